@@ -1,0 +1,6 @@
+"""Tracked operations, their bulletin boards, and the names that stand on them."""
+
+import lazy_loader
+
+# The names stand in __init__.pyi and load on first use, so that `occbridge --help` needs no kernel.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

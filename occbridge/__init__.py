@@ -1,0 +1,6 @@
+"""The OpenCascade kernel made plain: STEP files in, parts as arrays."""
+
+import lazy_loader
+
+# The names stand in __init__.pyi and load on first use, so that `occbridge --help` needs no kernel.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

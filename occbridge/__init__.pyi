@@ -1,0 +1,5 @@
+from .document import Document as Document
+from .document import read as read
+from .errors import OccbridgeError as OccbridgeError
+from .errors import ReadError as ReadError
+from .part import Part as Part

@@ -1,0 +1,137 @@
+"""Array idioms that the packages share: clustering within a tolerance, ragged rows, components."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import cKDTree
+
+_FEW = 48  # up to here, comparing every pair is the quickest way to cluster
+_SMALL_GRAPH = 400  # under this, building a sparse matrix costs more than a plain union-find
+
+
+def dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    return np.einsum("...i,...i->...", a, b)
+
+
+def norm(vectors: np.ndarray) -> np.ndarray:
+    return np.sqrt(dot(vectors, vectors))
+
+
+def unit(vectors: np.ndarray) -> np.ndarray:
+    """Vectors of length one; a null vector stays null."""
+    return vectors / np.maximum(norm(vectors), 1e-300)[..., None]
+
+
+def cross(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """`np.cross` without its overhead, which dominates on small parts."""
+    return a[..., [1, 2, 0]] * b[..., [2, 0, 1]] - a[..., [2, 0, 1]] * b[..., [1, 2, 0]]
+
+
+def perpendicular(direction: np.ndarray) -> np.ndarray:
+    """A unit vector across a unit direction, along a coordinate axis where one serves."""
+    axis = np.eye(3)[np.argmax(np.abs(direction) < 0.7)]
+    return unit(axis - dot(axis, direction) * direction)
+
+
+def upright(directions: np.ndarray) -> np.ndarray:
+    """Of a direction and its opposite, always the same one."""
+    return directions * np.where(directions @ [0.5377, 0.6831, 0.8622] < 0, -1.0, 1.0)[..., None]
+
+
+def square_terms(vectors: np.ndarray) -> np.ndarray:
+    """The six distinct products of a vector with itself: a key that is blind to its sign."""
+    return vectors[..., [0, 1, 2, 0, 0, 1]] * vectors[..., [0, 1, 2, 1, 2, 2]]
+
+
+def sum_by(labels: np.ndarray, values: np.ndarray, count: int) -> np.ndarray:
+    """The sum of the rows of `values` that carry each label."""
+    width = int(np.prod(values.shape[1:]))
+    slots = (labels[:, None] * width + np.arange(width)).ravel()
+    return np.bincount(slots, values.ravel(), count * width).reshape(count, *values.shape[1:]).astype(float)
+
+
+def max_by(labels: np.ndarray, values: np.ndarray, count: int, initial: float = 0.0) -> np.ndarray:
+    result = np.full((count, *values.shape[1:]), initial)
+    np.maximum.at(result, labels, values)
+    return result
+
+
+def spans(starts: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Ranges laid end to end: for each item, the range that it is in, and its value."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) + (starts - np.cumsum(counts) + counts)[owner]
+
+
+def groups(labels: np.ndarray, least: int = 1) -> list[np.ndarray]:
+    """The indices that share each label, in the labels' order; only groups of at least `least`."""
+    order = np.argsort(labels, kind="stable")
+    counts = np.bincount(labels)
+    ends, wanted = np.cumsum(counts), counts >= least
+    return [order[end - count : end] for end, count in zip(ends[wanted].tolist(), counts[wanted].tolist())]
+
+
+def renumber(leaders: np.ndarray) -> np.ndarray:
+    """Labels from 0 without gaps, in the order of the given ones."""
+    used = np.zeros(leaders.max(initial=0) + 1, bool)
+    used[leaders] = True
+    return (np.cumsum(used) - 1)[leaders]
+
+
+def firsts(labels: np.ndarray) -> np.ndarray:
+    """The first index with each label."""
+    first = np.zeros(labels.max(initial=-1) + 1, int)
+    first[labels[::-1]] = np.arange(len(labels))[::-1]
+    return first
+
+
+def components(count: int, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The connected component of each node of a graph, numbered by its lowest node."""
+    if count + len(first) > _SMALL_GRAPH:
+        graph = csr_array((np.ones(len(first), bool), (first, second)), shape=(count, count))
+        return connected_components(graph, directed=False)[1].astype(int)
+    parent = list(range(count))
+    for a, b in zip(first.tolist(), second.tolist()):
+        while parent[a] != a:
+            a = parent[a]
+        while parent[b] != b:
+            b = parent[b]
+        parent[max(a, b)] = min(a, b)
+    for node in range(count):
+        parent[node] = parent[parent[node]]
+    return renumber(np.array(parent, int))
+
+
+def cluster(keys: np.ndarray, tolerance: float) -> np.ndarray:
+    """Label rows so that each is within the tolerance of its cluster's leader, in every column.
+
+    Distances decide, never a rounding grid, whose borders would part two equal numbers.
+    """
+    keys = keys[:, None] if keys.ndim == 1 else keys
+    if len(keys) == 0:
+        return np.zeros(0, int)
+    if len(keys) <= _FEW:
+        return renumber((np.abs(keys[:, None] - keys) <= tolerance).all(2).argmax(1))
+    weights = np.sqrt(np.arange(2, 2 + keys.shape[1])) % 1 + 0.37
+    shadow = keys @ weights
+    order = np.argsort(shadow, kind="stable")
+    opens = np.diff(shadow[order], prepend=-np.inf) > tolerance * weights.sum()
+    leaders = np.empty(len(keys), int)
+    leaders[order] = np.minimum.reduceat(order, np.flatnonzero(opens))[np.cumsum(opens) - 1]
+    strays = np.flatnonzero((np.abs(keys - keys[leaders]) > tolerance).any(1))
+    if len(strays) <= _FEW:
+        labels = cluster(keys[strays], tolerance)
+        leaders[strays] = strays[firsts(labels)][labels]
+    else:
+        leaders[strays] = strays[_leaders(keys[strays], tolerance)]
+    return renumber(leaders)
+
+
+def _leaders(keys: np.ndarray, tolerance: float) -> np.ndarray:
+    tree, leaders = cKDTree(keys), np.full(len(keys), -1)
+    for row in range(len(keys)):
+        if leaders[row] < 0:
+            near = np.array(tree.query_ball_point(keys[row], tolerance, p=np.inf))
+            leaders[near[leaders[near] < 0]] = row
+    return leaders

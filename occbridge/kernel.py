@@ -1,0 +1,105 @@
+"""The one place that knows how OCP 7.9 and 8.0 differ, and the small calls that every package needs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from OCP.BRep import BRep_Builder
+from OCP.gp import gp_Trsf
+from OCP.Message import Message
+from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_SOLID, TopAbs_VERTEX
+from OCP.TopExp import TopExp
+from OCP.TopoDS import TopoDS, TopoDS_Compound, TopoDS_Shape
+
+try:
+    from OCP import collections as _collections
+
+    ShapeList = _collections.List_TopoDS_Shape
+    ShapeIndex = _collections.IndexedMap_TopoDS_Shape_TopTools_ShapeMapHasher
+    LabelSequence = _collections.Sequence_TDF_Label
+    StringMap = _collections.DataMap_TCollection_AsciiString_TCollection_AsciiString
+    PointArray = _collections.Array1_gp_Pnt
+    RealArray = _collections.Array1_double
+    IntegerArray = _collections.Array1_int
+except ImportError:  # OCP 7.9
+    from OCP import TDF, Resource, TColgp, TColStd, TopTools
+
+    ShapeList = TopTools.TopTools_ListOfShape
+    ShapeIndex = TopTools.TopTools_IndexedMapOfShape
+    LabelSequence = TDF.TDF_LabelSequence
+    StringMap = Resource.Resource_DataMapOfAsciiStringAsciiString
+    PointArray = TColgp.TColgp_Array1OfPnt
+    RealArray = TColStd.TColStd_Array1OfReal
+    IntegerArray = TColStd.TColStd_Array1OfInteger
+
+CELL_TYPES = (TopAbs_VERTEX, TopAbs_EDGE, TopAbs_FACE, TopAbs_SOLID)
+_CASTS = tuple(
+    getattr(TopoDS, name, None) or getattr(TopoDS, f"{name}_s")
+    for name in ("Vertex", "Edge", "Face", "Solid")
+)
+as_vertex, as_edge, as_face, as_solid = _CASTS
+
+
+def unwrap(shape: Any) -> TopoDS_Shape:
+    """The kernel's shape, given itself or as the `.wrapped` of a build123d or CadQuery object."""
+    inner = getattr(shape, "wrapped", shape)
+    if not isinstance(inner, TopoDS_Shape):
+        raise TypeError(f"expected a TopoDS_Shape or an object with .wrapped, not {type(shape).__name__}")
+    if inner.IsNull():
+        raise ValueError("the shape is null")
+    return inner
+
+
+def index_of(shape: TopoDS_Shape, dimension: int) -> Any:
+    """The kernel's own index of a shape's cells; it counts from 1."""
+    index = ShapeIndex()
+    TopExp.MapShapes_s(shape, CELL_TYPES[dimension], index)
+    return index
+
+
+def cells(shape: TopoDS_Shape, dimension: int) -> list[Any]:
+    """Each vertex (0), edge (1), face (2) or solid (3) of a shape once, in the kernel's order."""
+    index, cast = index_of(shape, dimension), _CASTS[dimension]
+    return [cast(index.FindKey(number)) for number in range(1, index.Extent() + 1)]
+
+
+def shape_list(shapes: Iterable[TopoDS_Shape]) -> Any:
+    items = ShapeList()
+    for shape in shapes:
+        items.Append(shape)
+    return items
+
+
+def members(items: Any) -> list[TopoDS_Shape]:
+    """The shapes of a kernel list. Iterating over one ends in a C++ exception, which costs 300 µs."""
+    count = items.Extent()
+    if count <= 2:
+        return [items.First(), items.Last()][:count] if count else []
+    return [shape for _, shape in zip(range(count), items)]
+
+
+def compound(shapes: Iterable[TopoDS_Shape]) -> TopoDS_Compound:
+    whole, builder = TopoDS_Compound(), BRep_Builder()
+    builder.MakeCompound(whole)
+    for shape in shapes:
+        builder.Add(whole, shape)
+    return whole
+
+
+def matrix_of(trsf: gp_Trsf) -> np.ndarray:
+    """A transformation as three rows of four."""
+    return np.array([[trsf.Value(row, column) for column in (1, 2, 3, 4)] for row in (1, 2, 3)])
+
+
+def trsf_of(matrix: np.ndarray) -> gp_Trsf:
+    trsf = gp_Trsf()
+    trsf.SetValues(*np.asarray(matrix, float)[:3].ravel())
+    return trsf
+
+
+def silence() -> None:
+    """Keep the kernel's progress reports off standard output."""
+    printers = Message.DefaultMessenger_s().ChangePrinters()
+    printers.Clear()

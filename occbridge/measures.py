@@ -1,0 +1,65 @@
+"""Areas, centroids and volume. Planes and cylinders need only their outlines, by Stokes' theorem."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from OCP.BRepGProp import BRepGProp, BRepGProp_Domain, BRepGProp_Face, BRepGProp_Vinert
+from OCP.gp import gp_Pnt
+from OCP.GProp import GProp_GProps
+
+from .arrays import cross, dot, sum_by, unit
+from .edges import Edges
+from .surfaces import Kind, Surfaces
+
+# From this value up the kernel integrates span by span without refining: within 1% of a spline face's
+# area and 1e-4 of a part's volume on real parts, and up to 500 times quicker than at 1e-6.
+_PRECISION = 1e-3
+
+
+class Measures(NamedTuple):
+    """One row for each face."""
+
+    area: np.ndarray
+    centroid: np.ndarray
+    volume: np.ndarray  # of the cone from one common apex; the rows of a closed shell add up to its volume
+
+
+def measure(faces: list[Any], surfaces: Surfaces, edges: Edges, apex: np.ndarray) -> Measures:
+    use, node = edges.nodes_of(edges.use_edge)
+    face, steps = edges.use_face[use], edges.steps[node] * edges.use_sign[use, None]
+    points, count = edges.nodes[node] - apex, len(faces)
+    # A pivot near each face keeps the gaps in a loose outline from being magnified.
+    pivot = (sum_by(face, points, count) / np.maximum(np.bincount(face, minlength=count), 1)[:, None])[face]
+    axis, origin, radius = surfaces.axis[face], surfaces.origin[face] - apex, surfaces.radius[face]
+
+    flat_area = dot(cross(points - pivot, steps), axis) / 2
+    flat_moment = flat_area[:, None] * (2 * points + pivot) / 3
+    flat = np.column_stack([flat_area, flat_moment, flat_area * dot(origin, axis) / 3])
+
+    base, sense = origin + dot(pivot - origin, axis)[:, None] * axis, surfaces.sense[face]
+    height = dot(points - base, axis)
+    outward = unit(points - base - height[:, None] * axis)
+    round_area = -sense * height * dot(cross(axis, outward), steps)
+    round_moment = round_area[:, None] * (points - height[:, None] * axis / 2)
+    round_volume = round_area * sense * (dot(base, outward) + radius) / 3
+    rounded = np.column_stack([round_area, round_moment, round_volume])
+
+    sums = sum_by(face, np.where((surfaces.kind[face] == Kind.PLANE)[:, None], flat, rounded), count)
+    area, volume = sums[:, 0], sums[:, 4]
+    centroid = apex + sums[:, 1:4] / np.where(area > 0, area, 1)[:, None]
+    for number in np.flatnonzero((surfaces.kind > Kind.CYLINDER) | (area <= 0)):
+        area[number], centroid[number], volume[number] = _by_kernel(faces[number], apex)
+    return Measures(area, centroid, volume)
+
+
+def _by_kernel(face: Any, apex: np.ndarray) -> tuple[float, tuple[float, ...], float]:
+    sheet, cone = GProp_GProps(), BRepGProp_Vinert()
+    BRepGProp.SurfaceProperties_s(face, sheet, _PRECISION)
+    cone.SetLocation(gp_Pnt(*apex))
+    if face.NbChildren():
+        cone.Perform(BRepGProp_Face(face), BRepGProp_Domain(face), _PRECISION)
+    else:
+        cone.Perform(BRepGProp_Face(face), _PRECISION)
+    return abs(sheet.Mass()), sheet.CentreOfMass().Coord(), cone.Mass()

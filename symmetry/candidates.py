@@ -1,0 +1,133 @@
+"""Every motion that could be a global symmetry, from a few faces that any symmetry must permute."""
+
+from __future__ import annotations
+
+import numpy as np
+from OCP.BRepGProp import BRepGProp
+from OCP.GProp import GProp_GProps
+
+from occbridge.arrays import cluster, cross, dot, firsts, norm, perpendicular, unit
+from occbridge.motions import about, move, reflection, rotation
+
+from .matching import Matcher
+
+LOOSE = 2e-3  # of the part's size: the centre is integrated numerically, so candidates start rough
+_CONSIDERED = 40
+_LANDMARKS = 24
+_HARMONICS = 128
+
+
+def candidates(matcher: Matcher) -> np.ndarray:
+    """Motions about the centre, the identity among them, each fitted to the faces that it pairs."""
+    boundary = matcher.boundary
+    arms = matcher.faces.centre - boundary.centre
+    first = _anchor(matcher, arms, norm(arms))
+    if first is None:
+        return _refined(matcher, _from_inertia(matcher, None))
+    second = _anchor(matcher, arms, norm(cross(arms, unit(arms[first[0]]))))
+    if second is None:
+        return _refined(matcher, _from_inertia(matcher, unit(arms[first[0]])))
+
+    a, b = arms[first[0]], arms[second[0]]
+    slack = LOOSE * boundary.size * (norm(a) + norm(b))
+    pairs = [(i, j) for i in first for j in second[np.abs(arms[second] @ arms[i] - a @ b) <= slack]]
+    images_a, images_b = arms[np.array(pairs).T]
+    source, targets = _frame(a, b), _frame(images_a, images_b)
+    linear = np.concatenate([targets @ source.T, (targets * [1, 1, -1]) @ source.T])
+    return _refined(matcher, about(linear, boundary.centre))
+
+
+def _frame(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    x, z = unit(a), unit(cross(a, b))
+    return np.stack([x, cross(z, x), z], axis=-1)
+
+
+def _anchor(matcher: Matcher, arms: np.ndarray, lever: np.ndarray) -> np.ndarray | None:
+    """The rarest of the large faces that have some lever, followed by the faces that look like it."""
+    boundary, faces = matcher.boundary, matcher.faces
+    slack = LOOSE * boundary.size
+    usable = np.flatnonzero(lever > max(lever.max() / 8, 4 * slack if lever.max() > 32 * slack else slack / 4))
+    if len(usable) == 0:
+        return None
+    # Exporters may split a free form differently on either side, so analytic faces go first.
+    if boundary.surfaces.analytic[usable].any():
+        usable = usable[boundary.surfaces.analytic[usable]]
+    usable = usable[np.argsort(-boundary.area[usable], kind="stable")[:_CONSIDERED]]
+    usable = usable[boundary.area[usable] >= boundary.area[usable[0]] / 100]
+    reach, kind = norm(arms), boundary.surfaces.kind
+    alike = (
+        (kind[usable, None] == kind)
+        & (np.abs(reach[usable, None] - reach) <= slack)
+        & (np.abs(faces.radius[usable, None] - faces.radius) <= 4 * faces.slack.max())
+    )
+    best = np.argmin(alike.sum(1) - lever[usable] / lever.max() / 2)
+    others = np.flatnonzero(alike[best])
+    return np.array([usable[best], *others[others != usable[best]]])
+
+
+def _from_inertia(matcher: Matcher, line: np.ndarray | None) -> np.ndarray:
+    """Where the faces' centres lie on one line or at one point, the edges' harmonics about it decide."""
+    boundary = matcher.boundary
+    properties = GProp_GProps()
+    BRepGProp.SurfaceProperties_s(boundary.part.shape, properties, 1e-6)
+    inertia = properties.MatrixOfInertia()
+    axes = np.linalg.eigh([[inertia.Value(i, j) for j in (1, 2, 3)] for i in (1, 2, 3)])[1].T
+    signs = np.array([(x, y, z) for x in (1, -1) for y in (1, -1) for z in (1, -1)])
+    found = [about(axes.T @ (signs[:, :, None] * axes), boundary.centre)]
+    found += [_harmonic(matcher, direction) for direction in (axes if line is None else [line])]
+    return np.concatenate(found)
+
+
+def _harmonic(matcher: Matcher, direction: np.ndarray) -> np.ndarray:
+    """The motions about an axis that keep the edges' strongest angular harmonic."""
+    boundary, edges = matcher.boundary, matcher.boundary.edge_pieces
+    _, node = edges.nodes_of(np.flatnonzero(boundary.edge_of >= 0))
+    x_axis = perpendicular(direction)
+    y_axis, offsets = cross(direction, x_axis), edges.nodes[node] - boundary.centre
+    places, orders = offsets @ x_axis + 1j * (offsets @ y_axis), np.arange(1, _HARMONICS)
+    waves = np.exp(1j * orders[:, None] * np.angle(places))
+    heights = np.abs(offsets @ direction) / boundary.size
+    spectrum = waves @ (norm(edges.steps[node]) * np.abs(places) ** 2 * (1 + heights))
+    strongest = int(np.argmax(np.abs(spectrum) / orders))
+    order, phase = orders[strongest], np.angle(spectrum[strongest])
+    angles = (phase + np.pi * np.arange(2 * order)) / order
+    turns = rotation(boundary.centre, direction, np.pi * np.arange(2 * order) / order)[..., :3]
+    mirrors = reflection(boundary.centre, np.outer(np.cos(angles), y_axis) - np.outer(np.sin(angles), x_axis))
+    linear = np.concatenate([turns, mirrors[..., :3]])
+    flip = reflection(boundary.centre, direction)[:, :3]
+    return about(np.concatenate([linear, linear @ flip]), boundary.centre)
+
+
+def _refined(matcher: Matcher, motions: np.ndarray) -> np.ndarray:
+    """Drop the motions that lose large faces, and fit the others to the faces' centres (Procrustes)."""
+    boundary, faces = matcher.boundary, matcher.faces
+    weight = (boundary.tolerance / faces.slack) ** 4
+    ranked = np.argsort(-boundary.area * weight * (norm(faces.centre - boundary.centre) + 0.05 * boundary.size))
+    marks = np.unique(np.concatenate([ranked[: _LANDMARKS // 2], ranked[:: len(ranked) // 12 + 1]]))
+    reach = 4 * LOOSE * boundary.size
+    found = matcher.nearest(np.tile(marks, len(motions)), np.repeat(motions, len(marks), 0), reach)
+    found = found.reshape(len(motions), -1)
+    kept = (found[:, boundary.surfaces.analytic[marks]] < 0).sum(1) <= len(marks) // 8
+    motions, found = motions[kept], found[kept]
+
+    # A faint pull toward the rough motion settles whatever the landmarks leave free.
+    frame = boundary.centre + boundary.size * np.vstack([np.eye(3), -np.eye(3)])
+    source = np.vstack([faces.centre[marks], frame])
+    target = np.concatenate([faces.centre[found], move(motions[:, None], frame)], axis=1)
+    trust = np.hstack([weight[marks] * (found >= 0), np.full((len(motions), 6), 1e-9 * weight[marks].max())])
+    weights = trust
+    for _ in range(3):
+        motions = _procrustes(source, target, weights, np.sign(np.linalg.det(motions[..., :3])))
+        misfit = norm(move(motions[:, None], source) - target)
+        scale = np.median(misfit[:, :-6], axis=1, keepdims=True) + boundary.tolerance / 100
+        weights = trust / (1 + (misfit / scale) ** 2) ** 2 + 1e-30
+    return motions[firsts(cluster(motions[..., :3].reshape(-1, 9), 3e-5))]
+
+
+def _procrustes(source: np.ndarray, target: np.ndarray, weights: np.ndarray, handedness: np.ndarray) -> np.ndarray:
+    weights = (weights / weights.sum(1, keepdims=True))[..., None]
+    start, end = (weights * source).sum(1), (weights * target).sum(1)
+    left, _, right = np.linalg.svd((weights * (target - end[:, None])).transpose(0, 2, 1) @ (source - start[:, None]))
+    left[..., 2] *= (handedness * np.sign(np.linalg.det(left @ right)))[:, None]
+    linear = left @ right
+    return np.concatenate([linear, (end - dot(linear, start[:, None]))[..., None]], axis=-1)

@@ -1,0 +1,76 @@
+"""Near symmetries: what would have to change for a plane or an axis to hold for the whole part."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from occbridge.arrays import norm
+from occbridge.motions import move
+
+from .elements import Axis, Plane
+from .local import LocalSymmetry
+from .matching import Matcher
+
+_LEAST_SHARE = 0.9
+_MOST_BROKEN = 0.25  # of the faces, though a few may always break
+_FEW = 2
+_MOST_SHIFT = 0.05  # of the part's size: how far the element may move the part's centre
+_MOST_REPORTED = 3
+
+
+@dataclass(frozen=True)
+class NearSymmetry:
+    """A plane or axis that only `faces` break. Each one's image misses the part by its deviation."""
+
+    element: Plane | Axis
+    faces: tuple[int, ...]
+    deviations: tuple[float, ...]
+
+    @property
+    def deviation(self) -> float:
+        return max(self.deviations)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "kind": "plane" if isinstance(self.element, Plane) else "axis",
+            **self.element.to_dict(),
+            "deviation": float(f"{self.deviation:.4g}"),
+            "faces": list(self.faces),
+            "deviations": [float(f"{deviation:.4g}") for deviation in self.deviations],
+        }
+
+
+def near_symmetries(matcher: Matcher, local: Sequence[LocalSymmetry]) -> list[NearSymmetry]:
+    """The local symmetries that nearly span the part, the nearest first."""
+    boundary, found = matcher.boundary, []
+    for symmetry in local:
+        motion = symmetry.element.motion()
+        broken = np.unique(boundary.face_of[list(symmetry.asymmetric or symmetry.symmetric_surface_only)])
+        central = norm(move(motion, boundary.centre) - boundary.centre) <= _MOST_SHIFT * boundary.size
+        few = len(broken) <= max(_MOST_BROKEN * len(boundary), _FEW)
+        if symmetry.share >= _LEAST_SHARE and central and few and len(found) < _MOST_REPORTED:
+            deviation = dict(zip(broken.tolist(), _deviations(matcher, broken, motion).tolist()))
+            off = [face for face in broken.tolist() if deviation[face] > boundary.tolerance]
+            if faces := boundary.pieces_of(np.array(off, int)):
+                by_face = tuple(deviation[boundary.face_of[face]] for face in faces)
+                found.append(NearSymmetry(symmetry.element, tuple(faces), by_face))
+    return sorted(found, key=lambda near: near.deviation)
+
+
+def _deviations(matcher: Matcher, faces: np.ndarray, motion: np.ndarray) -> np.ndarray:
+    """The shift to a face's displaced twin, or else the farthest that points of its image are from the part."""
+    moments, analytic = matcher.faces, matcher.boundary.surfaces.analytic
+    twin = matcher.nearest(faces, np.broadcast_to(motion, (len(faces), 3, 4)), np.inf)
+    shift = moments.centre[twin] - move(motion, moments.centre[faces])
+    shifted = motion + shift[:, :, None] * [0, 0, 0, 1]
+    displaced = (matcher.match(faces, shifted) >= 0) & (norm(shift) < moments.radius[faces] / 2)
+    deviations = norm(shift)
+    for row in np.flatnonzero(~displaced):
+        points = matcher.inner_points(faces[row])[:2]
+        points = np.vstack([points, matcher.probes[faces[row], ::2]]) if analytic[faces[row]] else points
+        deviations[row] = max(matcher.proximity.distances(move(motion, points)), default=0.0)
+    return deviations

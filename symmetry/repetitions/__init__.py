@@ -1,0 +1,1 @@
+"""Rows, grids and circles of congruent features."""

@@ -1,0 +1,103 @@
+"""Full circles and arcs among points."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from occbridge.arrays import cluster, cross, groups, norm, perpendicular, unit, upright
+from occbridge.motions import rotation
+
+from .layout import Layout
+
+_SEEDS, _NEIGHBOURS = 5, 6
+_TURN = 2 * np.pi
+
+Line = tuple[np.ndarray, np.ndarray]
+
+
+def circular_layouts(points: np.ndarray, facing: np.ndarray, axes: list[Line], tolerance: float) -> list[Layout]:
+    """Rival readings of the points as circles, about the part's own axes or about one that they suggest.
+
+    `facing` holds a vector that turns with each point's face.
+    """
+    found: list[Layout] = []
+    if axes:
+        origins, directions = np.array(axes).transpose(1, 0, 2)
+        offsets = points - origins[:, None]
+        reach = np.sort(norm(offsets) + 0.618 * (offsets @ directions[..., None])[..., 0], axis=1)
+        for row in np.flatnonzero((reach[:, 2:] - reach[:, :-2] <= 4 * tolerance).any(1)):
+            found += _rings(points, facing, axes[row], tolerance)
+    if sum(len(layout.members) for layout in found) < len(points):
+        for line in _suggested_axes(points, tolerance):
+            # Three points always lie on some circle, so a new axis needs more to go on.
+            rings = _rings(points, facing, line, tolerance)
+            found += [ring for ring in rings if ring.pitch and ring.fill > 0.7 and (ring.closed or len(ring.members) > 3)]
+            if found and len(found[-1].members) == len(points):
+                break
+    return found
+
+
+def _suggested_axes(points: np.ndarray, tolerance: float) -> Iterator[Line]:
+    """The axis through a point and two neighbours at one distance from it."""
+    seen: list[np.ndarray] = []
+    for seed in points[:: max(1, len(points) // _SEEDS)]:
+        offsets = points - seed
+        offsets = offsets[np.argsort(norm(offsets))[1 : _NEIGHBOURS + 1]]
+        for row in np.flatnonzero(np.diff(norm(offsets)) <= 2 * tolerance)[:2]:
+            a, b = offsets[row : row + 2]
+            normal = cross(a, b)
+            if norm(normal) <= 20 * tolerance * norm(a):
+                continue
+            centre = seed + cross((a @ a) * b - (b @ b) * a, normal) / (2 * normal @ normal)
+            if all(norm(centre - other) > 4 * tolerance for other in seen):
+                seen.append(centre)
+                yield centre, upright(unit(normal))
+
+
+def _rings(points: np.ndarray, facing: np.ndarray, line: Line, tolerance: float) -> Iterator[Layout]:
+    origin, direction = line
+    heights = (points - origin) @ direction
+    radial = points - origin - np.outer(heights, direction)
+    radii, outward = norm(radial), unit(radial)
+    local = [(facing * outward).sum(1), (facing * cross(direction, outward)).sum(1), facing @ direction]
+    x_axis = perpendicular(direction)
+    angles = np.arctan2(radial @ cross(direction, x_axis), radial @ x_axis)
+    for ring in groups(cluster(np.column_stack([heights, radii, *local]), 3 * tolerance), least=3):
+        slack = 2 * tolerance / max(radii[ring[0]], tolerance)
+        if slack < 0.05:
+            ring = ring[np.argsort((angles[ring] + slack) % _TURN)]
+            centre = origin + heights[ring[0]] * direction
+            for rows, places, count, step in _spacings((angles[ring] + slack) % _TURN, slack):
+                turns = angles[ring[rows]] - angles[ring[rows[0]]] if step is None else (places - places[0]) * step
+                pitch = None if step is None else (float(np.degrees(step)),)
+                motions = rotation(centre, direction, turns)
+                yield Layout("circular", ring[rows], places, (count,), pitch, direction[None], centre, motions)
+
+
+def _spacings(angles: np.ndarray, slack: float) -> Iterator[tuple[np.ndarray, np.ndarray, int, float | None]]:
+    """Sorted angles as rows, their places, the number of places and the step between two."""
+    total = len(angles)
+    gaps = np.diff(angles, append=angles[0] + _TURN)
+    for stride in (stride for stride in range(1, total // 3 + 1) if total % stride == 0):
+        count = total // stride
+        drift = angles.reshape(count, stride) - np.arange(count)[:, None] * _TURN / count
+        if np.ptp(drift, axis=0).max() <= slack:
+            for start in range(stride):
+                yield np.arange(start, total, stride), np.arange(count), count, _TURN / count
+            return
+
+    rows = np.roll(np.arange(total), -int(np.argmax(gaps)) - 1)
+    along, step = (angles[rows] - angles[rows[0]]) % _TURN, np.sort(gaps)[(total - 1) // 3]
+    places = np.rint(along / max(step, slack)).astype(int)
+    whole = round(_TURN / max(step, slack))
+    on_place = np.abs(along - places * _TURN / whole) <= slack
+    if on_place.sum() >= max(3, 0.75 * total) and len(set(places[on_place].tolist())) == on_place.sum():
+        rows, places, step = rows[on_place], places[on_place], _TURN / whole
+        skips = places[-1] + 1 > len(places)
+        yield rows, places, whole if skips and len(places) >= 0.6 * whole else int(places[-1]) + 1, step
+    elif places[-1] and np.abs(along - places * along[-1] / places[-1]).max() <= slack and total > 0.6 * places[-1]:
+        yield rows, places, int(places[-1]) + 1, along[-1] / places[-1]
+    else:
+        yield rows, np.arange(total), total, None

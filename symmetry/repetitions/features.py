@@ -1,0 +1,143 @@
+"""Grow repeated faces into whole repeated features."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from occbridge.arrays import cluster, firsts, groups, square_terms, upright
+from occbridge.motions import foot, rotation
+
+from ..elements import Axis
+from ..group import Group
+from ..matching import Matcher
+from .circles import Line, circular_layouts
+from .lattices import straight_layouts
+from .layout import Layout
+
+_ROUNDS = 4
+_AXES = 8
+_LARGEST_POLYGON = 8
+
+
+@dataclass(eq=False)
+class Pattern:
+    """Maximal faces with a row for each occurrence; a column holds the images of one face."""
+
+    layout: Layout
+    faces: np.ndarray
+    inner: list[Pattern] = field(default_factory=list)  # the patterns within its first occurrence
+
+
+def flat_patterns(matcher: Matcher, group: Group) -> list[Pattern]:
+    """Take classes of congruent faces, the most numerous first; each face joins one pattern at most."""
+    boundary = matcher.boundary
+    taken, axes, found = np.zeros(len(boundary), bool), _own_axes(matcher, group), []
+    classes = groups(matcher.classes, least=3)
+    classes.sort(key=lambda faces: (-len(faces), matcher.faces.slack[faces[0]] > 2 * boundary.tolerance, -boundary.area[faces[0]]))
+    for faces in classes:
+        for _ in range(_ROUNDS):
+            faces, before = faces[~taken[faces]], len(found)
+            for layout in sorted(_layouts(matcher, faces, axes), key=lambda layout: _rank(layout, group)):
+                pattern = None if taken[layout.members].any() else _grown(matcher, layout, taken)
+                if pattern and _is_feature(matcher, pattern):
+                    taken[pattern.faces] = True
+                    found.append(pattern)
+            if len(found) == before:
+                break
+    return found
+
+
+def about_global_axis(matcher: Matcher, axis: Axis, order: int, taken: np.ndarray) -> Pattern | None:
+    """The repetition that an axis implies, from the largest face that it moves; a free one if possible."""
+    point, direction = np.array(axis.point), np.array(axis.direction)
+    motions = rotation(point, direction, 2 * np.pi * np.arange(order) / order)
+    every = np.arange(len(matcher.boundary))
+    image = matcher.images(every, motions[1:2])[0]
+    moved = every[(image >= 0) & (image != every)]
+    for seed in moved[np.lexsort([-matcher.boundary.area[moved], taken[moved]])][:8]:
+        members = matcher.images(np.array([seed]), motions)[:, 0]
+        if members.min() >= 0 and len(set(members.tolist())) == order:
+            centre = foot(matcher.faces.centre[seed], point, direction)
+            layout = Layout("circular", members, np.arange(order), (order,), (360 / order,), direction[None], centre, motions)
+            return _grown(matcher, layout, np.zeros_like(taken) if taken[seed] else taken)
+    return None
+
+
+def is_about(layout: Layout, axis: Axis, tolerance: float) -> bool:
+    if layout.kind != "circular" or abs(layout.directions[0] @ axis.direction) < 1 - 1e-7:
+        return False
+    return bool(np.abs(foot(layout.point, np.array(axis.point), np.array(axis.direction)) - layout.point).max() <= 4 * tolerance)
+
+
+def _own_axes(matcher: Matcher, group: Group) -> list[Line]:
+    """The global axes, then the axes of the largest round faces."""
+    boundary, surfaces = matcher.boundary, matcher.boundary.surfaces
+    lines = [(np.array(axis.point), np.array(axis.direction)) for axis in group.axes[:_AXES] if axis.order != 2]
+    directions = upright(surfaces.axis[surfaces.has_axis])
+    points = np.vstack([*(point for point, _ in lines), foot(group.centre, surfaces.origin[surfaces.has_axis], directions)])
+    directions = np.vstack([*(direction for _, direction in lines), directions])
+    label = cluster(np.hstack([points, boundary.size * square_terms(directions)]), 2 * boundary.tolerance)
+    weight = np.bincount(label, [*[boundary.area.sum()] * len(lines), *boundary.area[surfaces.has_axis]])
+    return [(points[row], directions[row]) for row in firsts(label)[np.argsort(-weight)[: _AXES + len(lines)]]]
+
+
+def _layouts(matcher: Matcher, faces: np.ndarray, axes: list[Line]) -> Iterator[Layout]:
+    if len(faces) < 3:
+        return
+    moments = matcher.faces
+    tolerance, points, facing = float(moments.slack[faces].max()), moments.centre[faces], matcher.facing[faces]
+    attitude = cluster(np.hstack([facing, moments.spread[faces].reshape(-1, 9)]), 4 * tolerance)
+    straight = [
+        layout.among(faces[parallel])
+        for parallel in groups(attitude, least=3)
+        for layout in straight_layouts(points[parallel], tolerance)
+    ]
+    yield from straight
+    if sum(len(layout.members) for layout in straight if layout.fill == 1 and layout.pitch and layout.count != (2, 2)) != len(faces):
+        yield from (layout.among(faces) for layout in circular_layouts(points, facing, axes, tolerance))
+
+
+def _rank(layout: Layout, group: Group) -> tuple[float, bool, float]:
+    """The fullest reading first. Four corners are a circle where the whole part turns, and else a grid."""
+    turns = any(axis.order != 2 and is_about(layout, axis, 1e-3) for axis in group.axes[:_AXES])
+    merit = layout.merit * (1 if layout.pitch else 0.7)
+    return -merit, (layout.kind == "circular") != turns, sum(layout.pitch or ())
+
+
+def _grown(matcher: Matcher, layout: Layout, taken: np.ndarray) -> Pattern | None:
+    """Spread from the first occurrence to every adjacent face that has an image at every place."""
+    lost = matcher.images(layout.members[:1], layout.motions)[:, 0] != layout.members
+    if lost.any():
+        if (~lost).sum() < max(3, 0.7 * len(lost)):
+            return None
+        layout = layout.without(lost)
+    count, columns = len(layout.members), [layout.members]
+    seen = taken | (np.bincount(matcher.classes)[matcher.classes] < count)
+    used = taken.copy()
+    used[layout.members], front = True, layout.members[:1]
+    while len(front):
+        ahead = np.unique(matcher.boundary.outline(front)[2])
+        ahead = ahead[(ahead >= 0) & ~seen[ahead] & ~used[ahead]]
+        seen[ahead], grown = True, []
+        for column in matcher.images(ahead, layout.motions).T if len(ahead) else ():
+            if column.min() >= 0 and not used[column].any() and len(set(column.tolist())) == count:
+                used[column] = True
+                columns.append(column)
+                grown.append(column[0])
+        front = np.array(grown, int)
+    return Pattern(layout, np.column_stack(columns))
+
+
+def _is_feature(matcher: Matcher, pattern: Pattern) -> bool:
+    """Whether a reader would call it a repetition: a hexagon's sides or a plate's corners are none."""
+    layout, boundary = pattern.layout, matcher.boundary
+    count, width = pattern.faces.shape
+    if layout.kind == "linear" and layout.pitch or (layout.kind == "grid" and count > 4) or count > _LARGEST_POLYGON:
+        return True
+    beyond = boundary.outline(pattern.faces[0])[2]
+    if np.isin(beyond, pattern.faces[1:]).any():
+        return width > 3 and layout.pitch is not None
+    return width > 2 or bool((boundary.edge_count[pattern.faces[0]] <= 2).any()) or (count > 4 and layout.pitch is not None)

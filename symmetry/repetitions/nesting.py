@@ -1,0 +1,117 @@
+"""Report each feature once: patterns of patterns, the pieces of one feature, and the gaps between two."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from occbridge.arrays import dot, norm, unit
+from occbridge.motions import foot
+
+from ..matching import Matcher
+from .circles import circular_layouts
+from .features import Pattern
+from .lattices import pair, straight_layouts
+from .layout import Layout
+
+_PARALLEL = 1 - 1e-7
+
+
+def without_gaps(matcher: Matcher, patterns: list[Pattern]) -> list[Pattern]:
+    """A row of ribs brings a row of gaps, one fewer. Keep the one with more faces."""
+    kept: list[Pattern] = []
+    for pattern in sorted(patterns, key=lambda pattern: -pattern.faces.size):
+        beside = matcher.boundary.outline(pattern.faces[len(pattern.faces) // 2])[2]
+        if not any(
+            _same_steps(matcher, pattern.layout, other.layout)
+            and 0 < np.abs(np.subtract(sorted(pattern.layout.count), sorted(other.layout.count))).max() <= 1
+            and np.isin(beside, other.faces).any()
+            for other in kept
+        ):
+            kept.append(pattern)
+    return kept
+
+
+def nested(matcher: Matcher, patterns: list[Pattern]) -> list[Pattern]:
+    """Replace congruent patterns that themselves stand in a pattern by that outer one."""
+    alike = defaultdict(list)
+    for pattern in patterns:
+        classes = tuple(sorted(matcher.classes[pattern.faces[0]].tolist()))
+        alike[pattern.layout.kind, tuple(sorted(pattern.layout.count)), classes].append(pattern)
+    return [pattern for siblings in alike.values() for pattern in _outer_patterns(matcher, siblings)]
+
+
+def merged(matcher: Matcher, patterns: list[Pattern]) -> list[Pattern]:
+    """Join the patterns that are pieces of one feature, such as the two ends of a pin through a housing."""
+    kept: list[Pattern] = []
+    for pattern in patterns:
+        for other in kept:
+            rows = _aligned_rows(matcher, other, pattern)
+            if rows is not None:
+                other.faces = np.hstack([other.faces, pattern.faces[rows]])
+                if rows[0] == 0:
+                    other.inner = merged(matcher, other.inner + pattern.inner)
+                break
+        else:
+            kept.append(pattern)
+    return kept
+
+
+def centres(matcher: Matcher, pattern: Pattern) -> np.ndarray:
+    """The middle of each occurrence."""
+    weights = matcher.faces.length[pattern.faces[0]] + matcher.boundary.tolerance
+    return weights @ matcher.faces.centre[pattern.faces] / weights.sum()
+
+
+def _outer_patterns(matcher: Matcher, siblings: list[Pattern]) -> Iterator[Pattern]:
+    free = np.ones(len(siblings), bool)
+    if len(siblings) > 1:
+        points = np.array([centres(matcher, sibling).mean(0) for sibling in siblings])
+        tolerance = float(matcher.faces.slack[siblings[0].faces[0]].max())
+        layouts = [pair(points)] if len(points) == 2 else straight_layouts(points, tolerance)
+        layouts += circular_layouts(points, 0 * points, [], tolerance) if len(points) > 2 else []
+        for layout in sorted(layouts, key=lambda layout: -layout.merit):
+            if not free[layout.members].all():
+                continue
+            first = siblings[layout.members[0]]
+            faces = matcher.images(first.faces.ravel(), layout.motions)
+            wanted = [np.sort(siblings[member].faces.ravel()) for member in layout.members]
+            if all(np.array_equal(np.sort(row), same) for row, same in zip(faces, wanted)):
+                free[layout.members] = False
+                yield Pattern(layout, faces, [first])
+    yield from (sibling for sibling, is_free in zip(siblings, free) if is_free)
+
+
+def _same_steps(matcher: Matcher, a: Layout, b: Layout) -> bool:
+    if a.kind != b.kind or (a.pitch is None) != (b.pitch is None):
+        return False
+    tolerance = 4 * matcher.boundary.tolerance
+    if a.kind == "circular" and norm(foot(a.point, b.point, b.directions[0]) - a.point) > tolerance:
+        return False
+    parallel = np.abs(a.directions @ b.directions.T) > _PARALLEL
+    if a.pitch and b.pitch:
+        parallel &= np.abs(np.subtract.outer(a.pitch, b.pitch)) <= (1e-3 if a.kind == "circular" else tolerance)
+    return bool(parallel.any(1).all())
+
+
+def _aligned_rows(matcher: Matcher, a: Pattern, b: Pattern) -> np.ndarray | None:
+    """For each occurrence of `a`, the occurrence of `b` that is in line with it, where all have one."""
+    if len(a.faces) != len(b.faces) or not _same_steps(matcher, a.layout, b.layout):
+        return None
+    first, others = centres(matcher, a), centres(matcher, b)
+    nearest = int(np.argmin(norm(others - first[0])))
+    images = matcher.images(b.faces[nearest, :1], a.layout.motions)[:, 0]
+    row_of = {face: row for row, face in enumerate(b.faces[:, 0].tolist())}
+    if any(face not in row_of for face in images.tolist()):
+        return None
+    offset, reach = others[nearest] - first[0], 2 * matcher.faces.radius[[*a.faces[0], *b.faces[0]]].max()
+    if a.layout.kind == "circular":
+        direction = a.layout.directions[0]
+        aligned = norm(offset - dot(offset, direction) * direction) <= reach / 2 or norm(offset) <= reach
+    else:
+        spacing = norm(first[1] - first[0])
+        aligned = np.abs(unit(a.layout.directions) @ offset).max() <= min(reach, spacing / 2)
+        aligned &= norm(offset) <= max(4 * reach, 8 * spacing)
+    return np.array([row_of[face] for face in images.tolist()]) if aligned else None

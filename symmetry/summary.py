@@ -1,0 +1,68 @@
+"""An analysis in a few lines, for an engineer to take in at a glance."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+from occbridge.text import counted, labelled, listed, number, printable, triple
+
+_MOST_REPETITIONS, _MOST_PLANES, _MOST_LOCAL = 10, 3, 2
+
+
+def summarise(part: dict[str, Any]) -> Iterator[str]:
+    """The lines for one entry of "parts"."""
+    bulk = "open shell" if part["volume"] is None else f"{part['volume']:,.{0 if part['volume'] > 100 else 3}f} mm³"
+    times = f" × {part['instances']}" if part["instances"] > 1 else ""
+    faces = f"{counted(part['faces'], 'face')} ({len(part['maximal_faces'])} maximal)"
+    yield f"{printable(part['name'])}{times}: {faces}, {bulk}"
+    symmetry = part["symmetry"]
+    yield from labelled("Symmetry", _global(symmetry))
+    yield from labelled("Nearly", map(_near, symmetry["near"]))
+    if not symmetry["near"] and symmetry["group"] == "C1":
+        strongest = symmetry["local"][:_MOST_LOCAL]
+        yield from labelled("Locally", (f"{_element(found)}: {found['share']:.0%} of the area" for found in strongest))
+    lines = [("each: " if found["parent"] is not None else "") + found["description"] for found in part["repetitions"]]
+    if len(lines) > _MOST_REPETITIONS:
+        lines[_MOST_REPETITIONS - 1 :] = [f"and {len(lines) - _MOST_REPETITIONS + 1} more"]
+    yield from labelled("Repetitions", lines)
+    if "sector" in part:
+        yield from labelled("Sector", [f"{printable(part['sector']['file'])}: 1/{part['sector']['copies']} of the part"])
+
+
+def _global(symmetry: dict[str, Any]) -> Iterator[str]:
+    group, planes, axes = symmetry["group"], symmetry["planes"], symmetry["axes"]
+    special = {"C1": "none", "Ci": "a centre of inversion", "Kh": "a sphere"}
+    if group in special:
+        yield f"{group}: {special[group]}"
+        return
+    orders = Counter(axis["order"] for axis in axes)
+    parts = [
+        f"{counted(count, 'axis', 'axes')} of {f'order {order}' if order else 'revolution'}"
+        for order, count in orders.items()
+    ]
+    yield f"{group}: " + ", ".join(parts + [counted(len(planes), "mirror plane")] * bool(planes))
+    if axes and orders[axes[0]["order"]] == 1:
+        yield _element({**axes[0], "order": None})
+    if len(planes) <= _MOST_PLANES:
+        yield from map(_element, planes)
+
+
+def _near(near: dict[str, Any]) -> str:
+    faces = f"face{'s' * (len(near['faces']) > 1)} {listed(near['faces'])}"
+    return f"{_element(near)}, but for {faces}: off by {near['deviation']:.3g} mm"
+
+
+def _element(element: dict[str, Any]) -> str:
+    vector, point = element.get("normal") or element["direction"], element["point"]
+    along = next((index for index in range(3) if abs(vector[index]) > 1 - 1e-9), None)
+    if "normal" in element:
+        if along is not None:
+            return f"plane {'xyz'[along]} = {number(point[along])}"
+        return f"plane through {triple(point)} with normal {triple(vector)}"
+    order = f" of order {element['order']}" if element["order"] else ""
+    if along is not None:
+        where = ", ".join(f"{'xyz'[index]} = {number(point[index])}" for index in range(3) if index != along)
+        return f"axis{order} along {'xyz'[along]} at {where}"
+    return f"axis{order} through {triple(point)} along {triple(vector)}"
