@@ -1,0 +1,1 @@
+"""The backward search on points: from a part to a list of added and cut primitives."""

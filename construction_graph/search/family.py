@@ -1,0 +1,97 @@
+"""All the primitives of one sweep: unions of its sketch's cells, between two of its levels."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .arrangement import Arrangement
+from .curves import TURN
+from .projection import Projection
+from .sweeps import Sweep
+
+_OFF_CENTRE = 0.4637  # of a slab: the middle itself often lies on some other face
+
+
+class Family:
+    """A grid of voxels, cells by slabs, and the voxel that each witness within it falls in.
+
+    A revolution's slabs are counted on past a full turn, so that a range can start anywhere.
+    """
+
+    def __init__(self, sweep: Sweep, projection: Projection, tolerance: float) -> None:
+        self.sweep, self.levels, self.capped, self.faces = sweep, projection.levels, projection.capped, projection.faces
+        self.arrangement = Arrangement(projection.traces, projection.box, tolerance)
+        self.shape = len(self.arrangement), len(self.levels) - 1
+        self.witnesses, self.voxels, self.seen = np.zeros(0, int), np.zeros(0, int), 0
+
+    def admit(self, points: np.ndarray) -> None:
+        """Sort in the witnesses that are new since the last call."""
+        coordinates, box = self.sweep.coordinates(points[self.seen :]), self.arrangement.box
+        if self.sweep.turns:
+            coordinates[:, 2] = (coordinates[:, 2] - self.levels[0]) % TURN + self.levels[0]
+        rows = np.flatnonzero(((coordinates > [*box[0], self.levels[0]]) & (coordinates < [*box[1], self.levels[-1]])).all(1))
+        cell = self.arrangement.cells.locate(coordinates[rows, :2])
+        rows, cell = rows[cell < self.shape[0]], cell[cell < self.shape[0]]
+        slab = np.searchsorted(self.levels, coordinates[rows, 2]) - 1
+        self.witnesses = np.concatenate([self.witnesses, rows + self.seen])
+        self.voxels = np.concatenate([self.voxels, cell * self.shape[1] + slab])
+        self.seen = len(points)
+
+    def in_empty_voxels(self, most: int, dice: np.random.Generator) -> np.ndarray:
+        """A point in each voxel that has no witness, or in a random choice of them."""
+        empty = np.flatnonzero(np.bincount(self.voxels, minlength=int(np.prod(self.shape))) == 0)
+        cell, slab = np.divmod(dice.permutation(empty)[:most], self.shape[1])
+        levels = self.levels[slab] + _OFF_CENTRE * np.diff(self.levels)[slab]
+        coordinates = np.column_stack([self.arrangement.inner_points[cell], levels])
+        return self.sweep.points(coordinates[np.isfinite(coordinates[:, 0])])
+
+    def marked(self, mask: np.ndarray) -> np.ndarray:
+        """By cell and slab, whether any witness of a mask is there; for a revolution, over two turns."""
+        grid = np.zeros(self.shape, bool)
+        grid.ravel()[self.voxels[mask[self.witnesses]]] = True
+        return np.hstack([grid, grid]) if self.sweep.turns else grid
+
+    def level(self, index: int) -> float:
+        turns, slab = divmod(index, self.shape[1]) if self.sweep.turns else (0, index)
+        return float(self.levels[slab] + turns * TURN)
+
+    def is_capped(self, index: int) -> bool:
+        return bool(self.capped[index % self.shape[1] if self.sweep.turns else index])
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Some cells of a family between two levels, added or cut."""
+
+    family: Family
+    adds: bool
+    cells: np.ndarray
+    start: int
+    end: int
+    feature: int | None = None  # set on a hole or a repeated feature, which no larger block may absorb
+
+    def cover(self, count: int) -> np.ndarray:
+        """Which of all witnesses are in it."""
+        family = self.family
+        grid = np.zeros(family.shape, bool)
+        grid[:, np.arange(self.start, self.end) % family.shape[1]] = self.cells[:, None]
+        mask = np.zeros(count, bool)
+        mask[family.witnesses[grid.ravel()[family.voxels]]] = True
+        return mask
+
+    @property
+    def is_partial_turn(self) -> bool:
+        return self.family.sweep.turns and self.end - self.start < self.family.shape[1]
+
+    @cached_property
+    def cost(self) -> float:
+        """What it asks of a reader: one unit for each curve, and several for the operation."""
+        oblique = np.abs(self.family.sweep.frame[:, 2]).max() < 1
+        extras = 0.5 * self.family.sweep.turns + 3 * self.is_partial_turn + oblique
+        return OPERATION_COST + self.family.arrangement.segment_count(self.cells) + extras
+
+
+OPERATION_COST = 5.0

@@ -1,0 +1,45 @@
+"""The faces that a designer would make in operations of their own: holes and repeated features."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from occbridge.arrays import components, cross, groups, norm
+from occbridge.motions import move
+from occbridge.surfaces import Kind
+
+from .target import Target
+
+_WIDEST_HOLE = 0.3  # of the part's size, in diameter; anything wider is the inside of a ring
+
+
+def features(target: Target) -> Iterator[tuple[np.ndarray, bool]]:
+    """Masks of faces, each with whether it is added material."""
+    holes = _holes(target)
+    if holes.any():
+        yield holes, False
+    for repetition in target.analysis.repetitions:
+        if repetition.material and repetition.parent is None:
+            faces = np.zeros(len(target), bool)
+            faces[target.boundary.face_of[np.concatenate(repetition.occurrences)]] = True
+            if (faces & ~holes).any():
+                yield faces & ~holes, repetition.material == "added"
+
+
+def _holes(target: Target) -> np.ndarray:
+    """Round walls that close on themselves, with the steps, cones and floors between them."""
+    surfaces, boundary = target.surfaces, target.boundary
+    hollow = surfaces.has_axis & (surfaces.sense < 0) & (surfaces.kind != Kind.TORUS) & surfaces.analytic
+    centres = move(target.into_frame, boundary.centroid)
+    off_axis = norm(cross(centres - surfaces.origin, surfaces.axis))
+    walls = hollow & (off_axis < 0.3 * surfaces.radius) & (surfaces.radius < _WIDEST_HOLE * target.size / 2)
+    owner, _, beyond = boundary.outline(np.arange(len(target)))
+    floors = (surfaces.kind == Kind.PLANE) & (np.bincount(owner, ~walls[beyond], len(target)) == 0) & (target.convexity < 0.75)
+    member = walls | floors
+    joined = member[owner] & member[beyond]
+    found = np.zeros(len(target), bool)
+    for faces in groups(components(len(target), owner[joined], beyond[joined])):
+        found[faces] = (walls[faces] & (surfaces.kind[faces] == Kind.CYLINDER)).any()
+    return found

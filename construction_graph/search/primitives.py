@@ -1,0 +1,83 @@
+"""A primitive with exact curves, free of the grid that it was found on."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from occbridge.arrays import norm, unit
+from occbridge.motions import compose, move
+
+from .curves import TURN, Loop, left_of
+from .family import Block
+from .sweeps import Sweep
+
+
+@dataclass(frozen=True, eq=False)
+class Primitive:
+    """One connected profile, swept from one level to another."""
+
+    sweep: Sweep
+    loops: tuple[Loop, ...]  # the outer one first, anticlockwise
+    polygon: shapely.Polygon
+    start: float
+    end: float
+
+    @classmethod
+    def of(cls, block: Block) -> Primitive:
+        family = block.family
+        loops, polygon = family.arrangement.loops(block.cells)
+        shapely.prepare(polygon)
+        whole = family.sweep.turns and not block.is_partial_turn
+        start, end = (0.0, TURN) if whole else (family.level(block.start), family.level(block.end))
+        return cls(family.sweep, tuple(loops), polygon, start, end)
+
+    @property
+    def is_whole_turn(self) -> bool:
+        return self.sweep.turns and self.end - self.start > TURN - 1e-9
+
+    @property
+    def segment_count(self) -> int:
+        return sum(map(len, self.loops))
+
+    @cached_property
+    def box(self) -> np.ndarray:
+        x0, y0, x1, y1 = self.polygon.bounds
+        ranges = ((-x1, x1), (-x1, x1), (y0, y1)) if self.sweep.turns else ((x0, x1), (y0, y1), (self.start, self.end))
+        corners = move(self.sweep.frame, np.stack(np.meshgrid(*ranges), -1).reshape(-1, 3))
+        return np.array([corners.min(0), corners.max(0)])
+
+    def moved(self, motion: np.ndarray) -> Primitive:
+        return replace(self, sweep=Sweep(compose(motion, self.sweep.frame), self.sweep.turns))
+
+    def contains(self, points: np.ndarray) -> np.ndarray:
+        low, high = self.box
+        rows = np.flatnonzero((points[:, 0] > low[0]) & (points[:, 0] < high[0]))
+        rows = rows[((points[rows] > low) & (points[rows] < high)).all(1)]
+        x, y, level = self.sweep.coordinates(points[rows]).T
+        offset = (level - self.start) % TURN if self.sweep.turns else level - self.start
+        between = (offset >= 0) & (offset <= self.end - self.start)
+        mask = np.zeros(len(points), bool)
+        mask[rows[between]] = shapely.contains_xy(self.polygon, x[between], y[between])
+        return mask
+
+    def skin(self, count: int, depth: float, dice: np.random.Generator) -> np.ndarray:
+        """Random points just inside and just outside its faces, each segment and each end having some."""
+        span, flat = self.end - self.start, []
+        for segment in (segment for loop in self.loops for segment in loop):
+            places = dice.uniform(*sorted(segment[1:3]), max(6, count // self.segment_count))
+            here = segment.curve.at(places)
+            across = depth * left_of(unit(segment.curve.at(places + 1e-7) - here))
+            flat += [here + across, here - across]
+        sides = np.concatenate(flat)
+        coordinates = [np.column_stack([sides, self.start + span * dice.beta(0.6, 0.6, len(sides))])]
+        if not self.is_whole_turn:
+            low, high = np.reshape(self.polygon.bounds, (2, 2))
+            ends = np.concatenate([dice.uniform(low, high, (count, 2)), sides[::2]])
+            ends = ends[shapely.contains_xy(self.polygon, *ends.T)]
+            shift = dice.choice([-depth, depth], len(ends)) / (np.maximum(norm(ends[:, :1]), depth) if self.sweep.turns else 1)
+            coordinates.append(np.column_stack([ends, dice.choice([self.start, self.end], len(ends)) + shift]))
+        return self.sweep.points(np.concatenate(coordinates))

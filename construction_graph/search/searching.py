@@ -1,0 +1,60 @@
+"""One search from end to end: peel, tidy, and look for points where the result is still wrong."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .family import Block
+from .features import features
+from .peeling import Peeling, Taste
+from .primitives import Primitive
+from .space import Space
+from .tidying import Tidying
+from .witnesses import OFFSET, Witnesses
+
+_ROUNDS = 8
+_MOST_NEW = 400
+
+
+class Finding(NamedTuple):
+    """Blocks in the order of construction, with the faces that they do not make."""
+
+    blocks: list[Block]
+    unexplained: np.ndarray
+
+
+def search(space: Space, taste: Taste, earlier: Sequence[Block] = ()) -> Finding:
+    """Blocks that agree with every witness, and with fresh ones, as far as any can."""
+    blocks = list(earlier)
+    for _ in range(_ROUNDS):
+        peeling = Peeling(space, taste, space.around(space.unfit))
+        peeling.keep(blocks[::-1])
+        if taste.features_first and not blocks:
+            for feature, (faces, adds) in enumerate(features(space.target)):
+                peeling.peel_feature(faces, adds, feature)
+        peeling.run()
+        tidying = Tidying(space, peeling.blocks[::-1], ~peeling.waived)
+        blocks, face = tidying.run(), space.witnesses.face
+        unexplained = np.bincount(face[~tidying.counted & (face >= 0)], minlength=len(space.target)) > 0
+        wrong = _counterexamples(space, blocks, unexplained)
+        if len(wrong.points) == 0 or space.clock.is_up:
+            break
+        space.add(wrong)
+    return Finding(blocks, unexplained | space.unfit)
+
+
+def _counterexamples(space: Space, blocks: Sequence[Block], unexplained: np.ndarray) -> Witnesses:
+    """Fresh witnesses, on the part's faces and on the primitives' own, that the blocks get wrong."""
+    target, oracle, primitives = space.target, space.oracle, [Primitive.of(block) for block in blocks]
+    depths = (OFFSET * target.tolerance, 2 * target.deflection)
+    skins = [primitive.skin(40 + 1500 // len(blocks), depth, oracle.dice) for primitive in primitives for depth in depths]
+    fresh = oracle.on_faces(800) + oracle.in_volume(np.concatenate([np.zeros((0, 3)), *skins]))
+    solid = np.zeros(len(fresh.points), bool)
+    for block, primitive in zip(blocks, primitives):
+        solid[primitive.contains(fresh.points)] = block.adds
+    wrong = (solid != fresh.inside) & ~space.around(unexplained, fresh)
+    pairs = oracle.dice.permutation(np.flatnonzero(wrong.reshape(-1, 2).any(1)))[:_MOST_NEW]
+    return fresh.where((2 * pairs[:, None] + [0, 1]).ravel())

@@ -1,0 +1,51 @@
+"""Everything that a search chooses from: the families of a target, and the witnesses that judge them."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..clock import Clock
+from .family import Family
+from .projection import project
+from .sweeps import extrusions, revolutions
+from .target import Target
+from .witnesses import Oracle, Witnesses
+
+_ON_FACES, _IN_VOLUME, _IN_ONE_FAMILY = 2500, 30_000, 6000
+
+
+class Space:
+    def __init__(self, target: Target, clock: Clock) -> None:
+        self.target, self.oracle, self.clock = target, Oracle(target), clock
+        self.witnesses = self.oracle.on_faces(_ON_FACES)
+        self.families: list[Family] = []
+        for sweep in [*extrusions(target), *revolutions(target)]:
+            if not clock.is_up and (projection := project(target, sweep)):
+                self.families.append(Family(sweep, projection, target.tolerance))
+        self.add(self.witnesses.where(np.zeros(0, int)))
+        voxels = np.array([np.prod(family.shape) for family in self.families])
+        quotas = np.minimum(np.ceil(_IN_VOLUME * np.sqrt(voxels) / np.sqrt(voxels).sum()), _IN_ONE_FAMILY)
+        points = [family.in_empty_voxels(int(quota), self.oracle.dice) for family, quota in zip(self.families, quotas)]
+        low, high = target.low.min(0), target.high.max(0)
+        self.add(self.oracle.in_volume(np.concatenate([*points, self.oracle.dice.uniform(low, high, (1000, 3))])))
+        self.unfit = ~np.any([np.zeros(len(target), bool), *(family.faces for family in self.families)], axis=0)
+
+    def __len__(self) -> int:
+        return len(self.witnesses.points)
+
+    def add(self, witnesses: Witnesses) -> None:
+        self.witnesses += witnesses
+        for family in self.families:
+            family.admit(self.witnesses.points)
+
+    def around(self, faces: np.ndarray, witnesses: Witnesses | None = None) -> np.ndarray:
+        """The witnesses of some faces (a mask), and those so near that only these faces could decide them."""
+        points, _, face = witnesses or self.witnesses
+        near = np.append(faces, False)[face]
+        known = self.witnesses
+        on_faces = known.face >= 0
+        if faces.any() and on_faces.any():
+            nearest = cKDTree(known.points[on_faces]).query(points[face < 0])[1]
+            near[face < 0] = faces[known.face[on_faces][nearest]]
+        return near

@@ -1,0 +1,95 @@
+"""The part to rebuild, in its natural frame and with its numbers tidied."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from occbridge.arrays import firsts, groups, max_by, norm, unit
+from occbridge.maximal import MaximalBoundary
+from occbridge.mesh import tessellate
+from occbridge.motions import foot, inverse, move
+from occbridge.surfaces import Kind, Surfaces
+from symmetry import Analysis
+
+from ..frame import PARALLEL
+from ..rounding import Scale, tidy
+
+_DEFLECTION = 3e-4  # of the size
+_NOISE = 2e-6  # of the size: what a file's numbers may be moved by, to be round or equal
+
+
+class Target:
+    """Faces here are maximal faces, and coordinates are those of the frame."""
+
+    def __init__(self, analysis: Analysis, frame: np.ndarray) -> None:
+        self.analysis, self.frame, self.into_frame = analysis, frame, inverse(frame)
+        self.boundary: MaximalBoundary = analysis._matcher.boundary
+        self.size, self.tolerance = self.boundary.size, self.boundary.tolerance
+        self.noise = min(_NOISE * self.size, self.tolerance)
+        self.deflection = _DEFLECTION * self.size
+        mesh = tessellate(analysis.part.shape, self.deflection)
+        self.mesh = replace(mesh, nodes=move(self.into_frame, mesh.nodes))
+        self.surfaces = self._tidied_surfaces()
+
+        owner = np.zeros(len(mesh.nodes), int)
+        owner[mesh.triangles] = self.boundary.face_of[mesh.faces][:, None]
+        edges = self.boundary.edge_pieces
+        real = self.boundary.edge_of[edges.use_edge] >= 0
+        corners = move(self.into_frame, edges.vertices[edges.ends[edges.use_edge[real]].ravel()])
+        corner_owner = np.repeat(self.boundary.face_of[edges.use_face[real]], 2)
+        centres = move(self.into_frame, self.boundary.centroid)
+        self.corners = [corners[rows] for rows in groups(np.append(corner_owner, len(self)), least=0)[:-1]]
+        nodes = [self.mesh.nodes[rows] for rows in groups(np.append(owner, len(self)), least=0)[:-1]]
+        self.points = [own if len(own) else np.vstack([ends, centre]) for own, ends, centre in zip(nodes, self.corners, centres)]
+        self.low = np.array([points.min(0) for points in self.points]) - self.deflection
+        self.high = np.array([points.max(0) for points in self.points]) + self.deflection
+
+    def __len__(self) -> int:
+        return len(self.boundary)
+
+    @cached_property
+    def convexity(self) -> np.ndarray:
+        """By face, from 0 where it lies in a hollow to 1 where it stands out."""
+        boundary = self.boundary
+        owner, edge, beyond = boundary.outline(np.arange(len(self)))
+        curved = np.where(self.surfaces.analytic & (self.surfaces.kind != Kind.PLANE), self.surfaces.sense, 0)
+        turn = np.sign(boundary.convexity[edge]) * (np.abs(boundary.convexity[edge]) > 0.01)
+        turn = np.where(turn == 0, curved[beyond], turn)
+        mean = np.bincount(owner, turn, len(self)) / np.maximum(boundary.edge_count, 1)
+        return (np.where(curved == 0, mean, (3 * curved + mean) / 4) + 1) / 2
+
+    @cached_property
+    def outermost(self) -> np.ndarray:
+        """The planar faces that are sides of the part's box."""
+        along = np.abs(self.surfaces.axis).argmax(1)
+        sign = self.surfaces.axis[np.arange(len(self)), along]
+        limit = np.where(sign > 0, self.high.max(0)[along], self.low.min(0)[along])
+        level = self.surfaces.origin[np.arange(len(self)), along]
+        return (self.surfaces.kind == Kind.PLANE) & (np.abs(sign) == 1) & (np.abs(level - limit) < 2 * self.deflection)
+
+    def _tidied_surfaces(self) -> Surfaces:
+        """One exact surface for all the faces that share it, with round numbers where they are near."""
+        boundary = self.boundary
+        by_area = np.argsort(-boundary.area, kind="stable")
+        leader = by_area[firsts(boundary.super_face[by_area])][boundary.super_face]
+        surfaces, middle = boundary.surfaces[leader].moved(self.into_frame), move(self.into_frame, boundary.centroid[leader])
+        flat, straight = surfaces.kind == Kind.PLANE, (surfaces.kind == Kind.CYLINDER)
+        origin = np.where(straight[:, None], foot(middle, surfaces.origin, surfaces.axis), surfaces.origin)
+        origin = np.where(flat[:, None], surfaces.project(middle), origin)
+        span = max_by(boundary.super_face, np.sqrt(boundary.area), len(self))[boundary.super_face]
+        axis = unit(np.where(np.abs(surfaces.axis) < np.clip(self.noise / span, 1e-9, PARALLEL)[:, None], 0.0, surfaces.axis))
+        scales, radii = [Scale(self.noise) for _ in range(3)], Scale(self.noise)
+        square = (np.abs(axis).max(1) == 1) | (norm(axis) == 0)
+        radius, minor = surfaces.radius.copy(), surfaces.minor.copy()
+        for face in sorted(by_area.tolist(), key=lambda face: not flat[face]):
+            for index in range(3) if square[face] else ():
+                along = axis[face, index] != 0
+                if along if flat[face] else not along or minor[face] > 0:
+                    origin[face, index] = scales[index](origin[face, index], self.tolerance if flat[face] else None)
+            if surfaces.kind[face] != Kind.CONE:
+                radius[face], minor[face] = radii(radius[face]), radii(minor[face])
+        slope = np.radians([tidy(degrees, 1e-6) for degrees in np.degrees(surfaces.slope).tolist()])
+        return replace(surfaces, origin=origin, axis=axis, radius=radius, minor=minor, slope=slope)

@@ -1,0 +1,122 @@
+"""Points that are known to be inside or outside the part: the search's only view of it."""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from OCP.BRepAdaptor import BRepAdaptor_Surface
+from OCP.gp import gp_Pnt, gp_Pnt2d, gp_Vec
+from OCP.IntTools import IntTools_FClass2d
+from OCP.TopAbs import TopAbs_IN, TopAbs_REVERSED
+from scipy.spatial import cKDTree
+
+from occbridge.arrays import dot, groups, unit
+from occbridge.motions import move, turn
+from occbridge.surfaces import Kind
+
+from .target import Target
+
+OFFSET = 3  # tolerances from a face to its witnesses
+_LEAST_PER_FACE = 10
+
+
+class Witnesses(NamedTuple):
+    """A face's witnesses come in pairs, at an even row and the next: one just inside, one just outside."""
+
+    points: np.ndarray
+    inside: np.ndarray
+    face: np.ndarray  # -1 for a point in the volume
+
+    def __add__(self, other: Any) -> Witnesses:
+        return Witnesses(*(np.concatenate(columns) for columns in zip(self, other)))
+
+    def where(self, rows: np.ndarray) -> Witnesses:
+        return Witnesses(self.points[rows], self.inside[rows], self.face[rows])
+
+
+class Oracle:
+    """Makes witnesses of one target. Where it cannot be sure of a point, it leaves that point out."""
+
+    def __init__(self, target: Target) -> None:
+        self.target, self.dice = target, np.random.default_rng(0)
+        self._triangles = groups(np.append(target.mesh.faces, len(target.analysis.part.faces)), least=0)[:-1]
+        self._tools = cache(self._face_tools)
+        free = np.flatnonzero(~target.surfaces.analytic[target.boundary.face_of])
+        self._free_points, self._free_normals = self._sample(free, np.full(len(free), 150))[:2]
+        self._free_tree = cKDTree(self._free_points)
+
+    def on_faces(self, total: int) -> Witnesses:
+        """Pairs astride every face: about `total` by area, and some on the smallest face too."""
+        target, area = self.target, self.target.analysis.part._measures.area
+        share = np.sqrt(area) / np.sqrt(area).sum() + area / area.sum()
+        points, normals, pieces = self._sample(np.arange(len(area)), (_LEAST_PER_FACE + total * share / 2).astype(int))
+        faces = target.boundary.face_of[pieces]
+        analytic, own = target.surfaces.analytic[faces, None], target.surfaces[faces]
+        points = np.where(analytic, own.project(points), points)
+        clear = self._clear_of_others(points, normals, faces)
+        steps = OFFSET * target.tolerance * normals[clear]
+        pairs = np.stack([points[clear] - steps, points[clear] + steps], axis=1).reshape(-1, 3)
+        return Witnesses(pairs, np.arange(len(pairs)) % 2 == 0, np.repeat(faces[clear], 2))
+
+    def in_volume(self, points: np.ndarray) -> Witnesses:
+        """The points that are clear of the faces by more than the mesh's error, and their sides."""
+        target, sure = self.target, np.ones(len(points), bool)
+        margin = np.where(target.surfaces.kind == Kind.PLANE, target.tolerance, 1.5 * target.deflection)
+        for face, rows in self._near_faces(points, 2 * target.deflection):
+            sure[rows] &= np.abs(target.surfaces[face].distance(points[rows])) > margin[face]
+        if len(self._free_points):
+            gap, nearest = self._free_tree.query(points)
+            height = np.abs(dot(points - self._free_points[nearest], self._free_normals[nearest]))
+            sure &= (height > 2 * target.deflection + gap / 3) | (gap > 0.1 * target.size)
+        points = points[sure][: sure.sum() // 2 * 2]  # an even count keeps later pairs on even rows
+        return Witnesses(points, target.mesh.contains(points), np.full(len(points), -1))
+
+    def _near_faces(self, points: np.ndarray, reach: float) -> list[tuple[int, np.ndarray]]:
+        """Each analytic face, with the points in its box."""
+        target, order = self.target, np.argsort(points[:, 0])
+        low, high, ordered = target.low - reach, target.high + reach, points[order]
+        starts, ends = np.searchsorted(ordered[:, 0], [low[:, 0], high[:, 0]])
+        found = []
+        for face in np.flatnonzero(target.surfaces.analytic & (ends > starts)).tolist():
+            _, y, z = ordered[starts[face] : ends[face]].T
+            rows = np.flatnonzero((low[face, 1] < y) & (y < high[face, 1]) & (low[face, 2] < z) & (z < high[face, 2]))
+            if len(rows):
+                found.append((face, order[starts[face] + rows]))
+        return found
+
+    def _clear_of_others(self, points: np.ndarray, normals: np.ndarray, faces: np.ndarray) -> np.ndarray:
+        """Whether no other face could come between a point and its witnesses."""
+        target, clear = self.target, np.ones(len(points), bool)
+        for face, rows in self._near_faces(points, 0):
+            surface, rows = target.surfaces[face], rows[faces[rows] != face]
+            gap = np.abs(surface.distance(points[rows]))
+            rows, gap = rows[gap < (OFFSET + 1) * target.tolerance], gap[gap < (OFFSET + 1) * target.tolerance]
+            same = (gap <= target.tolerance) & (np.abs(dot(surface.normal(points[rows]), normals[rows])) > 1 - 1e-6)
+            clear[rows[~same]] = False
+        return clear
+
+    def _sample(self, pieces: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Exact points with their normals and pieces. The mesh only says where to look."""
+        mesh, rows, point, along_u, along_v = self.target.mesh, [], gp_Pnt(), gp_Vec(), gp_Vec()
+        for piece, count in zip(pieces.tolist(), counts.tolist()):
+            triangles = self._triangles[piece]
+            if len(triangles) == 0:
+                continue
+            weights = np.cumsum(np.sqrt(mesh.areas[triangles]) + 1e-30)
+            chosen = triangles[np.searchsorted(weights, (np.arange(count) + self.dice.random()) / count * weights[-1])]
+            places = np.einsum("ni,nij->nj", self.dice.dirichlet([0.8] * 3, count), mesh.parameters[mesh.triangles[chosen]])
+            surface, outline, flip = self._tools(piece)
+            for u, v in places.tolist():
+                if outline.Perform(gp_Pnt2d(u, v)) == TopAbs_IN:
+                    surface.D1(u, v, point, along_u, along_v)
+                    rows.append((*point.Coord(), *along_u.Crossed(along_v).Coord(), flip, piece))
+        table, into_frame = np.reshape(rows, (-1, 8)), self.target.into_frame
+        normals = turn(into_frame, unit(table[:, 3:6]) * table[:, 6:7])
+        return move(into_frame, table[:, :3]), normals, table[:, 7].astype(int)
+
+    def _face_tools(self, piece: int) -> tuple[Any, Any, float]:
+        face = self.target.analysis.part.faces[piece]
+        flip = -1.0 if face.Orientation() == TopAbs_REVERSED else 1.0
+        return BRepAdaptor_Surface(face), IntTools_FClass2d(face, 1e-7), flip
