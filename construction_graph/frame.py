@@ -16,7 +16,7 @@ PARALLEL = 2e-5  # the sine of an angle that stays within the tolerance over a w
 
 def natural_frame(analysis: Analysis) -> np.ndarray:
     """Its axes as columns, then its origin: z along the main extrusion or axis, zero on the symmetries."""
-    axes = _axes(analysis)
+    axes = _oriented(analysis, _axes(analysis))
     boundary = analysis._matcher.boundary
     origin = [tidy(_zero(analysis, axes, index), 1e-7 * boundary.size) for index in range(3)]
     return np.column_stack([axes.T, origin @ axes])
@@ -50,6 +50,19 @@ def _axes(analysis: Analysis) -> np.ndarray:
         x = np.eye(3)[(np.argmax(np.abs(z)) + 1) % 3] if abs(x @ z) == 0 else x
     x = unit(x - (x @ z) * z)
     return np.array([x, cross(z, x), z])
+
+
+def _oriented(analysis: Analysis, axes: np.ndarray) -> np.ndarray:
+    """Stand the part on its largest end face, with its length along x, unless the file's own axes serve."""
+    boundary, (x, y, z) = analysis._matcher.boundary, axes
+    facing = np.where(boundary.surfaces.kind == Kind.PLANE, boundary.surfaces.axis @ z, 0)
+    up, down = ((boundary.area * (side * facing > 1 - PARALLEL)).max() for side in (1, -1))
+    if np.allclose(axes, np.eye(3)):
+        return np.eye(3)
+    z = -z if up > 1.01 * down else z
+    points = boundary.edge_pieces.nodes
+    x = y if np.ptp(points @ y) > 1.1 * np.ptp(points @ x) else x
+    return np.array([x, cross(z, x), z]) + 0.0
 
 
 def _squared(directions: np.ndarray) -> np.ndarray:

@@ -6,3 +6,4 @@ from .booleans import common as common
 from .booleans import cut as cut
 from .booleans import fuse as fuse
 from .errors import OperationError as OperationError
+from .transforms import transform as transform

@@ -43,6 +43,20 @@ class Primitive:
     def segment_count(self) -> int:
         return sum(map(len, self.loops))
 
+    @property
+    def volume(self) -> float:
+        return self.polygon.area * (self.end - self.start) * (self.polygon.centroid.x if self.sweep.turns else 1)
+
+    @property
+    def centre(self) -> np.ndarray:
+        """A point that lies on every mirror plane that the primitive has."""
+        points = [
+            segment.curve.at(segment.start + (segment.end - segment.start) * np.array([0.25, 0.75]))
+            for segment in self.loops[0]
+        ]
+        x, y = np.mean(points, axis=(0, 1))
+        return self.sweep.points(np.array([[0 if self.is_whole_turn else x, y, (self.start + self.end) / 2]]))[0]
+
     @cached_property
     def box(self) -> np.ndarray:
         x0, y0, x1, y1 = self.polygon.bounds

@@ -97,10 +97,10 @@ def revolutions(target: Target) -> list[Sweep]:
 
 
 def _frame(target: Target, z: np.ndarray, origin: np.ndarray, align: bool) -> np.ndarray:
-    """Along a coordinate axis, the frame of the plane XY, YZ or ZX; else one square to the largest side."""
+    """Along a coordinate axis, the frame of the plane XY, YZ or XZ; else one square to the largest side."""
     z = unit(np.where(np.abs(z) < 1e-9, 0.0, z))
     if np.abs(z).max() == 1:
-        x = np.roll(z, 1)
+        x, z = (np.array([1.0, 0, 0]), -z) if z[1] else (np.roll(z, 1), z)
     else:
         sides = (target.surfaces.kind == Kind.PLANE) & (np.abs(target.surfaces.axis @ z) < PARALLEL)
         x = perpendicular(z)

@@ -140,7 +140,9 @@ def _fits(block: Block, families: Sequence[Family], required: np.ndarray, barred
         for start, end in ranges:
             allowed = ~blocked[:, start:end].any(1)
             if (cells <= allowed).all():
-                chosen = plainest(family.arrangement, cells, allowed)
+                # The occurrences of a feature stay apart, though one comb through them all has fewer curves.
+                piece = family.arrangement.pieces(cells) if block.feature is not None else np.zeros(len(cells), int)
+                chosen = np.any([plainest(family.arrangement, cells & (piece == label), allowed) for label in np.unique(piece[cells])], axis=0)
                 yield _settled(replace(block, family=family, cells=chosen, start=start, end=end), blocked)
                 break
 

@@ -1,0 +1,1 @@
+"""From steps in plain numbers to operations with named shapes and named dimensions."""

@@ -1,0 +1,156 @@
+"""The loops of a profile as figures with named dimensions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.interpolate import BSpline
+
+from ..program import model
+from ..program.expressions import ZERO, Expression
+from ..search.curves import Circle, Line, Loop, Segment, Spline
+from .dimensions import Dimensions, Ruler
+from .forms import Form, corners_of, form_of
+
+_MOST_NAMED_CORNERS = 20  # a longer outline is data, not a handful of dimensions
+_MOST_NAMED_RADII = 4
+_LONGEST_RADIUS_ARC = 2.6  # radians; nearer to a half turn, its radius fixes an arc badly
+
+
+@dataclass(frozen=True)
+class Sketcher:
+    """Draws on one plane for one operation."""
+
+    dimensions: Dimensions
+    name: str
+    rulers: tuple[Ruler, Ruler]
+    radial: bool = False  # x is a distance from an axis, and is named as a diameter
+
+    def figure(self, loop: Loop, subtract: bool = False) -> model.Figure:
+        if (form := form_of(loop, self.dimensions.tolerance)) and not (self.radial and form.name == "rectangle"):
+            return self._placed(form, subtract)
+        return model.Figure(self.free_shape(loop), (), subtract)
+
+    def centred(self, form: Form) -> model.Figure:
+        """A named shape about the origin."""
+        return model.Figure(self._shape(form), self._turn(form))
+
+    def free_shape(self, loop: Loop) -> model.Shape:
+        named = len(loop) <= _MOST_NAMED_CORNERS
+        if corners := corners_of(loop, self.dimensions.tolerance):
+            upright = np.abs(corners.points - np.roll(corners.points, 1, axis=0)) <= self.dimensions.tolerance
+            points = self._points(corners.points, (upright | np.roll(upright, -1, axis=0) | self.radial) & named, True)
+            radii = tuple(self._radius(radius, corners.radii) if radius else ZERO for radius in corners.radii.tolist())
+            return model.Polygon(points, radii if corners.radii.any() else ())
+        ends = np.array([segment.last for segment in loop])
+        straight = np.array([isinstance(segment.curve, Line) for segment in loop])
+        upright = (np.abs(ends - np.roll(ends, 1, axis=0)) <= self.dimensions.tolerance) & straight[:, None]
+        between_lines = upright & (np.roll(straight, 1) & np.roll(straight, -1))[:, None]
+        points = self._points(ends, (between_lines | np.roll(between_lines, -1, axis=0)) & named, upright | np.roll(upright, -1, axis=0))
+        radii_ = np.array([segment.curve.radius for segment in loop if isinstance(segment.curve, Circle)])
+        return model.Outline(tuple(self._stroke(segment, end, radii_) for segment, end in zip(loop, points)))
+
+    def _placed(self, form: Form, subtract: bool) -> model.Figure:
+        owner = f"{self.name}_cutout" if subtract else self.name
+        if form.name == "rectangle" and abs(form.angle) < 1e-7:
+            words = ("length", "width") if form.sizes[0] >= form.sizes[1] else ("width", "length")
+            (left, right), (bottom, top) = (
+                ruler.span(middle - size / 2, middle + size / 2, owner, word)
+                for ruler, middle, size, word in zip(self.rulers, form.centre, form.sizes, words)
+            )
+            radius = self._radius(form.radius) if form.radius else ZERO
+            shape: model.Shape = model.Rectangle((right - left, top - bottom), radius)
+            return model.Figure(shape, shift(((left + right) * 0.5, (bottom + top) * 0.5)), subtract)
+        x, y = (ruler.position(value, owner) for ruler, value in zip(self.rulers, form.centre.tolist()))
+        shape = self._shape(form, "bore" if subtract and self.name == "base" and form.name == "circle" else owner)
+        if isinstance(shape, model.Circle):  # a wall that is tangent to it then follows its diameter
+            for ruler, value, centre in zip(self.rulers, form.centre.tolist(), (x, y)):
+                for side in (-0.5, 0.5):
+                    ruler.note(value + side * form.sizes[0], centre + shape.diameter * side)
+        return model.Figure(shape, (*shift((x, y)), *self._turn(form)), subtract)
+
+    def _turn(self, form: Form) -> tuple[model.Place, ...]:
+        angle = self.dimensions.angle(form.angle)
+        return (model.Turn(angle),) if angle else ()
+
+    def _shape(self, form: Form, owner: str | None = None) -> model.Shape:
+        def size(word: str, index: int) -> Expression:
+            role = "diameter" if word == "diameter" else (self.name.split("_")[0], word)
+            return self.dimensions.size(f"{owner or self.name}_{word}", form.sizes[index], role)
+
+        match form.name:
+            case "circle":
+                return model.Circle(size("diameter", 0))
+            case "ellipse":
+                return model.Ellipse((size("length", 0) * 0.5, size("width", 1) * 0.5))
+            case "slot":
+                return model.Slot(size("length", 0), size("width", 1))
+            case "regular":
+                return model.RegularPolygon(size("across_flats", 0), form.sides)
+        words = ("length", "width") if form.sizes[0] >= form.sizes[1] else ("width", "length")
+        return model.Rectangle((size(words[0], 0), size(words[1], 1)), self._radius(form.radius) if form.radius else ZERO)
+
+    def _points(self, points: np.ndarray, named: np.ndarray, tied: np.ndarray | bool) -> tuple[model.Point, ...]:
+        """Coordinates that are `named` become dimensions, and `tied` ones follow the levels known already."""
+        tied = np.broadcast_to(tied, points.shape)
+        x, y = (list(self._coordinates(axis, points[:, axis], named[:, axis], tied[:, axis])) for axis in (0, 1))
+        return tuple(zip(x, y))
+
+    def _coordinates(self, axis: int, values: np.ndarray, named: np.ndarray, tied: np.ndarray) -> Iterator[Expression]:
+        ruler, dimensions = self.rulers[axis], self.dimensions
+        levels = np.sort(values[named]).tolist()
+        if self.radial and axis == 0:
+            for value in reversed(levels):
+                if ruler.known(value) is None:
+                    ruler.note(value, dimensions.size(f"{self.name}_diameter", 2 * value, "diameter") * 0.5)
+        elif levels:
+            if levels[-1] - levels[0] > dimensions.tolerance and np.ptp(values) <= levels[-1] - levels[0] + dimensions.tolerance:
+                word = "height" if self.radial or ruler.letter == "z" else ("length", "width")[axis]
+                ruler.span(levels[0], levels[-1], self.name, word)
+            for value in levels:
+                ruler.position(value, self.name)
+        for value, is_tied in zip(values.tolist(), tied.tolist()):
+            known = ruler.known(value) if is_tied else None
+            yield dimensions.constant(value) if known is None else known
+
+    def _radius(self, radius: float, among: np.ndarray | None = None) -> Expression:
+        if among is not None and len(np.unique(np.round(among[among > 0], 5))) > _MOST_NAMED_RADII:
+            return self.dimensions.constant(radius)
+        return self.dimensions.size(f"{self.name}_radius", radius, "radius")
+
+    def _stroke(self, segment: Segment, end: model.Point, radii: np.ndarray) -> model.Stroke:
+        curve, constant = segment.curve, self.dimensions.constant
+        if isinstance(curve, Spline):
+            poles, weights, knots = _stretch(curve, segment.start, segment.end)
+            inner = tuple((constant(x).constant, constant(y).constant) for x, y in poles[1:-1].tolist())
+            fine = [tuple(round(value, self.dimensions.decimals + 2) + 0.0 for value in row.tolist()) for row in (knots, weights)]
+            return model.SplineTo(end, inner, fine[0], curve.degree, fine[1] if np.ptp(weights) > 1e-12 else ())
+        if isinstance(curve, Line):
+            return model.LineTo(end)
+        if abs(segment.end - segment.start) > _LONGEST_RADIUS_ARC:
+            return model.ArcTo(end, (constant(segment.middle[0]), constant(segment.middle[1])))
+        diameter = self.dimensions.known_size(2 * curve.radius, "diameter")
+        radius = self._radius(curve.radius, radii) if diameter is None else diameter * 0.5
+        return model.RadiusArcTo(end, -radius if segment.end > segment.start else radius)
+
+
+def shift(point: model.Point) -> tuple[model.Place, ...]:
+    return (model.Shift(point),) if any(point) else ()
+
+
+def _stretch(spline: Spline, start: float, end: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The poles, weights and knots from 0 to 1 of the part of a spline between two parameters."""
+    degree, curve = spline.degree, BSpline(spline.knots, np.column_stack([spline.poles * spline.weights[:, None], spline.weights]), spline.degree)
+    low, high = (float(spline.knots[np.argmin(np.abs(spline.knots - place))]) if np.abs(spline.knots - place).min() < 1e-5 else place for place in sorted((start, end)))
+    for place in (low, high):
+        if (missing := degree - int((curve.t == place).sum())) > 0:
+            curve = curve.insert_knot(place, missing)
+    inner = curve.t[(curve.t > low) & (curve.t < high)]
+    first = int(np.searchsorted(curve.t, low, "right")) - degree - 1
+    control = curve.c[first : first + len(inner) + degree + 1]
+    knots = np.concatenate([np.zeros(degree + 1), (inner - low) / (high - low), np.ones(degree + 1)])
+    if end < start:
+        control, knots = control[::-1], 1 - knots[::-1]
+    return control[:, :2] / control[:, 2:], control[:, 2], knots

@@ -1,0 +1,156 @@
+"""The construction graph of Johal et al., section 4: several construction trees of one part."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import naming
+from occbridge.errors import OccbridgeError, ReadError
+from occbridge.files import write_text
+from occbridge.kernel import trsf_of
+
+from .program import model
+from .program.replay import bodies
+from .program.script import script
+from .storage import decode, encode, identifier
+
+FORMAT, VERSION = "occbridge construction graph", 1
+_EMPTY, _FINISHED = 0, 1
+
+Tree = tuple[model.Operation, ...]
+
+
+@dataclass(frozen=True)
+class Node:
+    """Operations that commute, and lead from one shape to another. Shape 0 is empty; shape 1 is the part."""
+
+    operations: tuple[model.Operation, ...]
+    before: int
+    after: int
+
+
+@dataclass(frozen=True, eq=False)
+class ConstructionGraph:
+    """Every path of nodes from shape 0 to shape 1 builds the part. Variants branch and rejoin at the shapes."""
+
+    name: str
+    parameters: Mapping[str, float]
+    nodes: tuple[Node, ...] = field(repr=False)  # of two nodes that leave one shape, the better comes first
+    placement: np.ndarray = field(repr=False)  # from the construction's frame into the file's, as three rows of four
+    boards: tuple[dict[str, Any], ...] = field(default=(), repr=False)  # of the first tree, as it was recovered
+
+    def trees(self) -> list[Tree]:
+        """Each construction as its operations in order. The first is the one that a designer would draw."""
+        return list(self._trees_from(_EMPTY))
+
+    def _trees_from(self, shape: int) -> Iterator[Tree]:
+        if shape == _FINISHED:
+            yield ()
+        for node in self.nodes:
+            if node.before == shape:
+                yield from (node.operations + rest for rest in self._trees_from(node.after))
+
+    def _or_first(self, tree: Tree | None) -> Tree:
+        if tree is None:
+            tree = next(self._trees_from(_EMPTY), ())
+        if not tree:
+            raise OccbridgeError("the construction has no operation")
+        return tree
+
+    def history(self, tree: Tree | None = None) -> list[naming.Body]:
+        """The body, with its board, after each operation of a tree, in the construction's own frame."""
+        return list(bodies(self._or_first(tree), self.parameters))
+
+    def replay(self, tree: Tree | None = None) -> naming.Body:
+        """Build a tree, by default the first, where the file had the part."""
+        return naming.transform(self.history(tree)[-1], trsf_of(self.placement), id="placement")
+
+    def script(self, tree: Tree | None = None) -> str:
+        """A tree as a build123d script."""
+        return script(self.name, self._or_first(tree), self.parameters, self.placement)
+
+    def with_parameters(self, **values: float) -> ConstructionGraph:
+        """The same graph with other dimensions or counts. It has no boards until it is replayed."""
+        for name, value in values.items():
+            if name not in self.parameters:
+                raise OccbridgeError(f"there is no parameter {name!r}; there are {', '.join(self.parameters)}")
+            if not math.isfinite(value):
+                raise OccbridgeError(f"{name} must be a finite number")
+        typed = {name: int(value) if isinstance(self.parameters[name], int) and value == int(value) else float(value) for name, value in values.items()}
+        return replace(self, parameters={**self.parameters, **typed}, boards=())
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "version": VERSION,
+            "name": self.name,
+            "parameters": dict(self.parameters),
+            "placement": self.placement.tolist(),
+            "nodes": encode(self.nodes),
+            "boards": list(self.boards),
+        }
+
+    @classmethod
+    def from_dict(cls, data: Any) -> ConstructionGraph:
+        if not isinstance(data, dict) or data.get("format") != FORMAT:
+            raise ReadError("this is not a construction graph")
+        if data.get("version") != VERSION:
+            raise ReadError(f"the graph has format version {data.get('version')}, and this release reads {VERSION}")
+        try:
+            parameters = {identifier(name): value if type(value) is int else decode(float, value) for name, value in data["parameters"].items()}
+            nodes = decode(tuple[Node, ...], data["nodes"])
+            _check(nodes, parameters)
+            placement = np.array(decode(tuple[tuple[float, ...], ...], data["placement"])).reshape(3, 4)
+            return cls(decode(str, data["name"]), parameters, nodes, placement, tuple(data["boards"]))
+        except KeyError as error:
+            raise ReadError(f"the graph is damaged: {error} is missing") from error
+        except (AttributeError, TypeError, ValueError) as error:
+            raise ReadError(f"the graph is damaged: {error}") from error
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        write_text(Path(path), json.dumps(self.to_dict(), separators=(",", ":")) + "\n")
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> ConstructionGraph:
+        try:
+            data = json.loads(Path(path).read_bytes())
+        except OSError as error:
+            raise ReadError(f"cannot open {path}: {error.strerror}") from error
+        except ValueError as error:
+            raise ReadError(f"{path} is not JSON: {error}") from error
+        return cls.from_dict(data)
+
+
+def _check(nodes: tuple[Node, ...], parameters: Mapping[str, float]) -> None:
+    """Names are names, every one that is used is defined, and no path runs in a circle."""
+
+    def names(value: Any) -> Iterator[str]:
+        if isinstance(value, dict):
+            yield from value.get("terms", ())
+            value = list(value.values())
+        for item in value if isinstance(value, list) else ():
+            yield from names(item)
+
+    for operation in (operation for node in nodes for operation in node.operations):
+        identifier(operation.id)
+    if missing := set(names(encode(nodes))) - set(parameters):
+        raise KeyError(min(missing))
+    if not is_acyclic([(node.before, node.after) for node in nodes]):
+        raise ValueError("its nodes run in a circle")
+
+
+def is_acyclic(arcs: list[tuple[int, int]]) -> bool:
+    while arcs:
+        reached = {after for _, after in arcs}
+        arcs, count = [arc for arc in arcs if arc[0] in reached], len(arcs)
+        if len(arcs) == count:
+            return False
+    return True

@@ -1,0 +1,1 @@
+"""A construction as a parametric program: its operations, their replay and their script."""

@@ -1,0 +1,75 @@
+"""Lay Python source out within a line length, as a formatter would."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+WIDTH = 100
+_INDENT = "    "
+
+
+@dataclass(frozen=True)
+class Brackets:
+    """Items between an opening text and a closing one."""
+
+    opening: str
+    items: tuple[Code, ...]
+    closing: str
+    fill: bool = False  # several items a line, as for points
+
+
+@dataclass(frozen=True)
+class Chain:
+    """Operands, each after its operator; the first has none."""
+
+    links: tuple[tuple[str, Code], ...]
+
+
+Code = str | Brackets | Chain
+
+
+def call(name: str, *arguments: Code, fill: bool = False) -> Brackets:
+    return Brackets(f"{name}(", arguments, ")", fill)
+
+
+def times(*factors: Code) -> Code:
+    return factors[0] if len(factors) == 1 else Chain(tuple(("*" if index else "", factor) for index, factor in enumerate(factors)))
+
+
+def flat(code: Code) -> str:
+    if isinstance(code, Brackets):
+        return code.opening + ", ".join(map(flat, code.items)) + code.closing
+    if isinstance(code, Chain):
+        return " ".join(f"{operator} {flat(operand)}".lstrip() for operator, operand in code.links)
+    return code
+
+
+def lines(code: Code, before: str = "", after: str = "", indent: str = "", enclosed: bool = False) -> list[str]:
+    """The code between two texts, broken at its outermost brackets where it is too long."""
+    whole = indent + before + flat(code) + after
+    if len(whole) <= WIDTH or isinstance(code, str):
+        return [whole]
+    inner = indent + _INDENT
+    if isinstance(code, Brackets):
+        return [indent + before + code.opening, *_items(code, inner), indent + code.closing + after]
+    *head, (operator, last) = code.links
+    start = f"{before}{flat(Chain(tuple(head)))} {operator} "
+    if operator == "*" and isinstance(last, Brackets) and len(indent + start + last.opening) <= WIDTH:
+        return lines(last, start, after, indent)
+    if not enclosed:
+        return [f"{indent}{before}(", *lines(code, "", "", inner, True), f"{indent}){after}"]
+    broken = [lines(operand, f"{operator} ".lstrip() if index else before, "", indent, True) for index, (operator, operand) in enumerate(code.links)]
+    broken[-1][-1] += after
+    return [line for part in broken for line in part]
+
+
+def _items(code: Brackets, indent: str) -> list[str]:
+    comma = "," if len(code.items) > 1 else ""
+    rows: list[str] = []
+    for item in code.items:
+        own = lines(item, "", comma, indent, True)
+        if code.fill and rows and len(own) == 1 and len(rows[-1]) + len(own[0]) - len(indent) < WIDTH:
+            rows[-1] += " " + own[0].lstrip()
+        else:
+            rows += own
+    return rows

@@ -1,0 +1,195 @@
+"""A construction as a plain build123d script."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+import numpy as np
+
+from occbridge.text import printable
+
+from . import model
+from .expressions import Expression, Values, literal
+from .layout import Brackets, Chain, Code, call, flat, lines, times
+
+_IMPORTED = """Align Axis BSpline Circle Compound Ellipse FilletPolyline GridLocations Line Locations Part Plane
+PolarLocations Polygon Polyline Pos RadiusArc Rectangle RectangleRounded RegularPolygon Rot SlotOverall
+ThreePointArc extrude make_face mirror revolve""".split()  # noqa: SIM905
+_LONGEST_INLINE_SKETCH = 64
+_AXES = {(1, 0, 0): "X", (0, 1, 0): "Y", (0, 0, 1): "Z"}
+_PLANES = {(1, 0, 0): "YZ", (0, 1, 0): "XZ", (0, 0, 1): "XY"}
+
+
+def script(name: str, operations: Sequence[model.Operation], values: Values, placement: np.ndarray) -> str:
+    """Named dimensions, one statement for each operation, and the final placement."""
+    blocks = [list(_feature(operation, first=index == 0)) for index, operation in enumerate(operations)]
+    blocks.append(lines(times(*_placement(placement), "part"), "result = "))
+    body = "".join("\n" * (len(block) > 1 or len(previous) > 1 or block is blocks[-1]) + "\n".join(block) + "\n" for previous, block in zip([[], *blocks], blocks))
+    words = set(re.findall(r"(?<![\w.])[A-Za-z_]\w*", body))
+    imported = tuple(word for word in _IMPORTED if word in words)
+    plain = f"from build123d import {', '.join(imported)}"
+    header = [
+        f"# {printable(name).replace('coding', 'coding_')}: recovered by occbridge. Millimetres and degrees.",
+        *([plain] if len(plain) <= 100 else lines(Brackets("from build123d import (", imported, ")", fill=True))),
+        "",
+        *(f"{key} = {value!r}" for key, value in values.items() if key in words),
+    ]
+    return "\n".join(header) + "\n\n" + body.lstrip("\n")
+
+
+def _placement(motion: np.ndarray) -> list[Code]:
+    origin, x_direction, z_direction = (_numbers(motion[:, column]) for column in (3, 0, 2))
+    if np.allclose(motion[:, :3], np.eye(3), rtol=0, atol=1e-12):
+        return [f"Pos{origin}"] if origin != "(0, 0, 0)" else []
+    return [call("Plane", f"origin={origin}", f"x_dir={x_direction}", f"z_dir={z_direction}")]
+
+
+def _numbers(values: Sequence[float] | np.ndarray) -> str:
+    return f"({', '.join(map(literal, values))})"
+
+
+def _point(point: Sequence[Expression]) -> str:
+    return f"({', '.join(map(str, point))})"
+
+
+def _factor(expression: Expression) -> str:
+    return f"({expression})" if len(expression.terms) + bool(expression.constant) > 1 else str(expression)
+
+
+def _feature(feature: model.Feature, first: bool) -> Iterator[str]:
+    sketch = _sketch(feature.solid.sketch)
+    if len(flat(sketch)) > _LONGEST_INLINE_SKETCH:
+        yield from lines(sketch, f"{feature.id}_profile = ")
+        sketch = f"{feature.id}_profile"
+    tool, many = _placed(feature.places, _solid(feature.solid, sketch))
+    for copies in feature.copies:
+        yield from lines(tool, f"{feature.id} = ")
+        tool, many = _copied(copies, feature.id, many), True
+    if first:
+        yield from lines(Chain((("", "Part()"), ("+", tool))) if many else tool, "part = ")
+    else:
+        yield from lines(tool, "part += " if feature.kind == "add" else "part -= ")
+
+
+def _solid(solid: model.Solid, sketch: Code) -> Code:
+    if isinstance(solid, model.Extrusion):
+        return call("extrude", sketch, str(solid.amount), *["both=True"] * solid.both)
+    if isinstance(sketch, Chain) and any(operator in "+-" for operator, _ in sketch.links[1:]):
+        sketch = Brackets("(", (sketch,), ")")
+    return call("revolve", times("Plane.XZ", sketch), "Axis.Z", *([] if solid.angle is None else [str(solid.angle)]))
+
+
+def _placed(places: Sequence[model.Place], code: Code) -> tuple[Code, bool]:
+    """The code at its places, and whether that gives a list."""
+    factors: list[Code] = []
+    pattern = next((index for index, place in enumerate(places) if isinstance(place, model.Grid | model.Polar | model.Points)), None)
+    for place in places if pattern is None else places[: pattern + 1]:
+        if isinstance(place, model.Shift) and factors and isinstance(places[0], model.Workplane) and places[0].name == "XY":
+            factors = [call("Pos", *map(str, place.point), str(places[0].offset))]
+        elif text := _place(place):
+            factors.append(text)
+    if pattern is not None and places[pattern + 1 :]:
+        code = Brackets("(", (_placed(places[pattern + 1 :], code)[0],), ")")
+    return times(*factors, code), pattern is not None
+
+
+def _place(place: model.Place) -> Code:
+    match place:
+        case model.Workplane("XY", offset):
+            return f"Pos(Z={offset})" if offset else ""
+        case model.Workplane(name, offset):
+            return f"Plane.{name}.offset({offset})" if offset else f"Plane.{name}"
+        case model.Frame(origin, x_direction, z_direction):
+            return call("Plane", _point(origin), f"x_dir={_numbers(x_direction)}", f"z_dir={_numbers(z_direction)}")
+        case model.Shift(point):
+            return f"Pos{_point(point)}"
+        case model.Turn(angle):
+            return f"Rot(Z={angle})"
+        case model.Grid(pitches, counts, centred, skipped):
+            grid = call("GridLocations", *map(str, (*pitches, *counts)), *["align=Align.MIN"] * (not centred))
+            return _skipping(grid, skipped)
+        case model.Polar(radius, count, start, pitch, skipped):
+            angles = [] if pitch is None else [f"angular_range={count} * {_factor(pitch)}"]
+            return _skipping(call("PolarLocations", str(radius), str(count), *[f"start_angle={start}"] * bool(start), *angles), skipped)
+        case model.Points(points):
+            return call("Locations", *map(_point, points), fill=True)
+
+
+def _skipping(places: Code, skipped: tuple[int, ...]) -> Code:
+    if not skipped:
+        return places
+    return call("Locations", f"[place for i, place in enumerate({flat(places)}) if i not in {list(skipped)}]")
+
+
+def _copied(copies: model.Copies, name: str, many: bool) -> Code:
+    one, loops = ("copy", [f"for copy in {name}"]) if many else (name, [])
+    match copies:
+        case model.Mirror(point, normal):
+            plane = _PLANES.get(tuple(map(abs, normal))) if not any(point) else None  # type: ignore[arg-type]
+            plane = f"Plane.{plane}" if plane else f"Plane({_point(point)}, z_dir={_numbers(normal)})"
+            return Brackets("[", ("*" * many + name, f"mirror({name}, {plane})"), "]")
+        case model.Offsets(offsets):
+            if not many:
+                return times(call("Locations", *map(_point, offsets), fill=True), name)
+            made, loops, test = f"Pos(offset) * {one}", [f"for offset in [{', '.join(map(_point, offsets))}]", *loops], ""
+        case model.Around(point, direction, count, pitch, skipped):
+            axis = _AXES.get(direction) if not any(point) else None  # type: ignore[arg-type]
+            axis = f"Axis.{axis}" if axis else f"Axis({_point(point)}, {_numbers(direction)})"
+            made = f"{one}.rotate({axis}, {f'360 * i / {count}' if pitch is None else f'i * {_factor(pitch)}'})"
+            loops, test = [f"for i in range({count})", *loops], f"if i not in {list(skipped)}" * bool(skipped)
+        case model.Rows(steps, counts, skipped):
+            shift = [" + ".join(f"{index} * {_factor(step[axis])}" for index, step in zip("ij", steps) if step[axis]) or "0" for axis in range(3)]
+            made = f"Pos({', '.join(shift)}) * {one}"
+            loops = [*(f"for {index} in range({count})" for index, count in zip("ij", counts)), *loops]
+            test = f"if {'i' if len(counts) == 1 else f'i * {counts[1]} + j'} not in {list(skipped)}" * bool(skipped)
+    return Brackets("[", (Chain(tuple(("", clause) for clause in (made, *loops, test) if clause)),), "]")
+
+
+def _sketch(figures: Sequence[model.Figure]) -> Code:
+    links = [("-" if figure.subtract else "+", _placed(figure.places, _shape(figure.shape))[0]) for figure in figures]
+    return links[0][1] if len(links) == 1 else Chain((("", links[0][1]), *links[1:]))
+
+
+def _shape(shape: model.Shape) -> Code:
+    match shape:
+        case model.Circle(diameter):
+            return f"Circle({diameter * 0.5})"
+        case model.Ellipse(radii):
+            return f"Ellipse{_point(radii)}"
+        case model.Rectangle(sizes, radius):
+            return call("RectangleRounded", *map(str, (*sizes, radius))) if radius else call("Rectangle", *map(str, sizes))
+        case model.Slot(length, width):
+            return call("SlotOverall", str(length), str(width))
+        case model.RegularPolygon(across_flats, sides):
+            return call("RegularPolygon", str(across_flats * 0.5), str(sides), "major_radius=False")
+        case model.Polygon(points, ()):
+            return call("Polygon", *map(_point, points), "align=None", fill=True)
+        case model.Polygon(points, radii):
+            radius = str(radii[0]) if len(set(radii)) == 1 else f"[{', '.join(map(str, radii))}]"
+            return call("make_face", call("FilletPolyline", *map(_point, points), f"radius={radius}", "close=True", fill=True))
+        case model.Outline(strokes):
+            return Brackets("make_face([", tuple(_curves(strokes)), "])")
+    raise TypeError(shape)
+
+
+def _curves(strokes: Sequence[model.Stroke]) -> Iterator[Code]:
+    here = _point(strokes[-1].end)
+    for straight, run in groupby(strokes, lambda stroke: isinstance(stroke, model.LineTo)):
+        if straight:
+            ends = [_point(stroke.end) for stroke in run]
+            yield call("Polyline" if len(ends) > 1 else "Line", here, *ends, fill=True)
+            here = ends[-1]
+        for stroke in () if straight else run:
+            end = _point(stroke.end)
+            match stroke:
+                case model.RadiusArcTo(_, radius):
+                    yield call("RadiusArc", here, end, str(radius))
+                case model.ArcTo(_, through):
+                    yield call("ThreePointArc", here, _point(through), end)
+                case model.SplineTo(_, poles, knots, degree, weights):
+                    lists = [Brackets("[", (here, *map(_numbers, poles), end), "]", True), Brackets("[", tuple(map(literal, knots)), "]", True)]
+                    lists += [str(degree), *[Brackets("weights=[", tuple(map(literal, weights)), "]", True)] * bool(weights)]
+                    yield call("BSpline", *lists)
+            here = end

@@ -1,0 +1,87 @@
+"""Recover the construction of one part."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import symmetry
+from occbridge.document import PartLike
+from occbridge.isolation import Aborted, streamed
+
+from .attempts import TASTES, attempts
+from .clock import Clock
+from .graph import ConstructionGraph
+from .program.describe import describe
+from .trial import can_run_scripts
+
+
+@dataclass(frozen=True, eq=False)
+class Recovery:
+    """What `recover` found. `complete` means that the graph was replayed and matched the part."""
+
+    analysis: symmetry.Analysis
+    graph: ConstructionGraph | None = field(repr=False)  # None where no operation was found
+    complete: bool
+    reason: str | None  # why it is not complete
+    unexplained: tuple[int, ...]  # indices into `part.faces`
+
+    @property
+    def explained(self) -> float:
+        """The share of the faces that the operations make."""
+        return 1 - len(self.unexplained) / len(self.analysis.part.faces)
+
+    @property
+    def script(self) -> str | None:
+        """The first tree, in build123d."""
+        return self.graph.script() if self.graph else None
+
+    def to_dict(self) -> dict[str, Any]:
+        """One entry of "parts" in the JSON of `occbridge recover`, without the paths of files."""
+        trees = self.graph.trees() if self.graph else [()]
+        operations = [{"id": operation.id, "description": describe(operation, self.graph.parameters)} for operation in trees[0] if self.graph]
+        return self.analysis.to_dict() | {
+            "construction": {
+                "complete": self.complete,
+                "explained": round(self.explained, 6),
+                "reason": self.reason,
+                "unexplained": list(self.unexplained),
+                "operations": operations,
+                "trees": len(trees) if self.graph else 0,
+                "script": None,
+                "graph": None,
+            }
+        }
+
+
+def recover(
+    source: PartLike,
+    *,
+    budget: float = 60.0,
+    prefer: Literal["designer", "additive"] = "designer",
+    tolerance: float | None = None,
+) -> Recovery:
+    """Find the operations that build one part: a path, a shape or a `Part`.
+
+    After `budget` seconds the best result so far is returned. `prefer="additive"` asks for a union of
+    extrusions, with cuts only where nothing else serves.
+    """
+    if not (math.isfinite(budget) and budget > 0):
+        raise ValueError(f"the budget must be a positive number of seconds, not {budget}")
+    if prefer not in TASTES:
+        raise ValueError(f"prefer must be one of {', '.join(TASTES)}, not {prefer!r}")
+    can_run_scripts()
+    clock, analysis = Clock(budget), symmetry.analyse(source, tolerance)
+    every_face = tuple(range(len(analysis.part.faces)))
+    if analysis.part.volume is None:
+        return Recovery(analysis, None, False, "an open shell is no solid to rebuild", every_face)
+    best, reason = None, "no operation was found"
+    try:
+        for outcome in streamed(lambda: attempts(analysis, prefer, clock.share(0.97)), clock.left):
+            best = outcome
+    except Aborted as error:
+        reason = f"the search stopped: {error}"
+    if best is None:
+        return Recovery(analysis, None, False, reason, every_face)
+    return Recovery(analysis, best.graph, best.fault is None, best.fault, best.unexplained)

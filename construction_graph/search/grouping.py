@@ -1,0 +1,172 @@
+"""Make one step of each pattern, each mirrored pair and each set of like holes, and put the steps in order."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from occbridge.arrays import cluster, groups, norm, unit
+from occbridge.motions import foot, inverse, move, turn
+from symmetry import Repetition
+from symmetry.repetitions.lattices import pair, straight_layouts
+
+from ..rounding import tidy
+from .family import Block
+from .primitives import Primitive
+from .space import Space
+from .steplist import StepList
+from .steps import Lattice, Reflection, Repeat, Ring, Scatter, Step
+from .target import Target
+
+_MOST_FIGURES = 8
+
+
+def grouped(space: Space, blocks: Sequence[Block]) -> StepList:
+    """The steps that a designer would list for some blocks."""
+    primitives = [Primitive.of(block) for block in blocks]
+    steps = StepList(space, (Step(block.adds, (p,)) for block, p in zip(blocks, primitives) if p.polygon.area > 0))
+    for faces, repeats, back in _patterns(space.target):
+        _repeat(steps, faces, repeats, back)
+    _gather_translates(steps)
+    for normal in np.eye(3):
+        _mirror(steps, Reflection(np.zeros(3), normal))
+    _share_sketches(steps)
+    _order(steps)
+    return steps
+
+
+def _patterns(target: Target) -> Iterator[tuple[list[np.ndarray], tuple[Repeat, ...], np.ndarray]]:
+    """For each repetition: the faces of its occurrences, its repeats, and the motion back to place 0."""
+    repetitions, face_of = target.analysis.repetitions, target.boundary.face_of
+    for repetition in sorted(repetitions, key=lambda found: found.parent is None):
+        chain = [repetition] + ([] if repetition.parent is None else [repetitions[repetition.parent]])
+        if all(found.pitch for found in chain) and not (len(chain) > 1 and 0 in chain[1].skipped):
+            repeats = tuple(_repeat_of(target, found) for found in chain)
+            occurrences = [repetition.occurrences[0], *(faces for found in chain for faces in found.occurrences)]
+            yield [face_of[list(faces)] for faces in occurrences], repeats, inverse(repeats[0].motions[0])
+
+
+def _repeat_of(target: Target, repetition: Repetition) -> Repeat:
+    directions = turn(target.into_frame, np.array(repetition.directions))
+    directions = unit(np.where(np.abs(directions) < 1e-6, 0.0, directions))
+    pitch = [tidy(value, target.noise / max(repetition.count)) for value in repetition.pitch or ()]
+    if repetition.kind != "circular":
+        return Lattice(directions * np.array(pitch)[:, None], repetition.count, repetition.skipped)
+    point = foot(np.zeros(3), move(target.into_frame, np.array(repetition.point)), directions[0])
+    point = np.array([0.0 if abs(value) < target.noise else tidy(value, target.noise) for value in point])
+    return Ring(point, directions[0], repetition.count[0], None if repetition._closed else pitch[0], repetition.skipped)
+
+
+def _repeat(steps: StepList, faces: list[np.ndarray], repeats: tuple[Repeat, ...], back: np.ndarray) -> None:
+    """Repeat the steps that make the first occurrence: all at once in the place of the others, or one by one."""
+    first, every = faces[0], np.concatenate(faces)
+    made = {step: own for step, own in zip(steps.steps, steps.faces_made()) if not step.repeats}
+    others = np.setdiff1d(every, first)
+    seeds = [step for step, own in made.items() if np.isin(own, first).sum() > np.isin(own, others).sum() / 2]
+    repeated = {step: Step(step.adds, (step.primitives[0].moved(back),), repeats) for step in seeds}
+    needless = [step for step, own in made.items() if step not in repeated and len(own) and np.isin(own, others).mean() > 0.5]
+    trial = [repeated.get(step, step) for step in steps.steps if step not in needless]
+    if repeated and not steps.adopt(trial, list(repeated.values())):
+        for old, new in repeated.items():
+            if old in steps.steps:
+                steps.adopt([new if step is old else step for step in steps.steps], [new])
+
+
+def _gather_translates(steps: StepList) -> None:
+    """One step for the primitives that differ only in where they stand."""
+    target, alike = steps.space.target, defaultdict(list)
+    for step in steps.steps:
+        primitive = step.primitives[0]
+        if not step.repeats:
+            alike[step.adds, primitive.sweep.turns, tuple(map(len, primitive.loops))].append(step)
+    for rivals in (rivals for rivals in alike.values() if len(rivals) > 1):
+        anchors, forms = map(np.array, zip(*(_form(step.primitives[0], target.size) for step in rivals)))
+        for rows in groups(cluster(forms, 2 * target.noise), least=2):
+            for members, repeat in _arrangements(anchors[rows], target):
+                same = [rivals[row] for row in rows[members]]
+                step = Step(same[0].adds, same[0].primitives, (repeat,))
+                if all(one in steps.steps for one in same):
+                    steps.merge(sorted(same, key=steps.steps.index), step)
+
+
+def _form(primitive: Primitive, size: float) -> tuple[np.ndarray, np.ndarray]:
+    """A point that moves with a primitive, and numbers that do not."""
+    segments, frame = [segment for loop in primitive.loops for segment in loop], primitive.sweep.frame
+    points = np.array([
+        corner
+        for segment in segments
+        for corner in (segment.curve.at(np.arange(3) * 2 * np.pi / 3) if segment.is_circle else (segment.first, segment.middle, segment.last))
+    ])  # fmt: skip
+    middle = points.mean(0) * ([0, 1] if primitive.sweep.turns else 1)
+    shadows = [np.sort((points - middle) @ direction) for direction in ([1, 0.37], [-0.59, 1])]
+    if primitive.sweep.turns:
+        anchor, extent = move(frame, np.array([0, 0, middle[1]])), [size * primitive.start, size * primitive.end]
+    else:
+        anchor, extent = move(frame, np.array([*middle, primitive.start])), [0, primitive.end - primitive.start]
+    return anchor, np.concatenate([size * frame[:, :3].ravel(), extent, *shadows])
+
+
+def _arrangements(anchors: np.ndarray, target: Target) -> Iterator[tuple[np.ndarray, Repeat]]:
+    """All the points as one row or grid along the axes, if they are one; else as they lie."""
+    layouts = [pair(anchors)] if len(anchors) == 2 else straight_layouts(anchors, target.noise)
+    for layout in layouts:
+        square = (np.abs(layout.directions).max(1) > 1 - 1e-12).all()
+        if layout.pitch and len(layout.members) == len(anchors) and layout.fill == 1 and (square or len(anchors) > 2):
+            yield layout.members, Lattice(layout.directions * np.array(layout.pitch)[:, None], layout.count)
+    yield np.arange(len(anchors)), Scatter(anchors - anchors[0])
+
+
+def _mirror(steps: StepList, mirror: Reflection) -> None:
+    """Mirror each step on the positive side whose image does the work of other steps."""
+    boxes = {step: np.array([step.boxes[:, 0].min(0), step.boxes[:, 1].max(0)]) for step in steps.steps}
+    for step, own in boxes.items():
+        image = np.sort(move(mirror.motions[1], own), axis=0)
+        twins = [
+            other
+            for other, theirs in boxes.items()
+            if other is not step and other.adds == step.adds and other in steps.steps and norm(theirs - image).max() < 0.5 * norm(own[1] - own[0])
+        ]  # fmt: skip
+        if step in steps.steps and twins and own.mean(0) @ mirror.normal > steps.space.target.tolerance:
+            both = replace(step, repeats=(*step.repeats, mirror))
+            if not steps.adopt([both if other is step else other for other in steps.steps], [both]):
+                steps.merge(sorted([step, twins[0]], key=steps.steps.index), both)
+
+
+def _share_sketches(steps: StepList) -> None:
+    """One sketch for the single primitives between the same two levels."""
+    alike = defaultdict(list)
+    for step in steps.steps:
+        first = step.primitives[0]
+        if not step.repeats and not first.sweep.turns:
+            key = np.round([*first.sweep.frame.ravel(), first.start, first.end], 7) + 0.0
+            alike[step.adds, first.loops[0][0].is_circle, *key.tolist()].append(step)
+    for same in alike.values():
+        for start in range(0, len(same), _MOST_FIGURES):
+            some = [step for step in same[start : start + _MOST_FIGURES] if step in steps.steps]
+            if len(some) > 1:
+                steps.merge(some, Step(some[0].adds, tuple(step.primitives[0] for step in some)))
+
+
+def _order(steps: StepList) -> None:
+    """As far as they commute: the largest body first, then what touches it, and cuts last, the largest first."""
+    left, ordered = list(steps.steps), list[Step]()
+    bulk = {step: step.primitives[0].volume for step in left}
+    earlier = {step: {other for other in left[:index] if not _may_swap(steps, other, step)} for index, step in enumerate(left)}
+    while left:
+        ready = [step for step in left if earlier[step] <= set(ordered)]
+        best = max(ready, key=lambda step: (step.adds, any(_near(step, other) for other in ordered if other.adds), bulk[step]))
+        ordered.append(best)
+        left.remove(best)
+    if steps.holds(ordered):
+        steps.steps = ordered
+
+
+def _may_swap(steps: StepList, a: Step, b: Step) -> bool:
+    return a.adds == b.adds or not _near(a, b) or steps.commute(a, b)
+
+
+def _near(a: Step, b: Step) -> bool:
+    return bool(((a.boxes[:, None, 0] <= b.boxes[:, 1] + 1e-6) & (a.boxes[:, None, 1] >= b.boxes[:, 0] - 1e-6)).all(2).any())

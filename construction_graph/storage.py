@@ -1,0 +1,59 @@
+"""Operations as JSON values and back. Reading builds only this project's own classes, and runs nothing."""
+
+from __future__ import annotations
+
+import dataclasses
+import keyword
+import math
+import types
+import typing
+from functools import cache
+from typing import Any, Literal
+
+from .program.expressions import Expression
+
+
+def encode(value: Any) -> Any:
+    if isinstance(value, Expression):
+        return {"constant": value.constant, "terms": dict(value.terms)} if value.terms else value.constant
+    if dataclasses.is_dataclass(value):
+        return {"type": type(value).__name__} | {f.name: encode(getattr(value, f.name)) for f in dataclasses.fields(value)}
+    return [encode(item) for item in value] if isinstance(value, tuple) else value
+
+
+def decode(kind: Any, value: Any) -> Any:
+    """A JSON value as the given type; `ValueError` where it is not one."""
+    origin, arguments = typing.get_origin(kind), typing.get_args(kind)
+    if origin in (typing.Union, types.UnionType):
+        if value is None and type(None) in arguments:
+            return None
+        options = [option for option in arguments if option is not type(None)]
+        named = [option for option in options if isinstance(value, dict) and getattr(option, "__name__", "") == value.get("type")]
+        return decode((named or options)[0], value)
+    if origin is tuple and isinstance(value, list):
+        kinds = arguments[:1] * len(value) if arguments[-1] is Ellipsis else arguments
+        return tuple(decode(own, item) for own, item in zip(kinds, value, strict=True))
+    if kind is Expression and isinstance(value, dict):
+        terms = tuple((identifier(name), decode(float, factor)) for name, factor in value["terms"].items())
+        return Expression(decode(float, value["constant"]), terms)
+    if kind is Expression:
+        return Expression(decode(float, value))
+    if isinstance(kind, type) and dataclasses.is_dataclass(kind) and isinstance(value, dict) and value.get("type") == kind.__name__:
+        return kind(**{name: decode(own, value[name]) for name, own in _fields(kind).items() if name in value})
+    if kind is float and type(value) in (int, float) and math.isfinite(value):
+        return float(value)
+    if type(value) is kind or (origin is Literal and value in arguments):
+        return value
+    raise ValueError(f"{str(value)[:60]!r} is not a valid {getattr(kind, '__name__', kind)}")
+
+
+def identifier(name: Any) -> str:
+    """A name that is safe to write into a script."""
+    if not isinstance(name, str) or not name.isidentifier() or keyword.iskeyword(name):
+        raise ValueError(f"{name!r} is not a valid name")
+    return name
+
+
+@cache
+def _fields(kind: type) -> dict[str, Any]:
+    return typing.get_type_hints(kind)

@@ -1,0 +1,31 @@
+"""A recovery in a few lines."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from occbridge.text import counted, labelled, listed, printable
+from symmetry.summary import summarise as summarise_analysis
+
+_MOST_OPERATIONS = 20
+
+
+def summarise(part: dict[str, Any]) -> Iterator[str]:
+    """The lines for one entry of "parts"."""
+    yield from summarise_analysis(part)
+    construction = part["construction"]
+    operations = construction["operations"]
+    if construction["complete"]:
+        verdict = [f"complete, compared with the original: {counted(len(operations), 'operation')}"]
+    else:
+        verdict = [f"INCOMPLETE, {int(100 * construction['explained'])}% of the faces explained: {printable(construction['reason'])}"]
+        verdict += [f"unexplained faces: {listed(construction['unexplained'], 12)}"] * bool(construction["unexplained"] and operations)
+    width = max((len(operation["id"]) for operation in operations[:_MOST_OPERATIONS]), default=0)
+    steps = [f"{index:>2}. {operation['id']:<{width}}  {operation['description']}" for index, operation in enumerate(operations, 1)]
+    if len(steps) > _MOST_OPERATIONS:
+        steps[_MOST_OPERATIONS - 1 :] = [f"    and {len(steps) - _MOST_OPERATIONS + 1} more"]
+    yield from labelled("Construction", verdict + steps)
+    if construction["script"]:
+        yield from labelled("Script", [printable(construction["script"])])
+        yield from labelled("Graph", [f"{printable(construction['graph'])} ({counted(construction['trees'], 'tree')})"])
