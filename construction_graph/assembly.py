@@ -35,7 +35,10 @@ class Assembly:
         """Join a tree to the graph wherever it passes through a shape that another tree does."""
         ends = [*_node_ends(steps), len(tree)]
         shapes = [0, *(self._shape(volumes[end - 1], steps.solid(steps.steps[:end])) for end in ends[:-1]), 1]
-        nodes = [Node(tree[start:end], *shapes[index : index + 2]) for index, (start, end) in enumerate(zip([0, *ends], ends))]
+        nodes = [
+            Node(tree[start:end], *shapes[index : index + 2])
+            for index, (start, end) in enumerate(zip([0, *ends], ends))
+        ]
         known = {(node.before, node.after, frozenset(node.operations)) for node in self._nodes}
         nodes = [node for node in nodes if (node.before, node.after, frozenset(node.operations)) not in known]
         if is_acyclic([(node.before, node.after) for node in self._nodes + nodes]):
@@ -45,12 +48,16 @@ class Assembly:
         dimensions, frame = self._drafter.dimensions, self._target.frame
         placement = np.round(frame, dimensions.decimals + 3) + 0.0
         placement[:, 3] = [dimensions.number(value) for value in frame[:, 3].tolist()]
-        return ConstructionGraph(self._target.analysis.part.name, dict(dimensions.values), tuple(self._nodes), placement)
+        return ConstructionGraph(
+            self._target.analysis.part.name, dict(dimensions.values), tuple(self._nodes), placement
+        )
 
     def _shape(self, volume: float, inside: np.ndarray) -> int:
         for number, (other_volume, other) in enumerate(self._shapes):
             shared = min(len(inside), len(other))
-            if abs(volume - other_volume) <= 1e-7 * volume and np.array_equal(inside[:shared], other[:shared]):
+            if abs(volume - other_volume) <= 1e-7 * volume and np.array_equal(
+                inside[:shared], other[:shared]
+            ):
                 return number + 2
         self._shapes.append((volume, inside))
         return len(self._shapes) + 1
@@ -61,7 +68,12 @@ def _node_ends(steps: StepList) -> list[int]:
     ends, start = [], 0
     for index, step in enumerate(steps.steps[1:], 1):
         run = steps.steps[start:index]
-        if index == 1 or step.repeats or run[-1].repeats or not all(steps.commute(step, other) for other in run):
+        if (
+            index == 1
+            or step.repeats
+            or run[-1].repeats
+            or not all(steps.commute(step, other) for other in run)
+        ):
             ends.append(start := index)
     return ends
 
@@ -70,5 +82,17 @@ def _key(step: Step) -> Hashable:
     """The same for two steps that add or cut the same solids in the same way."""
     corners = [segment.first for primitive in step.primitives for loop in primitive.loops for segment in loop]
     first = step.primitives[0]
-    numbers = np.concatenate([first.sweep.frame.ravel(), [first.start, first.end, first.polygon.area], np.sort(np.ravel(corners)), step.boxes.ravel()])
-    return step.adds, first.sweep.turns, tuple(map(type, step.repeats)), (np.round(numbers, 6) + 0.0).tobytes()
+    numbers = np.concatenate(
+        [
+            first.sweep.frame.ravel(),
+            [first.start, first.end, first.polygon.area],
+            np.sort(np.ravel(corners)),
+            step.boxes.ravel(),
+        ]
+    )
+    return (
+        step.adds,
+        first.sweep.turns,
+        tuple(map(type, step.repeats)),
+        (np.round(numbers, 6) + 0.0).tobytes(),
+    )

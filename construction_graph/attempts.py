@@ -28,7 +28,11 @@ from .search.variants import with_mirrors
 from .trial import Trial, try_tree
 
 TASTES = {
-    "designer": (Taste(), Taste(cut=4, partial=1.0), Taste(cut=0.4, turn=0.5, partial=0.0, features_first=False)),
+    "designer": (
+        Taste(),
+        Taste(cut=4, partial=1.0),
+        Taste(cut=0.4, turn=0.5, partial=0.0, features_first=False),
+    ),
     "additive": (Taste(cut=1e-3, turn=0.1, features_first=False),),
 }
 _EXACT_DECIMALS = 9
@@ -82,23 +86,37 @@ def _tried(candidate: Candidate, decimals: int, clock: Clock) -> tuple[Assembly,
     tree = assembly.draft(candidate.steps.steps)
     trial = _trial(target, assembly, tree, clock, as_default=True)
     assembly.add(candidate.steps, tree, trial.volumes or range(1, len(tree) + 1))
-    fault, unfit = trial.verdict.fault, target.boundary.pieces_of(np.flatnonzero(candidate.finding.unexplained))
+    fault, unfit = (
+        trial.verdict.fault,
+        target.boundary.pieces_of(np.flatnonzero(candidate.finding.unexplained)),
+    )
     if fault and unfit:
         fault = f"no extrusion or revolution was found for {counted(len(unfit), 'face')}"
-    return assembly, Outcome(replace(assembly.graph(), boards=trial.boards), fault, trial.verdict.missed if trial.volumes else tuple(unfit))
+    return assembly, Outcome(
+        replace(assembly.graph(), boards=trial.boards),
+        fault,
+        trial.verdict.missed if trial.volumes else tuple(unfit),
+    )
 
 
 def _trial(target: Target, assembly: Assembly, tree: Tree, clock: Clock, as_default: bool) -> Trial:
-    work = partial(try_tree, target.analysis.part, target.tolerance, assembly.graph(), tree, as_default=as_default)
+    work = partial(
+        try_tree, target.analysis.part, target.tolerance, assembly.graph(), tree, as_default=as_default
+    )
     try:
         return isolated(work, clock.left)
     except Aborted as error:
         return Trial(Verdict(f"the replay stopped: {error}"))
 
 
-def _improved(best: Candidate, candidates: list[Candidate], assembly: Assembly, outcome: Outcome, clock: Clock) -> Iterator[Outcome]:
+def _improved(
+    best: Candidate, candidates: list[Candidate], assembly: Assembly, outcome: Outcome, clock: Clock
+) -> Iterator[Outcome]:
     """With time to spare, verify other trees and add them as branches."""
-    others = [with_mirrors(best.steps), *(other.steps for other in candidates if other is not best and not other.rank[0])]
+    others = [
+        with_mirrors(best.steps),
+        *(other.steps for other in candidates if other is not best and not other.rank[0]),
+    ]
     seen, spare = {frozenset(outcome.graph.trees()[0])}, Clock(min(clock.left / 2, 4))
     for steps in filter(None, others):
         if spare.is_up or len(seen) > _MOST_VARIANTS or cost(steps.steps) > 2 * best.rank[1]:

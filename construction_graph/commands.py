@@ -26,8 +26,12 @@ class Preference(StrEnum):
 def recover(
     paths: batch.Paths,
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where the scripts and graphs go.")] = Path("out"),
-    budget: Annotated[float, typer.Option(metavar="SECONDS", callback=batch.positive, help="The most time for one part.")] = 60,
-    prefer: Annotated[Preference, typer.Option(help="A designer's tree, or a union of extrusions.")] = Preference.DESIGNER,
+    budget: Annotated[
+        float, typer.Option(metavar="SECONDS", callback=batch.positive, help="The most time for one part.")
+    ] = 60,
+    prefer: Annotated[
+        Preference, typer.Option(help="A designer's tree, or a union of extrusions.")
+    ] = Preference.DESIGNER,
     json: batch.Json = False,
     tolerance: batch.Tolerance = None,
 ) -> None:

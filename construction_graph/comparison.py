@@ -28,7 +28,7 @@ class Verdict(NamedTuple):
 
 
 def compare(part: Part, shape: TopoDS_Shape, tolerance: float) -> Verdict:
-    """One valid solid, with the part's volume, whose every face lies on the part's boundary and the other way round."""
+    """One valid solid with the part's volume, and each boundary lying on the other."""
     solids = cells(shape, 3)
     if not solids:
         return Verdict("the operations leave no solid", tuple(range(len(part.faces))))
@@ -43,7 +43,10 @@ def compare(part: Part, shape: TopoDS_Shape, tolerance: float) -> Verdict:
         fault = f"{counted(len(missed), 'face')} of the part and {len(extra)} of the rebuilt solid differ"
     elif len(solids) > 1:
         fault = f"the operations leave {len(solids)} solids"
-    elif abs((rebuilt.volume or 0) / (part.volume or 1) - 1) > _VOLUME_SLACK or rebuilt._measures.volume.sum() <= 0:
+    elif (
+        abs((rebuilt.volume or 0) / (part.volume or 1) - 1) > _VOLUME_SLACK
+        or rebuilt._measures.volume.sum() <= 0
+    ):
         fault = "the rebuilt solid has another volume"
     elif not BRepCheck_Analyzer(shape).IsValid():
         fault = "the kernel's booleans leave an invalid solid"

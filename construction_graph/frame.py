@@ -7,7 +7,7 @@ import numpy as np
 from occbridge.arrays import cluster, cross, firsts, norm, perpendicular, square_terms, unit, upright
 from occbridge.motions import foot
 from occbridge.surfaces import Kind
-from symmetry import Analysis
+from symmetry import Analysis, Plane
 
 from .rounding import tidy
 
@@ -43,7 +43,10 @@ def _axes(analysis: Analysis) -> np.ndarray:
     options = options[np.abs(options @ z) < PARALLEL]
     if len(options) == 0:
         return np.array([perpendicular(z), cross(z, perpendicular(z)), z])
-    fits = np.maximum(np.abs(options @ surfaces.axis.T), np.abs(cross(z, options) @ surfaces.axis.T)) > 1 - PARALLEL**2
+    fits = (
+        np.maximum(np.abs(options @ surfaces.axis.T), np.abs(cross(z, options) @ surfaces.axis.T))
+        > 1 - PARALLEL**2
+    )
     mirrored = (np.abs(options @ mirrors.T) > 1 - PARALLEL**2).any(1)
     x = options[np.argmax(fits @ weight + weight.max() * (mirrored + 0.01 * (np.abs(options).max(1) == 1)))]
     if np.abs(x).max() == np.abs(z).max() == 1:
@@ -85,13 +88,17 @@ def _zero(analysis: Analysis, axes: np.ndarray, index: int) -> float:
     if index < 2 or len(levels) == 0:
         near = [found.element for found in analysis.near]
         for element in [*analysis.planes[:40], *analysis.axes[:1], *near]:
-            normal = getattr(element, "normal", None)
-            square = np.abs(direction @ normal) > 1 - PARALLEL**2 if normal else abs(direction @ element.direction) < PARALLEL
+            if isinstance(element, Plane):
+                square = abs(direction @ element.normal) > 1 - PARALLEL**2
+            else:
+                square = abs(direction @ element.direction) < PARALLEL
             if square:
                 # A symmetry is fitted to many faces; a plane pair or an axis states the same number exactly.
                 rough = float(direction @ element.point)
                 exact = [hub, (levels.min() + levels.max()) / 2 if len(levels) else None]
-                return next((float(v) for v in exact if v is not None and abs(v - rough) < boundary.tolerance), rough)
+                return next(
+                    (float(v) for v in exact if v is not None and abs(v - rough) < boundary.tolerance), rough
+                )
     if hub is not None and (weight.max() > 0.15 * boundary.area.sum() or len(levels) == 0):
         return hub
     return float(levels.min()) if len(levels) else float(boundary.centre @ direction)

@@ -39,13 +39,17 @@ class Node:
 
 @dataclass(frozen=True, eq=False)
 class ConstructionGraph:
-    """Every path of nodes from shape 0 to shape 1 builds the part. Variants branch and rejoin at the shapes."""
+    """Each path of nodes from shape 0 to shape 1 builds the part; variants branch and rejoin at shapes."""
 
     name: str
     parameters: Mapping[str, float]
     nodes: tuple[Node, ...] = field(repr=False)  # of two nodes that leave one shape, the better comes first
-    placement: np.ndarray = field(repr=False)  # from the construction's frame into the file's, as three rows of four
-    boards: tuple[dict[str, Any], ...] = field(default=(), repr=False)  # of the first tree, as it was recovered
+    placement: np.ndarray = field(
+        repr=False
+    )  # from the construction's frame into the file's, as three rows of four
+    boards: tuple[dict[str, Any], ...] = field(
+        default=(), repr=False
+    )  # of the first tree, as it was recovered
 
     def trees(self) -> list[Tree]:
         """Each construction as its operations in order. The first is the one that a designer would draw."""
@@ -81,10 +85,17 @@ class ConstructionGraph:
         """The same graph with other dimensions or counts. It has no boards until it is replayed."""
         for name, value in values.items():
             if name not in self.parameters:
-                raise OccbridgeError(f"there is no parameter {name!r}; there are {', '.join(self.parameters)}")
+                raise OccbridgeError(
+                    f"there is no parameter {name!r}; there are {', '.join(self.parameters)}"
+                )
             if not math.isfinite(value):
                 raise OccbridgeError(f"{name} must be a finite number")
-        typed = {name: int(value) if isinstance(self.parameters[name], int) and value == int(value) else float(value) for name, value in values.items()}
+        typed = {
+            name: int(value)
+            if isinstance(self.parameters[name], int) and value == int(value)
+            else float(value)
+            for name, value in values.items()
+        }
         return replace(self, parameters={**self.parameters, **typed}, boards=())
 
     def to_dict(self) -> dict[str, Any]:
@@ -103,9 +114,14 @@ class ConstructionGraph:
         if not isinstance(data, dict) or data.get("format") != FORMAT:
             raise ReadError("this is not a construction graph")
         if data.get("version") != VERSION:
-            raise ReadError(f"the graph has format version {data.get('version')}, and this release reads {VERSION}")
+            raise ReadError(
+                f"the graph has format version {data.get('version')}, and this release reads {VERSION}"
+            )
         try:
-            parameters = {identifier(name): value if type(value) is int else decode(float, value) for name, value in data["parameters"].items()}
+            parameters = {
+                identifier(name): value if type(value) is int else decode(float, value)
+                for name, value in data["parameters"].items()
+            }
             nodes = decode(tuple[Node, ...], data["nodes"])
             _check(nodes, parameters)
             placement = np.array(decode(tuple[tuple[float, ...], ...], data["placement"])).reshape(3, 4)

@@ -40,7 +40,11 @@ class Recovery:
     def to_dict(self) -> dict[str, Any]:
         """One entry of "parts" in the JSON of `occbridge recover`, without the paths of files."""
         trees = self.graph.trees() if self.graph else [()]
-        operations = [{"id": operation.id, "description": describe(operation, self.graph.parameters)} for operation in trees[0] if self.graph]
+        operations = [
+            {"id": operation.id, "description": describe(operation, self.graph.parameters)}
+            for operation in trees[0]
+            if self.graph
+        ]
         return self.analysis.to_dict() | {
             "construction": {
                 "complete": self.complete,

@@ -17,7 +17,9 @@ def encode(value: Any) -> Any:
     if isinstance(value, Expression):
         return {"constant": value.constant, "terms": dict(value.terms)} if value.terms else value.constant
     if dataclasses.is_dataclass(value):
-        return {"type": type(value).__name__} | {f.name: encode(getattr(value, f.name)) for f in dataclasses.fields(value)}
+        return {"type": type(value).__name__} | {
+            f.name: encode(getattr(value, f.name)) for f in dataclasses.fields(value)
+        }
     return [encode(item) for item in value] if isinstance(value, tuple) else value
 
 
@@ -28,7 +30,11 @@ def decode(kind: Any, value: Any) -> Any:
         if value is None and type(None) in arguments:
             return None
         options = [option for option in arguments if option is not type(None)]
-        named = [option for option in options if isinstance(value, dict) and getattr(option, "__name__", "") == value.get("type")]
+        named = [
+            option
+            for option in options
+            if isinstance(value, dict) and getattr(option, "__name__", "") == value.get("type")
+        ]
         return decode((named or options)[0], value)
     if origin is tuple and isinstance(value, list):
         kinds = arguments[:1] * len(value) if arguments[-1] is Ellipsis else arguments
@@ -38,8 +44,15 @@ def decode(kind: Any, value: Any) -> Any:
         return Expression(decode(float, value["constant"]), terms)
     if kind is Expression:
         return Expression(decode(float, value))
-    if isinstance(kind, type) and dataclasses.is_dataclass(kind) and isinstance(value, dict) and value.get("type") == kind.__name__:
-        return kind(**{name: decode(own, value[name]) for name, own in _fields(kind).items() if name in value})
+    if (
+        isinstance(kind, type)
+        and dataclasses.is_dataclass(kind)
+        and isinstance(value, dict)
+        and value.get("type") == kind.__name__
+    ):
+        return kind(
+            **{name: decode(own, value[name]) for name, own in _fields(kind).items() if name in value}
+        )
     if kind is float and type(value) in (int, float) and math.isfinite(value):
         return float(value)
     if type(value) is kind or (origin is Literal and value in arguments):

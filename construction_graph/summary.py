@@ -19,13 +19,21 @@ def summarise(part: dict[str, Any]) -> Iterator[str]:
     if construction["complete"]:
         verdict = [f"complete, compared with the original: {counted(len(operations), 'operation')}"]
     else:
-        verdict = [f"INCOMPLETE, {int(100 * construction['explained'])}% of the faces explained: {printable(construction['reason'])}"]
-        verdict += [f"unexplained faces: {listed(construction['unexplained'], 12)}"] * bool(construction["unexplained"] and operations)
+        share, reason = int(100 * construction["explained"]), printable(construction["reason"])
+        verdict = [f"INCOMPLETE, {share}% of the faces explained: {reason}"]
+        verdict += [f"unexplained faces: {listed(construction['unexplained'], 12)}"] * bool(
+            construction["unexplained"] and operations
+        )
     width = max((len(operation["id"]) for operation in operations[:_MOST_OPERATIONS]), default=0)
-    steps = [f"{index:>2}. {operation['id']:<{width}}  {operation['description']}" for index, operation in enumerate(operations, 1)]
+    steps = [
+        f"{index:>2}. {operation['id']:<{width}}  {operation['description']}"
+        for index, operation in enumerate(operations, 1)
+    ]
     if len(steps) > _MOST_OPERATIONS:
         steps[_MOST_OPERATIONS - 1 :] = [f"    and {len(steps) - _MOST_OPERATIONS + 1} more"]
     yield from labelled("Construction", verdict + steps)
     if construction["script"]:
         yield from labelled("Script", [printable(construction["script"])])
-        yield from labelled("Graph", [f"{printable(construction['graph'])} ({counted(construction['trees'], 'tree')})"])
+        yield from labelled(
+            "Graph", [f"{printable(construction['graph'])} ({counted(construction['trees'], 'tree')})"]
+        )

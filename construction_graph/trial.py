@@ -6,10 +6,9 @@ import importlib.util
 from functools import cache
 from typing import Any, NamedTuple
 
+import naming
 from occbridge.kernel import trsf_of
 from occbridge.part import Part
-
-import naming
 
 from .comparison import Verdict, compare
 from .graph import ConstructionGraph, Tree
@@ -33,8 +32,10 @@ def can_run_scripts() -> bool:
     return True
 
 
-def try_tree(part: Part, tolerance: float, graph: ConstructionGraph, tree: Tree, *, as_default: bool) -> Trial:
-    """Replay a tree and compare. The default tree also keeps its boards, and its script must give the part too."""
+def try_tree(
+    part: Part, tolerance: float, graph: ConstructionGraph, tree: Tree, *, as_default: bool
+) -> Trial:
+    """Replay a tree and compare. The default one keeps its boards, and its script must match too."""
     history = graph.history(tree)
     body = naming.transform(history[-1], trsf_of(graph.placement), id="placement")
     verdict = compare(part, body.shape, tolerance)

@@ -50,7 +50,12 @@ class Board:
     def __iter__(self) -> Iterator[Event]:
         for dimension, kind, before, after in self._events:
             old, new = self._before[dimension], self._after[dimension]
-            yield Event(dimension, kind, tuple(old.FindKey(n + 1) for n in before), tuple(new.FindKey(n + 1) for n in after))
+            yield Event(
+                dimension,
+                kind,
+                tuple(old.FindKey(n + 1) for n in before),
+                tuple(new.FindKey(n + 1) for n in after),
+            )
 
     def ancestors(self, cell: Any) -> tuple[Any, ...]:
         """The input cells of its dimension that a cell of the result comes from."""
@@ -63,7 +68,10 @@ class Board:
         return tuple(self._before[dimension].FindKey(n + 1) for n in links[links[:, 1] == number, 0].tolist())
 
     def to_dict(self) -> dict[str, Any]:
-        events = [{"dimension": d, "kind": kind, "before": before, "after": after} for d, kind, before, after in self._events]
+        events = [
+            {"dimension": d, "kind": kind, "before": before, "after": after}
+            for d, kind, before, after in self._events
+        ]
         return {"version": BOARD_VERSION, "id": self.id, "events": events}
 
     @cached_property

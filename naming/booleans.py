@@ -64,7 +64,7 @@ def _links(inputs: list[Any], result: Any, histories: list[Any], dimension: int)
 
 
 def _solid_links(sources: list[Any], result: Any, id: str) -> np.ndarray:
-    """The kernel's history loses solids. One result holds all its sources; several are told apart by overlap."""
+    """The kernel's history loses solids, so they are told apart by overlap."""
     before, after = cell_index(sources, 3), cells(result, 3)
 
     def overlap(old: int, new: int) -> bool:
@@ -73,4 +73,6 @@ def _solid_links(sources: list[Any], result: Any, id: str) -> np.ndarray:
         return bool(cells(builder.Shape(), 3))
 
     pairs = [(old, new) for old in range(before.Extent()) for new in range(len(after))]
-    return np.array([pair for pair in pairs if 1 in (before.Extent(), len(after)) or overlap(*pair)], int).reshape(-1, 2)
+    return np.array(
+        [pair for pair in pairs if 1 in (before.Extent(), len(after)) or overlap(*pair)], int
+    ).reshape(-1, 2)

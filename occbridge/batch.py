@@ -28,11 +28,15 @@ def positive(value: float | None) -> float | None:
     return value
 
 
-Paths = Annotated[list[Path], typer.Argument(metavar="PATH...", help="STEP files, or folders of them.", readable=False)]
+Paths = Annotated[
+    list[Path], typer.Argument(metavar="PATH...", help="STEP files, or folders of them.", readable=False)
+]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object a line, one for each input.")]
 Tolerance = Annotated[
     float | None,
-    typer.Option(metavar="MM", callback=positive, help="What differs by less is the same. [default: 1e-5 of the size]"),
+    typer.Option(
+        metavar="MM", callback=positive, help="What differs by less is the same. [default: 1e-5 of the size]"
+    ),
 ]
 
 
@@ -51,7 +55,11 @@ def find_files(paths: Iterable[Path]) -> list[Path]:
     """The paths, with each folder replaced by the parts in and below it."""
     files = []
     for path in paths:
-        inside = sorted(file for file in path.rglob("*") if file.suffix.lower() in _EXTENSIONS) if path.is_dir() else []
+        inside = (
+            sorted(file for file in path.rglob("*") if file.suffix.lower() in _EXTENSIONS)
+            if path.is_dir()
+            else []
+        )
         files += [file for file in inside if file.is_file()] or [path]
     return files
 

@@ -105,13 +105,21 @@ def _quadratures(shapes: list[Any]) -> tuple[np.ndarray, np.ndarray, np.ndarray,
     samples = np.concatenate([_along_lines(np.array(lines)), _along_arcs(np.array(arcs)), *others])
     counts = np.array([2] * len(lines) + [_ARC_NODES] * len(arcs) + [len(other) for other in others], int)
     rank = np.argsort(np.argsort(families, kind="stable"))
-    return np.array(families) < 2, (np.cumsum(counts) - counts)[rank], counts[rank], samples[:, :3], samples[:, 3:]
+    return (
+        np.array(families) < 2,
+        (np.cumsum(counts) - counts)[rank],
+        counts[rank],
+        samples[:, :3],
+        samples[:, 3:],
+    )
 
 
 def _along_lines(rows: np.ndarray) -> np.ndarray:
     rows = rows.reshape(-1, 1, 6)
     (places, weights), chord = _gauss(2), rows[..., 3:] - rows[..., :3]
-    return np.concatenate([rows[..., :3] + places[:, None] * chord, weights[:, None] * chord], -1).reshape(-1, 6)
+    return np.concatenate([rows[..., :3] + places[:, None] * chord, weights[:, None] * chord], -1).reshape(
+        -1, 6
+    )
 
 
 def _along_arcs(rows: np.ndarray) -> np.ndarray:

@@ -81,7 +81,9 @@ class MaximalBoundary:
     @cached_property
     def _outlines(self) -> tuple[np.ndarray, np.ndarray]:
         flat = self.sides.ravel()
-        return np.cumsum(self.edge_count) - self.edge_count, np.argsort(flat, kind="stable")[(flat < 0).sum() :]
+        return np.cumsum(self.edge_count) - self.edge_count, np.argsort(flat, kind="stable")[
+            (flat < 0).sum() :
+        ]
 
     def outline(self, faces: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The edges around some faces: for each, its face's place in `faces`, itself, and the face beyond."""
@@ -130,7 +132,9 @@ def maximal_boundary(part: Part, tolerance: float | None = None) -> MaximalBound
     by_area = np.argsort(-part._measures.area, kind="stable")
     largest = by_area[firsts(face_of[by_area])]
     super_face = renumber(carrier[largest])
-    return MaximalBoundary(part, tolerance, face_of, edge_of, surfaces[largest], super_face, sides[firsts(chain)])
+    return MaximalBoundary(
+        part, tolerance, face_of, edge_of, surfaces[largest], super_face, sides[firsts(chain)]
+    )
 
 
 def _carriers(part: Part, beside: np.ndarray, tolerance: float) -> np.ndarray:
@@ -152,7 +156,9 @@ def _carriers(part: Part, beside: np.ndarray, tolerance: float) -> np.ndarray:
     length = np.bincount(owner, norm(edges.steps[node]), len(shared))
     joined = shared[crossing > 1e-3 * length + tolerance]
 
-    label[free] = label.max() + 1 + cluster(np.array([_patch_key(part, face) for face in free]), tolerance)
+    label[free] = (
+        label.max() + 1 + cluster(np.array([_patch_key(part, face) for face in free.tolist()]), tolerance)
+    )
     return components(label.max() + 1, label[first[joined]], label[second[joined]])[label]
 
 
@@ -160,7 +166,12 @@ def _patch_key(part: Part, face: int) -> list[float]:
     """Some points of a whole free-form surface, and the side that the face shows."""
     surface = BRepAdaptor_Surface(part.faces[face], False)
     u0, u1, v0, v1 = np.clip(
-        [surface.FirstUParameter(), surface.LastUParameter(), surface.FirstVParameter(), surface.LastVParameter()],
+        [
+            surface.FirstUParameter(),
+            surface.LastUParameter(),
+            surface.FirstVParameter(),
+            surface.LastVParameter(),
+        ],
         -1e4,
         1e4,
     )

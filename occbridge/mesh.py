@@ -38,7 +38,9 @@ class Mesh:
     def contains(self, points: np.ndarray) -> np.ndarray:
         """By the parity of the triangles above each point."""
         chunks = (points[start : start + _POINTS_AT_ONCE] for start in range(0, len(points), _POINTS_AT_ONCE))
-        return np.concatenate([np.zeros(0, bool), *(self._rays.crossings(chunk) % 2 == 1 for chunk in chunks)])
+        return np.concatenate(
+            [np.zeros(0, bool), *(self._rays.crossings(chunk) % 2 == 1 for chunk in chunks)]
+        )
 
     @cached_property
     def _rays(self) -> _Rays:
@@ -57,13 +59,17 @@ def tessellate(shape: TopoDS_Shape, deflection: float, angle: float = 0.3) -> Me
         if patch is None or patch.NbTriangles() == 0:
             continue
         indices = range(1, patch.NbNodes() + 1)
-        nodes.append(move(matrix_of(place.Transformation()), np.array([patch.Node(i).Coord() for i in indices])))
+        nodes.append(
+            move(matrix_of(place.Transformation()), np.array([patch.Node(i).Coord() for i in indices]))
+        )
         parameters.append(np.array([patch.UVNode(i).Coord() for i in indices]))
         corners = np.array([patch.Triangle(i + 1).Get() for i in range(patch.NbTriangles())]) + offset - 1
         triangles.append(corners[:, ::-1] if face.Orientation() == TopAbs_REVERSED else corners)
         faces += [number] * len(corners)
         offset += len(indices)
-    return Mesh(np.concatenate(nodes), np.concatenate(parameters), np.concatenate(triangles), np.array(faces, int))
+    return Mesh(
+        np.concatenate(nodes), np.concatenate(parameters), np.concatenate(triangles), np.array(faces, int)
+    )
 
 
 class _Rays:
@@ -88,7 +94,11 @@ class _Rays:
         self._heights = corners[..., 2]
         own = self._weights[triangle]
         middle = self._low + (square + 0.5) / self._scale
-        highest = np.einsum("tij,tj->ti", own[..., :2], middle) + own[..., 2] + np.abs(own[..., :2]) @ (0.5 / self._scale)
+        highest = (
+            np.einsum("tij,tj->ti", own[..., :2], middle)
+            + own[..., 2]
+            + np.abs(own[..., :2]) @ (0.5 / self._scale)
+        )
         touched = (highest > 0).all(1)
         keys = (square @ [self._side, 1])[touched]
         self._triangles = triangle[touched][np.argsort(keys, kind="stable")]
@@ -103,5 +113,7 @@ class _Rays:
         point, row = spans((np.cumsum(self._counts) - self._counts)[keys], self._counts[keys])
         triangle, flat = self._triangles[row], np.column_stack([points[:, :2], np.ones(len(points))])
         weights = np.einsum("tij,tj->ti", self._weights[triangle], flat[point])
-        above = (weights > 0).all(1) & (np.einsum("ti,ti->t", weights, self._heights[triangle]) > points[point, 2])
+        above = (weights > 0).all(1) & (
+            np.einsum("ti,ti->t", weights, self._heights[triangle]) > points[point, 2]
+        )
         return np.bincount(point[above], minlength=len(points))

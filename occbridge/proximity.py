@@ -12,8 +12,8 @@ from OCP.BRep import BRep_Tool
 from OCP.BRepAdaptor import BRepAdaptor_Curve
 from OCP.BRepBndLib import BRepBndLib
 from OCP.BRepTools import BRepTools
-from OCP.IntTools import IntTools_FClass2d
 from OCP.gp import gp_Pnt, gp_Pnt2d
+from OCP.IntTools import IntTools_FClass2d
 from OCP.ShapeAnalysis import ShapeAnalysis_Curve, ShapeAnalysis_Surface
 from OCP.TopAbs import TopAbs_IN, TopAbs_OUT
 

@@ -28,7 +28,9 @@ class Subdivision:
         self._clockwise[order] = order[before]
 
         cycles = self._cycles(np.ones(len(order), bool))
-        swept = np.array([(path[:-1, 0] * path[1:, 1] - path[1:, 0] * path[:-1, 1]).sum() / 2 for path in paths])
+        swept = np.array(
+            [(path[:-1, 0] * path[1:, 1] - path[1:, 0] * path[:-1, 1]).sum() / 2 for path in paths]
+        )
         self._swept = np.column_stack([swept, -swept]).ravel()
         self.cell = np.zeros(len(order), int)
         self.polygons = self._cells(cycles, components(ends.max() + 1, *ends.T))
@@ -82,7 +84,9 @@ class Subdivision:
         rings = [self.ring(cycle) for cycle in cycles]
         rings = [np.vstack([ring, ring[:1]]) if len(ring) < 4 else ring for ring in rings]
         sizes = [len(rings[number]) for number in bounded]
-        shells = shapely.linearrings(np.concatenate([rings[n] for n in bounded]), indices=np.repeat(np.arange(len(sizes)), sizes))
+        shells = shapely.linearrings(
+            np.concatenate([rings[n] for n in bounded]), indices=np.repeat(np.arange(len(sizes)), sizes)
+        )
         polygons = shapely.polygons(shells)
         for cell, number in enumerate(bounded):
             self.cell[cycles[number]] = cell

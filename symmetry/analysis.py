@@ -121,7 +121,8 @@ class Analysis:
             "step_ids": None if part.step_ids is None else list(part.step_ids),
             "tolerance": self.tolerance,
             "maximal_faces": [
-                {"surface": _SURFACE_NAMES[kind], "faces": faces} for kind, faces in zip(kinds, self.maximal_faces)
+                {"surface": _SURFACE_NAMES[kind], "faces": faces}
+                for kind, faces in zip(kinds, self.maximal_faces)
             ],
             "super_maximal_faces": self.super_maximal_faces,
             "super_rectangles": [rectangle.to_dict() for rectangle in self.super_rectangles],

@@ -46,7 +46,9 @@ def _anchor(matcher: Matcher, arms: np.ndarray, lever: np.ndarray) -> np.ndarray
     """The rarest of the large faces that have some lever, followed by the faces that look like it."""
     boundary, faces = matcher.boundary, matcher.faces
     slack = LOOSE * boundary.size
-    usable = np.flatnonzero(lever > max(lever.max() / 8, 4 * slack if lever.max() > 32 * slack else slack / 4))
+    usable = np.flatnonzero(
+        lever > max(lever.max() / 8, 4 * slack if lever.max() > 32 * slack else slack / 4)
+    )
     if len(usable) == 0:
         return None
     # Exporters may split a free form differently on either side, so analytic faces go first.
@@ -102,7 +104,9 @@ def _refined(matcher: Matcher, motions: np.ndarray) -> np.ndarray:
     """Drop the motions that lose large faces, and fit the others to the faces' centres (Procrustes)."""
     boundary, faces = matcher.boundary, matcher.faces
     weight = (boundary.tolerance / faces.slack) ** 4
-    ranked = np.argsort(-boundary.area * weight * (norm(faces.centre - boundary.centre) + 0.05 * boundary.size))
+    ranked = np.argsort(
+        -boundary.area * weight * (norm(faces.centre - boundary.centre) + 0.05 * boundary.size)
+    )
     marks = np.unique(np.concatenate([ranked[: _LANDMARKS // 2], ranked[:: len(ranked) // 12 + 1]]))
     reach = 4 * LOOSE * boundary.size
     found = matcher.nearest(np.tile(marks, len(motions)), np.repeat(motions, len(marks), 0), reach)
@@ -124,10 +128,14 @@ def _refined(matcher: Matcher, motions: np.ndarray) -> np.ndarray:
     return motions[firsts(cluster(motions[..., :3].reshape(-1, 9), 3e-5))]
 
 
-def _procrustes(source: np.ndarray, target: np.ndarray, weights: np.ndarray, handedness: np.ndarray) -> np.ndarray:
+def _procrustes(
+    source: np.ndarray, target: np.ndarray, weights: np.ndarray, handedness: np.ndarray
+) -> np.ndarray:
     weights = (weights / weights.sum(1, keepdims=True))[..., None]
     start, end = (weights * source).sum(1), (weights * target).sum(1)
-    left, _, right = np.linalg.svd((weights * (target - end[:, None])).transpose(0, 2, 1) @ (source - start[:, None]))
+    left, _, right = np.linalg.svd(
+        (weights * (target - end[:, None])).transpose(0, 2, 1) @ (source - start[:, None])
+    )
     left[..., 2] *= (handedness * np.sign(np.linalg.det(left @ right)))[:, None]
     linear = left @ right
     return np.concatenate([linear, (end - dot(linear, start[:, None]))[..., None]], axis=-1)

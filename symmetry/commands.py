@@ -34,7 +34,9 @@ def analyse(
     batch.run(files, partial(_analyse_part, tolerance=tolerance, sector=sector), summarise, as_json=json)
 
 
-def _analyse_part(part: Part, naming: batch.Naming, tolerance: float | None, sector: Path | None) -> dict[str, Any]:
+def _analyse_part(
+    part: Part, naming: batch.Naming, tolerance: float | None, sector: Path | None
+) -> dict[str, Any]:
     from occbridge.step import write_step
 
     from .analysis import analyse

@@ -81,14 +81,18 @@ def _continuous_group(matcher: Matcher) -> Group | None:
         return None
     across = plane(middle, direction)
     if breaking_face(matcher, across.motion()) is None:
-        return Group("Dinfh", middle, np.array([IDENTITY, across.motion()]), (across,), (axis(middle, direction),))
+        return Group(
+            "Dinfh", middle, np.array([IDENTITY, across.motion()]), (across,), (axis(middle, direction),)
+        )
     centre = foot(centre, origin, direction)
     return Group("Cinfv", centre, IDENTITY[None], (), (axis(centre, direction),))
 
 
 def _verified(matcher: Matcher, motions: np.ndarray, derive: bool = True) -> np.ndarray:
     """The candidates that are symmetries: the identity's component once generators link them."""
-    motions = np.concatenate([IDENTITY[None], motions[np.abs(motions - IDENTITY)[..., :3].max((1, 2)) > 1e-4]])
+    motions = np.concatenate(
+        [IDENTITY[None], motions[np.abs(motions - IDENTITY)[..., :3].max((1, 2)) > 1e-4]]
+    )
     count, linear = len(motions), motions[..., :3]
     tree, dice = cKDTree(linear.reshape(-1, 9)), np.random.default_rng(0)
     member, refuted = np.arange(count) == 0, np.zeros(count, bool)
@@ -106,7 +110,9 @@ def _verified(matcher: Matcher, motions: np.ndarray, derive: bool = True) -> np.
             continue
         # The face that broke one candidate breaks most others.
         refuted[chosen] = True
-        suspects = untried[(matcher.images(np.array([face]), motions[untried])[:, 0] < 0) & (untried != chosen)]
+        suspects = untried[
+            (matcher.images(np.array([face]), motions[untried])[:, 0] < 0) & (untried != chosen)
+        ]
         for suspect, point in zip(suspects, move(motions[suspects], matcher.probes[face, 0])):
             refuted[suspect] = matcher.boundary.surfaces.analytic[face] and not _lands(
                 matcher, point[None], 4 * matcher.faces.slack[face]
@@ -140,7 +146,7 @@ def _fixed_directions(turns: np.ndarray) -> np.ndarray:
 
 
 def _schoenflies(orders: np.ndarray, directions: np.ndarray, normals: np.ndarray, improper: int) -> str:
-    """The group's name, from its axes (highest order first), its planes and its number of improper motions."""
+    """The name, from the axes (highest order first), the planes and the number of improper motions."""
     if len(orders) == 0:
         return "Cs" if len(normals) else "Ci" if improper else "C1"
     order = int(orders[0])

@@ -48,16 +48,23 @@ def classify(matcher: Matcher, elements: list[Plane | Axis]) -> list[LocalSymmet
     boundary, found = matcher.boundary, []
     for element, whole, partly in zip(elements, *propagate(matcher, elements)):
         share = float(boundary.area[whole | partly].sum() / boundary.area.sum())
-        classes = (np.flatnonzero(mask[boundary.face_of]).tolist() for mask in (whole, partly, ~whole & ~partly))
+        classes = (
+            np.flatnonzero(mask[boundary.face_of]).tolist() for mask in (whole, partly, ~whole & ~partly)
+        )
         found.append(LocalSymmetry(element, share, *map(tuple, classes)))
     return found
 
 
-def local_symmetries(matcher: Matcher, group: Group, repetitions: Sequence[Repetition]) -> list[LocalSymmetry]:
+def local_symmetries(
+    matcher: Matcher, group: Group, repetitions: Sequence[Repetition]
+) -> list[LocalSymmetry]:
     """The strongest planes and axes that are not global, one of each orbit under the group."""
     if group.name == "Kh":
         return []
-    elements = [*_planes(matcher, group, repetitions), *_axes(matcher, group, repetitions)]
+    elements: list[Plane | Axis] = [
+        *_planes(matcher, group, repetitions),
+        *_axes(matcher, group, repetitions),
+    ]
     area, count = matcher.boundary.part._measures.area, len(matcher.boundary.face_of)
 
     def matters(found: LocalSymmetry) -> bool:
@@ -66,7 +73,7 @@ def local_symmetries(matcher: Matcher, group: Group, repetitions: Sequence[Repet
         broken = found.asymmetric or found.symmetric_surface_only
         return bool(broken) and min(found.share, weight) >= _LEAST_SHARE and len(found.symmetric) > 1
 
-    strong = filter(matters, classify(matcher, elements) if elements else [])
+    strong = [found for found in classify(matcher, elements) if matters(found)] if elements else []
     return sorted(strong, key=lambda found: -round(found.share, 6))[:_MOST_REPORTED]
 
 
@@ -100,7 +107,11 @@ def _between_edges(matcher: Matcher) -> tuple[np.ndarray, np.ndarray, np.ndarray
     vertex, edge = boundary.edge_pieces.ends[real].ravel(), np.repeat(boundary.edge_of[real], 2)
     order = np.lexsort([edges.length[edge], vertex])
     a, b = edge[order[:-1]], edge[order[1:]]
-    twins = (np.diff(vertex[order]) == 0) & (a != b) & (np.abs(edges.length[a] - edges.length[b]) <= edges.slack[a])
+    twins = (
+        (np.diff(vertex[order]) == 0)
+        & (a != b)
+        & (np.abs(edges.length[a] - edges.length[b]) <= edges.slack[a])
+    )
     a, b = edges.centre[a[twins]], edges.centre[b[twins]]
     apart = norm(a - b) > boundary.tolerance
     return ((a + b) / 2)[apart], unit(a - b)[apart], np.full(apart.sum(), 0.25)
@@ -136,7 +147,9 @@ def _axes(matcher: Matcher, group: Group, repetitions: Sequence[Repetition]) -> 
     points = foot(group.centre, surfaces.origin[surfaces.has_axis], directions)
     known = [(known.point, known.direction) for known in group.axes if known.order is None]
     votes = boundary.area[surfaces.has_axis]
-    for row in _strongest(matcher, group, points, directions, votes, np.reshape(known, (-1, 2, 3)), _AXES_TRIED):
+    for row in _strongest(
+        matcher, group, points, directions, votes, np.reshape(known, (-1, 2, 3)), _AXES_TRIED
+    ):
         yield axis(points[row], directions[row])
     for repetition in [found for found in repetitions if found._closed][:_AXES_TRIED]:
         yield Axis(repetition.point, repetition.directions[0], repetition.count[0])

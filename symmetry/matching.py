@@ -119,7 +119,9 @@ class Matcher:
     def inner_points(self, face: int) -> np.ndarray:
         """A few exact points inside a face."""
         if face not in self._inner_points:
-            inside = [self.proximity.points_inside(piece, _FREEFORM_PROBES) for piece in self.boundary.pieces[face]]
+            inside = [
+                self.proximity.points_inside(piece, _FREEFORM_PROBES) for piece in self.boundary.pieces[face]
+            ]
             self._inner_points[face] = np.concatenate(inside)
         return self._inner_points[face]
 
@@ -132,11 +134,15 @@ def _tree(moments: Moments) -> cKDTree:
     return cKDTree(np.column_stack([moments.centre, moments.radius]))
 
 
-def _alike(tree: cKDTree, moments: Moments, cells: np.ndarray, motions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _alike(
+    tree: cKDTree, moments: Moments, cells: np.ndarray, motions: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """The rows whose moved cell has the moments of another cell, and those others."""
     if len(cells) == 0:
         return cells, cells
-    gaps, found = tree.query(_keys(moments, cells, motions), _RIVALS, distance_upper_bound=4 * moments.slack.max())
+    gaps, found = tree.query(
+        _keys(moments, cells, motions), _RIVALS, distance_upper_bound=4 * moments.slack.max()
+    )
     rows, rank = np.nonzero(np.isfinite(gaps))
     cells, rivals, linear = cells[rows], found[rows, rank], motions[rows, :, :3]
     slack = 2 * np.maximum(moments.slack[cells], moments.slack[rivals])
@@ -145,6 +151,9 @@ def _alike(tree: cKDTree, moments: Moments, cells: np.ndarray, motions: np.ndarr
         (gaps[rows, rank] <= slack)
         & (np.abs(spread - moments.spread[rivals]).max((1, 2)) <= 2 * slack)
         & (norm(turn(linear, moments.skew[cells]) - moments.skew[rivals]) <= 4 * slack)
-        & (np.abs(moments.length[cells] - moments.length[rivals]) <= slack * (4 + moments.length[cells] / moments.radius[cells]))
+        & (
+            np.abs(moments.length[cells] - moments.length[rivals])
+            <= slack * (4 + moments.length[cells] / moments.radius[cells])
+        )
     )
     return rows[alike], rivals[alike]

@@ -46,7 +46,7 @@ class NearSymmetry:
 
 def near_symmetries(matcher: Matcher, local: Sequence[LocalSymmetry]) -> list[NearSymmetry]:
     """The local symmetries that nearly span the part, the nearest first."""
-    boundary, found = matcher.boundary, []
+    boundary, found = matcher.boundary, list[NearSymmetry]()
     for symmetry in local:
         motion = symmetry.element.motion()
         broken = np.unique(boundary.face_of[list(symmetry.asymmetric or symmetry.symmetric_surface_only)])
@@ -62,7 +62,7 @@ def near_symmetries(matcher: Matcher, local: Sequence[LocalSymmetry]) -> list[Ne
 
 
 def _deviations(matcher: Matcher, faces: np.ndarray, motion: np.ndarray) -> np.ndarray:
-    """The shift to a face's displaced twin, or else the farthest that points of its image are from the part."""
+    """The shift to a face's displaced twin, or else how far points of its image are from the part."""
     moments, analytic = matcher.faces, matcher.boundary.surfaces.analytic
     twin = matcher.nearest(faces, np.broadcast_to(motion, (len(faces), 3, 4)), np.inf)
     shift = moments.centre[twin] - move(motion, moments.centre[faces])

@@ -58,11 +58,15 @@ def _surface_images(matcher: Matcher, motions: np.ndarray) -> np.ndarray:
     count = len(carriers)
     moved = carriers[np.tile(np.arange(count), len(motions))].moved(np.repeat(motions, count, axis=0))
     tree = cKDTree(carriers.keys(boundary.centre, boundary.size))
-    _, found = tree.query(moved.keys(boundary.centre, boundary.size), distance_upper_bound=3 * boundary.tolerance)
+    _, found = tree.query(
+        moved.keys(boundary.centre, boundary.size), distance_upper_bound=3 * boundary.tolerance
+    )
     return np.where((found < count) & moved.analytic, found, -1).reshape(-1, count)[:, boundary.super_face]
 
 
-def _along(matcher: Matcher, elements: list[Plane | Axis], exact: np.ndarray, surface_image: np.ndarray) -> np.ndarray:
+def _along(
+    matcher: Matcher, elements: list[Plane | Axis], exact: np.ndarray, surface_image: np.ndarray
+) -> np.ndarray:
     """Level 1: the partner of each face that a plane cuts or touches, or that lies around an axis."""
     boundary, edges, count = matcher.boundary, matcher.edges, len(matcher.boundary)
     itself = np.arange(count)

@@ -79,12 +79,17 @@ def _walls(linear: np.ndarray, seed: np.ndarray) -> np.ndarray:
     if values[1] < 1e-6 * values[0]:
         return unit(normals[[np.argmin(flat @ axes[0]), np.argmax(flat @ axes[0])]])
     corners = ConvexHull(flat).vertices
-    before, after = unit(flat[corners] - flat[np.roll(corners, 1)]), unit(flat[np.roll(corners, -1)] - flat[corners])
+    before, after = (
+        unit(flat[corners] - flat[np.roll(corners, 1)]),
+        unit(flat[np.roll(corners, -1)] - flat[corners]),
+    )
     return unit(normals[corners[norm(before - after) > 1e-5]])
 
 
 def _half_space(point: np.ndarray, normal: np.ndarray, reach: float) -> TopoDS_Shape:
-    wall = BRepBuilderAPI_MakeFace(gp_Pln(gp_Pnt(*point), gp_Dir(*normal)), -reach, reach, -reach, reach).Face()
+    wall = BRepBuilderAPI_MakeFace(
+        gp_Pln(gp_Pnt(*point), gp_Dir(*normal)), -reach, reach, -reach, reach
+    ).Face()
     return BRepPrimAPI_MakePrism(wall, gp_Vec(*(reach * normal))).Shape()
 
 

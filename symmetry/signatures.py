@@ -30,7 +30,11 @@ def edge_moments(boundary: MaximalBoundary) -> Moments:
     edges, count = boundary.edge_pieces, len(boundary.sides)
     pieces = np.flatnonzero(boundary.edge_of >= 0)
     owner, node = edges.nodes_of(pieces)
-    edge, points, weights = boundary.edge_of[pieces][owner], edges.nodes[node], norm(edges.steps[node]) + 1e-30
+    edge, points, weights = (
+        boundary.edge_of[pieces][owner],
+        edges.nodes[node],
+        norm(edges.steps[node]) + 1e-30,
+    )
     length = np.bincount(edge, weights, count)
     weights = (weights / length[edge])[:, None]
     centre = sum_by(edge, weights * points, count)
@@ -47,7 +51,9 @@ def outline_moments(boundary: MaximalBoundary, edges: Moments) -> Moments:
     face, edge, _ = boundary.outline(np.arange(count))
     length = np.bincount(face, edges.length[edge], count)
     weights = (edges.length[edge] / length[face])[:, None]
-    centre = np.where((length > 0)[:, None], sum_by(face, weights * edges.centre[edge], count), boundary.centroid)
+    centre = np.where(
+        (length > 0)[:, None], sum_by(face, weights * edges.centre[edge], count), boundary.centroid
+    )
     offsets, radius = edges.centre[edge] - centre[face], edges.radius[edge, None]
     own = edges.spread[edge] * radius[..., None]
     second = own + offsets[:, :, None] * offsets[:, None]
@@ -61,9 +67,13 @@ def outline_moments(boundary: MaximalBoundary, edges: Moments) -> Moments:
     return _scaled(length, centre, second, third, slack)
 
 
-def _scaled(length: np.ndarray, centre: np.ndarray, second: np.ndarray, third: np.ndarray, slack: np.ndarray) -> Moments:
+def _scaled(
+    length: np.ndarray, centre: np.ndarray, second: np.ndarray, third: np.ndarray, slack: np.ndarray
+) -> Moments:
     radius = np.sqrt(np.einsum("eii->e", second)) + 1e-12
-    return Moments(length, centre, radius, second / radius[:, None, None], third / radius[:, None] ** 2, slack)
+    return Moments(
+        length, centre, radius, second / radius[:, None, None], third / radius[:, None] ** 2, slack
+    )
 
 
 def probes(boundary: MaximalBoundary) -> np.ndarray:

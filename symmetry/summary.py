@@ -13,7 +13,11 @@ _MOST_REPETITIONS, _MOST_PLANES, _MOST_LOCAL = 10, 3, 2
 
 def summarise(part: dict[str, Any]) -> Iterator[str]:
     """The lines for one entry of "parts"."""
-    bulk = "open shell" if part["volume"] is None else f"{part['volume']:,.{0 if part['volume'] > 100 else 3}f} mm³"
+    bulk = (
+        "open shell"
+        if part["volume"] is None
+        else f"{part['volume']:,.{0 if part['volume'] > 100 else 3}f} mm³"
+    )
     times = f" × {part['instances']}" if part["instances"] > 1 else ""
     faces = f"{counted(part['faces'], 'face')} ({len(part['maximal_faces'])} maximal)"
     yield f"{printable(part['name'])}{times}: {faces}, {bulk}"
@@ -22,13 +26,20 @@ def summarise(part: dict[str, Any]) -> Iterator[str]:
     yield from labelled("Nearly", map(_near, symmetry["near"]))
     if not symmetry["near"] and symmetry["group"] == "C1":
         strongest = symmetry["local"][:_MOST_LOCAL]
-        yield from labelled("Locally", (f"{_element(found)}: {found['share']:.0%} of the area" for found in strongest))
-    lines = [("each: " if found["parent"] is not None else "") + found["description"] for found in part["repetitions"]]
+        yield from labelled(
+            "Locally", (f"{_element(found)}: {found['share']:.0%} of the area" for found in strongest)
+        )
+    lines = [
+        ("each: " if found["parent"] is not None else "") + found["description"]
+        for found in part["repetitions"]
+    ]
     if len(lines) > _MOST_REPETITIONS:
         lines[_MOST_REPETITIONS - 1 :] = [f"and {len(lines) - _MOST_REPETITIONS + 1} more"]
     yield from labelled("Repetitions", lines)
     if "sector" in part:
-        yield from labelled("Sector", [f"{printable(part['sector']['file'])}: 1/{part['sector']['copies']} of the part"])
+        yield from labelled(
+            "Sector", [f"{printable(part['sector']['file'])}: 1/{part['sector']['copies']} of the part"]
+        )
 
 
 def _global(symmetry: dict[str, Any]) -> Iterator[str]:

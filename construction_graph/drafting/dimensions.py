@@ -60,7 +60,11 @@ class Dimensions:
         """The coordinates along one axis of a frame. Parallel axes from one zero share their levels."""
         sign, zero = float(np.sign(upright(direction) @ direction)), float(origin @ direction)
         key = *(np.round(sign * direction, 6) + 0.0).tolist(), round(sign * zero, 6) + 0.0
-        letter = "xyz"[int(np.argmax(np.abs(direction)))] if np.abs(direction).max() > 1 - 1e-12 and abs(zero) < self.tolerance else ""
+        letter = (
+            "xyz"[int(np.argmax(np.abs(direction)))]
+            if np.abs(direction).max() > 1 - 1e-12 and abs(zero) < self.tolerance
+            else ""
+        )
         return Ruler(self, self._levels.setdefault(key, [(0.0, ZERO)]), sign, letter)
 
     def _parameter(self, name: str, value: float) -> Expression:
@@ -99,7 +103,9 @@ class Ruler:
             return known
         if not (name and self.letter):
             return self.note(value, self.dimensions.constant(value))
-        return self.note(value, self.dimensions.size(f"{name}_{self.letter}", abs(value)) * float(np.sign(value)))
+        return self.note(
+            value, self.dimensions.size(f"{name}_{self.letter}", abs(value)) * float(np.sign(value))
+        )
 
     def span(self, low: float, high: float, owner: str, word: str) -> tuple[Expression, Expression]:
         """Two levels: each known one stays as it is, and the size between them is named where it is free."""

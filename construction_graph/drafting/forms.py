@@ -54,14 +54,21 @@ def corners_of(loop: Loop, tolerance: float) -> Corners | None:
                 radii.append(0.0)
             continue
         circle, sweep = segment.curve, abs(segment.end - segment.start)
-        if not (isinstance(circle, Circle) and isinstance(before.curve, Line) and isinstance(after.curve, Line) and 0.1 < sweep < 2.7):
+        if not (
+            isinstance(circle, Circle)
+            and isinstance(before.curve, Line)
+            and isinstance(after.curve, Line)
+            and 0.1 < sweep < 2.7
+        ):
             return None
         normals = left_of(np.array([before.curve.direction, after.curve.direction]))
         levels = dot(np.array([before.curve.point, after.curve.point]), normals)
         if np.abs(np.abs(normals @ circle.centre - levels) - circle.radius).max() > tolerance:
             return None
         corner = np.linalg.solve(normals, levels)
-        if (corner - segment.first) @ (before.last - before.first) <= 0 or (corner - segment.last) @ (after.last - after.first) >= 0:
+        if (corner - segment.first) @ (before.last - before.first) <= 0 or (corner - segment.last) @ (
+            after.last - after.first
+        ) >= 0:
             return None  # a cusp, where the arc turns back along its line
         points.append(corner)
         radii.append(circle.radius)
@@ -83,7 +90,13 @@ def _rectangle(corners: Corners, tolerance: float) -> Form | None:
     sides = np.diff(points[:3], axis=0)
     angle = _bearing(sides[np.argmax(norm(sides))], 90)
     along = np.array([math.cos(math.radians(angle)), math.sin(math.radians(angle))])
-    return Form("rectangle", centre, angle, (float(np.ptp(points @ along)), float(np.ptp(points @ left_of(along)))), float(corners.radii[0]))
+    return Form(
+        "rectangle",
+        centre,
+        angle,
+        (float(np.ptp(points @ along)), float(np.ptp(points @ left_of(along)))),
+        float(corners.radii[0]),
+    )
 
 
 def _regular(corners: Corners, tolerance: float) -> Form | None:
@@ -102,17 +115,24 @@ def _slot(loop: Loop, tolerance: float) -> Form | None:
     a, b = (segment.curve for segment in ends)
     assert isinstance(a, Circle) and isinstance(b, Circle)
     across, corners = left_of(unit(b.centre - a.centre)), np.array([segment.first for segment in loop])
-    if abs(a.radius - b.radius) > tolerance or np.abs(np.abs((corners - a.centre) @ across) - a.radius).max() > tolerance:
+    if (
+        abs(a.radius - b.radius) > tolerance
+        or np.abs(np.abs((corners - a.centre) @ across) - a.radius).max() > tolerance
+    ):
         return None
     length = float(norm(b.centre - a.centre)) + 2 * a.radius
     return Form("slot", (a.centre + b.centre) / 2, _bearing(b.centre - a.centre, 180), (length, 2 * a.radius))
 
 
 def _ellipse(loop: Loop, tolerance: float) -> Form | None:
-    points = np.concatenate([segment.curve.at(np.linspace(segment.start, segment.end, 25)) for segment in loop])
+    points = np.concatenate(
+        [segment.curve.at(np.linspace(segment.start, segment.end, 25)) for segment in loop]
+    )
     middle = points.mean(0)
     x, y = (points - middle).T
-    a, b, c, d, e = np.linalg.lstsq(np.column_stack([x * x, 2 * x * y, y * y, x, y]), np.ones(len(x)), rcond=None)[0]
+    a, b, c, d, e = np.linalg.lstsq(
+        np.column_stack([x * x, 2 * x * y, y * y, x, y]), np.ones(len(x)), rcond=None
+    )[0]
     values, axes = np.linalg.eigh([[a, b], [b, c]])
     if values.min() <= 0:
         return None

@@ -18,12 +18,16 @@ from .sketching import Sketcher, shift
 _ONE = Expression(1.0)
 
 
-def in_plane(sketcher: Sketcher, frame: np.ndarray, repeat: Repeat, anchor: np.ndarray) -> tuple[tuple[model.Place, ...], float] | None:
+def in_plane(
+    sketcher: Sketcher, frame: np.ndarray, repeat: Repeat, anchor: np.ndarray
+) -> tuple[tuple[model.Place, ...], float] | None:
     """The places of a point of the first occurrence, and how far the first place is turned, in degrees."""
     dimensions, name, local = sketcher.dimensions, sketcher.name, inverse(frame)
 
     def point(at: np.ndarray, owner: str | None = name) -> model.Point:
-        return sketcher.rulers[0].position(float(at[0]), owner), sketcher.rulers[1].position(float(at[1]), owner)
+        return sketcher.rulers[0].position(float(at[0]), owner), sketcher.rulers[1].position(
+            float(at[1]), owner
+        )
 
     if isinstance(repeat, Ring) and (direction := turn(local, repeat.direction))[2] ** 2 > 1 - 1e-12:
         hub = move(local, repeat.point)[:2]
@@ -33,35 +37,74 @@ def in_plane(sketcher: Sketcher, frame: np.ndarray, repeat: Repeat, anchor: np.n
             pitch = dimensions.angle(repeat.pitch, f"{name}_pitch_angle") * round(direction[2])
         elif direction[2] < 0 and repeat.skipped:
             return None
-        first = (start + 1e-6) % (360 / repeat.count) - 1e-6 if pitch is None and not repeat.skipped else start
-        radius = dimensions.size(f"{name}_circle_diameter", 2 * float(norm(arm)), "circle") * 0.5 if norm(arm) > dimensions.tolerance else ZERO
-        polar = model.Polar(radius, dimensions.count(f"{name}_count", repeat.count), dimensions.angle(first), pitch, repeat.skipped)
+        first = (
+            (start + 1e-6) % (360 / repeat.count) - 1e-6 if pitch is None and not repeat.skipped else start
+        )
+        radius = (
+            dimensions.size(f"{name}_circle_diameter", 2 * float(norm(arm)), "circle") * 0.5
+            if norm(arm) > dimensions.tolerance
+            else ZERO
+        )
+        polar = model.Polar(
+            radius,
+            dimensions.count(f"{name}_count", repeat.count),
+            dimensions.angle(first),
+            pitch,
+            repeat.skipped,
+        )
         return (*shift(point(hub)), polar), start
-    if isinstance(repeat, Scatter) and np.abs((offsets := turn(local, repeat.offsets))[:, 2]).max() <= dimensions.tolerance:
-        return (model.Points(tuple(point(anchor + offset[:2], name if len(offsets) < 3 else None) for offset in offsets)),), 0.0
+    if (
+        isinstance(repeat, Scatter)
+        and np.abs((offsets := turn(local, repeat.offsets))[:, 2]).max() <= dimensions.tolerance
+    ):
+        return (
+            model.Points(
+                tuple(point(anchor + offset[:2], name if len(offsets) < 3 else None) for offset in offsets)
+            ),
+        ), 0.0
     if not isinstance(repeat, Lattice):
         return None
     steps, counts = turn(local, repeat.steps), np.array(repeat.counts)
     axes = np.abs(steps).argmax(1)
-    if (norm(steps) - np.abs(steps).max(1) > 1e-12 * norm(steps)).any() or 2 in axes or len(set(axes.tolist())) < len(axes):
+    if (
+        (norm(steps) - np.abs(steps).max(1) > 1e-12 * norm(steps)).any()
+        or 2 in axes
+        or len(set(axes.tolist())) < len(axes)
+    ):
         return None
     pitches, numbers = [ZERO, ZERO], [_ONE, _ONE]
     for axis, step, count in zip(axes.tolist(), norm(steps).tolist(), repeat.counts):
         suffix = f"_{sketcher.rulers[axis].letter or 'uv'[axis]}" * (len(axes) > 1)
-        pitches[axis] = dimensions.size(f"{name}_{'pitch' if count > 2 else 'spacing'}{suffix}", step, "pitch")
+        pitches[axis] = dimensions.size(
+            f"{name}_{'pitch' if count > 2 else 'spacing'}{suffix}", step, "pitch"
+        )
         numbers[axis] = dimensions.count(f"{name}_count{suffix}", count) if count > 2 else Expression(2.0)
     middle, half = anchor + ((counts - 1) / 2 @ steps)[:2], ((counts - 1) / 2 @ np.abs(steps))[:2]
-    centred = bool((counts == 2).all()) or all(sketcher.rulers[axis].known(middle[axis]) is not None for axis in axes)
+    centred = bool((counts == 2).all()) or all(
+        sketcher.rulers[axis].known(middle[axis]) is not None for axis in axes
+    )
     shape = tuple(int(number(dimensions.values)) for number in numbers)
-    empty = anchor + (np.array(np.unravel_index(np.array(repeat.skipped, int), repeat.counts)).T @ steps)[:, :2]
-    slots = np.rint((empty - middle + half) / [pitch(dimensions.values) or 1 for pitch in pitches]).astype(int)
-    grid = model.Grid((pitches[0], pitches[1]), (numbers[0], numbers[1]), centred, tuple(sorted(np.ravel_multi_index(tuple(slots.T), shape).tolist())))
+    empty = (
+        anchor + (np.array(np.unravel_index(np.array(repeat.skipped, int), repeat.counts)).T @ steps)[:, :2]
+    )
+    slots = np.rint((empty - middle + half) / [pitch(dimensions.values) or 1 for pitch in pitches]).astype(
+        int
+    )
+    grid = model.Grid(
+        (pitches[0], pitches[1]),
+        (numbers[0], numbers[1]),
+        centred,
+        tuple(sorted(np.ravel_multi_index(tuple(slots.T), shape).tolist())),
+    )
     return (*shift(point(middle if centred else middle - half)), grid), 0.0
 
 
 def in_space(dimensions: Dimensions, name: str, repeat: Repeat) -> model.Copies:
     def point(at: np.ndarray) -> model.Point3:
-        x, y, z = (dimensions.ruler(axis, np.zeros(3)).position(value, None) for axis, value in zip(np.eye(3), at.tolist()))
+        x, y, z = (
+            dimensions.ruler(axis, np.zeros(3)).position(value, None)
+            for axis, value in zip(np.eye(3), at.tolist())
+        )
         return x, y, z
 
     match repeat:
@@ -69,14 +112,29 @@ def in_space(dimensions: Dimensions, name: str, repeat: Repeat) -> model.Copies:
             return model.Mirror(point(origin), dimensions.direction(normal))
         case Ring(origin, direction, count, pitch, skipped):
             angle = None if pitch is None else dimensions.angle(pitch, f"{name}_pitch_angle")
-            return model.Around(point(origin), dimensions.direction(direction), dimensions.count(f"{name}_count", count), angle, skipped)
+            return model.Around(
+                point(origin),
+                dimensions.direction(direction),
+                dimensions.count(f"{name}_count", count),
+                angle,
+                skipped,
+            )
         case Scatter(offsets):
-            return model.Offsets(tuple((dimensions.constant(x), dimensions.constant(y), dimensions.constant(z)) for x, y, z in offsets.tolist()))
+            return model.Offsets(
+                tuple(
+                    (dimensions.constant(x), dimensions.constant(y), dimensions.constant(z))
+                    for x, y, z in offsets.tolist()
+                )
+            )
         case Lattice(steps, counts, skipped):
             rows = []
             for step, count in zip(steps, counts):
-                pitch_ = dimensions.size(f"{name}_{'pitch' if count > 2 else 'spacing'}", float(norm(step)), "pitch")
+                pitch_ = dimensions.size(
+                    f"{name}_{'pitch' if count > 2 else 'spacing'}", float(norm(step)), "pitch"
+                )
                 x, y, z = (pitch_ * share for share in dimensions.direction(unit(step)))
                 rows.append((x, y, z))
-            numbers = tuple(dimensions.count(f"{name}_count", count) if count > 2 else Expression(2.0) for count in counts)
+            numbers = tuple(
+                dimensions.count(f"{name}_count", count) if count > 2 else Expression(2.0) for count in counts
+            )
             return model.Rows(tuple(rows), numbers, skipped)

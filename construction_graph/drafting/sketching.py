@@ -29,7 +29,9 @@ class Sketcher:
     radial: bool = False  # x is a distance from an axis, and is named as a diameter
 
     def figure(self, loop: Loop, subtract: bool = False) -> model.Figure:
-        if (form := form_of(loop, self.dimensions.tolerance)) and not (self.radial and form.name == "rectangle"):
+        if (form := form_of(loop, self.dimensions.tolerance)) and not (
+            self.radial and form.name == "rectangle"
+        ):
             return self._placed(form, subtract)
         return model.Figure(self.free_shape(loop), (), subtract)
 
@@ -41,14 +43,22 @@ class Sketcher:
         named = len(loop) <= _MOST_NAMED_CORNERS
         if corners := corners_of(loop, self.dimensions.tolerance):
             upright = np.abs(corners.points - np.roll(corners.points, 1, axis=0)) <= self.dimensions.tolerance
-            points = self._points(corners.points, (upright | np.roll(upright, -1, axis=0) | self.radial) & named, True)
-            radii = tuple(self._radius(radius, corners.radii) if radius else ZERO for radius in corners.radii.tolist())
+            points = self._points(
+                corners.points, (upright | np.roll(upright, -1, axis=0) | self.radial) & named, True
+            )
+            radii = tuple(
+                self._radius(radius, corners.radii) if radius else ZERO for radius in corners.radii.tolist()
+            )
             return model.Polygon(points, radii if corners.radii.any() else ())
         ends = np.array([segment.last for segment in loop])
         straight = np.array([isinstance(segment.curve, Line) for segment in loop])
         upright = (np.abs(ends - np.roll(ends, 1, axis=0)) <= self.dimensions.tolerance) & straight[:, None]
         between_lines = upright & (np.roll(straight, 1) & np.roll(straight, -1))[:, None]
-        points = self._points(ends, (between_lines | np.roll(between_lines, -1, axis=0)) & named, upright | np.roll(upright, -1, axis=0))
+        points = self._points(
+            ends,
+            (between_lines | np.roll(between_lines, -1, axis=0)) & named,
+            upright | np.roll(upright, -1, axis=0),
+        )
         radii_ = np.array([segment.curve.radius for segment in loop if isinstance(segment.curve, Circle)])
         return model.Outline(tuple(self._stroke(segment, end, radii_) for segment, end in zip(loop, points)))
 
@@ -64,7 +74,9 @@ class Sketcher:
             shape: model.Shape = model.Rectangle((right - left, top - bottom), radius)
             return model.Figure(shape, shift(((left + right) * 0.5, (bottom + top) * 0.5)), subtract)
         x, y = (ruler.position(value, owner) for ruler, value in zip(self.rulers, form.centre.tolist()))
-        shape = self._shape(form, "bore" if subtract and self.name == "base" and form.name == "circle" else owner)
+        shape = self._shape(
+            form, "bore" if subtract and self.name == "base" and form.name == "circle" else owner
+        )
         if isinstance(shape, model.Circle):  # a wall that is tangent to it then follows its diameter
             for ruler, value, centre in zip(self.rulers, form.centre.tolist(), (x, y)):
                 for side in (-0.5, 0.5):
@@ -90,15 +102,23 @@ class Sketcher:
             case "regular":
                 return model.RegularPolygon(size("across_flats", 0), form.sides)
         words = ("length", "width") if form.sizes[0] >= form.sizes[1] else ("width", "length")
-        return model.Rectangle((size(words[0], 0), size(words[1], 1)), self._radius(form.radius) if form.radius else ZERO)
+        return model.Rectangle(
+            (size(words[0], 0), size(words[1], 1)), self._radius(form.radius) if form.radius else ZERO
+        )
 
-    def _points(self, points: np.ndarray, named: np.ndarray, tied: np.ndarray | bool) -> tuple[model.Point, ...]:
+    def _points(
+        self, points: np.ndarray, named: np.ndarray, tied: np.ndarray | bool
+    ) -> tuple[model.Point, ...]:
         """Coordinates that are `named` become dimensions, and `tied` ones follow the levels known already."""
         tied = np.broadcast_to(tied, points.shape)
-        x, y = (list(self._coordinates(axis, points[:, axis], named[:, axis], tied[:, axis])) for axis in (0, 1))
+        x, y = (
+            list(self._coordinates(axis, points[:, axis], named[:, axis], tied[:, axis])) for axis in (0, 1)
+        )
         return tuple(zip(x, y))
 
-    def _coordinates(self, axis: int, values: np.ndarray, named: np.ndarray, tied: np.ndarray) -> Iterator[Expression]:
+    def _coordinates(
+        self, axis: int, values: np.ndarray, named: np.ndarray, tied: np.ndarray
+    ) -> Iterator[Expression]:
         ruler, dimensions = self.rulers[axis], self.dimensions
         levels = np.sort(values[named]).tolist()
         if self.radial and axis == 0:
@@ -106,7 +126,10 @@ class Sketcher:
                 if ruler.known(value) is None:
                     ruler.note(value, dimensions.size(f"{self.name}_diameter", 2 * value, "diameter") * 0.5)
         elif levels:
-            if levels[-1] - levels[0] > dimensions.tolerance and np.ptp(values) <= levels[-1] - levels[0] + dimensions.tolerance:
+            if (
+                levels[-1] - levels[0] > dimensions.tolerance
+                and np.ptp(values) <= levels[-1] - levels[0] + dimensions.tolerance
+            ):
                 word = "height" if self.radial or ruler.letter == "z" else ("length", "width")[axis]
                 ruler.span(levels[0], levels[-1], self.name, word)
             for value in levels:
@@ -125,8 +148,13 @@ class Sketcher:
         if isinstance(curve, Spline):
             poles, weights, knots = _stretch(curve, segment.start, segment.end)
             inner = tuple((constant(x).constant, constant(y).constant) for x, y in poles[1:-1].tolist())
-            fine = [tuple(round(value, self.dimensions.decimals + 2) + 0.0 for value in row.tolist()) for row in (knots, weights)]
-            return model.SplineTo(end, inner, fine[0], curve.degree, fine[1] if np.ptp(weights) > 1e-12 else ())
+            fine = [
+                tuple(round(value, self.dimensions.decimals + 2) + 0.0 for value in row.tolist())
+                for row in (knots, weights)
+            ]
+            return model.SplineTo(
+                end, inner, fine[0], curve.degree, fine[1] if np.ptp(weights) > 1e-12 else ()
+            )
         if isinstance(curve, Line):
             return model.LineTo(end)
         if abs(segment.end - segment.start) > _LONGEST_RADIUS_ARC:
@@ -142,8 +170,20 @@ def shift(point: model.Point) -> tuple[model.Place, ...]:
 
 def _stretch(spline: Spline, start: float, end: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The poles, weights and knots from 0 to 1 of the part of a spline between two parameters."""
-    degree, curve = spline.degree, BSpline(spline.knots, np.column_stack([spline.poles * spline.weights[:, None], spline.weights]), spline.degree)
-    low, high = (float(spline.knots[np.argmin(np.abs(spline.knots - place))]) if np.abs(spline.knots - place).min() < 1e-5 else place for place in sorted((start, end)))
+    degree, curve = (
+        spline.degree,
+        BSpline(
+            spline.knots,
+            np.column_stack([spline.poles * spline.weights[:, None], spline.weights]),
+            spline.degree,
+        ),
+    )
+    low, high = (
+        float(spline.knots[np.argmin(np.abs(spline.knots - place))])
+        if np.abs(spline.knots - place).min() < 1e-5
+        else place
+        for place in sorted((start, end))
+    )
     for place in (low, high):
         if (missing := degree - int((curve.t == place).sum())) > 0:
             curve = curve.insert_knot(place, missing)

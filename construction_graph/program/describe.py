@@ -13,7 +13,11 @@ def describe(operation: model.Operation, values: Values) -> str:
     """For a flange's bolt holes: "cut 6 × Ø6 circle, extruded 8"."""
     solid = operation.solid
     count = len(product([*operation.places, *operation.copies], values))
-    figures = _shape(solid.sketch[0].shape, values) if len(solid.sketch) == 1 else f"sketch of {len(solid.sketch)} figures"
+    figures = (
+        _shape(solid.sketch[0].shape, values)
+        if len(solid.sketch) == 1
+        else f"sketch of {len(solid.sketch)} figures"
+    )
     if isinstance(solid, model.Extrusion):
         how = f"extruded {number(abs(solid.amount(values)) * (1 + solid.both))}"
     else:

@@ -33,7 +33,9 @@ class Expression:
         return Expression(round(self.constant + other.constant, 12) + 0.0, terms)
 
     def __mul__(self, scale: float) -> Expression:
-        return Expression(self.constant * scale + 0.0, tuple((name, factor * scale) for name, factor in self.terms if scale))
+        return Expression(
+            self.constant * scale + 0.0, tuple((name, factor * scale) for name, factor in self.terms if scale)
+        )
 
     def __neg__(self) -> Expression:
         return self * -1

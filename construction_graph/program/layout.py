@@ -33,7 +33,11 @@ def call(name: str, *arguments: Code, fill: bool = False) -> Brackets:
 
 
 def times(*factors: Code) -> Code:
-    return factors[0] if len(factors) == 1 else Chain(tuple(("*" if index else "", factor) for index, factor in enumerate(factors)))
+    return (
+        factors[0]
+        if len(factors) == 1
+        else Chain(tuple(("*" if index else "", factor) for index, factor in enumerate(factors)))
+    )
 
 
 def flat(code: Code) -> str:
@@ -44,7 +48,9 @@ def flat(code: Code) -> str:
     return code
 
 
-def lines(code: Code, before: str = "", after: str = "", indent: str = "", enclosed: bool = False) -> list[str]:
+def lines(
+    code: Code, before: str = "", after: str = "", indent: str = "", enclosed: bool = False
+) -> list[str]:
     """The code between two texts, broken at its outermost brackets where it is too long."""
     whole = indent + before + flat(code) + after
     if len(whole) <= WIDTH or isinstance(code, str):
@@ -58,7 +64,10 @@ def lines(code: Code, before: str = "", after: str = "", indent: str = "", enclo
         return lines(last, start, after, indent)
     if not enclosed:
         return [f"{indent}{before}(", *lines(code, "", "", inner, True), f"{indent}){after}"]
-    broken = [lines(operand, f"{operator} ".lstrip() if index else before, "", indent, True) for index, (operator, operand) in enumerate(code.links)]
+    broken = [
+        lines(operand, f"{operator} ".lstrip() if index else before, "", indent, True)
+        for index, (operator, operand) in enumerate(code.links)
+    ]
     broken[-1][-1] += after
     return [line for part in broken for line in part]
 

@@ -50,13 +50,18 @@ def _motions(place: model.Place | model.Copies, values: Values) -> np.ndarray:
             return _without(translation(shifts - centred * shifts.mean(0)), skipped)
         case model.Polar(radius, count, start, pitch, skipped):
             turns = rotation(0 * _Z, _Z, _angles(count, pitch, values) + np.radians(start(values)))
-            return _without(compose(turns, translation(vector([radius] + [Expression()], values))), skipped)
+            return _without(compose(turns, translation(vector([radius, Expression()], values))), skipped)
         case model.Points(points) | model.Offsets(points):
             return translation(np.array([vector(point, values) for point in points]))
         case model.Rows(steps, counts, skipped):
-            return _without(translation(_lattice(np.array([vector(step, values) for step in steps]), counts, values)), skipped)
+            return _without(
+                translation(_lattice(np.array([vector(step, values) for step in steps]), counts, values)),
+                skipped,
+            )
         case model.Around(point, direction, count, pitch, skipped):
-            return _without(rotation(vector(point, values), np.array(direction), _angles(count, pitch, values)), skipped)
+            return _without(
+                rotation(vector(point, values), np.array(direction), _angles(count, pitch, values)), skipped
+            )
         case model.Mirror(point, normal):
             return np.array([IDENTITY, reflection(vector(point, values), np.array(normal))])
 

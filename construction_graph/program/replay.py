@@ -31,7 +31,9 @@ def _tracked_tools(feature: model.Feature, values: Values) -> list[naming.Body]:
     except OccbridgeError as error:
         raise naming.OperationError(feature.id, str(error)) from error
     except Exception as error:  # OCP's exceptions share no base class of their own
-        raise naming.OperationError(feature.id, "the kernel cannot build its solid from these dimensions") from error
+        raise naming.OperationError(
+            feature.id, "the kernel cannot build its solid from these dimensions"
+        ) from error
     return [
         naming.track(solid, f"{feature.id}.{place}" + (f".{piece}" if piece else ""))
         for place, solids in enumerate(occurrences)

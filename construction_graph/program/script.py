@@ -14,7 +14,7 @@ from . import model
 from .expressions import Expression, Values, literal
 from .layout import Brackets, Chain, Code, call, flat, lines, times
 
-_IMPORTED = """Align Axis BSpline Circle Compound Ellipse FilletPolyline GridLocations Line Locations Part Plane
+_IMPORTED = """Align Axis BSpline Circle Ellipse FilletPolyline GridLocations Line Locations Part Plane
 PolarLocations Polygon Polyline Pos RadiusArc Rectangle RectangleRounded RegularPolygon Rot SlotOverall
 ThreePointArc extrude make_face mirror revolve""".split()  # noqa: SIM905
 _LONGEST_INLINE_SKETCH = 64
@@ -26,13 +26,20 @@ def script(name: str, operations: Sequence[model.Operation], values: Values, pla
     """Named dimensions, one statement for each operation, and the final placement."""
     blocks = [list(_feature(operation, first=index == 0)) for index, operation in enumerate(operations)]
     blocks.append(lines(times(*_placement(placement), "part"), "result = "))
-    body = "".join("\n" * (len(block) > 1 or len(previous) > 1 or block is blocks[-1]) + "\n".join(block) + "\n" for previous, block in zip([[], *blocks], blocks))
+    body = "".join(
+        "\n" * (len(block) > 1 or len(previous) > 1 or block is blocks[-1]) + "\n".join(block) + "\n"
+        for previous, block in zip([[], *blocks], blocks)
+    )
     words = set(re.findall(r"(?<![\w.])[A-Za-z_]\w*", body))
     imported = tuple(word for word in _IMPORTED if word in words)
     plain = f"from build123d import {', '.join(imported)}"
     header = [
         f"# {printable(name).replace('coding', 'coding_')}: recovered by occbridge. Millimetres and degrees.",
-        *([plain] if len(plain) <= 100 else lines(Brackets("from build123d import (", imported, ")", fill=True))),
+        *(
+            [plain]
+            if len(plain) <= 100
+            else lines(Brackets("from build123d import (", imported, ")", fill=True))
+        ),
         "",
         *(f"{key} = {value!r}" for key, value in values.items() if key in words),
     ]
@@ -78,15 +85,29 @@ def _solid(solid: model.Solid, sketch: Code) -> Code:
         return call("extrude", sketch, str(solid.amount), *["both=True"] * solid.both)
     if isinstance(sketch, Chain) and any(operator in "+-" for operator, _ in sketch.links[1:]):
         sketch = Brackets("(", (sketch,), ")")
-    return call("revolve", times("Plane.XZ", sketch), "Axis.Z", *([] if solid.angle is None else [str(solid.angle)]))
+    return call(
+        "revolve", times("Plane.XZ", sketch), "Axis.Z", *([] if solid.angle is None else [str(solid.angle)])
+    )
 
 
 def _placed(places: Sequence[model.Place], code: Code) -> tuple[Code, bool]:
     """The code at its places, and whether that gives a list."""
     factors: list[Code] = []
-    pattern = next((index for index, place in enumerate(places) if isinstance(place, model.Grid | model.Polar | model.Points)), None)
+    pattern = next(
+        (
+            index
+            for index, place in enumerate(places)
+            if isinstance(place, model.Grid | model.Polar | model.Points)
+        ),
+        None,
+    )
     for place in places if pattern is None else places[: pattern + 1]:
-        if isinstance(place, model.Shift) and factors and isinstance(places[0], model.Workplane) and places[0].name == "XY":
+        if (
+            isinstance(place, model.Shift)
+            and factors
+            and isinstance(places[0], model.Workplane)
+            and places[0].name == "XY"
+        ):
             factors = [call("Pos", *map(str, place.point), str(places[0].offset))]
         elif text := _place(place):
             factors.append(text)
@@ -102,7 +123,9 @@ def _place(place: model.Place) -> Code:
         case model.Workplane(name, offset):
             return f"Plane.{name}.offset({offset})" if offset else f"Plane.{name}"
         case model.Frame(origin, x_direction, z_direction):
-            return call("Plane", _point(origin), f"x_dir={_numbers(x_direction)}", f"z_dir={_numbers(z_direction)}")
+            return call(
+                "Plane", _point(origin), f"x_dir={_numbers(x_direction)}", f"z_dir={_numbers(z_direction)}"
+            )
         case model.Shift(point):
             return f"Pos{_point(point)}"
         case model.Turn(angle):
@@ -112,7 +135,16 @@ def _place(place: model.Place) -> Code:
             return _skipping(grid, skipped)
         case model.Polar(radius, count, start, pitch, skipped):
             angles = [] if pitch is None else [f"angular_range={count} * {_factor(pitch)}"]
-            return _skipping(call("PolarLocations", str(radius), str(count), *[f"start_angle={start}"] * bool(start), *angles), skipped)
+            return _skipping(
+                call(
+                    "PolarLocations",
+                    str(radius),
+                    str(count),
+                    *[f"start_angle={start}"] * bool(start),
+                    *angles,
+                ),
+                skipped,
+            )
         case model.Points(points):
             return call("Locations", *map(_point, points), fill=True)
 
@@ -133,22 +165,39 @@ def _copied(copies: model.Copies, name: str, many: bool) -> Code:
         case model.Offsets(offsets):
             if not many:
                 return times(call("Locations", *map(_point, offsets), fill=True), name)
-            made, loops, test = f"Pos(offset) * {one}", [f"for offset in [{', '.join(map(_point, offsets))}]", *loops], ""
+            made, loops, test = (
+                f"Pos(offset) * {one}",
+                [f"for offset in [{', '.join(map(_point, offsets))}]", *loops],
+                "",
+            )
         case model.Around(point, direction, count, pitch, skipped):
             axis = _AXES.get(direction) if not any(point) else None  # type: ignore[arg-type]
             axis = f"Axis.{axis}" if axis else f"Axis({_point(point)}, {_numbers(direction)})"
-            made = f"{one}.rotate({axis}, {f'360 * i / {count}' if pitch is None else f'i * {_factor(pitch)}'})"
+            made = (
+                f"{one}.rotate({axis}, {f'360 * i / {count}' if pitch is None else f'i * {_factor(pitch)}'})"
+            )
             loops, test = [f"for i in range({count})", *loops], f"if i not in {list(skipped)}" * bool(skipped)
         case model.Rows(steps, counts, skipped):
-            shift = [" + ".join(f"{index} * {_factor(step[axis])}" for index, step in zip("ij", steps) if step[axis]) or "0" for axis in range(3)]
+            shift = [
+                " + ".join(
+                    f"{index} * {_factor(step[axis])}" for index, step in zip("ij", steps) if step[axis]
+                )
+                or "0"
+                for axis in range(3)
+            ]
             made = f"Pos({', '.join(shift)}) * {one}"
             loops = [*(f"for {index} in range({count})" for index, count in zip("ij", counts)), *loops]
-            test = f"if {'i' if len(counts) == 1 else f'i * {counts[1]} + j'} not in {list(skipped)}" * bool(skipped)
+            test = f"if {'i' if len(counts) == 1 else f'i * {counts[1]} + j'} not in {list(skipped)}" * bool(
+                skipped
+            )
     return Brackets("[", (Chain(tuple(("", clause) for clause in (made, *loops, test) if clause)),), "]")
 
 
 def _sketch(figures: Sequence[model.Figure]) -> Code:
-    links = [("-" if figure.subtract else "+", _placed(figure.places, _shape(figure.shape))[0]) for figure in figures]
+    links = [
+        ("-" if figure.subtract else "+", _placed(figure.places, _shape(figure.shape))[0])
+        for figure in figures
+    ]
     return links[0][1] if len(links) == 1 else Chain((("", links[0][1]), *links[1:]))
 
 
@@ -159,7 +208,11 @@ def _shape(shape: model.Shape) -> Code:
         case model.Ellipse(radii):
             return f"Ellipse{_point(radii)}"
         case model.Rectangle(sizes, radius):
-            return call("RectangleRounded", *map(str, (*sizes, radius))) if radius else call("Rectangle", *map(str, sizes))
+            return (
+                call("RectangleRounded", *map(str, (*sizes, radius)))
+                if radius
+                else call("Rectangle", *map(str, sizes))
+            )
         case model.Slot(length, width):
             return call("SlotOverall", str(length), str(width))
         case model.RegularPolygon(across_flats, sides):
@@ -167,8 +220,11 @@ def _shape(shape: model.Shape) -> Code:
         case model.Polygon(points, ()):
             return call("Polygon", *map(_point, points), "align=None", fill=True)
         case model.Polygon(points, radii):
-            radius = str(radii[0]) if len(set(radii)) == 1 else f"[{', '.join(map(str, radii))}]"
-            return call("make_face", call("FilletPolyline", *map(_point, points), f"radius={radius}", "close=True", fill=True))
+            rounding = str(radii[0]) if len(set(radii)) == 1 else f"[{', '.join(map(str, radii))}]"
+            return call(
+                "make_face",
+                call("FilletPolyline", *map(_point, points), f"radius={rounding}", "close=True", fill=True),
+            )
         case model.Outline(strokes):
             return Brackets("make_face([", tuple(_curves(strokes)), "])")
     raise TypeError(shape)
@@ -189,7 +245,13 @@ def _curves(strokes: Sequence[model.Stroke]) -> Iterator[Code]:
                 case model.ArcTo(_, through):
                     yield call("ThreePointArc", here, _point(through), end)
                 case model.SplineTo(_, poles, knots, degree, weights):
-                    lists = [Brackets("[", (here, *map(_numbers, poles), end), "]", True), Brackets("[", tuple(map(literal, knots)), "]", True)]
-                    lists += [str(degree), *[Brackets("weights=[", tuple(map(literal, weights)), "]", True)] * bool(weights)]
+                    lists: list[Code] = [
+                        Brackets("[", (here, *map(_numbers, poles), end), "]", True),
+                        Brackets("[", tuple(map(literal, knots)), "]", True),
+                    ]
+                    lists += [
+                        str(degree),
+                        *[Brackets("weights=[", tuple(map(literal, weights)), "]", True)] * bool(weights),
+                    ]
                     yield call("BSpline", *lists)
             here = end

@@ -57,7 +57,12 @@ def _solids(solid: model.Solid, values: Values) -> list[TopoDS_Shape]:
 def _sketch(figures: Sequence[model.Figure], values: Values) -> list[Any]:
     faces: list[Any] = []
     for subtract, run in groupby(figures, lambda figure: figure.subtract):
-        more = [moved(face, motion) for figure in run for face in [_face(figure.shape, values)] for motion in product(figure.places, values)]
+        more = [
+            moved(face, motion)
+            for figure in run
+            for face in [_face(figure.shape, values)]
+            for motion in product(figure.places, values)
+        ]
         faces, more = (faces, more) if faces else (more[:1], more[1:])
         if more:
             builder = BRepAlgoAPI_Cut() if subtract else BRepAlgoAPI_Fuse()
@@ -90,7 +95,12 @@ def _edge(stroke: Stroke) -> Any:
     if stroke.spline:
         knots, counts = np.unique(stroke.spline.knots, return_counts=True)
         weights = _array(RealArray, stroke.spline.weights or [1.0] * len(points))
-        arrays = _array(PointArray, points), weights, _array(RealArray, knots.tolist()), _array(IntegerArray, counts.tolist())
+        arrays = (
+            _array(PointArray, points),
+            weights,
+            _array(RealArray, knots.tolist()),
+            _array(IntegerArray, counts.tolist()),
+        )
         return BRepBuilderAPI_MakeEdge(Geom_BSplineCurve(*arrays, stroke.spline.degree)).Edge()
     if len(points) == 3:
         return BRepBuilderAPI_MakeEdge(GC_MakeArcOfCircle(*points).Value()).Edge()

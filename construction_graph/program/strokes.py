@@ -33,17 +33,28 @@ def strokes_of(shape: model.Shape, values: Values) -> list[Stroke]:
             half, radius_ = (length(values) - width(values)) / 2, width(values) / 2
             if min(half, radius_) <= 0:
                 raise OccbridgeError("a slot must be longer than it is wide")
-            side, cap = np.array([[-half, -radius_], [half, -radius_]]), np.array([[half, -radius_], [half + radius_, 0], [half, radius_]])
+            side, cap = (
+                np.array([[-half, -radius_], [half, -radius_]]),
+                np.array([[half, -radius_], [half + radius_, 0], [half, radius_]]),
+            )
             return [Stroke(side), Stroke(cap), Stroke(-side), Stroke(-cap)]
         case model.RegularPolygon(across_flats, sides):
             angles = 2 * np.pi * np.arange(sides) / sides
             reach = across_flats(values) / 2 / math.cos(math.pi / sides)
             return list(_rounded(reach * np.column_stack([np.cos(angles), np.sin(angles)]), [0] * sides))
         case model.Polygon(points, radii):
-            return list(_rounded(np.array([numbers(point) for point in points]), [r(values) for r in radii] or [0] * len(points)))
+            return list(
+                _rounded(
+                    np.array([numbers(point) for point in points]),
+                    [r(values) for r in radii] or [0] * len(points),
+                )
+            )
         case model.Outline(strokes):
             ends = [numbers(stroke.end) for stroke in strokes]
-            return [_stroke(stroke, start, end, values) for stroke, start, end in zip(strokes, [ends[-1], *ends], ends)]
+            return [
+                _stroke(stroke, start, end, values)
+                for stroke, start, end in zip(strokes, [ends[-1], *ends], ends)
+            ]
     raise TypeError(f"{type(shape).__name__} is one closed curve")
 
 
@@ -76,7 +87,9 @@ def _stroke(stroke: model.Stroke, start: np.ndarray, end: np.ndarray, values: Va
             if abs(signed) < half:
                 raise OccbridgeError(f"an arc of radius {abs(signed):g} cannot reach its end")
             bulge = math.copysign(abs(signed) - math.sqrt(signed**2 - half**2), signed)
-            return Stroke(np.array([start, (start + end) / 2 + bulge * unit(end - start)[::-1] * [-1, 1], end]))
+            return Stroke(
+                np.array([start, (start + end) / 2 + bulge * unit(end - start)[::-1] * [-1, 1], end])
+            )
         case model.SplineTo():
             return Stroke(np.array([start, *stroke.inner_poles, end]), stroke)
     return Stroke(np.array([start, end]))

@@ -36,8 +36,13 @@ class Arrangement:
         # Extensions let a primitive run through decided space, but each one multiplies the cells.
         reach = 1000 if len(self.curves) <= 30 else 3 if len(self.curves) <= 90 else 1
         solid = np.roll(covered(spans), len(points))
-        spans = np.array([_extended(own, span, places[rows[solid[rows]]], reach, tolerance) for own, span, rows in zip(self.curves, spans, rows_of)])
-        kept = covered(spans).reshape(2, -1).all(0)
+        spans = np.array(
+            [
+                _extended(own, span, places[rows[solid[rows]]], reach, tolerance)
+                for own, span, rows in zip(self.curves, spans, rows_of)
+            ]
+        )
+        kept = np.logical_and(*covered(spans).reshape(2, -1))
         node = np.full(len(points), -1)
         node[kept] = cluster(points[kept], tolerance)
         self.nodes = points[kept][firsts(node[kept])]
@@ -66,7 +71,9 @@ class Arrangement:
         border = self.border(chosen)
         counts = np.bincount(self.edge_curve[border], minlength=len(self.curves))
         joints = self.joints[border[self.joints].all(1), 0]
-        return int(np.maximum(counts - np.bincount(self.edge_curve[joints], minlength=len(counts)), counts > 0).sum())
+        return int(
+            np.maximum(counts - np.bincount(self.edge_curve[joints], minlength=len(counts)), counts > 0).sum()
+        )
 
     def pieces(self, chosen: np.ndarray) -> np.ndarray:
         """A label for each edge-connected piece of the chosen cells; the others have labels of their own."""
@@ -97,18 +104,36 @@ class Arrangement:
         edges: list[tuple[int, int, int, float, float]] = []
         for number, (curve, nodes) in enumerate(zip(self.curves, nodes_on)):
             if isinstance(curve, Circle) and len(nodes) == 0:
-                self.nodes, nodes = np.vstack([self.nodes, curve.at(np.zeros(1))]), np.array([len(self.nodes)])
-            edges += [(number, *edge) for edge in _cut(curve, nodes, self.nodes[nodes], spans[number], self.tolerance)]
+                self.nodes, nodes = (
+                    np.vstack([self.nodes, curve.at(np.zeros(1))]),
+                    np.array([len(self.nodes)]),
+                )
+            edges += [
+                (number, *edge)
+                for edge in _cut(curve, nodes, self.nodes[nodes], spans[number], self.tolerance)
+            ]
         table = np.array(edges)
         curve_of, ends, span = table[:, 0].astype(int), table[:, 1:3].astype(int), table[:, 3:]
-        marks = np.concatenate([self.curves[curve_of[rows[0]]].at(span[rows] @ [[1, 0.5, 0], [0, 0.5, 1]]) for rows in groups(curve_of)])
-        within = ((marks[:, 1] > self.box[0] - self.tolerance) & (marks[:, 1] < self.box[1] + self.tolerance)).all(1)
-        twins = cluster(np.hstack([np.sort(ends, axis=1) * 10 * self.tolerance, marks[:, 1]]), 2 * self.tolerance)
+        marks = np.concatenate(
+            [
+                self.curves[curve_of[rows[0]]].at(span[rows] @ [[1, 0.5, 0], [0, 0.5, 1]])
+                for rows in groups(curve_of)
+            ]
+        )
+        within = (
+            (marks[:, 1] > self.box[0] - self.tolerance) & (marks[:, 1] < self.box[1] + self.tolerance)
+        ).all(1)
+        twins = cluster(
+            np.hstack([np.sort(ends, axis=1) * 10 * self.tolerance, marks[:, 1]]), 2 * self.tolerance
+        )
         kept = _without_loose_ends(ends, within & (firsts(twins)[twins] == np.arange(len(twins))))
         self.edge_curve, self.edge_span, ends, marks = curve_of[kept], span[kept], ends[kept], marks[kept]
         self.nodes, ends = self.nodes[np.unique(ends)], renumber(ends)
 
-        paths = [self.curves[curve].path(start, end, self.tolerance / 2) for curve, (start, end) in zip(self.edge_curve.tolist(), self.edge_span.tolist())]
+        paths = [
+            self.curves[curve].path(start, end, self.tolerance / 2)
+            for curve, (start, end) in zip(self.edge_curve.tolist(), self.edge_span.tolist())
+        ]
         for path, corners in zip(paths, self.nodes[ends]):
             path[0], path[-1] = corners
         self.cells = Subdivision(ends, paths, self._bearings(ends, norm(np.diff(marks, axis=1)).sum(1)))
@@ -118,7 +143,7 @@ class Arrangement:
         self.joints = np.column_stack([before, after])[ends[before, 1] == ends[after, 0]]
 
     def _bearings(self, ends: np.ndarray, lengths: np.ndarray) -> np.ndarray:
-        """Chords of one length around each node, so that curvature orders the edges that leave it together."""
+        """Chords of one length around each node, so that curvature orders edges that leave it together."""
         shortest = np.full(len(self.nodes), np.inf)
         np.minimum.at(shortest, ends, lengths[:, None])
         steps = 0.3 * shortest[ends] / lengths[:, None] * np.diff(self.edge_span) * [1, -1]
@@ -160,7 +185,9 @@ def _carriers(traces: list[Trace], box: np.ndarray, tolerance: float) -> tuple[l
     return curves, np.array(spans, float)
 
 
-def _extended(curve: Curve, span: np.ndarray, solid: np.ndarray, reach: int, tolerance: float) -> tuple[float, float]:
+def _extended(
+    curve: Curve, span: np.ndarray, solid: np.ndarray, reach: int, tolerance: float
+) -> tuple[float, float]:
     """A stretch grown at each end to the `reach`-th trace that it meets."""
     start, end = span
     if isinstance(curve, Spline):
@@ -170,11 +197,16 @@ def _extended(curve: Curve, span: np.ndarray, solid: np.ndarray, reach: int, tol
         ahead = np.sort((solid - end) % TURN)
         ahead = ahead[(ahead > slack) & (ahead < TURN - (end - start) - slack)]
         return (0, TURN) if len(ahead) < 2 * reach else (end + ahead[-reach] - TURN, end + ahead[reach - 1])
-    behind, ahead = np.sort(solid[solid < start - slack])[::-1][:reach], np.sort(solid[solid > end + slack])[:reach]
+    behind, ahead = (
+        np.sort(solid[solid < start - slack])[::-1][:reach],
+        np.sort(solid[solid > end + slack])[:reach],
+    )
     return behind[-1] if len(behind) else start, ahead[-1] if len(ahead) else end
 
 
-def _cut(curve: Curve, nodes: np.ndarray, points: np.ndarray, span: np.ndarray, tolerance: float) -> list[tuple[int, int, float, float]]:
+def _cut(
+    curve: Curve, nodes: np.ndarray, points: np.ndarray, span: np.ndarray, tolerance: float
+) -> list[tuple[int, int, float, float]]:
     if len(nodes) == 0:
         return []
     places = curve.place_of(points)
@@ -186,7 +218,11 @@ def _cut(curve: Curve, nodes: np.ndarray, points: np.ndarray, span: np.ndarray, 
         stops.append((stops[0][0] + TURN, stops[0][1]))
     elif isinstance(curve, Spline) and norm(curve.poles[0] - curve.poles[-1]) <= tolerance:
         seam = int(nodes[norm(points - curve.poles[0]).argmin()])
-        stops = [(curve.knots[0], seam), *(stop for stop in stops if stop[1] != seam), (curve.knots[-1], seam)]
+        stops = [
+            (curve.knots[0], seam),
+            *(stop for stop in stops if stop[1] != seam),
+            (curve.knots[-1], seam),
+        ]
     return [(a, b, start, end) for (start, a), (end, b) in pairwise(stops) if end > start]
 
 

@@ -19,12 +19,17 @@ def crossings(curves: Sequence[Curve], box: np.ndarray, tolerance: float) -> Cro
     lines = {number: curve for number, curve in enumerate(curves) if isinstance(curve, Line)}
     circles = {number: curve for number, curve in enumerate(curves) if isinstance(curve, Circle)}
     line_numbers, circle_numbers = np.array(list(lines), int), np.array(list(circles), int)
-    points, directions = np.array([(line.point, line.direction) for line in lines.values()]).transpose(1, 0, 2)
+    points, directions = np.array([(line.point, line.direction) for line in lines.values()]).transpose(
+        1, 0, 2
+    )
     centres = np.reshape([circle.centre for circle in circles.values()], (-1, 2))
     radii = np.array([circle.radius for circle in circles.values()])
 
     found = [(line_numbers[a], line_numbers[b], at) for a, b, at in [_lines(points, directions)]]
-    found += [(line_numbers[a], circle_numbers[b], at) for a, b, at in _lines_and_circles(points, directions, centres, radii, tolerance)]
+    found += [
+        (line_numbers[a], circle_numbers[b], at)
+        for a, b, at in _lines_and_circles(points, directions, centres, radii, tolerance)
+    ]
     found += [(circle_numbers[a], circle_numbers[b], at) for a, b, at in _circles(centres, radii, tolerance)]
     found += _splines(curves, box, tolerance)
     first, second, at = map(np.concatenate, zip(*found))
@@ -49,20 +54,39 @@ def _lines_and_circles(
     offsets = dot(points, normals)[:, None] - normals @ centres.T
     a, b = np.nonzero(np.abs(offsets) <= radii + tolerance)
     feet = centres[b] + offsets[a, b, None] * normals[a]
-    yield from _chords(a, b, feet, directions[a], radii[b] ** 2 - offsets[a, b] ** 2, np.abs(offsets[a, b]) >= radii[b] - tolerance)
+    yield from _chords(
+        a,
+        b,
+        feet,
+        directions[a],
+        radii[b] ** 2 - offsets[a, b] ** 2,
+        np.abs(offsets[a, b]) >= radii[b] - tolerance,
+    )
 
 
 def _circles(centres: np.ndarray, radii: np.ndarray, tolerance: float) -> Iterator[Crossings]:
     apart = norm(centres[:, None] - centres)
     depth = np.minimum(radii[:, None] + radii - apart, apart - np.abs(radii[:, None] - radii))
     a, b = np.nonzero(np.triu((depth >= -tolerance) & (apart > tolerance)))
-    along, toward = (apart[a, b] ** 2 + radii[a] ** 2 - radii[b] ** 2) / (2 * apart[a, b]), unit(centres[b] - centres[a])
+    along, toward = (
+        (apart[a, b] ** 2 + radii[a] ** 2 - radii[b] ** 2) / (2 * apart[a, b]),
+        unit(centres[b] - centres[a]),
+    )
     touching = depth[a, b] <= tolerance
     along = np.where(touching, np.sign(along) * radii[a], along)
-    yield from _chords(a, b, centres[a] + along[:, None] * toward, left_of(toward), radii[a] ** 2 - along**2, touching)
+    yield from _chords(
+        a, b, centres[a] + along[:, None] * toward, left_of(toward), radii[a] ** 2 - along**2, touching
+    )
 
 
-def _chords(a: np.ndarray, b: np.ndarray, middles: np.ndarray, along: np.ndarray, squares: np.ndarray, touching: np.ndarray) -> Iterator[Crossings]:
+def _chords(
+    a: np.ndarray,
+    b: np.ndarray,
+    middles: np.ndarray,
+    along: np.ndarray,
+    squares: np.ndarray,
+    touching: np.ndarray,
+) -> Iterator[Crossings]:
     yield a[touching], b[touching], middles[touching]
     halves = np.sqrt(squares[~touching, None]) * along[~touching]
     for sign in (1, -1):
@@ -88,14 +112,21 @@ def _splines(curves: Sequence[Curve], box: np.ndarray, tolerance: float) -> Iter
             met = list(feet[norm(feet - ends) <= 2 * tolerance])
             if not (isinstance(curve, Spline) and other < number):
                 rough = shapely.get_coordinates(shapely.intersection(paths[number], paths[other]))[:16]
-                met += [point for guess in rough if (point := _clear_crossing(spline, curve, guess, tolerance)) is not None]
+                met += [
+                    point
+                    for guess in rough
+                    if (point := _clear_crossing(spline, curve, guess, tolerance)) is not None
+                ]
             yield np.full(len(met), number), np.full(len(met), other), np.reshape(met, (-1, 2))
 
 
 def _whole_path(curve: Curve, middle: np.ndarray, reach: float, tolerance: float) -> np.ndarray:
     if isinstance(curve, Spline):
         return curve.path(curve.knots[0], curve.knots[-1], tolerance)
-    near, span = float(curve.place_of(middle)), reach if isinstance(curve, Line) else min(reach / curve.radius, np.pi)
+    near, span = (
+        float(curve.place_of(middle)),
+        reach if isinstance(curve, Line) else min(reach / curve.radius, np.pi),
+    )
     return curve.path(near - span, near + span, tolerance)
 
 

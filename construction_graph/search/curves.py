@@ -66,12 +66,16 @@ class Spline:
 
     @cached_property
     def _homogeneous(self) -> BSpline:
-        return BSpline(self.knots, np.column_stack([self.poles * self.weights[:, None], self.weights]), self.degree)
+        return BSpline(
+            self.knots, np.column_stack([self.poles * self.weights[:, None], self.weights]), self.degree
+        )
 
     @cached_property
     def _grid(self) -> np.ndarray:
         breaks = np.unique(self.knots)
-        return np.interp(np.linspace(0, len(breaks) - 1, 16 * len(breaks) + 48), np.arange(len(breaks)), breaks)
+        return np.interp(
+            np.linspace(0, len(breaks) - 1, 16 * len(breaks) + 48), np.arange(len(breaks)), breaks
+        )
 
     def at(self, places: np.ndarray) -> np.ndarray:
         values = self._homogeneous(places)
@@ -83,7 +87,9 @@ class Spline:
             value, slope = self._homogeneous(places), self._homogeneous(places, 1)
             here = value[..., :2] / value[..., 2:]
             tangent = (slope[..., :2] - here * slope[..., 2:]) / value[..., 2:]
-            places = np.clip(places + dot(points - here, tangent) / (dot(tangent, tangent) + 1e-300), *self.knots[[0, -1]])
+            places = np.clip(
+                places + dot(points - here, tangent) / (dot(tangent, tangent) + 1e-300), *self.knots[[0, -1]]
+            )
         return places
 
     def path(self, start: float, end: float, sagitta: float) -> np.ndarray:

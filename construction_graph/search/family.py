@@ -22,7 +22,12 @@ class Family:
     """
 
     def __init__(self, sweep: Sweep, projection: Projection, tolerance: float) -> None:
-        self.sweep, self.levels, self.capped, self.faces = sweep, projection.levels, projection.capped, projection.faces
+        self.sweep, self.levels, self.capped, self.faces = (
+            sweep,
+            projection.levels,
+            projection.capped,
+            projection.faces,
+        )
         self.arrangement = Arrangement(projection.traces, projection.box, tolerance)
         self.shape = len(self.arrangement), len(self.levels) - 1
         self.witnesses, self.voxels, self.seen = np.zeros(0, int), np.zeros(0, int), 0
@@ -32,7 +37,9 @@ class Family:
         coordinates, box = self.sweep.coordinates(points[self.seen :]), self.arrangement.box
         if self.sweep.turns:
             coordinates[:, 2] = (coordinates[:, 2] - self.levels[0]) % TURN + self.levels[0]
-        rows = np.flatnonzero(((coordinates > [*box[0], self.levels[0]]) & (coordinates < [*box[1], self.levels[-1]])).all(1))
+        rows = np.flatnonzero(
+            ((coordinates > [*box[0], self.levels[0]]) & (coordinates < [*box[1], self.levels[-1]])).all(1)
+        )
         cell = self.arrangement.cells.locate(coordinates[rows, :2])
         rows, cell = rows[cell < self.shape[0]], cell[cell < self.shape[0]]
         slab = np.searchsorted(self.levels, coordinates[rows, 2]) - 1

@@ -36,7 +36,11 @@ def _holes(target: Target) -> np.ndarray:
     off_axis = norm(cross(centres - surfaces.origin, surfaces.axis))
     walls = hollow & (off_axis < 0.3 * surfaces.radius) & (surfaces.radius < _WIDEST_HOLE * target.size / 2)
     owner, _, beyond = boundary.outline(np.arange(len(target)))
-    floors = (surfaces.kind == Kind.PLANE) & (np.bincount(owner, ~walls[beyond], len(target)) == 0) & (target.convexity < 0.75)
+    floors = (
+        (surfaces.kind == Kind.PLANE)
+        & (np.bincount(owner, ~walls[beyond], len(target)) == 0)
+        & (target.convexity < 0.75)
+    )
     member = walls | floors
     joined = member[owner] & member[beyond]
     found = np.zeros(len(target), bool)

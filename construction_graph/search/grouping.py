@@ -1,4 +1,4 @@
-"""Make one step of each pattern, each mirrored pair and each set of like holes, and put the steps in order."""
+"""Make one step of each pattern, mirrored pair and set of like holes, and put the steps in order."""
 
 from __future__ import annotations
 
@@ -27,7 +27,9 @@ _MOST_FIGURES = 8
 def grouped(space: Space, blocks: Sequence[Block]) -> StepList:
     """The steps that a designer would list for some blocks."""
     primitives = [Primitive.of(block) for block in blocks]
-    steps = StepList(space, (Step(block.adds, (p,)) for block, p in zip(blocks, primitives) if p.polygon.area > 0))
+    steps = StepList(
+        space, (Step(block.adds, (p,)) for block, p in zip(blocks, primitives) if p.polygon.area > 0)
+    )
     for faces, repeats, back in _patterns(space.target):
         _repeat(steps, faces, repeats, back)
     _gather_translates(steps)
@@ -45,7 +47,10 @@ def _patterns(target: Target) -> Iterator[tuple[list[np.ndarray], tuple[Repeat, 
         chain = [repetition] + ([] if repetition.parent is None else [repetitions[repetition.parent]])
         if all(found.pitch for found in chain) and not (len(chain) > 1 and 0 in chain[1].skipped):
             repeats = tuple(_repeat_of(target, found) for found in chain)
-            occurrences = [repetition.occurrences[0], *(faces for found in chain for faces in found.occurrences)]
+            occurrences = [
+                repetition.occurrences[0],
+                *(faces for found in chain for faces in found.occurrences),
+            ]
             yield [face_of[list(faces)] for faces in occurrences], repeats, inverse(repeats[0].motions[0])
 
 
@@ -57,17 +62,27 @@ def _repeat_of(target: Target, repetition: Repetition) -> Repeat:
         return Lattice(directions * np.array(pitch)[:, None], repetition.count, repetition.skipped)
     point = foot(np.zeros(3), move(target.into_frame, np.array(repetition.point)), directions[0])
     point = np.array([0.0 if abs(value) < target.noise else tidy(value, target.noise) for value in point])
-    return Ring(point, directions[0], repetition.count[0], None if repetition._closed else pitch[0], repetition.skipped)
+    return Ring(
+        point,
+        directions[0],
+        repetition.count[0],
+        None if repetition._closed else pitch[0],
+        repetition.skipped,
+    )
 
 
 def _repeat(steps: StepList, faces: list[np.ndarray], repeats: tuple[Repeat, ...], back: np.ndarray) -> None:
-    """Repeat the steps that make the first occurrence: all at once in the place of the others, or one by one."""
+    """Repeat the steps that make the first occurrence: all at once, or else one by one."""
     first, every = faces[0], np.concatenate(faces)
     made = {step: own for step, own in zip(steps.steps, steps.faces_made()) if not step.repeats}
     others = np.setdiff1d(every, first)
     seeds = [step for step, own in made.items() if np.isin(own, first).sum() > np.isin(own, others).sum() / 2]
     repeated = {step: Step(step.adds, (step.primitives[0].moved(back),), repeats) for step in seeds}
-    needless = [step for step, own in made.items() if step not in repeated and len(own) and np.isin(own, others).mean() > 0.5]
+    needless = [
+        step
+        for step, own in made.items()
+        if step not in repeated and len(own) and np.isin(own, others).mean() > 0.5
+    ]
     trial = [repeated.get(step, step) for step in steps.steps if step not in needless]
     if repeated and not steps.adopt(trial, list(repeated.values())):
         for old, new in repeated.items():
@@ -95,17 +110,29 @@ def _gather_translates(steps: StepList) -> None:
 def _form(primitive: Primitive, size: float) -> tuple[np.ndarray, np.ndarray]:
     """A point that moves with a primitive, and numbers that do not."""
     segments, frame = [segment for loop in primitive.loops for segment in loop], primitive.sweep.frame
-    points = np.array([
-        corner
-        for segment in segments
-        for corner in (segment.curve.at(np.arange(3) * 2 * np.pi / 3) if segment.is_circle else (segment.first, segment.middle, segment.last))
-    ])  # fmt: skip
+    points = np.array(
+        [
+            corner
+            for segment in segments
+            for corner in (
+                segment.curve.at(np.arange(3) * 2 * np.pi / 3)
+                if segment.is_circle
+                else (segment.first, segment.middle, segment.last)
+            )
+        ]
+    )
     middle = points.mean(0) * ([0, 1] if primitive.sweep.turns else 1)
     shadows = [np.sort((points - middle) @ direction) for direction in ([1, 0.37], [-0.59, 1])]
     if primitive.sweep.turns:
-        anchor, extent = move(frame, np.array([0, 0, middle[1]])), [size * primitive.start, size * primitive.end]
+        anchor, extent = (
+            move(frame, np.array([0, 0, middle[1]])),
+            [size * primitive.start, size * primitive.end],
+        )
     else:
-        anchor, extent = move(frame, np.array([*middle, primitive.start])), [0, primitive.end - primitive.start]
+        anchor, extent = (
+            move(frame, np.array([*middle, primitive.start])),
+            [0, primitive.end - primitive.start],
+        )
     return anchor, np.concatenate([size * frame[:, :3].ravel(), extent, *shadows])
 
 
@@ -114,7 +141,12 @@ def _arrangements(anchors: np.ndarray, target: Target) -> Iterator[tuple[np.ndar
     layouts = [pair(anchors)] if len(anchors) == 2 else straight_layouts(anchors, target.noise)
     for layout in layouts:
         square = (np.abs(layout.directions).max(1) > 1 - 1e-12).all()
-        if layout.pitch and len(layout.members) == len(anchors) and layout.fill == 1 and (square or len(anchors) > 2):
+        if (
+            layout.pitch
+            and len(layout.members) == len(anchors)
+            and layout.fill == 1
+            and (square or len(anchors) > 2)
+        ):
             yield layout.members, Lattice(layout.directions * np.array(layout.pitch)[:, None], layout.count)
     yield np.arange(len(anchors)), Scatter(anchors - anchors[0])
 
@@ -127,8 +159,11 @@ def _mirror(steps: StepList, mirror: Reflection) -> None:
         twins = [
             other
             for other, theirs in boxes.items()
-            if other is not step and other.adds == step.adds and other in steps.steps and norm(theirs - image).max() < 0.5 * norm(own[1] - own[0])
-        ]  # fmt: skip
+            if other is not step
+            and other.adds == step.adds
+            and other in steps.steps
+            and norm(theirs - image).max() < 0.5 * norm(own[1] - own[0])
+        ]
         if step in steps.steps and twins and own.mean(0) @ mirror.normal > steps.space.target.tolerance:
             both = replace(step, repeats=(*step.repeats, mirror))
             if not steps.adopt([both if other is step else other for other in steps.steps], [both]):
@@ -151,13 +186,23 @@ def _share_sketches(steps: StepList) -> None:
 
 
 def _order(steps: StepList) -> None:
-    """As far as they commute: the largest body first, then what touches it, and cuts last, the largest first."""
+    """As far as they commute: the largest body first, then what touches it, and the cuts last."""
     left, ordered = list(steps.steps), list[Step]()
     bulk = {step: step.primitives[0].volume for step in left}
-    earlier = {step: {other for other in left[:index] if not _may_swap(steps, other, step)} for index, step in enumerate(left)}
+    earlier = {
+        step: {other for other in left[:index] if not _may_swap(steps, other, step)}
+        for index, step in enumerate(left)
+    }
     while left:
         ready = [step for step in left if earlier[step] <= set(ordered)]
-        best = max(ready, key=lambda step: (step.adds, any(_near(step, other) for other in ordered if other.adds), bulk[step]))
+        best = max(
+            ready,
+            key=lambda step: (
+                step.adds,
+                any(_near(step, other) for other in ordered if other.adds),
+                bulk[step],
+            ),
+        )
         ordered.append(best)
         left.remove(best)
     if steps.holds(ordered):
@@ -169,4 +214,8 @@ def _may_swap(steps: StepList, a: Step, b: Step) -> bool:
 
 
 def _near(a: Step, b: Step) -> bool:
-    return bool(((a.boxes[:, None, 0] <= b.boxes[:, 1] + 1e-6) & (a.boxes[:, None, 1] >= b.boxes[:, 0] - 1e-6)).all(2).any())
+    return bool(
+        ((a.boxes[:, None, 0] <= b.boxes[:, 1] + 1e-6) & (a.boxes[:, None, 1] >= b.boxes[:, 0] - 1e-6))
+        .all(2)
+        .any()
+    )

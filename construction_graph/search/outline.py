@@ -26,7 +26,7 @@ def plainest(arrangement: Arrangement, required: np.ndarray, allowed: np.ndarray
 
 
 def _shortest_outline(arrangement: Arrangement, required: np.ndarray, allowed: np.ndarray) -> np.ndarray:
-    """A minimum cut. Taxicab lengths make a square corner as cheap as any shortcut, and the area breaks the tie."""
+    """A minimum cut. In taxicab length a square corner ties with any shortcut, and the larger set wins."""
     free = np.flatnonzero(allowed & ~required)
     source, sink = len(free), len(free) + 1
     node = np.where(np.append(required, False), source, sink)
@@ -36,10 +36,15 @@ def _shortest_outline(arrangement: Arrangement, required: np.ndarray, allowed: n
     lengths = arrangement.taxicab[used]
     weights = np.ceil(lengths * (_CAPACITY / 2 / (lengths.sum() + 1e-12))).astype(np.int32)
     # A small reward for each cell outweighs the rounding, and nothing else.
-    reward = 2 * np.bincount(np.concatenate([left[used], right[used]]), minlength=sink + 1)[:source].astype(np.int32)
+    reward = 2 * np.bincount(np.concatenate([left[used], right[used]]), minlength=sink + 1)[:source].astype(
+        np.int32
+    )
     tails = np.concatenate([left[used], right[used], np.full(source, source)])
     heads = np.concatenate([right[used], left[used], np.arange(source)])
-    graph = csr_array((np.concatenate([weights, weights, reward]), (tails.astype(np.int32), heads.astype(np.int32))), shape=(sink + 1,) * 2)
+    graph = csr_array(
+        (np.concatenate([weights, weights, reward]), (tails.astype(np.int32), heads.astype(np.int32))),
+        shape=(sink + 1,) * 2,
+    )
     residual = graph - maximum_flow(graph, source, sink).flow
     residual.eliminate_zeros()
     reached = breadth_first_order(residual, source, return_predecessors=False)
@@ -69,7 +74,9 @@ def _absorbed(arrangement: Arrangement, chosen: np.ndarray, allowed: np.ndarray)
 def _discs(arrangement: Arrangement, required: np.ndarray, allowed: np.ndarray) -> list[np.ndarray]:
     """The smallest whole circle of the sketch that would do."""
     points = arrangement.inner_points
-    circles = sorted((curve for curve in arrangement.curves if isinstance(curve, Circle)), key=lambda circle: circle.radius)
+    circles = sorted(
+        (curve for curve in arrangement.curves if isinstance(curve, Circle)), key=lambda circle: circle.radius
+    )
     wanted = points[required & np.isfinite(points[:, 0])]
     for circle in circles:
         if (np.hypot(*(wanted - circle.centre).T) < circle.radius).all():

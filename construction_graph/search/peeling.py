@@ -49,7 +49,10 @@ class Peeling:
         target = space.target
         hollow = np.where(target.outermost, 0.03, 1 - 0.7 * target.convexity)
         # One more "face" stands for the witnesses that only need filling or clearing.
-        self._worth = {True: np.append(0.4 + 0.6 * target.convexity, 0.3), False: np.append(taste.cut * hollow, 1e-4)}
+        self._worth = {
+            True: np.append(0.4 + 0.6 * target.convexity, 0.3),
+            False: np.append(taste.cut * hollow, 1e-4),
+        }
         self._offers: dict[tuple[Family, bool], list[Offer]] = {}
 
     @property
@@ -75,7 +78,9 @@ class Peeling:
         families = [family for family in self.space.families if (family.faces & faces).any()]
         for _ in range(3):
             wanted = self.pending & np.append(faces, False)[face]
-            offers = [offer for family in families for offer in self._evaluate(family, adds, wanted, fill=False)]
+            offers = [
+                offer for family in families for offer in self._evaluate(family, adds, wanted, fill=False)
+            ]
             self._take_best([offer._replace(block=replace(offer.block, feature=feature)) for offer in offers])
             if not (self.pending & wanted).any():
                 return True
@@ -126,7 +131,9 @@ class Peeling:
     def _maximal(self, block: Block) -> Block:
         """The block run on through every slab that lets it."""
         family, slabs = block.family, block.family.shape[1]
-        barred = family.marked(self.undecided & (self.space.witnesses.inside != block.adds))[block.cells].any(0)
+        barred = family.marked(self.undecided & (self.space.witnesses.inside != block.adds))[block.cells].any(
+            0
+        )
         start, end = block.start, block.end
         while end - start < slabs and (family.sweep.turns or end < slabs) and not barred[end % slabs]:
             end += 1
@@ -153,14 +160,27 @@ class Peeling:
         allowed = (running[:, ranges[:, 1]] == running[:, ranges[:, 0]]).T
         left, right = family.arrangement.cells.sides[(family.arrangement.cells.sides < cells).all(1)].T
         row, edge = np.nonzero(allowed[:, left] & allowed[:, right])
-        piece = components(allowed.size, row * cells + left[edge], row * cells + right[edge]).reshape(allowed.shape)
+        piece = components(allowed.size, row * cells + left[edge], row * cells + right[edge]).reshape(
+            allowed.shape
+        )
 
-        row, key = np.nonzero(allowed[:, cell] & ((slab - ranges[:, :1]) % barred.shape[1] % (slabs if family.sweep.turns else barred.shape[1] + 1) < np.diff(ranges)))
+        row, key = np.nonzero(
+            allowed[:, cell]
+            & (
+                (slab - ranges[:, :1])
+                % barred.shape[1]
+                % (slabs if family.sweep.turns else barred.shape[1] + 1)
+                < np.diff(ranges)
+            )
+        )
         pairs, pair = np.unique(piece[row, cell[key]] * (filler + 1) + owner[key], return_inverse=True)
         made_by, made = np.divmod(pairs, filler + 1)
         left_over = np.bincount(witnesses.face[pending & witnesses.inside], minlength=filler + 1)
         left_over[filler] = (self.undecided & ~pending & (witnesses.inside == adds)).sum()
-        share, worth = np.bincount(pair, counts[key]) / np.maximum(left_over[made], 1), self._worth[adds][made]
+        share, worth = (
+            np.bincount(pair, counts[key]) / np.maximum(left_over[made], 1),
+            self._worth[adds][made],
+        )
         whole = (share > 0.999) | (made == filler)
         gain = np.bincount(made_by, worth * np.where(whole, share, 0.3 * share**2), piece.max() + 1)
         begun = np.bincount(made_by, worth * ~whole, len(gain))
@@ -176,13 +196,19 @@ class Peeling:
                 break
             (start, end), chosen = ranges[row_of[best]].tolist(), piece[row_of[best]] == best
             offset = voxel % slabs - start
-            gains = chosen[voxel // slabs] & (face < filler) & ((offset % slabs if family.sweep.turns else offset % (slabs + 1)) < end - start)
+            gains = (
+                chosen[voxel // slabs]
+                & (face < filler)
+                & ((offset % slabs if family.sweep.turns else offset % (slabs + 1)) < end - start)
+            )
             if not (gains & claimed).any():
                 claimed |= gains
                 yield Offer(float(score[best]), Block(family, adds, chosen, start, end), own[gains])
 
 
-def _ranges(barred: np.ndarray, slabs: int, owner: np.ndarray, cell: np.ndarray, slab: np.ndarray, filler: int) -> np.ndarray:
+def _ranges(
+    barred: np.ndarray, slabs: int, owner: np.ndarray, cell: np.ndarray, slab: np.ndarray, filler: int
+) -> np.ndarray:
     """Ranges of slabs worth trying: each face's own, the longest that its cells allow, and each cell's."""
     width, turns = barred.shape[1], barred.shape[1] > slabs
     index = np.arange(width)
@@ -191,11 +217,15 @@ def _ranges(barred: np.ndarray, slabs: int, owner: np.ndarray, cell: np.ndarray,
     start, end = low[cell, slab + width - slabs] - (width - slabs), high[cell, slab]
     faces, face = np.unique(owner, return_inverse=True)
     real = faces < filler
-    bounds = max_by(face, np.column_stack([start, -end, -slab, slab + 1]), len(faces), -np.inf).astype(int) * [1, -1, -1, 1]
+    bounds = max_by(face, np.column_stack([start, -end, -slab, slab + 1]), len(faces), -np.inf).astype(
+        int
+    ) * [1, -1, -1, 1]
     ranges = np.vstack([bounds[real, :2], bounds[real, 2:], bounds[~real, 2:], np.column_stack([start, end])])
     votes = np.concatenate([np.ones(len(ranges) - len(start)), 0.5 / np.bincount(face)[face]])
     length = np.minimum(ranges[:, 1] - ranges[:, 0], slabs)
     first = np.where(length == slabs, 0, ranges[:, 0] % slabs if turns else ranges[:, 0])
     keys, label = np.unique((first * (slabs + 1) + length)[length > 0], return_inverse=True)
-    first, length = np.divmod(keys[np.argsort(-np.bincount(label, votes[length > 0]), kind="stable")[:_MOST_RANGES]], slabs + 1)
+    first, length = np.divmod(
+        keys[np.argsort(-np.bincount(label, votes[length > 0]), kind="stable")[:_MOST_RANGES]], slabs + 1
+    )
     return np.column_stack([first, first + length])

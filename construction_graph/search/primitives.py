@@ -45,7 +45,9 @@ class Primitive:
 
     @property
     def volume(self) -> float:
-        return self.polygon.area * (self.end - self.start) * (self.polygon.centroid.x if self.sweep.turns else 1)
+        return (
+            self.polygon.area * (self.end - self.start) * (self.polygon.centroid.x if self.sweep.turns else 1)
+        )
 
     @property
     def centre(self) -> np.ndarray:
@@ -55,12 +57,18 @@ class Primitive:
             for segment in self.loops[0]
         ]
         x, y = np.mean(points, axis=(0, 1))
-        return self.sweep.points(np.array([[0 if self.is_whole_turn else x, y, (self.start + self.end) / 2]]))[0]
+        return self.sweep.points(
+            np.array([[0 if self.is_whole_turn else x, y, (self.start + self.end) / 2]])
+        )[0]
 
     @cached_property
     def box(self) -> np.ndarray:
         x0, y0, x1, y1 = self.polygon.bounds
-        ranges = ((-x1, x1), (-x1, x1), (y0, y1)) if self.sweep.turns else ((x0, x1), (y0, y1), (self.start, self.end))
+        ranges = (
+            ((-x1, x1), (-x1, x1), (y0, y1))
+            if self.sweep.turns
+            else ((x0, x1), (y0, y1), (self.start, self.end))
+        )
         corners = move(self.sweep.frame, np.stack(np.meshgrid(*ranges), -1).reshape(-1, 3))
         return np.array([corners.min(0), corners.max(0)])
 
@@ -82,7 +90,9 @@ class Primitive:
         """Random points just inside and just outside its faces, each segment and each end having some."""
         span, flat = self.end - self.start, []
         for segment in (segment for loop in self.loops for segment in loop):
-            places = dice.uniform(*sorted(segment[1:3]), max(6, count // self.segment_count))
+            places = segment.start + (segment.end - segment.start) * dice.random(
+                max(6, count // self.segment_count)
+            )
             here = segment.curve.at(places)
             across = depth * left_of(unit(segment.curve.at(places + 1e-7) - here))
             flat += [here + across, here - across]
@@ -92,6 +102,10 @@ class Primitive:
             low, high = np.reshape(self.polygon.bounds, (2, 2))
             ends = np.concatenate([dice.uniform(low, high, (count, 2)), sides[::2]])
             ends = ends[shapely.contains_xy(self.polygon, *ends.T)]
-            shift = dice.choice([-depth, depth], len(ends)) / (np.maximum(norm(ends[:, :1]), depth) if self.sweep.turns else 1)
-            coordinates.append(np.column_stack([ends, dice.choice([self.start, self.end], len(ends)) + shift]))
+            shift = dice.choice([-depth, depth], len(ends)) / (
+                np.maximum(norm(ends[:, :1]), depth) if self.sweep.turns else 1
+            )
+            coordinates.append(
+                np.column_stack([ends, dice.choice([self.start, self.end], len(ends)) + shift])
+            )
         return self.sweep.points(np.concatenate(coordinates))

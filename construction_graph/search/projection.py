@@ -39,24 +39,36 @@ def project(target: Target, sweep: Sweep) -> Projection | None:
     if len(leading) == 0:
         return None
     points = {face: sweep.coordinates(target.points[face]) for face in np.flatnonzero(sides | caps).tolist()}
-    region = _region(target, sweep, np.concatenate([points[face] for face in leading]))
+    region = _region(target, sweep, np.concatenate([points[face] for face in leading.tolist()]))
     if sweep.turns:  # a plane may be met in its middle, far from any node, so its height alone decides
         for face, own in points.items():
             near = own[:, 1].max() >= region[0, 1] and own[:, 1].min() <= region[1, 1]
-            axis = np.clip(sweep.points(np.array([[0, own[0, 1], 0]]))[0], target.low[face], target.high[face])
-            near = near and (own[:, 0].min() < region[1, 0] or (sides[face] and sweep.coordinates(axis[None])[0, 0] < region[1, 0]))
+            axis = np.clip(
+                sweep.points(np.array([[0, own[0, 1], 0]]))[0], target.low[face], target.high[face]
+            )
+            near = near and (
+                own[:, 0].min() < region[1, 0]
+                or (sides[face] and sweep.coordinates(axis[None])[0, 0] < region[1, 0])
+            )
             sides[face], caps[face] = sides[face] and near, caps[face] and near
 
-    local, faces = target.surfaces.moved(inverse(sweep.frame)), np.flatnonzero(sides)
-    faces = faces[np.argsort(-target.boundary.area[faces], kind="stable")].tolist()
-    traces = [trace for face in faces for trace in _traces(target, sweep, local[face], face, points[face][:, :2], region)]
+    local = target.surfaces.moved(inverse(sweep.frame))
+    faces = sorted(np.flatnonzero(sides).tolist(), key=lambda face: -target.boundary.area[face])
+    traces = [
+        trace
+        for face in faces
+        for trace in _traces(target, sweep, local[face], face, points[face][:, :2], region)
+    ]
     if not sweep.turns:
         traces += _around_lone_caps(target, sides, caps, points)
     traces += _at_loose_ends(traces, target.tolerance)
 
     if sweep.turns:
-        exact = [_angle(points[face], local.axis[face]) for face in np.flatnonzero(caps)]
-        exact = [angle for angles in exact for angle in angles]
+        exact = [
+            angle
+            for face in np.flatnonzero(caps).tolist()
+            for angle in _angle(points[face], local.axis[face])
+        ]
         faces = [face for face in faces if not flat[face]]
     else:
         exact = local.origin[caps, 2].tolist()
@@ -71,12 +83,19 @@ def _region(target: Target, sweep: Sweep, coordinates: np.ndarray) -> np.ndarray
     whole = sweep.coordinates(target.mesh.nodes)
     margin = min(0.03 * target.size, room)
     low, high = np.maximum(low - room, whole.min(0) - margin), np.minimum(high + room, whole.max(0) + margin)
-    region = np.array([[roundest(v - margin / 2, v + margin / 4) for v in low], [roundest(v - margin / 4, v + margin / 2) for v in high]])
+    region = np.array(
+        [
+            [roundest(v - margin / 2, v + margin / 4) for v in low],
+            [roundest(v - margin / 4, v + margin / 2) for v in high],
+        ]
+    )
     region[0, 0] = 0 if sweep.turns else region[0, 0]
     return region
 
 
-def _traces(target: Target, sweep: Sweep, surface: Any, face: int, points: np.ndarray, region: np.ndarray) -> Iterator[Trace]:
+def _traces(
+    target: Target, sweep: Sweep, surface: Any, face: int, points: np.ndarray, region: np.ndarray
+) -> Iterator[Trace]:
     if not surface.analytic:
         yield from (_profile(target, sweep, piece) for piece in target.boundary.pieces[face])
         return
@@ -92,7 +111,9 @@ def _traces(target: Target, sweep: Sweep, surface: Any, face: int, points: np.nd
         yield Trace(Line(np.array([0, z]), np.array([1.0, 0])), 0, region[1, 0])
         return
     else:
-        line = Line(np.array([surface.radius, z]), np.array([np.sin(surface.slope), sign * np.cos(surface.slope)]))
+        line = Line(
+            np.array([surface.radius, z]), np.array([np.sin(surface.slope), sign * np.cos(surface.slope)])
+        )
     places = line.place_of(points)
     yield Trace(line, places.min(), places.max())
 
@@ -126,16 +147,22 @@ def _profile(target: Target, sweep: Sweep, piece: int) -> Trace:
         spline.SetNotPeriodic()
         spline.Segment(spline.FirstParameter(), spline.LastParameter())
     indices = range(1, spline.NbPoles() + 1)
-    poles = move(compose(inverse(sweep.frame), target.into_frame), np.array([spline.Pole(i).Coord() for i in indices]))
+    poles = move(
+        compose(inverse(sweep.frame), target.into_frame), np.array([spline.Pole(i).Coord() for i in indices])
+    )
     if sweep.turns:
         outward = unit(poles[np.argmax(norm(poles[:, :2])), :2])
         poles = np.column_stack([poles[:, :2] @ outward, poles[:, 2]])
     knots = [spline.Knot(i + 1) for i in range(spline.NbKnots()) for _ in range(spline.Multiplicity(i + 1))]
     unit_knots = (np.array(knots) - knots[0]) / (knots[-1] - knots[0])
-    return Trace(Spline(poles[:, :2], np.array([spline.Weight(i) for i in indices]), unit_knots, spline.Degree()), 0, 1)
+    return Trace(
+        Spline(poles[:, :2], np.array([spline.Weight(i) for i in indices]), unit_knots, spline.Degree()), 0, 1
+    )
 
 
-def _around_lone_caps(target: Target, sides: np.ndarray, caps: np.ndarray, points: dict[int, np.ndarray]) -> Iterator[Trace]:
+def _around_lone_caps(
+    target: Target, sides: np.ndarray, caps: np.ndarray, points: dict[int, np.ndarray]
+) -> Iterator[Trace]:
     """A rectangle around each end face that has no side face, such as a flat on a ball."""
     faces = np.flatnonzero(caps)
     owner, _, beyond = target.boundary.outline(faces)
@@ -143,7 +170,10 @@ def _around_lone_caps(target: Target, sides: np.ndarray, caps: np.ndarray, point
         low, high = points[face].min(0) - 2 * target.deflection, points[face].max(0) + 2 * target.deflection
         margin = float(norm(high - low)) / 20
         for axis, direction in enumerate(np.eye(2)):
-            for level in (roundest(low[1 - axis] - margin, low[1 - axis]), roundest(high[1 - axis], high[1 - axis] + margin)):
+            for level in (
+                roundest(low[1 - axis] - margin, low[1 - axis]),
+                roundest(high[1 - axis], high[1 - axis] + margin),
+            ):
                 yield Trace(Line(level * direction[::-1], direction), low[axis] - margin, high[axis] + margin)
 
 
@@ -164,12 +194,17 @@ def _at_loose_ends(traces: list[Trace], tolerance: float) -> Iterator[Trace]:
             continue
         for axis, direction in enumerate(np.eye(2)):
             level = tidy(point[1 - axis], tolerance / 5)
-            yield Trace(Line(level * direction[::-1], direction), point[axis] - tolerance, point[axis] + tolerance)
+            yield Trace(
+                Line(level * direction[::-1], direction), point[axis] - tolerance, point[axis] + tolerance
+            )
 
 
 def _angle(points: np.ndarray, normal: np.ndarray) -> list[float]:
     """The half planes of a plane through the axis that a face lies in."""
-    angle, used = float(np.arctan2(normal[0], -normal[1])), points[points[:, 0] > 0.01 * points[:, 0].max(), 2]
+    angle, used = (
+        float(np.arctan2(normal[0], -normal[1])),
+        points[points[:, 0] > 0.01 * points[:, 0].max(), 2],
+    )
     return [side % TURN for side in (angle, angle + np.pi) if (np.cos(used - side) > 0).any()]
 
 
@@ -186,17 +221,27 @@ def _limits(target: Target, sweep: Sweep, face: int, points: np.ndarray) -> Iter
         low, high, radius = points[:, 2].min(), points[:, 2].max(), 1.0
     pad = 2 * target.deflection / radius
     for limit, outward in ((low, -1), (high, 1)):
-        apart = np.abs((corners[:, 2] - limit + np.pi) % TURN - np.pi if sweep.turns else corners[:, 2] - limit)
+        apart = np.abs(
+            (corners[:, 2] - limit + np.pi) % TURN - np.pi if sweep.turns else corners[:, 2] - limit
+        )
         at_vertex = (apart * radius <= target.tolerance).any()
-        yield float(limit) if at_vertex else roundest(*sorted([limit + outward * pad, limit + 2 * outward * pad]))
+        yield (
+            float(limit)
+            if at_vertex
+            else roundest(*sorted([limit + outward * pad, limit + 2 * outward * pad]))
+        )
 
 
-def _levels(target: Target, sweep: Sweep, exact: list[float], limits: list[float], region: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _levels(
+    target: Target, sweep: Sweep, exact: list[float], limits: list[float], region: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """Distinct levels in order. Where a face's limit falls on an end face, the end face's number stands."""
     if sweep.turns:
         tolerance = 2 * target.tolerance / region[1, 0]
         degrees = np.degrees((np.array([*exact, *limits]) + tolerance) % TURN - tolerance)
-        values = np.radians([tidy(value, 1e-5) for value in degrees.tolist()]) if len(degrees) else np.zeros(1)
+        values = (
+            np.radians([tidy(value, 1e-5) for value in degrees.tolist()]) if len(degrees) else np.zeros(1)
+        )
     else:
         tolerance, ends = 2 * target.tolerance, region[:, 2].tolist()
         values = np.array([*exact, *ends, *(tidy(limit, target.noise) for limit in limits)])
@@ -204,4 +249,8 @@ def _levels(target: Target, sweep: Sweep, exact: list[float], limits: list[float
     leaders = leaders[: max(_MOST_LEVELS, len(exact) + 2)]
     leaders = leaders[np.argsort(values[leaders])]
     levels, capped = values[leaders], leaders < len(exact)
-    return (np.append(levels, levels[0] + TURN), np.append(capped, capped[0])) if sweep.turns else (levels, capped)
+    return (
+        (np.append(levels, levels[0] + TURN), np.append(capped, capped[0]))
+        if sweep.turns
+        else (levels, capped)
+    )

@@ -50,7 +50,11 @@ def _counterexamples(space: Space, blocks: Sequence[Block], unexplained: np.ndar
     """Fresh witnesses, on the part's faces and on the primitives' own, that the blocks get wrong."""
     target, oracle, primitives = space.target, space.oracle, [Primitive.of(block) for block in blocks]
     depths = (OFFSET * target.tolerance, 2 * target.deflection)
-    skins = [primitive.skin(40 + 1500 // len(blocks), depth, oracle.dice) for primitive in primitives for depth in depths]
+    skins = [
+        primitive.skin(40 + 1500 // len(blocks), depth, oracle.dice)
+        for primitive in primitives
+        for depth in depths
+    ]
     fresh = oracle.on_faces(800) + oracle.in_volume(np.concatenate([np.zeros((0, 3)), *skins]))
     solid = np.zeros(len(fresh.points), bool)
     for block, primitive in zip(blocks, primitives):

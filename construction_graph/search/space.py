@@ -26,10 +26,17 @@ class Space:
         self.add(self.witnesses.where(np.zeros(0, int)))
         voxels = np.array([np.prod(family.shape) for family in self.families])
         quotas = np.minimum(np.ceil(_IN_VOLUME * np.sqrt(voxels) / np.sqrt(voxels).sum()), _IN_ONE_FAMILY)
-        points = [family.in_empty_voxels(int(quota), self.oracle.dice) for family, quota in zip(self.families, quotas)]
+        points = [
+            family.in_empty_voxels(int(quota), self.oracle.dice)
+            for family, quota in zip(self.families, quotas)
+        ]
         low, high = target.low.min(0), target.high.max(0)
-        self.add(self.oracle.in_volume(np.concatenate([*points, self.oracle.dice.uniform(low, high, (1000, 3))])))
-        self.unfit = ~np.any([np.zeros(len(target), bool), *(family.faces for family in self.families)], axis=0)
+        self.add(
+            self.oracle.in_volume(np.concatenate([*points, self.oracle.dice.uniform(low, high, (1000, 3))]))
+        )
+        self.unfit = ~np.any(
+            [np.zeros(len(target), bool), *(family.faces for family in self.families)], axis=0
+        )
 
     def __len__(self) -> int:
         return len(self.witnesses.points)

@@ -44,7 +44,7 @@ class StepList:
         """Take a list with some new steps, less those that they make needless, if it holds and is cheaper."""
         if not self.holds(steps):
             return False
-        covered = self.solid([]) 
+        covered = self.solid([])
         for step in new:
             covered[self.rows(step)] = True
         for step in [step for step in steps if step not in new and covered[self.rows(step)].mean() > 0.3]:
@@ -58,7 +58,10 @@ class StepList:
     def merge(self, old: Sequence[Step], new: Step) -> bool:
         """Put one step in the place of several, where the last or else the first of them stands."""
         for place in (old[-1], old[0]):
-            if self.adopt([new if step is place else step for step in self.steps if step is place or step not in old], [new]):
+            if self.adopt(
+                [new if step is place else step for step in self.steps if step is place or step not in old],
+                [new],
+            ):
                 return True
         return False
 

@@ -95,7 +95,10 @@ class Step:
         first = self.primitives[0]
         oblique = np.abs(first.sweep.frame[:, 2]).max() < 1
         partial = first.sweep.turns and not first.is_whole_turn
-        curves = sum(primitive.segment_count + _LOOP_COST * len(primitive.loops) for primitive in self.primitives) - _LOOP_COST
+        curves = (
+            sum(primitive.segment_count + _LOOP_COST * len(primitive.loops) for primitive in self.primitives)
+            - _LOOP_COST
+        )
         places = sum(len(repeat.offsets) / 2 if isinstance(repeat, Scatter) else 1 for repeat in self.repeats)
         return OPERATION_COST + curves + places + oblique + 3 * partial + 0.5 * first.sweep.turns
 

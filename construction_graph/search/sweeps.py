@@ -37,7 +37,10 @@ class Sweep:
 
     def points(self, coordinates: np.ndarray) -> np.ndarray:
         a, b, level = coordinates.T
-        return move(self.frame, np.column_stack([a * np.cos(level), a * np.sin(level), b]) if self.turns else coordinates)
+        return move(
+            self.frame,
+            np.column_stack([a * np.cos(level), a * np.sin(level), b]) if self.turns else coordinates,
+        )
 
     def fitting_faces(self, target: Target) -> tuple[np.ndarray, np.ndarray]:
         """Masks of the faces that a curve of the sketch could sweep, and of those that could be its ends."""
@@ -46,7 +49,9 @@ class Sweep:
         flat = surfaces.kind == Kind.PLANE
         along, across = norm(surfaces.axis[:, :2]) < limit, np.abs(surfaces.axis[:, 2]) < limit
         if not self.turns:
-            return (flat & across) | (along & np.isin(surfaces.kind, (Kind.CYLINDER, Kind.EXTRUSION))), flat & along
+            return (flat & across) | (
+                along & np.isin(surfaces.kind, (Kind.CYLINDER, Kind.EXTRUSION))
+            ), flat & along
         centred = along & (norm(surfaces.origin[:, :2]) <= 2 * target.tolerance)
         through = np.abs((surfaces.origin * surfaces.axis).sum(1)) <= target.tolerance
         round_ = surfaces.has_axis | (surfaces.kind == Kind.SPHERE)
@@ -61,14 +66,24 @@ def extrusions(target: Target) -> list[Sweep]:
     creases = cross(surfaces.axis[left], surfaces.axis[right])
     sharp = norm(creases) > 1e-3
     sources = [np.flatnonzero(ruled), left[sharp], right[sharp], np.flatnonzero(flat)]
-    vectors = [np.eye(3), surfaces.axis[ruled], unit(creases[sharp]), unit(creases[sharp]), surfaces.axis[flat]]
+    vectors = [
+        np.eye(3),
+        surfaces.axis[ruled],
+        unit(creases[sharp]),
+        unit(creases[sharp]),
+        surfaces.axis[flat],
+    ]
     directions, face = upright(np.concatenate(vectors)), np.concatenate([[-1] * 3, *sources])
     label = cluster(square_terms(directions), PARALLEL)
-    votes = np.bincount(label, np.where(face < 0, 1e9, np.where(ruled[face], 1e3, 1 + boundary.area[face] / target.size**2)))
-    served, chosen = np.zeros(len(target) + 1, int), []
+    votes = np.bincount(
+        label, np.where(face < 0, 1e9, np.where(ruled[face], 1e3, 1 + boundary.area[face] / target.size**2))
+    )
+    served, chosen = np.zeros(len(target) + 1, int), list[np.ndarray]()
     for rows in sorted(groups(label), key=lambda rows: -votes[label[rows[0]]]):
         faces = np.unique(face[rows])
-        needed = (served[faces] == 0).any() or (len(faces) >= 4 and (served[faces] < 2).any()) or len(faces) >= 6
+        needed = (
+            (served[faces] == 0).any() or (len(faces) >= 4 and (served[faces] < 2).any()) or len(faces) >= 6
+        )
         if faces[0] < 0 or (needed and len(chosen) < _MOST_DIRECTIONS) or ruled[faces].any():
             chosen.append(directions[rows[0]])
             served[faces] += 1
@@ -79,7 +94,9 @@ def revolutions(target: Target) -> list[Sweep]:
     """About each axis that has more to it than one cylinder, and through each sphere that none serves."""
     surfaces = target.surfaces
     faces = np.flatnonzero(surfaces.has_axis)
-    faces = faces[np.argsort(-target.boundary.area[faces] * np.where(surfaces.analytic[faces], 1, 1e-9), kind="stable")]
+    faces = faces[
+        np.argsort(-target.boundary.area[faces] * np.where(surfaces.analytic[faces], 1, 1e-9), kind="stable")
+    ]
     directions = upright(surfaces.axis[faces])
     origins = foot(np.zeros(3), surfaces.origin[faces], directions)
     label = cluster(np.hstack([origins, target.size / 2 * square_terms(directions)]), 2 * target.tolerance)

@@ -43,7 +43,10 @@ class Target:
         centres = move(self.into_frame, self.boundary.centroid)
         self.corners = [corners[rows] for rows in groups(np.append(corner_owner, len(self)), least=0)[:-1]]
         nodes = [self.mesh.nodes[rows] for rows in groups(np.append(owner, len(self)), least=0)[:-1]]
-        self.points = [own if len(own) else np.vstack([ends, centre]) for own, ends, centre in zip(nodes, self.corners, centres)]
+        self.points = [
+            own if len(own) else np.vstack([ends, centre])
+            for own, ends, centre in zip(nodes, self.corners, centres)
+        ]
         self.low = np.array([points.min(0) for points in self.points]) - self.deflection
         self.high = np.array([points.max(0) for points in self.points]) + self.deflection
 
@@ -68,19 +71,32 @@ class Target:
         sign = self.surfaces.axis[np.arange(len(self)), along]
         limit = np.where(sign > 0, self.high.max(0)[along], self.low.min(0)[along])
         level = self.surfaces.origin[np.arange(len(self)), along]
-        return (self.surfaces.kind == Kind.PLANE) & (np.abs(sign) == 1) & (np.abs(level - limit) < 2 * self.deflection)
+        return (
+            (self.surfaces.kind == Kind.PLANE)
+            & (np.abs(sign) == 1)
+            & (np.abs(level - limit) < 2 * self.deflection)
+        )
 
     def _tidied_surfaces(self) -> Surfaces:
         """One exact surface for all the faces that share it, with round numbers where they are near."""
         boundary = self.boundary
         by_area = np.argsort(-boundary.area, kind="stable")
         leader = by_area[firsts(boundary.super_face[by_area])][boundary.super_face]
-        surfaces, middle = boundary.surfaces[leader].moved(self.into_frame), move(self.into_frame, boundary.centroid[leader])
+        surfaces, middle = (
+            boundary.surfaces[leader].moved(self.into_frame),
+            move(self.into_frame, boundary.centroid[leader]),
+        )
         flat, straight = surfaces.kind == Kind.PLANE, (surfaces.kind == Kind.CYLINDER)
         origin = np.where(straight[:, None], foot(middle, surfaces.origin, surfaces.axis), surfaces.origin)
         origin = np.where(flat[:, None], surfaces.project(middle), origin)
         span = max_by(boundary.super_face, np.sqrt(boundary.area), len(self))[boundary.super_face]
-        axis = unit(np.where(np.abs(surfaces.axis) < np.clip(self.noise / span, 1e-9, PARALLEL)[:, None], 0.0, surfaces.axis))
+        axis = unit(
+            np.where(
+                np.abs(surfaces.axis) < np.clip(self.noise / span, 1e-9, PARALLEL)[:, None],
+                0.0,
+                surfaces.axis,
+            )
+        )
         scales, radii = [Scale(self.noise) for _ in range(3)], Scale(self.noise)
         square = (np.abs(axis).max(1) == 1) | (norm(axis) == 0)
         radius, minor = surfaces.radius.copy(), surfaces.minor.copy()
@@ -88,7 +104,9 @@ class Target:
             for index in range(3) if square[face] else ():
                 along = axis[face, index] != 0
                 if along if flat[face] else not along or minor[face] > 0:
-                    origin[face, index] = scales[index](origin[face, index], self.tolerance if flat[face] else None)
+                    origin[face, index] = scales[index](
+                        origin[face, index], self.tolerance if flat[face] else None
+                    )
             if surfaces.kind[face] != Kind.CONE:
                 radius[face], minor[face] = radii(radius[face]), radii(minor[face])
         slope = np.radians([tidy(degrees, 1e-6) for degrees in np.degrees(surfaces.slope).tolist()])

@@ -48,7 +48,9 @@ class Tidying:
             if later != without:
                 open_ &= ~self.covers[later]
         adds = self.blocks[index].adds
-        return open_ & (self.inside == adds) & (self._solid(index, without) != adds), open_ & (self.inside != adds)
+        return open_ & (self.inside == adds) & (self._solid(index, without) != adds), open_ & (
+            self.inside != adds
+        )
 
     def _replace(self, index: int, *blocks: Block) -> None:
         self.blocks[index : index + 1] = blocks
@@ -62,15 +64,23 @@ class Tidying:
                 self._replace(index)
                 continue
             block = self.blocks[index]
-            families = [block.family] if self.space.clock.is_up else self._families_around(required, block.family)
-            self._replace(index, min(_fits(block, families, required, barred), key=lambda fit: fit.cost, default=block))
+            families = (
+                [block.family] if self.space.clock.is_up else self._families_around(required, block.family)
+            )
+            self._replace(
+                index, min(_fits(block, families, required, barred), key=lambda fit: fit.cost, default=block)
+            )
             index += 1
 
     def _families_around(self, required: np.ndarray, first: Family) -> list[Family]:
         """The families that hold all the witnesses and fit the faces that part them from their partners."""
         rows = np.flatnonzero(required)
         some = rows[:: len(rows) // 16 + 1]
-        others = (family for family in self.space.families if family is not first and len(family.witnesses) >= len(rows))
+        others = (
+            family
+            for family in self.space.families
+            if family is not first and len(family.witnesses) >= len(rows)
+        )
         return [first, *(family for family in others if _holds(family, some))]
 
     def _dissolve_all(self) -> None:
@@ -89,14 +99,24 @@ class Tidying:
             return
         some = wrong[:: len(wrong) // 16 + 1]
         for other, heir in enumerate(self.blocks):
-            if other == index or block.feature not in (None, heir.feature) or heir.feature not in (None, block.feature):
+            if (
+                other == index
+                or block.feature not in (None, heir.feature)
+                or heir.feature not in (None, block.feature)
+            ):
                 continue
             # An heir of the other kind can only help by shrinking off all that is wrong.
             if heir.adds != block.adds and not self.covers[other][wrong].all():
                 continue
-            if any(cover[wrong].any() for later, cover in enumerate(self.covers) if later > other and later != index):
+            if any(
+                cover[wrong].any()
+                for later, cover in enumerate(self.covers)
+                if later > other and later != index
+            ):
                 continue
-            families = [family for family in dict.fromkeys([heir.family, block.family]) if _holds(family, some)]
+            families = [
+                family for family in dict.fromkeys([heir.family, block.family]) if _holds(family, some)
+            ]
             if not families:
                 continue
             required, barred = self._duties(other, without=index)
@@ -124,14 +144,16 @@ def _holds(family: Family, rows: np.ndarray) -> bool:
     return len(family.witnesses) > 0 and bool((family.witnesses[slots] == rows).all())
 
 
-def _fits(block: Block, families: Sequence[Family], required: np.ndarray, barred: np.ndarray) -> Iterator[Block]:
+def _fits(
+    block: Block, families: Sequence[Family], required: np.ndarray, barred: np.ndarray
+) -> Iterator[Block]:
     """In each family that has one, the plainest block that does the duties."""
     total = required.sum()
     for family in families:
         if total == 0 or required[family.witnesses].sum() < total:
             continue
         needed, blocked, slabs = family.marked(required), family.marked(barred), family.shape[1]
-        cells, used = needed.any(1), np.flatnonzero(needed[:, :slabs].any(0))
+        cells, used = np.asarray(needed.any(1)), np.flatnonzero(needed[:, :slabs].any(0))
         ranges = [(int(used[0]), int(used[-1]) + 1)]
         if family.sweep.turns:
             widest = np.argsort(-np.diff(used, append=used[0] + slabs))[:2]
@@ -141,8 +163,18 @@ def _fits(block: Block, families: Sequence[Family], required: np.ndarray, barred
             allowed = ~blocked[:, start:end].any(1)
             if (cells <= allowed).all():
                 # The occurrences of a feature stay apart, though one comb through them all has fewer curves.
-                piece = family.arrangement.pieces(cells) if block.feature is not None else np.zeros(len(cells), int)
-                chosen = np.any([plainest(family.arrangement, cells & (piece == label), allowed) for label in np.unique(piece[cells])], axis=0)
+                piece = (
+                    family.arrangement.pieces(cells)
+                    if block.feature is not None
+                    else np.zeros(len(cells), int)
+                )
+                chosen = np.any(
+                    [
+                        plainest(family.arrangement, cells & (piece == label), allowed)
+                        for label in np.unique(piece[cells])
+                    ],
+                    axis=0,
+                )
                 yield _settled(replace(block, family=family, cells=chosen, start=start, end=end), blocked)
                 break
 
@@ -157,5 +189,7 @@ def _settled(block: Block, blocked: np.ndarray) -> Block:
         reached = index
         while not family.is_capped(reached) and 0 < reached < slabs and not barred[reached - (step < 0)]:
             reached += step
-        ends.append(reached if family.is_capped(reached) or not block.adds or reached == index else index + step)
+        ends.append(
+            reached if family.is_capped(reached) or not block.adds or reached == index else index + step
+        )
     return replace(block, start=ends[0], end=ends[1])

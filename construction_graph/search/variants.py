@@ -17,7 +17,7 @@ _MOST_COPIES = 64
 
 
 def with_mirrors(steps: StepList) -> StepList | None:
-    """The steps with each pattern of a symmetric primitive made by mirrors; None if there is no such pattern."""
+    """The steps with each pattern of a symmetric primitive made by mirrors; None if there is none."""
     variant = list(steps.steps)
     for index, step in enumerate(steps.steps):
         if len(step.repeats) == 1 and 2 < len(step.copies) <= _MOST_COPIES:
@@ -32,7 +32,10 @@ def _mirrors(step: Step, repeat: Repeat) -> Iterator[Reflection]:
     if isinstance(repeat, Lattice) and not repeat.skipped:
         for vector, count in zip(repeat.steps, repeat.counts):
             direction = unit(vector)
-            yield from (Reflection(direction * ((middle + place * vector) @ direction), direction) for place in _halvings(count))
+            yield from (
+                Reflection(direction * ((middle + place * vector) @ direction), direction)
+                for place in _halvings(count)
+            )
     elif isinstance(repeat, Ring) and not repeat.skipped:
         across = unit(cross(repeat.direction, middle - repeat.point))
         for place in _halvings(repeat.count) if across.any() else ():

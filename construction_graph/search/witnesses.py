@@ -51,7 +51,9 @@ class Oracle:
         """Pairs astride every face: about `total` by area, and some on the smallest face too."""
         target, area = self.target, self.target.analysis.part._measures.area
         share = np.sqrt(area) / np.sqrt(area).sum() + area / area.sum()
-        points, normals, pieces = self._sample(np.arange(len(area)), (_LEAST_PER_FACE + total * share / 2).astype(int))
+        points, normals, pieces = self._sample(
+            np.arange(len(area)), (_LEAST_PER_FACE + total * share / 2).astype(int)
+        )
         faces = target.boundary.face_of[pieces]
         analytic, own = target.surfaces.analytic[faces, None], target.surfaces[faces]
         points = np.where(analytic, own.project(points), points)
@@ -81,7 +83,9 @@ class Oracle:
         found = []
         for face in np.flatnonzero(target.surfaces.analytic & (ends > starts)).tolist():
             _, y, z = ordered[starts[face] : ends[face]].T
-            rows = np.flatnonzero((low[face, 1] < y) & (y < high[face, 1]) & (low[face, 2] < z) & (z < high[face, 2]))
+            rows = np.flatnonzero(
+                (low[face, 1] < y) & (y < high[face, 1]) & (low[face, 2] < z) & (z < high[face, 2])
+            )
             if len(rows):
                 found.append((face, order[starts[face] + rows]))
         return found
@@ -92,8 +96,13 @@ class Oracle:
         for face, rows in self._near_faces(points, 0):
             surface, rows = target.surfaces[face], rows[faces[rows] != face]
             gap = np.abs(surface.distance(points[rows]))
-            rows, gap = rows[gap < (OFFSET + 1) * target.tolerance], gap[gap < (OFFSET + 1) * target.tolerance]
-            same = (gap <= target.tolerance) & (np.abs(dot(surface.normal(points[rows]), normals[rows])) > 1 - 1e-6)
+            rows, gap = (
+                rows[gap < (OFFSET + 1) * target.tolerance],
+                gap[gap < (OFFSET + 1) * target.tolerance],
+            )
+            same = (gap <= target.tolerance) & (
+                np.abs(dot(surface.normal(points[rows]), normals[rows])) > 1 - 1e-6
+            )
             clear[rows[~same]] = False
         return clear
 
@@ -105,8 +114,12 @@ class Oracle:
             if len(triangles) == 0:
                 continue
             weights = np.cumsum(np.sqrt(mesh.areas[triangles]) + 1e-30)
-            chosen = triangles[np.searchsorted(weights, (np.arange(count) + self.dice.random()) / count * weights[-1])]
-            places = np.einsum("ni,nij->nj", self.dice.dirichlet([0.8] * 3, count), mesh.parameters[mesh.triangles[chosen]])
+            chosen = triangles[
+                np.searchsorted(weights, (np.arange(count) + self.dice.random()) / count * weights[-1])
+            ]
+            places = np.einsum(
+                "ni,nij->nj", self.dice.dirichlet([0.8] * 3, count), mesh.parameters[mesh.triangles[chosen]]
+            )
             surface, outline, flip = self._tools(piece)
             for u, v in places.tolist():
                 if outline.Perform(gp_Pnt2d(u, v)) == TopAbs_IN:

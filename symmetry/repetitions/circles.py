@@ -17,7 +17,9 @@ _TURN = 2 * np.pi
 Line = tuple[np.ndarray, np.ndarray]
 
 
-def circular_layouts(points: np.ndarray, facing: np.ndarray, axes: list[Line], tolerance: float) -> list[Layout]:
+def circular_layouts(
+    points: np.ndarray, facing: np.ndarray, axes: list[Line], tolerance: float
+) -> list[Layout]:
     """Rival readings of the points as circles, about the part's own axes or about one that they suggest.
 
     `facing` holds a vector that turns with each point's face.
@@ -33,7 +35,11 @@ def circular_layouts(points: np.ndarray, facing: np.ndarray, axes: list[Line], t
         for line in _suggested_axes(points, tolerance):
             # Three points always lie on some circle, so a new axis needs more to go on.
             rings = _rings(points, facing, line, tolerance)
-            found += [ring for ring in rings if ring.pitch and ring.fill > 0.7 and (ring.closed or len(ring.members) > 3)]
+            found += [
+                ring
+                for ring in rings
+                if ring.pitch and ring.fill > 0.7 and (ring.closed or len(ring.members) > 3)
+            ]
             if found and len(found[-1].members) == len(points):
                 break
     return found
@@ -70,10 +76,16 @@ def _rings(points: np.ndarray, facing: np.ndarray, line: Line, tolerance: float)
             ring = ring[np.argsort((angles[ring] + slack) % _TURN)]
             centre = origin + heights[ring[0]] * direction
             for rows, places, count, step in _spacings((angles[ring] + slack) % _TURN, slack):
-                turns = angles[ring[rows]] - angles[ring[rows[0]]] if step is None else (places - places[0]) * step
+                turns = (
+                    angles[ring[rows]] - angles[ring[rows[0]]]
+                    if step is None
+                    else (places - places[0]) * step
+                )
                 pitch = None if step is None else (float(np.degrees(step)),)
                 motions = rotation(centre, direction, turns)
-                yield Layout("circular", ring[rows], places, (count,), pitch, direction[None], centre, motions)
+                yield Layout(
+                    "circular", ring[rows], places, (count,), pitch, direction[None], centre, motions
+                )
 
 
 def _spacings(angles: np.ndarray, slack: float) -> Iterator[tuple[np.ndarray, np.ndarray, int, float | None]]:
@@ -97,7 +109,11 @@ def _spacings(angles: np.ndarray, slack: float) -> Iterator[tuple[np.ndarray, np
         rows, places, step = rows[on_place], places[on_place], _TURN / whole
         skips = places[-1] + 1 > len(places)
         yield rows, places, whole if skips and len(places) >= 0.6 * whole else int(places[-1]) + 1, step
-    elif places[-1] and np.abs(along - places * along[-1] / places[-1]).max() <= slack and total > 0.6 * places[-1]:
+    elif (
+        places[-1]
+        and np.abs(along - places * along[-1] / places[-1]).max() <= slack
+        and total > 0.6 * places[-1]
+    ):
         yield rows, places, int(places[-1]) + 1, along[-1] / places[-1]
     else:
         yield rows, np.arange(total), total, None

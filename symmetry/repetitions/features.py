@@ -34,9 +34,15 @@ class Pattern:
 def flat_patterns(matcher: Matcher, group: Group) -> list[Pattern]:
     """Take classes of congruent faces, the most numerous first; each face joins one pattern at most."""
     boundary = matcher.boundary
-    taken, axes, found = np.zeros(len(boundary), bool), _own_axes(matcher, group), []
+    taken, axes, found = np.zeros(len(boundary), bool), _own_axes(matcher, group), list[Pattern]()
     classes = groups(matcher.classes, least=3)
-    classes.sort(key=lambda faces: (-len(faces), matcher.faces.slack[faces[0]] > 2 * boundary.tolerance, -boundary.area[faces[0]]))
+    classes.sort(
+        key=lambda faces: (
+            -len(faces),
+            matcher.faces.slack[faces[0]] > 2 * boundary.tolerance,
+            -boundary.area[faces[0]],
+        )
+    )
     for faces in classes:
         for _ in range(_ROUNDS):
             faces, before = faces[~taken[faces]], len(found)
@@ -61,7 +67,16 @@ def about_global_axis(matcher: Matcher, axis: Axis, order: int, taken: np.ndarra
         members = matcher.images(np.array([seed]), motions)[:, 0]
         if members.min() >= 0 and len(set(members.tolist())) == order:
             centre = foot(matcher.faces.centre[seed], point, direction)
-            layout = Layout("circular", members, np.arange(order), (order,), (360 / order,), direction[None], centre, motions)
+            layout = Layout(
+                "circular",
+                members,
+                np.arange(order),
+                (order,),
+                (360 / order,),
+                direction[None],
+                centre,
+                motions,
+            )
             return _grown(matcher, layout, np.zeros_like(taken) if taken[seed] else taken)
     return None
 
@@ -69,26 +84,39 @@ def about_global_axis(matcher: Matcher, axis: Axis, order: int, taken: np.ndarra
 def is_about(layout: Layout, axis: Axis, tolerance: float) -> bool:
     if layout.kind != "circular" or abs(layout.directions[0] @ axis.direction) < 1 - 1e-7:
         return False
-    return bool(np.abs(foot(layout.point, np.array(axis.point), np.array(axis.direction)) - layout.point).max() <= 4 * tolerance)
+    return bool(
+        np.abs(foot(layout.point, np.array(axis.point), np.array(axis.direction)) - layout.point).max()
+        <= 4 * tolerance
+    )
 
 
 def _own_axes(matcher: Matcher, group: Group) -> list[Line]:
     """The global axes, then the axes of the largest round faces."""
     boundary, surfaces = matcher.boundary, matcher.boundary.surfaces
-    lines = [(np.array(axis.point), np.array(axis.direction)) for axis in group.axes[:_AXES] if axis.order != 2]
+    lines = [
+        (np.array(axis.point), np.array(axis.direction)) for axis in group.axes[:_AXES] if axis.order != 2
+    ]
     directions = upright(surfaces.axis[surfaces.has_axis])
-    points = np.vstack([*(point for point, _ in lines), foot(group.centre, surfaces.origin[surfaces.has_axis], directions)])
+    points = np.vstack(
+        [*(point for point, _ in lines), foot(group.centre, surfaces.origin[surfaces.has_axis], directions)]
+    )
     directions = np.vstack([*(direction for _, direction in lines), directions])
     label = cluster(np.hstack([points, boundary.size * square_terms(directions)]), 2 * boundary.tolerance)
     weight = np.bincount(label, [*[boundary.area.sum()] * len(lines), *boundary.area[surfaces.has_axis]])
-    return [(points[row], directions[row]) for row in firsts(label)[np.argsort(-weight)[: _AXES + len(lines)]]]
+    return [
+        (points[row], directions[row]) for row in firsts(label)[np.argsort(-weight)[: _AXES + len(lines)]]
+    ]
 
 
 def _layouts(matcher: Matcher, faces: np.ndarray, axes: list[Line]) -> Iterator[Layout]:
     if len(faces) < 3:
         return
     moments = matcher.faces
-    tolerance, points, facing = float(moments.slack[faces].max()), moments.centre[faces], matcher.facing[faces]
+    tolerance, points, facing = (
+        float(moments.slack[faces].max()),
+        moments.centre[faces],
+        matcher.facing[faces],
+    )
     attitude = cluster(np.hstack([facing, moments.spread[faces].reshape(-1, 9)]), 4 * tolerance)
     straight = [
         layout.among(faces[parallel])
@@ -96,7 +124,11 @@ def _layouts(matcher: Matcher, faces: np.ndarray, axes: list[Line]) -> Iterator[
         for layout in straight_layouts(points[parallel], tolerance)
     ]
     yield from straight
-    if sum(len(layout.members) for layout in straight if layout.fill == 1 and layout.pitch and layout.count != (2, 2)) != len(faces):
+    if sum(
+        len(layout.members)
+        for layout in straight
+        if layout.fill == 1 and layout.pitch and layout.count != (2, 2)
+    ) != len(faces):
         yield from (layout.among(faces) for layout in circular_layouts(points, facing, axes, tolerance))
 
 
@@ -135,9 +167,17 @@ def _is_feature(matcher: Matcher, pattern: Pattern) -> bool:
     """Whether a reader would call it a repetition: a hexagon's sides or a plate's corners are none."""
     layout, boundary = pattern.layout, matcher.boundary
     count, width = pattern.faces.shape
-    if layout.kind == "linear" and layout.pitch or (layout.kind == "grid" and count > 4) or count > _LARGEST_POLYGON:
+    if (
+        (layout.kind == "linear" and layout.pitch)
+        or (layout.kind == "grid" and count > 4)
+        or count > _LARGEST_POLYGON
+    ):
         return True
     beyond = boundary.outline(pattern.faces[0])[2]
     if np.isin(beyond, pattern.faces[1:]).any():
         return width > 3 and layout.pitch is not None
-    return width > 2 or bool((boundary.edge_count[pattern.faces[0]] <= 2).any()) or (count > 4 and layout.pitch is not None)
+    return (
+        width > 2
+        or bool((boundary.edge_count[pattern.faces[0]] <= 2).any())
+        or (count > 4 and layout.pitch is not None)
+    )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -20,9 +21,12 @@ _LEAST_FILL = 0.7
 
 def straight_layouts(points: np.ndarray, tolerance: float) -> list[Layout]:
     """Rival readings of the points as rows and grids."""
-    tree, found = cKDTree(points), []
+    tree, found = cKDTree(points), list[Layout]()
     for step in _frequent_steps(points, tree, tolerance):
-        for basis in [step[None], *(np.array([step, other]) for other in _second_steps(points, step, tolerance))]:
+        for basis in [
+            step[None],
+            *(np.array([step, other]) for other in _second_steps(points, step, tolerance)),
+        ]:
             found += _lattices(points, tree, basis, tolerance)
             if found and found[-1].merit == len(points):
                 return found[-1:]
@@ -38,13 +42,18 @@ def pair(points: np.ndarray) -> Layout:
     order = np.argsort(points @ upright(points[1] - points[0]))
     step = points[order[1]] - points[order[0]]
     motions = translation(np.array([0 * step, step]))
-    return Layout("linear", order, np.arange(2), (2,), (float(norm(step)),), unit(step)[None], points[order[0]], motions)
+    return Layout(
+        "linear", order, np.arange(2), (2,), (float(norm(step)),), unit(step)[None], points[order[0]], motions
+    )
 
 
 def _frequent_steps(points: np.ndarray, tree: cKDTree, tolerance: float) -> np.ndarray:
     near = tree.query(points, min(_NEIGHBOURS + 1, len(points)))[1][:, 1:]
     first = np.repeat(np.arange(len(points)), near.shape[1])
-    low, high = np.divmod(np.unique(np.minimum(first, near.ravel()) * len(points) + np.maximum(first, near.ravel())), len(points))
+    low, high = np.divmod(
+        np.unique(np.minimum(first, near.ravel()) * len(points) + np.maximum(first, near.ravel())),
+        len(points),
+    )
     steps = upright(points[high] - points[low])
     label = cluster(steps, 2 * tolerance)
     votes = np.bincount(label)
@@ -90,7 +99,7 @@ def _runs(places: np.ndarray) -> list[slice]:
     periodic = len(breaks) > 3 and len(set(np.diff(breaks).tolist())) == 1
     if len(places) >= 4 and (gaps == 1).mean() >= 0.6 and not periodic:
         return [slice(None)]
-    return [slice(start, end) for start, end in zip(breaks, breaks[1:])]
+    return [slice(start, end) for start, end in pairwise(breaks)]
 
 
 def _fitted(points: np.ndarray, members: np.ndarray, places: np.ndarray, tolerance: float) -> Layout | None:
@@ -113,7 +122,9 @@ def _fitted(points: np.ndarray, members: np.ndarray, places: np.ndarray, toleran
         return None  # any two equal steps make a parallelogram
     flat, motions = np.ravel_multi_index(tuple(places.T), count), translation((places - places[0]) @ steps)
     pitch = tuple(norm(steps).tolist())
-    return Layout("grid" if len(count) == 2 else "linear", members, flat, count, pitch, unit(steps), origin, motions)
+    return Layout(
+        "grid" if len(count) == 2 else "linear", members, flat, count, pitch, unit(steps), origin, motions
+    )
 
 
 def _uneven_row(points: np.ndarray, tolerance: float) -> Iterator[Layout]:
@@ -122,4 +133,6 @@ def _uneven_row(points: np.ndarray, tolerance: float) -> Iterator[Layout]:
     if norm(cross(offsets, direction)).max() <= tolerance:
         order, count = np.argsort(offsets @ direction), len(points)
         motions = translation(points[order] - points[order[0]])
-        yield Layout("linear", order, np.arange(count), (count,), None, direction[None], points[order[0]], motions)
+        yield Layout(
+            "linear", order, np.arange(count), (count,), None, direction[None], points[order[0]], motions
+        )

@@ -23,12 +23,18 @@ def is_in_profile(matcher: Matcher, pattern: Pattern) -> bool:
     faces = pattern.faces.ravel()
     owner, _, beyond = boundary.outline(faces)
     touching = np.unique(owner[beyond >= 0] * len(boundary) + beyond[beyond >= 0]) % len(boundary)
-    caps = np.flatnonzero((np.bincount(touching, minlength=len(boundary)) == len(faces)) & (surfaces.kind == Kind.PLANE))
+    caps = np.flatnonzero(
+        (np.bincount(touching, minlength=len(boundary)) == len(faces)) & (surfaces.kind == Kind.PLANE)
+    )
     if len(caps) != 2 or surfaces.axis[caps[0]] @ surfaces.axis[caps[1]] > -1 + 1e-7:
         return False
     direction, own = surfaces.axis[caps[0]], surfaces[faces]
     along = np.abs(own.axis @ direction)
-    lateral = np.where(own.kind == Kind.PLANE, along < 1e-4, np.isin(own.kind, (Kind.CYLINDER, Kind.EXTRUSION)) & (along > 1 - 1e-7))
+    lateral = np.where(
+        own.kind == Kind.PLANE,
+        along < 1e-4,
+        np.isin(own.kind, (Kind.CYLINDER, Kind.EXTRUSION)) & (along > 1 - 1e-7),
+    )
     is_loop = np.isin(boundary.outline(pattern.faces[0])[2], [*caps, *pattern.faces[0]]).all()
     return bool(lateral.all() and not is_loop)
 
@@ -46,7 +52,9 @@ def material_of(matcher: Matcher, pattern: Pattern) -> Material:
     return None if abs(bulge) <= boundary.tolerance else "added" if bulge > 0 else "removed"
 
 
-def describe(matcher: Matcher, pattern: Pattern, centre: np.ndarray, in_profile: bool, material: Material) -> str:
+def describe(
+    matcher: Matcher, pattern: Pattern, centre: np.ndarray, in_profile: bool, material: Material
+) -> str:
     """For a flange: "6 holes Ø6 on a Ø80 circle"."""
     layout, count = pattern.layout, len(pattern.faces)
     what = f"{count} {_noun(matcher, pattern, in_profile, material)}"
@@ -56,7 +64,9 @@ def describe(matcher: Matcher, pattern: Pattern, centre: np.ndarray, in_profile:
         circle = f"Ø{number(2 * norm(centre - foot(centre, layout.point, layout.directions[0])))} circle"
         if layout.pitch is None:
             return f"{what} unevenly on a {circle}"
-        return f"{what} on a {circle}" + ("" if layout.closed else f", {number(layout.pitch[0])}° apart") + skips
+        return (
+            f"{what} on a {circle}" + ("" if layout.closed else f", {number(layout.pitch[0])}° apart") + skips
+        )
     if layout.pitch is None:
         return f"{what} in a row, unevenly spaced"
     counts, pitches = (" × ".join(map(number, values)) for values in (layout.count, layout.pitch))

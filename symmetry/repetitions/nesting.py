@@ -92,7 +92,9 @@ def _same_steps(matcher: Matcher, a: Layout, b: Layout) -> bool:
         return False
     parallel = np.abs(a.directions @ b.directions.T) > _PARALLEL
     if a.pitch and b.pitch:
-        parallel &= np.abs(np.subtract.outer(a.pitch, b.pitch)) <= (1e-3 if a.kind == "circular" else tolerance)
+        parallel &= np.abs(np.subtract.outer(a.pitch, b.pitch)) <= (
+            1e-3 if a.kind == "circular" else tolerance
+        )
     return bool(parallel.any(1).all())
 
 

@@ -36,7 +36,9 @@ def _implied(matcher: Matcher, group: Group, patterns: list[Pattern]) -> list[Pa
     for axis in group.axes:
         if axis.order is None or axis.order < 3:
             break
-        counts = [pattern.layout.count[0] for pattern in patterns if is_about(pattern.layout, axis, tolerance)]
+        counts = [
+            pattern.layout.count[0] for pattern in patterns if is_about(pattern.layout, axis, tolerance)
+        ]
         if all(count % axis.order for count in counts):
             implied.append(about_global_axis(matcher, axis, axis.order, taken))
     return [pattern for pattern in implied if pattern]
