@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import sys
+from collections.abc import Callable
 from importlib.metadata import entry_points, version
 from typing import Annotated
 
@@ -27,6 +28,14 @@ def _options(
     """Give a STEP file back its symmetries, its repetitions and its construction."""
 
 
+def _unavailable(name: str, error: Exception) -> Callable[..., None]:
+    def command(_: Annotated[list[str] | None, typer.Argument(hidden=True)] = None) -> None:
+        """Not available: this command failed to load."""
+        raise OccbridgeError(f"the command {name} failed to load: {error}")
+
+    return command
+
+
 def application() -> typer.Typer:
     app = typer.Typer(
         no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
@@ -34,7 +43,11 @@ def application() -> typer.Typer:
     app.callback()(_options)
     listed = set()
     for entry in entry_points(group=COMMANDS):
-        app.command(entry.name, hidden=entry.value in listed)(entry.load())  # a second name is an alias
+        try:
+            command = entry.load()
+        except (ImportError, AttributeError) as error:  # one broken plug-in must not take the others along
+            command = _unavailable(entry.name, error)
+        app.command(entry.name, hidden=entry.value in listed)(command)  # a second name is an alias
         listed.add(entry.value)
     return app
 

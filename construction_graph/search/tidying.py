@@ -160,7 +160,7 @@ def _fits(
             ranges = [(0, slabs), *((int(used[(gap + 1) % len(used)]), int(used[gap]) + 1) for gap in widest)]
             ranges = [(start, end if end > start else end + slabs) for start, end in ranges]
         for start, end in ranges:
-            allowed = ~blocked[:, start:end].any(1)
+            allowed = ~np.asarray(blocked[:, start:end].any(1))
             if (cells <= allowed).all():
                 # The occurrences of a feature stay apart, though one comb through them all has fewer curves.
                 piece = (
