@@ -32,6 +32,9 @@ Paths = Annotated[
     list[Path], typer.Argument(metavar="PATH...", help="STEP files, or folders of them.", readable=False)
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object a line, one for each input.")]
+Html = Annotated[
+    Path | None, typer.Option(metavar="FILE", dir_okay=False, help="Also write a page that shows it in 3D.")
+]
 Tolerance = Annotated[
     float | None,
     typer.Option(

@@ -1,0 +1,130 @@
+"""A scene as the compressed data that the page's script reads."""
+
+from __future__ import annotations
+
+import base64
+import gzip
+import json
+from typing import Any
+
+import numpy as np
+from OCP.Bnd import Bnd_Box
+from OCP.BRep import BRep_Tool
+from OCP.BRepAdaptor import BRepAdaptor_Curve
+from OCP.BRepBndLib import BRepBndLib
+from OCP.GCPnts import GCPnts_TangentialDeflection
+from OCP.TopAbs import TopAbs_EDGE
+from OCP.TopExp import TopExp_Explorer
+from OCP.TopoDS import TopoDS_Shape
+
+from ..kernel import cells, index_of, unwrap
+from ..mesh import tessellate
+from .scene import Item, Mark, Scene
+
+_DEFLECTION = 1e-3  # of the scene's diagonal
+_ANGLE = 0.3
+
+
+def pack(scene: Scene) -> str:
+    """Base 64 of gzipped JSON. Coordinates are taken from the scene's middle, to fit single precision."""
+    shapes = [unwrap(shape.shape) for shape in scene.shapes]
+    middle, diagonal = _bounds(shapes)
+    listed = [item for layer in scene.layers for item in layer.items]
+    drawn = [item for arc in scene.diagram for item in arc.items]
+    # An item or a mark that is used many times is stored once.
+    items = {item: number for number, item in enumerate(dict.fromkeys([scene.overview, *listed, *drawn]))}
+    used = dict.fromkeys(mark for item in items for mark in item.marks)
+    marks = {mark: number for number, mark in enumerate(used)}
+    data = {
+        "title": scene.title,
+        "facts": list(scene.facts),
+        "shapes": [
+            {"caption": own.caption, "labels": list(own.face_labels)}
+            | _geometry(shape, middle, _DEFLECTION * diagonal)
+            for own, shape in zip(scene.shapes, shapes)
+        ],
+        "marks": [_mark(mark) for mark in marks],
+        "items": [_item(item, marks, middle) for item in items],
+        "layers": [
+            {"title": layer.title, "steps": layer.steps, "items": [items[item] for item in layer.items]}
+            for layer in scene.layers
+        ],
+        "diagram": [
+            {"before": arc.before, "after": arc.after, "items": [items[item] for item in arc.items]}
+            for arc in scene.diagram
+        ],
+        "script": scene.script,
+    }
+    text = json.dumps(data, separators=(",", ":"), default=int)  # numpy's integers
+    return base64.b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode()
+
+
+def _mark(mark: Mark) -> dict[str, Any]:
+    lit = {"faces": list(mark.faces), "edges": list(mark.edges), "vertices": list(mark.vertices)}
+    return {"colour": mark.colour, "meaning": mark.meaning, "shape": mark.shape, **lit}
+
+
+def _item(item: Item, marks: dict[Mark, int], middle: np.ndarray) -> dict[str, Any]:
+    return {
+        "label": item.label,
+        "detail": item.detail,
+        "marks": [marks[mark] for mark in item.marks],
+        "guides": [
+            {"kind": kind, "point": (np.asarray(point) - middle).tolist(), "direction": list(map(float, way))}
+            for kind, point, way in item.guides
+        ],
+        "shapes": list(item.shapes),
+        "lines": list(item.lines),
+    }
+
+
+def _bounds(shapes: list[TopoDS_Shape]) -> tuple[np.ndarray, float]:
+    box = Bnd_Box()
+    for shape in shapes:
+        BRepBndLib.Add_s(shape, box, False)
+    if box.IsVoid():
+        return np.zeros(3), 1.0
+    low, high = np.array(box.CornerMin().Coord()), np.array(box.CornerMax().Coord())
+    return (low + high) / 2, float(np.linalg.norm(high - low))
+
+
+def _geometry(shape: TopoDS_Shape, middle: np.ndarray, deflection: float) -> dict[str, str]:
+    mesh = tessellate(shape, deflection, _ANGLE)
+    courses = [_course(edge, deflection) for edge in cells(shape, 1)]
+    segments = np.concatenate([np.zeros((0, 2, 3)), *(np.stack([c[:-1], c[1:]], 1) for c in courses)])
+    vertices = np.array([BRep_Tool.Pnt_s(vertex).Coord() for vertex in cells(shape, 0)]).reshape(-1, 3)
+    return {
+        "nodes": _binary(mesh.nodes - middle, "<f4"),
+        "triangles": _binary(mesh.triangles, "<u4"),
+        "triangleFaces": _binary(mesh.faces, "<u4"),
+        "segments": _binary(segments - middle, "<f4"),
+        "segmentEdges": _binary(np.repeat(range(len(courses)), [len(c[1:]) for c in courses]), "<u4"),
+        "seams": _binary(_seams(shape), "<u4"),
+        "vertices": _binary(vertices - middle, "<f4"),
+    }
+
+
+def _course(edge: Any, deflection: float) -> np.ndarray:
+    if BRep_Tool.Degenerated_s(edge) or not BRep_Tool.IsGeometric_s(edge):
+        return np.zeros((0, 3))
+    points = GCPnts_TangentialDeflection(BRepAdaptor_Curve(edge), _ANGLE / 2, deflection)
+    return np.array([points.Value(number + 1).Coord() for number in range(points.NbPoints())]).reshape(-1, 3)
+
+
+def _seams(shape: TopoDS_Shape) -> list[int]:
+    """The edges where a face meets itself, which a drawing leaves out."""
+    index, explorer, seams = index_of(shape, 1), TopExp_Explorer(), []
+    for face in cells(shape, 2):
+        seen = set()
+        explorer.Init(face, TopAbs_EDGE)
+        while explorer.More():
+            edge = index.FindIndex(explorer.Current()) - 1
+            if edge in seen:
+                seams.append(edge)
+            seen.add(edge)
+            explorer.Next()
+    return seams
+
+
+def _binary(values: Any, layout: str) -> str:
+    return base64.b64encode(np.asarray(values).astype(layout).tobytes()).decode()

@@ -1,0 +1,101 @@
+// One shape of a scene as three.js objects, with marks painted on it.
+
+const PLAIN = new THREE.Color("#c3cad4");
+
+const bytesOf = (text) => Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
+const floatsOf = (text) => new Float32Array(bytesOf(text).buffer);
+const indicesOf = (text) => new Uint32Array(bytesOf(text).buffer);
+
+function strokes(positions, colour, width) {
+  const geometry = new THREE.LineSegmentsGeometry().setPositions(positions);
+  return new THREE.LineSegments2(geometry, new THREE.LineMaterial({ color: colour, linewidth: width }));
+}
+
+function discard(group) {
+  group.traverse((object) => [object.geometry, object.material].forEach((held) => held?.dispose()));
+  group.clear();
+}
+
+class Solid extends THREE.Group {
+  constructor(data) {
+    super();
+    this.labels = data.labels;
+    this.triangles = indicesOf(data.triangles);
+    this.triangleFaces = indicesOf(data.triangleFaces);
+    this.segments = floatsOf(data.segments);
+    this.segmentEdges = indicesOf(data.segmentEdges);
+    this.vertices = floatsOf(data.vertices);
+
+    const nodes = floatsOf(data.nodes);
+    const geometry = new THREE.BufferGeometry()
+      .setAttribute("position", new THREE.BufferAttribute(nodes, 3))
+      .setAttribute("color", new THREE.BufferAttribute(new Float32Array(nodes.length), 3))
+      .setIndex(new THREE.BufferAttribute(this.triangles, 1));
+    geometry.computeVertexNormals();
+    this.mesh = new THREE.Mesh(geometry, new THREE.MeshPhongMaterial({
+      vertexColors: true, side: THREE.DoubleSide, specular: 0x181818,
+      polygonOffset: true, polygonOffsetFactor: 1.5, polygonOffsetUnits: 2, // so that edges win
+    }));
+    this.painted = new THREE.Group();
+    this.add(this.mesh, this.painted);
+
+    const seams = new Set(indicesOf(data.seams));
+    const outline = this.segmentsOf((edge) => !seams.has(edge));
+    if (outline.length) this.add(strokes(outline, "#232a35", 1.3));
+    this.box = new THREE.Box3().setFromArray(nodes).union(new THREE.Box3().setFromArray(this.segments));
+  }
+
+  segmentsOf(isWanted) {
+    return this.segments.filter((_, index) => isWanted(this.segmentEdges[Math.floor(index / 6)]));
+  }
+
+  paint(marks) {
+    discard(this.painted);
+    this.paintFaces(marks);
+    for (const mark of marks) {
+      if (mark.edges.length) this.paintEdges(new Set(mark.edges), mark.colour);
+      if (mark.vertices.length) this.paintVertices(mark.vertices, mark.colour);
+    }
+  }
+
+  paintFaces(marks) {
+    const colourOf = new Map();
+    for (const mark of marks) {
+      const colour = new THREE.Color(mark.colour);
+      for (const face of mark.faces) colourOf.set(face, colour);
+    }
+    const { color, position } = this.mesh.geometry.attributes;
+    const lit = [];
+    this.triangles.forEach((node, corner) => {
+      const colour = colourOf.get(this.triangleFaces[Math.floor(corner / 3)]);
+      (colour ?? PLAIN).toArray(color.array, 3 * node);
+      if (colour) lit.push(node);
+    });
+    color.needsUpdate = true;
+    if (lit.length === this.triangles.length) return;
+    // Marked faces shine through what hides them, or a pick on the far side would show nothing.
+    const hidden = new THREE.BufferGeometry().setIndex(lit);
+    hidden.setAttribute("position", position.clone()).setAttribute("color", color.clone());
+    this.painted.add(new THREE.Mesh(hidden, new THREE.MeshBasicMaterial({
+      vertexColors: true, side: THREE.DoubleSide, transparent: true, opacity: 0.16,
+      depthFunc: THREE.GreaterDepth, depthWrite: false,
+    })));
+  }
+
+  paintEdges(edges, colour) {
+    const positions = this.segmentsOf((edge) => edges.has(edge));
+    if (!positions.length) return;
+    const seen = strokes(positions, colour, 4), hidden = strokes(positions, colour, 1.5);
+    hidden.material.depthTest = false;
+    seen.renderOrder = hidden.renderOrder = 1;
+    this.painted.add(seen, hidden);
+  }
+
+  paintVertices(vertices, colour) {
+    const points = vertices.map((vertex) => new THREE.Vector3().fromArray(this.vertices, 3 * vertex));
+    const material = new THREE.PointsMaterial({ color: colour, size: 9, sizeAttenuation: false, depthTest: false });
+    const dots = new THREE.Points(new THREE.BufferGeometry().setFromPoints(points), material);
+    dots.renderOrder = 2;
+    this.painted.add(dots);
+  }
+}

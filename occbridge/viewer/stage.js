@@ -1,0 +1,115 @@
+// The 3D view: shapes side by side under one camera, with planes and axes drawn in place.
+
+const GUIDE = "#1d9a62";
+const MARGIN = 1.12; // of a guide around the shapes
+
+function cornersOf({ min, max }) {
+  return [0, 1, 2, 3, 4, 5, 6, 7].map(
+    (bits) => new THREE.Vector3(bits & 1 ? max.x : min.x, bits & 2 ? max.y : min.y, bits & 4 ? max.z : min.z));
+}
+
+function guideObject({ kind, point, direction }, box, opacity) {
+  const origin = new THREE.Vector3(...point), way = new THREE.Vector3(...direction).normalize();
+  const centre = box.getCenter(new THREE.Vector3()), half = box.getSize(new THREE.Vector3()).multiplyScalar(0.5);
+  // How far the ellipsoid in the box reaches along a direction, and a little more.
+  const reach = (along) => along.clone().multiply(half).length() + (MARGIN - 1) * half.length();
+  const offset = centre.clone().sub(origin).dot(way);
+  if (kind === "axis") {
+    const ends = [-1, 1].map((side) => origin.clone().addScaledVector(way, offset + side * 1.25 * reach(way)));
+    return strokes(ends.flatMap((end) => end.toArray()), GUIDE, 3);
+  }
+  const across = new THREE.Vector3(...(Math.abs(way.z) > 0.9 ? [1, 0, 0] : [0, 0, 1])).cross(way).normalize();
+  const up = way.clone().cross(across), middle = centre.addScaledVector(way, -offset);
+  const corners = [[-1, -1], [1, -1], [1, 1], [-1, 1]].map(
+    ([x, y]) => middle.clone().addScaledVector(across, x * reach(across)).addScaledVector(up, y * reach(up)));
+  const sheet = new THREE.Mesh(
+    new THREE.BufferGeometry().setFromPoints(corners).setIndex([0, 1, 2, 0, 2, 3]),
+    new THREE.MeshBasicMaterial({ color: GUIDE, transparent: true, opacity, side: THREE.DoubleSide, depthWrite: false }));
+  return sheet.add(strokes([0, 1, 1, 2, 2, 3, 3, 0].flatMap((corner) => corners[corner].toArray()), GUIDE, 1.3));
+}
+
+class Stage {
+  constructor(canvas, onFaceClicked) {
+    this.canvas = canvas;
+    this.renderer = new THREE.WebGLRenderer({ canvas, antialias: true, alpha: true, preserveDrawingBuffer: true });
+    this.camera = new THREE.OrthographicCamera();
+    this.camera.up.set(0, 0, 1);
+    const lamp = new THREE.DirectionalLight(0xffffff, 0.5);
+    lamp.position.set(-0.3, 0.6, 1);
+    this.camera.add(lamp, lamp.target);
+    this.guides = new THREE.Group();
+    this.models = new THREE.Group();
+    this.world = new THREE.Scene().add(new THREE.AmbientLight(0xffffff, 0.6), this.camera, this.guides, this.models);
+    this.shown = [];
+    this.controls = new THREE.OrbitControls(this.camera, canvas);
+    this.controls.screenSpacePanning = true;
+    this.controls.addEventListener("change", () => this.draw());
+    new ResizeObserver(() => this.draw()).observe(canvas);
+
+    let pressed;
+    canvas.addEventListener("pointerdown", (event) => (pressed = event));
+    canvas.addEventListener("click", (event) => {
+      if (Math.hypot(event.x - pressed.x, event.y - pressed.y) < 4) onFaceClicked(this.labelAt(event));
+    });
+  }
+
+  load(shapes) {
+    discard(this.models);
+    this.shown = [];
+    this.solids = shapes.map((shape) => new Solid(shape));
+    this.box = new THREE.Box3();
+    for (const solid of this.solids) {
+      this.models.add(solid);
+      this.box.union(solid.box);
+    }
+    if (this.box.isEmpty()) this.box.setFromArray([-1, -1, -1, 1, 1, 1]);
+  }
+
+  lookFrom(direction) {
+    const ball = this.box.getBoundingSphere(new THREE.Sphere());
+    this.controls.target.copy(ball.center);
+    this.camera.position.set(...direction).setLength(4 * ball.radius).add(ball.center);
+    Object.assign(this.camera, { near: 0, far: 8 * ball.radius, zoom: 1 });
+    this.camera.lookAt(ball.center);
+    this.camera.updateMatrixWorld();
+    const seen = cornersOf(this.box).map((corner) => this.camera.worldToLocal(corner));
+    this.extent = ["x", "y"].map((axis) => MARGIN * Math.max(...seen.map((corner) => corner[axis]), ball.radius / 2));
+    this.controls.update();
+    this.draw();
+  }
+
+  show(shapes, marks, guides) {
+    this.shown = shapes.map((number) => this.solids[number]);
+    for (const number of shapes) this.solids[number].paint(marks.filter((mark) => mark.shape === number));
+    discard(this.guides);
+    for (const guide of guides) this.guides.add(guideObject(guide, this.box, 0.13 / guides.length ** 0.6));
+    this.draw();
+  }
+
+  draw() {
+    const { clientWidth: whole, clientHeight: height } = this.canvas, width = whole / this.shown.length;
+    if (!this.shown.length || !whole || !height) return;
+    const scale = Math.max(this.extent[0] / width, this.extent[1] / height);
+    Object.assign(this.camera, { left: -scale * width, right: scale * width, top: scale * height, bottom: -scale * height });
+    this.camera.updateProjectionMatrix();
+    this.renderer.setDrawingBufferSize(whole, height, devicePixelRatio);
+    this.renderer.setScissorTest(true);
+    this.world.traverse((object) => object.material?.resolution?.set(width, height));
+    this.shown.forEach((solid, place) => {
+      for (const other of this.solids) other.visible = other === solid;
+      this.renderer.setViewport(place * width, 0, width, height);
+      this.renderer.setScissor(place * width, 0, width, height);
+      this.renderer.render(this.world, this.camera);
+    });
+  }
+
+  labelAt({ offsetX, offsetY }) {
+    const across = (offsetX / this.canvas.clientWidth) * this.shown.length, solid = this.shown[Math.floor(across)];
+    const ray = new THREE.Raycaster();
+    ray.setFromCamera({ x: 2 * (across % 1) - 1, y: 1 - (2 * offsetY) / this.canvas.clientHeight }, this.camera);
+    const [hit] = solid ? ray.intersectObject(solid.mesh) : [];
+    if (!hit) return "";
+    const face = solid.triangleFaces[hit.faceIndex];
+    return solid.labels[face] ?? `face ${face}`;
+  }
+}
