@@ -1,0 +1,3 @@
+from .check import Check as Check
+from .interpretation import Interpretation as Interpretation
+from .interpretation import interpret as interpret

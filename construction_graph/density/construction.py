@@ -1,0 +1,59 @@
+"""The fitted profile as a sketch and an extrusion, and as the kernel's solid."""
+
+from __future__ import annotations
+
+import numpy as np
+from OCP.BRep import BRep_Builder
+from OCP.BRepCheck import BRepCheck_Analyzer
+from OCP.BRepPrimAPI import BRepPrimAPI_MakePrism
+from OCP.gp import gp_Vec
+from OCP.TopoDS import TopoDS_Iterator, TopoDS_Shape
+
+from occbridge.errors import OccbridgeError
+from occbridge.kernel import compound
+
+from ..graph import ConstructionGraph, Node
+from ..program import model
+from ..program.expressions import Expression
+from ..program.solids import _face
+from .curves import Curve, Outline, Profile
+
+
+def graph_of(profile: Profile, thickness: float, name: str) -> ConstructionGraph:
+    sketch = tuple(
+        model.Figure(_shape(outline, hole=number > 0), subtract=number > 0)
+        for region in profile
+        for number, outline in enumerate(region)
+    )
+    body = model.Feature("body", "add", model.Extrusion(sketch, Expression.of("thickness")))
+    return ConstructionGraph(name, {"thickness": thickness}, (Node((body,), 0, 1),), np.eye(4)[:3])
+
+
+def solid_of(profile: Profile, thickness: float) -> TopoDS_Shape:
+    """What the graph replays to, without its booleans: which hole is in which region is known already."""
+    solids = []
+    for outer, *holes in profile:
+        face = _face(_shape(outer, hole=False), {})
+        face.Free(True)
+        for hole in holes:
+            BRep_Builder().Add(face, TopoDS_Iterator(_face(_shape(hole, hole=True), {})).Value().Reversed())
+        if not BRepCheck_Analyzer(face).IsValid():
+            raise OccbridgeError(
+                "the kernel finds the fitted outline invalid; try another tolerance or level"
+            )
+        solids.append(BRepPrimAPI_MakePrism(face, gp_Vec(0, 0, thickness)).Shape())
+    return solids[0] if len(solids) == 1 else compound(solids)
+
+
+def _shape(outline: Outline, hole: bool) -> model.Outline:
+    """A sketch runs anticlockwise around holes too."""
+    curves = [curve.reversed() for curve in reversed(outline)] if hole else outline
+    return model.Outline(tuple(map(_stroke, curves)))
+
+
+def _stroke(curve: Curve) -> model.Stroke:
+    *poles, last = [(pole.real, pole.imag) for pole in curve.poles.tolist()]
+    end = Expression(last[0]), Expression(last[1])
+    if curve.knots is None:
+        return model.LineTo(end)
+    return model.SplineTo(end, tuple(poles[1:]), tuple(curve.knots.tolist()), 3)

@@ -1,0 +1,254 @@
+"""Interpret a density field as a part."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from OCP.TopoDS import TopoDS_Shape
+
+from occbridge.errors import OccbridgeError
+from occbridge.files import write_text
+from occbridge.step import write_step
+from occbridge.subdivision import Subdivision
+
+from ..graph import ConstructionGraph
+from .construction import graph_of, solid_of
+from .contours import Contour, Contours
+from .curves import Profile, area_of
+from .extras import require
+from .field import Field
+from .fitting import Fitted, fit_profile
+from .loadcase import read_load_case
+from .page import page
+from .reading import read_field
+from .regions import Region, losses, regions_of, small_features, subdivide, without_small
+from .wording import figure, places
+
+if TYPE_CHECKING:
+    from .check import Check
+
+_CLOSE_ENOUGH, _PROMISED = 2e-3, 1e-2  # shares of the field's volume
+
+
+class _Draft(NamedTuple):
+    """What one level leads to."""
+
+    contour: Contour
+    plane: Subdivision
+    regions: list[Region]
+    fitted: Fitted
+    area: float
+
+
+@dataclass(frozen=True, eq=False)
+class Interpretation:
+    """A density field as a part. Lengths are millimetres."""
+
+    shape: TopoDS_Shape = field(repr=False)  # a solid, or a compound of one for each region
+    graph: ConstructionGraph = field(repr=False)
+    level: float
+    area: float
+    thickness: float
+    tolerance: float
+    deviation: float  # the farthest that a curve strays from the contour
+    warnings: tuple[str, ...]
+    _field: Field = field(repr=False)
+    _contour: list[Region] = field(repr=False)
+    _profile: Profile = field(repr=False)
+
+    @property
+    def wrapped(self) -> TopoDS_Shape:
+        return self.shape
+
+    @property
+    def regions(self) -> int:
+        return len(self._profile)
+
+    @property
+    def holes(self) -> int:
+        return sum(len(region) - 1 for region in self._profile)
+
+    @property
+    def volume(self) -> float:
+        return self.area * self.thickness
+
+    @property
+    def volume_fraction(self) -> float:
+        """The part's share of the domain."""
+        return self.area / float(self._field.areas.sum())
+
+    @property
+    def script(self) -> str:
+        """The sketch and its extrusion, in build123d."""
+        return self.graph.script()
+
+    def check(self, load_case: str | os.PathLike[str] | Mapping[str, Any]) -> Check:
+        """Solve plane stress on the part and on the field, for a TOML file or a mapping of the same form."""
+        require("finite elements")
+        from .check import check
+
+        return check(self._profile, self._field, self.level, self.thickness, read_load_case(load_case))
+
+    def write_step(self, path: str | os.PathLike[str]) -> None:
+        write_step(self.shape, Path(path))
+
+    def write_html(self, path: str | os.PathLike[str], check: Check | None = None) -> None:
+        """One offline page with the field, the contour and the fit overlaid, and the check if there is one."""
+        report = self.to_dict() | {"check": check.to_dict() if check else None}
+        plot = check._png() if check else None
+        write_text(Path(path), page(self.graph.name, report, self._field, self._contour, self._profile, plot))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON of `occbridge interpret`, without the paths of files and the check."""
+        curves = [curve for region in self._profile for outline in region for curve in outline]
+        splines = [curve for curve in curves if curve.knots is not None]
+        return {
+            "warnings": list(self.warnings),
+            "cells": len(self._field.cells),
+            "level": self.level,
+            "regions": self.regions,
+            "holes": self.holes,
+            "area": self.area,
+            "volume": self.volume,
+            "volume_fraction": self.volume_fraction,
+            "field_volume": self._field.area * self.thickness,
+            "faces": len(curves) + 2 * self.regions,
+            "lines": len(curves) - len(splines),
+            "splines": len(splines),
+            "control_points": sum(len(curve.poles) for curve in splines),
+            "tolerance": self.tolerance,
+            "deviation": self.deviation,
+        }
+
+
+def interpret(
+    source: Any,
+    *,
+    thickness: float,
+    size: Sequence[float] | None = None,
+    level: float | None = None,
+    tolerance: float | None = None,
+    min_area: float = 0.0,
+    invert: bool = False,
+    variable: str | None = None,
+) -> Interpretation:
+    """Turn a density field into a smooth solid. The source is a path, a table or a `meshio.Mesh`.
+
+    `size` is the domain's width and height; a mesh has its own. By default the `level` keeps the field's
+    volume and the `tolerance` is half a cell. Holes and pieces under `min_area` are dropped. `variable`
+    names the array in a file or a mesh that has several.
+    """
+    _validate(thickness, size, level, tolerance, min_area)
+    domain = None if size is None else (float(size[0]), float(size[1]))
+    density, notes = read_field(source, domain, variable, invert)
+    contours, tolerance = Contours(density), float(tolerance or density.cell_size / 2)
+    if level is None:
+        draft = _keeping_volume(contours, tolerance, min_area)
+    else:
+        draft = _draft(contours.at(float(level)), density, tolerance, min_area)
+    profile, name = (
+        draft.fitted.profile,
+        Path(source).stem if isinstance(source, str | os.PathLike) else "field",
+    )
+    return Interpretation(
+        solid_of(profile, thickness),
+        graph_of(profile, float(thickness), name),
+        draft.contour.level,
+        draft.area,
+        float(thickness),
+        tolerance,
+        draft.fitted.deviation,
+        (*notes, *_warnings(draft, contours, min_area, chosen=level is None)),
+        density,
+        draft.regions,
+        profile,
+    )
+
+
+def _validate(
+    thickness: float,
+    size: Sequence[float] | None,
+    level: float | None,
+    tolerance: float | None,
+    min_area: float,
+) -> None:
+    if size is not None and len(size) != 2:
+        raise ValueError("the size must be a width and a height")
+    width, height = (None, None) if size is None else size
+    for name, length in {
+        "thickness": thickness,
+        "width": width,
+        "height": height,
+        "tolerance": tolerance,
+    }.items():
+        if length is not None and not (math.isfinite(length) and length > 0):
+            raise ValueError(f"the {name} must be a positive number, not {length}")
+    if level is not None and not 0 < level < 1:
+        raise ValueError(f"the level must lie between 0 and 1, not {level}")
+    if not min_area >= 0:
+        raise ValueError(f"min_area cannot be {min_area}")
+
+
+def _draft(contour: Contour, density: Field, tolerance: float, min_area: float) -> _Draft:
+    if len(contour.segments) == 0:
+        raise OccbridgeError(
+            f"no material reaches the level {figure(contour.level)}: averaged at the nodes,"
+            f" the densities go up to {figure(density.nodal.max())}"
+        )
+    plane = subdivide(contour, density)
+    regions = regions_of(plane, contour)
+    if not (kept := without_small(regions, min_area)):
+        raise OccbridgeError(f"no piece has an area of {figure(min_area)} mm²")
+    fitted = fit_profile(kept, density, tolerance)
+    return _Draft(contour, plane, regions, fitted, area_of(fitted.profile))
+
+
+def _keeping_volume(contours: Contours, tolerance: float, min_area: float) -> _Draft:
+    """Splines keep their contour's area, but corners, lines and dropped specks do not: allow for those."""
+    density = contours.field
+    if density.area == 0:
+        raise OccbridgeError("the field holds no material: every density is 0")
+    if np.ptp(density.densities) < 1e-6 and density.densities[0] < 1 - _PROMISED:
+        raise OccbridgeError(f"every density is {figure(density.densities[0])}, so the field has no outline")
+
+    def miss(draft: _Draft) -> float:
+        return abs(draft.area / density.area - 1)
+
+    drafts = [_draft(contours.keeping(density.area), density, tolerance, min_area)]
+    if drafts[0].fitted.corners and miss(drafts[0]) > 1e-9 and _is_drawing(density, drafts[0]):
+        drafts.append(_draft(contours.at(0.5), density, tolerance, min_area))
+    while miss(best := min(drafts, key=miss)) > _CLOSE_ENOUGH and len(drafts) < 5:
+        last = drafts[-1]
+        contour = contours.keeping(density.area * last.contour.area / last.area)
+        if any(contour.level == draft.contour.level for draft in drafts):
+            break
+        drafts.append(_draft(contour, density, tolerance, min_area))
+    return best
+
+
+def _is_drawing(density: Field, draft: _Draft) -> bool:
+    """Black and white with straight sides only: level 0.5 then gives its dimensions exactly."""
+    curves = (curve for region in draft.fitted.profile for outline in region for curve in outline)
+    straight = [curve.knots is None for curve in curves]
+    return sum(straight) > 0.75 * len(straight) and bool(np.isin(density.densities, (0, 1)).all())
+
+
+def _warnings(draft: _Draft, contours: Contours, min_area: float, chosen: bool) -> Iterator[str]:
+    density, profile = contours.field, draft.fitted.profile
+    if abs(excess := draft.area / density.area - 1) > _PROMISED:
+        cause = "no level keeps the volume of this field" if chosen else "at this level"
+        yield f"the part has {abs(excess):.1%} {'more' if excess > 0 else 'less'} volume than the field: {cause}"
+    if len(profile) > 1:
+        loose = [region[0].middle for region in without_small(draft.regions, min_area)[1:]]
+        yield f"the part is in {len(profile)} pieces, each a solid; beside the largest they are at {places(loose)}"
+    if len(checkered := contours.checkered(draft.contour.level)):
+        yield f"a checkerboard of single cells was averaged at {places(density.nodes[checkered])}"
+    yield from losses(draft.plane, draft.contour, density)
+    yield from small_features(draft.regions, density, min_area)
+    yield from draft.fitted.warnings
