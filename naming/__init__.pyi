@@ -5,5 +5,12 @@ from .body import track as track
 from .booleans import common as common
 from .booleans import cut as cut
 from .booleans import fuse as fuse
+from .booleans import simplify as simplify
+from .booleans import split as split
+from .errors import DuplicateIdError as DuplicateIdError
+from .errors import FormatError as FormatError
 from .errors import OperationError as OperationError
+from .transforms import circular_pattern as circular_pattern
+from .transforms import linear_pattern as linear_pattern
+from .transforms import pattern as pattern
 from .transforms import transform as transform

@@ -1,34 +1,25 @@
-"""The bulletin board of one operation (Baba-Ali et al., section 2.3)."""
+"""The bulletin board of one operation (Baba-Ali et al., section 2.3).
+
+A board works on numbers, and knows nothing of what a cell is: kernel shapes and the orbits of a
+generalized map both serve, through `Cells`.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, Literal
+from functools import cache
+from typing import Any
 
 import numpy as np
 
-from occbridge.arrays import components, groups
-from occbridge.kernel import CELL_TYPES, ShapeIndex, index_of, unwrap
-
-BOARD_VERSION = 1
-DIMENSIONS = range(4)
-
-EventKind = Literal["created", "deleted", "unchanged", "modified", "split", "merged", "regrouped"]
-_KINDS: dict[tuple[int, int], EventKind] = {
-    (0, 1): "created",
-    (1, 0): "deleted",
-    (1, 1): "modified",
-    (1, 2): "split",
-    (2, 1): "merged",
-    (2, 2): "regrouped",
-}
+from .changes import NONE, Address, Cells, Changes, EventKind, Group
+from .notation import read_board, table, write_board
 
 
 @dataclass(frozen=True)
 class Event:
-    """One connected group of ancestors and descendants."""
+    """One connected group of ancestors and descendants. `generators` gave rise to a created cell."""
 
     dimension: int
     kind: EventKind
@@ -38,61 +29,83 @@ class Event:
 
 
 class Board:
-    """What an operation did to every vertex, edge, face and solid: each stands in exactly one event."""
+    """What an operation did to every vertex, edge, face and solid: each stands in exactly one event.
 
-    def __init__(self, id: str, inputs: Sequence[Any], result: Any, links: Sequence[np.ndarray]) -> None:
-        """`links` holds, for each dimension, rows of an input cell's number and its descendant's."""
+    `changes(dimension)` is called once, when that dimension is first asked about. A cell that it does
+    not mention is unchanged and has one number on both sides, so a local operation has a local cost.
+    `generators(dimension, number)` gives the addresses, among the inputs, of what made a created cell.
+    """
+
+    def __init__(
+        self,
+        id: str,
+        before: Cells,
+        after: Cells,
+        changes: Callable[[int], Changes],
+        generators: Callable[[int, int], Sequence[Address]] = lambda dimension, number: (),
+        dimensions: int = 4,
+    ) -> None:
         self.id = id
-        self._before = [cell_index(inputs, dimension) for dimension in DIMENSIONS]
-        self._after = [index_of(result, dimension) for dimension in DIMENSIONS]
-        self._links = links
+        self._before, self._after = before, after
+        self._changes, self._generators = cache(changes), generators
+        self._dimensions = range(dimensions)
 
     def __iter__(self) -> Iterator[Event]:
-        for dimension, kind, before, after in self._events:
-            old, new = self._before[dimension], self._after[dimension]
-            yield Event(
-                dimension,
-                kind,
-                tuple(old.FindKey(n + 1) for n in before),
-                tuple(new.FindKey(n + 1) for n in after),
-            )
+        for dimension in self._dimensions:
+            yield from (self._event(dimension, group) for group in self._changes(dimension).groups)
+            for old, new in self._unchanged(dimension).tolist():
+                yield self._event(dimension, Group("unchanged", [old], [new]))
+
+    def __len__(self) -> int:
+        return sum(len(self._changes(d).groups) + len(self._unchanged(d)) for d in self._dimensions)
+
+    def __repr__(self) -> str:
+        return f"<Board of {self.id!r}>"
+
+    def __str__(self) -> str:
+        return self.table()
+
+    def changed(self) -> Iterator[Event]:
+        """Every event but the `unchanged` ones."""
+        for dimension in self._dimensions:
+            yield from (self._event(dimension, group) for group in self._changes(dimension).groups)
 
     def ancestors(self, cell: Any) -> tuple[Any, ...]:
         """The input cells of its dimension that a cell of the result comes from."""
-        shape = unwrap(cell)
-        dimension = CELL_TYPES.index(shape.ShapeType())
-        number = self._after[dimension].FindIndex(shape) - 1
-        if number < 0:
-            raise ValueError("the cell is not in this operation's result")
-        links = self._links[dimension]
-        return tuple(self._before[dimension].FindKey(n + 1) for n in links[links[:, 1] == number, 0].tolist())
+        dimension, number = self._after.locate(cell)
+        return tuple(self._before.cell(dimension, old) for old in self._changes(dimension).ancestors(number))
+
+    def descendants(self, cell: Any) -> tuple[Any, ...]:
+        """The cells of the result that come from an input cell."""
+        dimension, number = self._before.locate(cell)
+        return tuple(self._after.cell(dimension, new) for new in self._changes(dimension).descendants(number))
+
+    def table(self, unchanged: bool = False) -> str:
+        """Starting cells, ending cells and event, one a line. Unchanged cells are counted, or listed."""
+        return table(self, unchanged)
 
     def to_dict(self) -> dict[str, Any]:
-        events = [
-            {"dimension": d, "kind": kind, "before": before, "after": after}
-            for d, kind, before, after in self._events
-        ]
-        return {"version": BOARD_VERSION, "id": self.id, "events": events}
+        """The board as JSON data, in which a cell is its number."""
+        return write_board(self)
 
-    @cached_property
-    def _events(self) -> list[tuple[int, EventKind, list[int], list[int]]]:
-        events = []
-        for dimension, (old, new, links) in enumerate(zip(self._before, self._after, self._links)):
-            count = old.Extent()
-            for group in groups(components(count + new.Extent(), links[:, 0], count + links[:, 1])):
-                before, after = group[group < count].tolist(), (group[group >= count] - count).tolist()
-                kind = _KINDS[min(len(before), 2), min(len(after), 2)]
-                if kind == "modified" and old.FindKey(before[0] + 1).IsSame(new.FindKey(after[0] + 1)):
-                    kind = "unchanged"
-                events.append((dimension, kind, before, after))
-        return events
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Board:
+        """A stored board. Its cells are pairs of a dimension and a number."""
+        return cls(*read_board(data))
 
+    def _unchanged(self, dimension: int) -> np.ndarray:
+        """Rows of an unchanged cell's numbers before and after, the unmentioned ones included."""
+        changes = self._changes(dimension)
+        numbers, mentioned = self._after.numbers(dimension), changes.links[:, 1]
+        silent = numbers[~np.isin(numbers, mentioned[mentioned != NONE])]
+        return np.concatenate([changes.unchanged, np.column_stack([silent, silent])])
 
-def cell_index(shapes: Sequence[Any], dimension: int) -> Any:
-    """The cells of several shapes in one index."""
-    index = ShapeIndex()
-    for shape in shapes:
-        own = index_of(shape, dimension)
-        for number in range(1, own.Extent() + 1):
-            index.Add(own.FindKey(number))
-    return index
+    def _event(self, dimension: int, group: Group) -> Event:
+        makers = self._generators(dimension, group.after[0]) if group.kind == "created" else ()
+        return Event(
+            dimension,
+            group.kind,
+            tuple(self._before.cell(dimension, number) for number in group.before),
+            tuple(self._after.cell(dimension, number) for number in group.after),
+            tuple(self._before.cell(*address) for address in makers),
+        )

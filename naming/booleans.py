@@ -1,78 +1,167 @@
-"""Fuse, cut and common, with complete boards."""
+"""Fuse, cut, common, split and simplify. A cell's ancestors are the input cells that it overlaps."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import Any
 
-import numpy as np
-from OCP.BRepAlgoAPI import BRepAlgoAPI_Common, BRepAlgoAPI_Cut, BRepAlgoAPI_Fuse
+from OCP.BRepAlgoAPI import BRepAlgoAPI_Common, BRepAlgoAPI_Cut, BRepAlgoAPI_Fuse, BRepAlgoAPI_Splitter
 from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain
+from OCP.TopAbs import TopAbs_COMPOUND
+from OCP.TopoDS import TopoDS_Shape
 
-from occbridge.kernel import cells, index_of, members, shape_list
+from occbridge.kernel import compound, index_of, members, shape_list
 
-from .board import Board, cell_index
-from .body import Body
-from .errors import OperationError
+from .body import Body, steps_of
+from .cells import DIMENSION_OF, EDGE, FACE, SOLID, children
+from .changes import NONE, Address
+from .errors import OperationError, attempting
+from .step import Step
 
 
 def fuse(body: Body, *tools: Body, id: str, simplify: bool = False) -> Body:
     """The union of bodies. With `simplify`, adjacent faces on one surface become one."""
-    return _boolean(BRepAlgoAPI_Fuse(), body, tools, id, simplify)
+    inputs = steps_of(body, *tools)
+    operands = _operands(inputs)
+    return _boolean(BRepAlgoAPI_Fuse(), inputs, operands[:1], operands[1:], id, simplify)
 
 
 def cut(body: Body, *tools: Body, id: str, simplify: bool = False) -> Body:
     """A body without the tools."""
-    return _boolean(BRepAlgoAPI_Cut(), body, tools, id, simplify)
+    inputs = steps_of(body, *tools)
+    return _boolean(BRepAlgoAPI_Cut(), inputs, _operands(inputs[:1]), _operands(inputs[1:]), id, simplify)
 
 
 def common(body: Body, *tools: Body, id: str, simplify: bool = False) -> Body:
-    """The part of a body that is inside the tools."""
-    return _boolean(BRepAlgoAPI_Common(), body, tools, id, simplify)
+    """The part of a body that is inside any of the tools."""
+    inputs = steps_of(body, *tools)
+    arguments, others = _operands(inputs[:1]), _operands(inputs[1:])
+    return _boolean(BRepAlgoAPI_Common(), inputs, arguments if others else [], others, id, simplify)
 
 
-def _boolean(builder: Any, body: Body, tools: Sequence[Body], id: str, simplify: bool) -> Body:
-    inputs = [body.shape, *(tool.shape for tool in tools)]
-    _run(builder, inputs[:1], inputs[1:], id)
-    result, histories = builder.Shape(), [builder.History()]
-    if simplify:
-        unifier = ShapeUpgrade_UnifySameDomain(result, True, True, True)
-        unifier.Build()
-        result, histories = unifier.Shape(), [*histories, unifier.History()]
-    links = [_links(inputs, result, histories, dimension) for dimension in range(3)]
-    sources = inputs[:1] if isinstance(builder, BRepAlgoAPI_Cut) else inputs
-    return Body(result, Board(id, inputs, result, [*links, _solid_links(sources, result, id)]))
+def split(body: Body, *tools: Body, id: str) -> Body:
+    """A body in the pieces that the tools, solids or sheets, divide it into."""
+    inputs = steps_of(body, *tools)
+    return _boolean(BRepAlgoAPI_Splitter(), inputs, _operands(inputs[:1]), _operands(inputs[1:]), id, False)
+
+
+def simplify(body: Body, *, id: str) -> Body:
+    """A body in which adjacent faces on one surface, and edges on one curve, have become one."""
+    inputs = steps_of(body)
+    result, history = _unified(body.shape, id)
+    return Body(Overlay(id, inputs, result, [history]))
+
+
+class Overlay(Step):
+    """A step that leaves every point where it is, told by one or more of the kernel's histories."""
+
+    def __init__(
+        self, id: str, inputs: list[Step], shape: TopoDS_Shape, histories: list[Any], fused: bool = False
+    ) -> None:
+        super().__init__(id, inputs, shape)
+        self._histories, self._fused = histories, fused
+
+    def links(self, dimension: int, vanished: list[int]) -> Any:
+        if dimension == SOLID and self._fused:
+            return self._fused_solids()
+        find, key = self.after.index(dimension).FindIndex, self.before.index(dimension).FindKey
+        return [
+            (old, found - 1)
+            for old in vanished
+            for image in _images(key(old + 1), self._histories)
+            if (found := find(image))
+        ]
+
+    def generators(self, dimension: int, number: int) -> Sequence[Address]:
+        return self._crossings.get((dimension, number)) or super().generators(dimension, number)
+
+    @cached_property
+    def _crossings(self) -> dict[Address, list[Address]]:
+        """The faces and edges that cross in each new edge and vertex."""
+        found = defaultdict(list)
+        for dimension in (FACE, EDGE) if self._histories else ():
+            changes, key = self.changes(dimension), self.before.index(dimension).FindKey
+            for old in sorted(set(changes.links[~changes.same, 0].tolist()) - {NONE}):
+                for section in members(self._histories[0].Generated(key(old + 1))):
+                    lower = DIMENSION_OF[section.ShapeType()]
+                    for image in _images(section, self._histories[1:]):
+                        makers = found[lower, self.after.number(lower, image)]
+                        if (dimension, old) not in makers:
+                            makers.append((dimension, old))
+        return found
+
+    def _fused_solids(self) -> set[tuple[int, int]]:
+        """The kernel's history of a fuse loses the solids."""
+        olds, news = range(self.before.count(SOLID)), range(self.after.count(SOLID))
+        if len(news) == 1:
+            return {(old, 0) for old in olds}
+        links = self.solids_by_faces()
+        swallowed = set(olds) - {old for old, _ in links}
+        return links | {(old, new) for old in swallowed for new in news if self._share_volume(old, new)}
+
+    def _share_volume(self, old: int, new: int) -> bool:
+        builder = BRepAlgoAPI_Common()
+        _run(builder, [self.before.cell(SOLID, old)], [self.after.cell(SOLID, new)], self.id)
+        return index_of(builder.Shape(), SOLID).Extent() > 0
+
+
+def _boolean(
+    builder: Any, inputs: list[Step], arguments: list[Any], tools: list[Any], id: str, unify: bool
+) -> Body:
+    if arguments and tools:
+        _run(builder, arguments, tools, id)
+        result, histories = builder.Shape(), [builder.History()]
+    else:  # the kernel refuses an empty side
+        result, histories = compound(arguments), []
+    if unify:
+        result, history = _unified(result, id)
+        histories.append(history)
+    return Body(Overlay(id, inputs, result, histories, isinstance(builder, BRepAlgoAPI_Fuse)))
 
 
 def _run(builder: Any, arguments: list[Any], tools: list[Any], id: str) -> None:
     builder.SetArguments(shape_list(arguments))
     builder.SetTools(shape_list(tools))
     builder.SetNonDestructive(True)
-    builder.Build()
+    with attempting(id, "intersect the shapes"):
+        builder.Build()
     if not builder.IsDone():
-        raise OperationError(id, "the kernel could not intersect the shapes")
+        mixed = len({index_of(shape, SOLID).Extent() > 0 for shape in arguments + tools}) > 1
+        cause = (
+            "it cannot combine solids with sheets in this way" if mixed else "it cannot intersect the shapes"
+        )
+        raise OperationError(id, f"the kernel gave up: {cause}")
 
 
-def _links(inputs: list[Any], result: Any, histories: list[Any], dimension: int) -> np.ndarray:
-    before, after, links = cell_index(inputs, dimension), index_of(result, dimension), set()
-    for number in range(before.Extent()):
-        images = [before.FindKey(number + 1)]
-        for history in histories:
-            images = [new for old in images for new in members(history.Modified(old)) or [old]]
-        links |= {(number, found - 1) for image in images if (found := after.FindIndex(image))}
-    return np.array(sorted(links), int).reshape(-1, 2)
+def _unified(shape: TopoDS_Shape, id: str) -> tuple[TopoDS_Shape, Any]:
+    unifier = ShapeUpgrade_UnifySameDomain(shape, True, True, True)
+    with attempting(id, "merge the faces"):
+        unifier.Build()
+    return unifier.Shape(), unifier.History()
 
 
-def _solid_links(sources: list[Any], result: Any, id: str) -> np.ndarray:
-    """The kernel's history loses solids, so they are told apart by overlap."""
-    before, after = cell_index(sources, 3), cells(result, 3)
+def _operands(steps: list[Step]) -> list[TopoDS_Shape]:
+    """One operand must not overlap itself, so the occurrences of a pattern go in one by one."""
+    return [
+        shape
+        for step in steps
+        for shape in (_leaves(step.shape) if step.scattered else [step.shape])
+        if shape.ShapeType() != TopAbs_COMPOUND or next(_leaves(shape), None) is not None
+    ]
 
-    def overlap(old: int, new: int) -> bool:
-        builder = BRepAlgoAPI_Common()
-        _run(builder, [before.FindKey(old + 1)], [after[new]], id)
-        return bool(cells(builder.Shape(), 3))
 
-    pairs = [(old, new) for old in range(before.Extent()) for new in range(len(after))]
-    return np.array(
-        [pair for pair in pairs if 1 in (before.Extent(), len(after)) or overlap(*pair)], int
-    ).reshape(-1, 2)
+def _leaves(shape: TopoDS_Shape) -> Iterator[TopoDS_Shape]:
+    if shape.ShapeType() == TopAbs_COMPOUND:
+        for child in children(shape):
+            yield from _leaves(child)
+    else:
+        yield shape
+
+
+def _images(shape: TopoDS_Shape, histories: list[Any]) -> list[TopoDS_Shape]:
+    images = [shape]
+    for history in histories:
+        images = [new for old in images for new in members(history.Modified(old)) or [old]]
+    return images

@@ -1,5 +1,8 @@
 """What can go wrong in a tracked history."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from occbridge.errors import OccbridgeError
 
 
@@ -12,3 +15,24 @@ class OperationError(OccbridgeError):
 
     def __str__(self) -> str:
         return f"operation {self.id!r} failed: {self.cause}"
+
+
+class DuplicateIdError(OperationError, ValueError):
+    """Two steps of one history have the same id, so that no name could tell them apart."""
+
+
+class FormatError(OccbridgeError, ValueError):
+    """A stored reference or board is malformed, or has a newer format than this release reads."""
+
+
+@contextmanager
+def attempting(id: str, task: str) -> Iterator[None]:
+    """Turn what the kernel throws during a task into an `OperationError`."""
+    try:
+        yield
+    except Exception as error:  # OCP's exceptions share no base class of their own
+        if not type(error).__module__.startswith("OCP"):
+            raise
+        raise OperationError(
+            id, f"the kernel cannot {task} ({str(error).strip() or type(error).__name__})"
+        ) from error

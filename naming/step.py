@@ -1,0 +1,125 @@
+"""One step of a tracked history. Each kind of operation says how its cells descend; the rest is here."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import cache, cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from OCP.TopoDS import TopoDS_Shape
+
+from .board import Board
+from .cells import FACE, SOLID, ShapeCells
+from .changes import NONE, Address, Changes
+from .errors import DuplicateIdError
+
+
+class Hop(NamedTuple):
+    """A transform that a cell went through, or one occurrence of a pattern."""
+
+    id: str
+    occurrence: int | None = None
+
+
+class Step:
+    """A result and its inputs. Nothing is worked out before it is asked for, and then by dimension."""
+
+    labels: Mapping[Address, str] = {}
+    scattered = False  # the shape is a compound of copies, which may overlap
+
+    def __init__(self, id: str, inputs: Sequence[Step], shape: TopoDS_Shape) -> None:
+        self.earlier = earlier_steps(id, inputs)
+        self.id, self.inputs, self.shape = id, tuple(inputs), shape
+        self.after = ShapeCells(shape)
+        self.before = inputs[0].after if len(inputs) == 1 else ShapeCells(*(step.shape for step in inputs))
+        self.changes = cache(self._changes)
+        self.memory: dict[Any, Any] = {}  # what the modules of names have worked out about this step
+
+    @cached_property
+    def board(self) -> Board:
+        return Board(self.id, self.before, self.after, self.changes, self.generators)
+
+    @property
+    def history(self) -> list[Step]:
+        """Every step up to this one, each after its inputs."""
+        return [*self.earlier.values(), self]
+
+    def find(self, id: str) -> Step | None:
+        return self if id == self.id else self.earlier.get(id)
+
+    def links(self, dimension: int, vanished: list[int]) -> Any:
+        """Pairs of an ancestor and a descendant. `vanished` input cells are not in the result as such."""
+        return ()
+
+    def generators(self, dimension: int, number: int) -> Sequence[Address]:
+        """What made a created cell: by default, what its nearest cells above come from."""
+        for higher in range(dimension + 1, SOLID + 1):
+            found = {
+                address
+                for owner in self.after.above(dimension, number, higher)
+                for address in [(higher, old) for old in self.changes(higher).ancestors(owner)]
+                or self.generators(higher, owner)
+            }
+            if found:
+                return sorted(found)
+        return self.whole_inputs
+
+    def roles(self, dimension: int) -> Mapping[int, str]:
+        """The cells whose names start at this step, each with a word for what it is."""
+        return dict.fromkeys(self.changes(dimension).created.tolist(), "new")
+
+    def parents(self, dimension: int, number: int) -> Sequence[Address]:
+        """The input cells that a cell with a role is named after."""
+        return self.generators(dimension, number)[:2]
+
+    def hops(self, dimension: int) -> Sequence[Hop | None]:
+        """Where a step copies its input: for each cell of the result, which copy it is in."""
+        return ()
+
+    @cached_property
+    def motions(self) -> Mapping[Hop | None, np.ndarray]:
+        """The matrix of each copy. Under `None`, cells keep their names."""
+        return {None: np.eye(4)}
+
+    @cached_property
+    def whole_inputs(self) -> list[Address]:
+        """The input cells of the highest dimension."""
+        dimension = max((d for d in range(SOLID + 1) if self.before.count(d)), default=0)
+        return [(dimension, number) for number in range(self.before.count(dimension))]
+
+    def solids_by_faces(self) -> set[tuple[int, int]]:
+        """Each solid descends from those that its faces bounded."""
+        olds, news = self.before.count(SOLID), self.after.count(SOLID)
+        if olds == 0 or news == 0 or olds == news == 1:
+            return {(0, 0)} if olds and news else set()
+        faces = self.changes(FACE)
+        return {
+            (old, new)
+            for new in range(news)
+            for face in self.after.below(SOLID, new, FACE)
+            for ancestor in faces.ancestors(face)
+            for old in self.before.above(FACE, ancestor, SOLID)
+        }
+
+    def _changes(self, dimension: int) -> Changes:
+        now = self.after.numbers_of(self.before, dimension)
+        kept = np.flatnonzero(now != NONE)
+        links = self.links(dimension, np.flatnonzero(now == NONE).tolist())
+        return Changes.among(len(now), self.after.count(dimension), links, np.column_stack([kept, now[kept]]))
+
+
+def earlier_steps(id: str, inputs: Sequence[Step]) -> dict[str, Step]:
+    """The steps behind some inputs by id, once it is sure that every id, the new one too, is unique."""
+    if not isinstance(id, str):
+        raise TypeError(f"an id is a string, not {type(id).__name__}")
+    if not id:
+        raise ValueError("an id must not be empty")
+    steps = inputs[0].earlier | {inputs[0].id: inputs[0]} if inputs else {}
+    for source in inputs[1:]:
+        for step in source.history:
+            if steps.setdefault(step.id, step) is not step:
+                raise DuplicateIdError(id, f"two different steps behind its inputs have the id {step.id!r}")
+    if id in steps:
+        raise DuplicateIdError(id, "an earlier step of this history has the same id")
+    return steps
