@@ -1,3 +1,7 @@
+from .adoption import adopt as adopt
+from .answer import Answer as Answer
+from .blends import chamfer as chamfer
+from .blends import fillet as fillet
 from .board import Board as Board
 from .board import Event as Event
 from .body import Body as Body
@@ -10,6 +14,15 @@ from .booleans import split as split
 from .errors import DuplicateIdError as DuplicateIdError
 from .errors import FormatError as FormatError
 from .errors import OperationError as OperationError
+from .offsets import draft as draft
+from .offsets import offset as offset
+from .offsets import shell as shell
+from .picking import extract as extract
+from .reference import Reference as Reference
+from .sweeps import extrude as extrude
+from .sweeps import loft as loft
+from .sweeps import revolve as revolve
+from .sweeps import sweep as sweep
 from .transforms import circular_pattern as circular_pattern
 from .transforms import linear_pattern as linear_pattern
 from .transforms import pattern as pattern

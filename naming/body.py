@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,9 +10,23 @@ from OCP.TopoDS import TopoDS_Shape
 
 from occbridge.kernel import unwrap
 
+from .answer import Answer
+from .atlas import Atlas
 from .board import Board
+from .cells import DIMENSIONS, FACE
 from .changes import Address
+from .lineage import composed
+from .names import name_of
+from .reference import Reference
+from .resolving import resolve
+from .selection import place_labels, select
 from .step import Step
+
+_REASONS = {
+    "found": "one cell has this origin",
+    "split": "it is now in {} pieces",
+    "merged": "it has become one with another cell",
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -35,10 +49,65 @@ class Body:
         """The board of the last operation."""
         return self._step.board
 
+    @property
+    def id(self) -> str:
+        return self._step.id
 
-def track(shape: Any, id: str) -> Body:
-    """Start a history: every cell of the shape is created."""
-    return Body(Step(id, [], unwrap(shape)))
+    @property
+    def history(self) -> tuple[Body, ...]:
+        """Every body that went into this one, each after its own inputs, and then itself."""
+        return tuple(map(Body, self._step.history))
+
+    def __repr__(self) -> str:
+        return f"<Body {self.id!r}>"
+
+    def board_since(self, *earlier: Body) -> Board:
+        """One board from some earlier bodies, and from every shape tracked since, to this one."""
+        starts = list(dict.fromkeys(steps_of(*earlier)))
+        for start in starts:
+            if not (self._step.has(start.id) and self._step.named(start.id) is start):
+                raise ValueError(f"the body {start.id!r} is not in the history of {self.id!r}")
+        return composed(self._step, starts)
+
+    def cells(
+        self,
+        dimension: int = FACE,
+        *,
+        made_by: str | None = None,
+        role: str | None = None,
+        label: str | None = None,
+    ) -> list[Any]:
+        """The vertices (0), edges (1), faces (2) or solids (3), all of them or by origin.
+
+        `made_by` is a step's id. A `role` is `start`, `end` or `side` of a sweep, `blend`, and so on.
+        A `label` gives what is left of the labelled cells and what was generated from them.
+        """
+        if dimension not in DIMENSIONS:
+            raise ValueError(f"a dimension is 0, 1, 2 or 3, not {dimension!r}")
+        numbers = select(self._step, dimension, made_by, role, label)
+        return [self._step.after.cell(dimension, number) for number in numbers]
+
+    def reference(self, cell: Any) -> Reference:
+        """A name for a vertex, edge, face or solid of this body, to resolve after a rebuild."""
+        return Reference(name_of(Atlas.of(self._step), *self._step.after.locate(cell)))
+
+    def resolve(self, reference: Reference | str) -> Answer:
+        """What a reference from any build of this model means here. Its text serves as well."""
+        if not isinstance(reference, Reference):
+            reference = Reference.parse(reference)
+        status, numbers, reason = resolve(Atlas.of(self._step), reference._name)
+        cells = tuple(self._step.after.cell(reference.dimension, number) for number in sorted(numbers))
+        return Answer(status, cells, reason or _REASONS[status].format(len(cells)))
+
+
+def track(shape: Any, id: str, labels: Mapping[str, Any] | None = None) -> Body:
+    """Start a history: every cell of the shape is created.
+
+    `labels` gives names to some cells, one or a list for each name. A label outlasts any redrawing.
+    """
+    step = Step(id, [], unwrap(shape))
+    step.labels = place_labels(step, labels or {})
+    return Body(step)
 
 
 def steps_of(*bodies: Body) -> list[Step]:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+from OCP.BRep import BRep_Tool
 from OCP.TopAbs import TopAbs_ShapeEnum
 from OCP.TopExp import TopExp, TopExp_Explorer
 from OCP.TopoDS import TopoDS_Iterator, TopoDS_Shape
@@ -69,6 +71,11 @@ class ShapeCells:
         if number == NONE:
             raise ValueError(f"the {NOUNS[dimension]} belongs to another shape")
         return dimension, number
+
+    @cached_property
+    def middle(self) -> np.ndarray:
+        """The mean of the vertices."""
+        return np.mean([BRep_Tool.Pnt_s(as_vertex(vertex)).Coord() for vertex in self.each(VERTEX)], axis=0)
 
     def within(self, shape: TopoDS_Shape, dimension: int) -> list[int]:
         """The cells of one dimension in any shape, as far as they are here."""

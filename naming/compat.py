@@ -1,4 +1,6 @@
-"""The one collection that only this package needs, under both kernels."""
+"""What only this package needs of the kernel, and OCP 7.9 and 8.0 spell differently."""
+
+from OCP.TopoDS import TopoDS
 
 try:
     from OCP.collections import (
@@ -7,4 +9,6 @@ try:
 except ImportError:  # OCP 7.9
     from OCP.TopTools import TopTools_IndexedDataMapOfShapeListOfShape as AncestorMap
 
-__all__ = ["AncestorMap"]
+as_wire = getattr(TopoDS, "Wire", None) or TopoDS.Wire_s
+
+__all__ = ["AncestorMap", "as_wire"]

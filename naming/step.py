@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import cache, cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from OCP.TopoDS import TopoDS_Shape
@@ -13,13 +13,7 @@ from .board import Board
 from .cells import FACE, SOLID, ShapeCells
 from .changes import NONE, Address, Changes
 from .errors import DuplicateIdError
-
-
-class Hop(NamedTuple):
-    """A transform that a cell went through, or one occurrence of a pattern."""
-
-    id: str
-    occurrence: int | None = None
+from .reference import Hop
 
 
 class Step:
@@ -34,6 +28,7 @@ class Step:
         self.after = ShapeCells(shape)
         self.before = inputs[0].after if len(inputs) == 1 else ShapeCells(*(step.shape for step in inputs))
         self.changes = cache(self._changes)
+        self.roles, self.survivors = cache(self._roles), cache(self._survivors)
         self.memory: dict[Any, Any] = {}  # what the modules of names have worked out about this step
 
     @cached_property
@@ -45,8 +40,17 @@ class Step:
         """Every step up to this one, each after its inputs."""
         return [*self.earlier.values(), self]
 
-    def find(self, id: str) -> Step | None:
-        return self if id == self.id else self.earlier.get(id)
+    def has(self, id: str) -> bool:
+        return id == self.id or id in self.earlier
+
+    def named(self, id: str) -> Step:
+        return self if id == self.id else self.earlier[id]
+
+    def in_input(self, address: Address) -> tuple[Step, Address]:
+        """The input that has one of the cells before this step, and the cell's address there."""
+        dimension, cell = address[0], self.before.cell(*address)
+        numbers = ((source, source.after.number(dimension, cell)) for source in self.inputs)
+        return next((source, (dimension, number)) for source, number in numbers if number != NONE)
 
     def links(self, dimension: int, vanished: list[int]) -> Any:
         """Pairs of an ancestor and a descendant. `vanished` input cells are not in the result as such."""
@@ -65,7 +69,7 @@ class Step:
                 return sorted(found)
         return self.whole_inputs
 
-    def roles(self, dimension: int) -> Mapping[int, str]:
+    def _roles(self, dimension: int) -> Mapping[int, str]:
         """The cells whose names start at this step, each with a word for what it is."""
         return dict.fromkeys(self.changes(dimension).created.tolist(), "new")
 
@@ -102,8 +106,12 @@ class Step:
             for old in self.before.above(FACE, ancestor, SOLID)
         }
 
+    def _survivors(self, dimension: int) -> np.ndarray:
+        """For each input cell, its number in the result, or `NONE` unless it is there as such."""
+        return self.after.numbers_of(self.before, dimension)
+
     def _changes(self, dimension: int) -> Changes:
-        now = self.after.numbers_of(self.before, dimension)
+        now = self.survivors(dimension)
         kept = np.flatnonzero(now != NONE)
         links = self.links(dimension, np.flatnonzero(now == NONE).tolist())
         return Changes.among(len(now), self.after.count(dimension), links, np.column_stack([kept, now[kept]]))

@@ -17,7 +17,8 @@ from occbridge.kernel import compound, matrix_of
 from .arguments import as_axis, as_vector, finite
 from .body import Body, steps_of
 from .errors import OperationError, attempting
-from .step import Hop, Step
+from .reference import Hop
+from .step import Step
 
 MOST_OCCURRENCES = 100_000
 
