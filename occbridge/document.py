@@ -4,22 +4,31 @@ from __future__ import annotations
 
 import os
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from OCP.TopAbs import TopAbs_FACE, TopAbs_SHELL
-from OCP.TopExp import TopExp_Explorer
+from OCP.BRep import BRep_Tool
+from OCP.TopAbs import TopAbs_FACE, TopAbs_SHELL, TopAbs_SOLID
 from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS_Shape
 
 from .errors import OccbridgeError, ReadError
-from .kernel import cells, matrix_of, unwrap
+from .flaws import flaw_of, is_inside_out
+from .formats import Format, load, stem_of
+from .kernel import as_face, cells, explore, matrix_of, unwrap
+from .limits import Limits
 from .motions import IDENTITY
 from .part import Part
-from .step import Contents, identity, read_step
+from .products import Contents, identity
+from .step import read_step
+from .text import counted
 
 PartLike = Any  # a path, a `Part`, a `TopoDS_Shape`, or an object with `.wrapped`
+
+_Body = tuple[str, TopoDS_Shape]  # one occurrence of a solid or a sheet, with its product's name
 
 
 @dataclass(frozen=True)
@@ -28,16 +37,32 @@ class Document:
 
     path: Path
     parts: tuple[Part, ...]
-    warnings: tuple[str, ...] = ()
+    _remarks: tuple[str, ...] = field(default=(), repr=False)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """What was left out, guessed or mended, and which parts are not valid. Checked when first asked."""
+        flaws = (f"{part.name} {flaw}" for part in self.parts if (flaw := flaw_of(part)))
+        return (*self._remarks, *flaws)
 
 
-def read(path: str | os.PathLike[str]) -> Document:
-    """Read a STEP file in any unit. Raises `ReadError`, with the cause, where that cannot be done."""
+def read(
+    path: str | os.PathLike[str], *, limits: Limits | None = None, encoding: str | None = None
+) -> Document:
+    """Read a STEP, IGES or BREP file, plain or compressed, in any unit.
+
+    `encoding` is that of names which a STEP file holds as raw bytes; by default it is guessed.
+    Raises `ReadError`, with the cause, where the file gives no part.
+    """
     path = Path(path)
-    parts = _distinct_parts(read_step(_load(path)), path.stem)
-    if not parts:
-        raise ReadError("the file holds no solid and no face")
-    return Document(path, tuple(parts))
+    contents = _translated(path, limits or Limits(), encoding)
+    remarks = list(contents.warnings)
+    found = list(_distinct_parts(_exact_bodies(contents, remarks), contents, stem_of(path)))
+    parts = tuple(map(_right_side_out, found))
+    remarks += [
+        f"{new.name} was inside out, and is turned" for old, new in zip(found, parts) if new is not old
+    ]
+    return Document(path, parts, tuple(remarks))
 
 
 def as_part(source: PartLike) -> Part:
@@ -48,52 +73,69 @@ def as_part(source: PartLike) -> Part:
         parts = list(read(source).parts)
     else:
         shape = unwrap(source)
-        parts = [Part(body) for body in cells(shape, 3) or _sheets(shape)]
+        parts = [Part(body) for body in cells(shape, 3) or _sheets(shape) if _first_face(body) is not None]
     if not parts:
         raise OccbridgeError("the shape has no face")
     if len(parts) > 1:
         raise OccbridgeError(f"there are {len(parts)} parts; pass one, such as occbridge.read(path).parts[0]")
-    return parts[0]
+    return _right_side_out(parts[0])
 
 
-def _load(path: Path) -> bytes:
-    try:
-        data = path.read_bytes()
-    except FileNotFoundError:
-        raise ReadError("there is no such file") from None
-    except OSError as error:
-        raise ReadError(f"the file cannot be opened: {error.strerror}") from None
-    if not data.strip():
-        raise ReadError("the file is empty")
-    if b"ISO-10303-21" not in data[:4096]:
-        raise ReadError("this is not a STEP file")
-    if b"END-ISO-10303-21" not in data:
-        raise ReadError("the file is cut off before its end")
-    return data
+def _translated(path: Path, limits: Limits, encoding: str | None) -> Contents:
+    kind, data = load(path, limits)
+    if kind is Format.STEP:
+        return read_step(data, path, limits, encoding)
+    # The other translators take long to load, and are seldom needed.
+    if kind is Format.IGES:
+        from .iges import read_iges
+
+        return read_iges(data)
+    from .brep import read_brep
+
+    return read_brep(data, limits, binary=kind is Format.BINARY_BREP)
+
+
+def _exact_bodies(contents: Contents, remarks: list[str]) -> list[_Body]:
+    """The solids, or else the sheets, that have surfaces. What is left out is added to the remarks."""
+    solids = [(name, solid) for name, shape in contents.products for solid in explore(shape, TopAbs_SOLID)]
+    sheets = [(name, sheet) for name, shape in contents.products for sheet in _sheets(shape)]
+    faces = {identity(body): _first_face(body) for _, body in solids + sheets}
+    exact = {key for key, face in faces.items() if face is not None and BRep_Tool.IsGeometric_s(face)}
+    meshes = [key for key, face in faces.items() if face is not None and key not in exact]
+    if not exact:
+        if meshes:
+            raise ReadError("the file holds only a tessellation, and no exact geometry; export it as a B-Rep")
+        raise ReadError("; ".join(["the file holds no solid and no face", *remarks]))
+    solids, sheets = ([body for body in some if identity(body[1]) in exact] for some in (solids, sheets))
+    if meshes:
+        remarks.append(f"left out: {counted(len(meshes), 'body', 'bodies')} with only a tessellation")
+    if solids and sheets:
+        stray = {identity(face) for _, sheet in sheets for face in cells(sheet, 2)}
+        remarks.append(f"left out: {counted(len(stray), 'face')} outside any solid")
+    return solids or sheets
 
 
 def _sheets(shape: TopoDS_Shape) -> list[TopoDS_Shape]:
-    """The shells, and the faces outside any shell."""
-    found = []
-    for explorer in (TopExp_Explorer(shape, TopAbs_SHELL), TopExp_Explorer(shape, TopAbs_FACE, TopAbs_SHELL)):
-        while explorer.More():
-            found.append(explorer.Current())
-            explorer.Next()
-    return found
+    """The shells outside any solid, and the faces outside any shell."""
+    return [*explore(shape, TopAbs_SHELL, TopAbs_SOLID), *explore(shape, TopAbs_FACE, TopAbs_SHELL)]
 
 
-def _distinct_parts(contents: Contents, fallback_name: str) -> list[Part]:
-    bodies = [(name, solid) for name, shape in contents.products for solid in cells(shape, 3)]
-    bodies = bodies or [(name, sheet) for name, shape in contents.products for sheet in _sheets(shape)]
-    occurrences = defaultdict(list)
+def _first_face(body: TopoDS_Shape) -> Any:
+    return next(map(as_face, explore(body, TopAbs_FACE)), None)
+
+
+def _distinct_parts(bodies: list[_Body], contents: Contents, fallback_name: str) -> Iterator[Part]:
+    occurrences, numbers = defaultdict(list), contents.entity_numbers
     for name, body in bodies:
         occurrences[identity(body)].append((name, body))
-    parts = []
     for same in occurrences.values():
         (name, shape), placements = same[0], [IDENTITY]
         if len(same) > 1:
             shape = shape.Located(TopLoc_Location())
             placements = [matrix_of(body.Location().Transformation()) for _, body in same]
-        if numbers := [contents.entity_numbers.get(identity(face)) for face in cells(shape, 2)]:
-            parts.append(Part(shape, name or fallback_name, placements, numbers))
-    return parts
+        step_ids = None if numbers is None else [numbers.get(identity(face)) for face in cells(shape, 2)]
+        yield Part(shape, name or fallback_name, placements, step_ids)
+
+
+def _right_side_out(part: Part) -> Part:
+    return replace(part, shape=part.shape.Reversed()) if is_inside_out(part) else part

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 from OCP.BRep import BRep_Builder
 from OCP.gp import gp_Trsf
 from OCP.Message import Message
-from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_SOLID, TopAbs_VERTEX
-from OCP.TopExp import TopExp
+from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_SHAPE, TopAbs_SOLID, TopAbs_VERTEX
+from OCP.TopExp import TopExp, TopExp_Explorer
 from OCP.TopoDS import TopoDS, TopoDS_Compound, TopoDS_Shape
 
 try:
@@ -63,6 +63,14 @@ def cells(shape: TopoDS_Shape, dimension: int) -> list[Any]:
     """Each vertex (0), edge (1), face (2) or solid (3) of a shape once, in the kernel's order."""
     index, cast = index_of(shape, dimension), _CASTS[dimension]
     return [cast(index.FindKey(number)) for number in range(1, index.Extent() + 1)]
+
+
+def explore(shape: TopoDS_Shape, kind: Any, outside: Any = TopAbs_SHAPE) -> Iterator[TopoDS_Shape]:
+    """Each occurrence of one kind of sub-shape, but for those within the kind `outside`."""
+    explorer = TopExp_Explorer(shape, kind, outside)
+    while explorer.More():
+        yield explorer.Current()
+        explorer.Next()
 
 
 def shape_list(shapes: Iterable[TopoDS_Shape]) -> Any:

@@ -5,10 +5,12 @@ from __future__ import annotations
 import io
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from OCP.IFSelect import IFSelect_RetDone
+from OCP.Interface import Interface_Static
 from OCP.STEPCAFControl import STEPCAFControl_Reader
 from OCP.STEPControl import STEPControl_AsIs, STEPControl_Writer
 from OCP.TCollection import TCollection_AsciiString, TCollection_ExtendedString
@@ -20,67 +22,83 @@ from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS_Shape
 from OCP.XCAFDoc import XCAFDoc_DocumentTool, XCAFDoc_ShapeTool
 
+from .codepages import names_in_utf8
 from .errors import OccbridgeError, ReadError
 from .files import replacing
 from .kernel import LabelSequence, StringMap, cells, silence
+from .limits import Limits
+from .products import Contents, identity
+from .references import check_references
+from .text import counted, listed
 
-_FACE = re.compile(rb"#(\d+)\s*=\s*(?:ADVANCED_FACE|FACE_SURFACE)\b")
+# Each pattern that runs over a whole file starts with a word, which makes the search ten times as quick.
+_FACES = (re.compile(rb"ADVANCED_FACE\b"), re.compile(rb"FACE_SURFACE\b"))
+_LABEL = re.compile(rb"#(\d+)\s*=[\s(]*")
 # These two repairs are quadratic in the size of a face, so they are off where a list of edges or of
 # loops runs to hundreds. Elsewhere they stay on, since some files are invalid without them.
 _QUADRATIC_REPAIRS = ("FixSelfIntersectionMode", "FixIntersectingWiresMode")
-_HUGE_FACE = re.compile(rb"(?:EDGE_LOOP|ADVANCED_FACE)\s*\(\s*'[^']*'\s*,\s*\((?:\s*#\d+\s*,){200}")
+_HUGE_LISTS = [
+    re.compile(entity + rb"\s*\(\s*'[^']*'\s*,\s*\((?:\s*#\d+\s*,){200}")
+    for entity in (b"EDGE_LOOP", b"ADVANCED_FACE")
+]
 _UNREAD = ("Color", "Layer", "Props", "GDT", "Mat", "View", "SHUO")
 
 
-class Contents(NamedTuple):
-    products: list[tuple[str, TopoDS_Shape]]  # each occurrence of a product, placed, with its name
-    entity_numbers: dict[int, int]  # by `identity` of the face
+def read_step(data: bytes, path: Path, limits: Limits, encoding: str | None) -> Contents:
+    """Translate a STEP file's bytes, in any unit, to millimetres. Other files are sought beside `path`."""
+    missing = check_references(data, path, limits)
+    data, warnings = names_in_utf8(data, encoding)
+    reader = _parsed(data, path)
+    document = TDocStd_Document(TCollection_ExtendedString("BinXCAF"))
+    XCAFDoc_DocumentTool.SetLengthUnit_s(document, 0.001)
+    try:
+        reader.Transfer(document)
+    except Exception as error:  # OCP's exceptions share no base class of their own
+        raise ReadError(f"the file is damaged, and the kernel cannot translate it: {error}") from error
+    if (syntax := reader.Reader().StepModel().GlobalCheck(True)).HasFailed():
+        faults = counted(syntax.NbFails(), "fault")
+        warnings.append(f"the file is damaged, with {faults} of syntax or reference: {syntax.CFail(1)}")
+    if missing:
+        warnings.append(f"its external references are missing or unreadable: {listed(missing)}")
+    numbers, lost = _entity_numbers(reader.ChangeReader(), data)
+    if lost:
+        warnings.append(f"{counted(len(lost), 'face')} cannot be read: {listed([f'#{n}' for n in lost])}")
+    return Contents(list(_products(document)), numbers, warnings)
 
 
-def identity(shape: TopoDS_Shape) -> int:
-    """The same number for every placement of one shape, for as long as the shape lives."""
-    return hash(shape.Located(TopLoc_Location()))
-
-
-def read_step(data: bytes) -> Contents:
-    """Translate the bytes of a STEP file, in any unit, to millimetres."""
+def _parsed(data: bytes, path: Path) -> STEPCAFControl_Reader:
     silence()
     reader = STEPCAFControl_Reader()
     for mode in _UNREAD:
         getattr(reader, f"Set{mode}Mode")(False)
-    if reader.ReadStream("step", io.BytesIO(data)) != IFSelect_RetDone:  # a transfer would now crash
+    name = str(path.absolute()).encode(errors="replace").decode()
+    if reader.ReadStream(name, io.BytesIO(data)) != IFSelect_RetDone:  # a transfer would now crash
         raise ReadError("the file breaks the syntax of STEP")
-    if _HUGE_FACE.search(data):
+    if any(pattern.search(data) for pattern in _HUGE_LISTS):
         settings = StringMap()
         for repair in _QUADRATIC_REPAIRS:
             settings.Bind(TCollection_AsciiString(f"FixShape.{repair}"), TCollection_AsciiString("0"))
         reader.SetShapeFixParameters(settings)
-    document = TDocStd_Document(TCollection_ExtendedString("BinXCAF"))
-    XCAFDoc_DocumentTool.SetLengthUnit_s(document, 0.001)
-    if not reader.Transfer(document):
-        return Contents([], {})
+    return reader
+
+
+def _products(document: TDocStd_Document) -> Iterator[tuple[str, TopoDS_Shape]]:
+    """The assembly's leaves, in order."""
     roots = LabelSequence()
     XCAFDoc_DocumentTool.ShapeTool_s(document.Main()).GetFreeShapes(roots)
-    products = [
-        product
-        for number in range(1, roots.Length() + 1)
-        for product in _products(roots.Value(number), TopLoc_Location(), "")
-    ]
-    return Contents(products, _entity_numbers(reader.ChangeReader(), data))
-
-
-def _products(label: TDF_Label, place: TopLoc_Location, outer: str) -> Iterator[tuple[str, TopoDS_Shape]]:
-    if XCAFDoc_ShapeTool.IsReference_s(label):
-        product = TDF_Label()
-        XCAFDoc_ShapeTool.GetReferredShape_s(label, product)
-        yield from _products(product, place.Multiplied(XCAFDoc_ShapeTool.GetLocation_s(label)), outer)
-    elif XCAFDoc_ShapeTool.IsAssembly_s(label):
-        components = LabelSequence()
-        XCAFDoc_ShapeTool.GetComponents_s(label, components)
-        for number in range(1, components.Length() + 1):
-            yield from _products(components.Value(number), place, _name(label) or outer)
-    elif not (shape := XCAFDoc_ShapeTool.GetShape_s(label)).IsNull():
-        yield _name(label) or outer, shape.Moved(place)
+    waiting = [(roots.Value(number), TopLoc_Location(), "") for number in range(roots.Length(), 0, -1)]
+    while waiting:
+        label, place, outer = waiting.pop()
+        if XCAFDoc_ShapeTool.IsReference_s(label):
+            product = TDF_Label()
+            XCAFDoc_ShapeTool.GetReferredShape_s(label, product)
+            waiting.append((product, place.Multiplied(XCAFDoc_ShapeTool.GetLocation_s(label)), outer))
+        elif XCAFDoc_ShapeTool.IsAssembly_s(label):
+            components, name = LabelSequence(), _name(label) or outer
+            XCAFDoc_ShapeTool.GetComponents_s(label, components)
+            waiting += [(components.Value(n), place, name) for n in range(components.Length(), 0, -1)]
+        elif not (shape := XCAFDoc_ShapeTool.GetShape_s(label)).IsNull():
+            yield _name(label) or outer, shape.Moved(place)
 
 
 def _name(label: TDF_Label) -> str:
@@ -96,17 +114,55 @@ def _name(label: TDF_Label) -> str:
     return "" if name in ("SOLID", "SHELL", "COMPOUND") or name.startswith("Open CASCADE STEP") else name
 
 
-def _entity_numbers(reader: Any, data: bytes) -> dict[int, int]:
-    """OCP cannot hand an entity back to the kernel, so each face is asked for again by its rank."""
-    model, rank, numbers = reader.StepModel(), 0, {}
-    for label in _FACE.findall(data):
-        found = model.NextNumberForLabel(f"#{int(label)}", rank)
-        rank = max(found, rank)
-        if found and reader.TransferOne(found):
-            shape = reader.Shape(reader.NbShapes())
-            for face in [shape] if shape.ShapeType() == TopAbs_FACE else cells(shape, 2):
-                numbers[identity(face)] = int(label)
-    return numbers
+def _entity_numbers(reader: Any, data: bytes) -> tuple[dict[int, int], list[int]]:
+    """Each face's number in the file, by its `identity`; and the numbers that gave no face.
+
+    OCP cannot hand an entity back to the kernel, so the faces are asked for again by their ranks, all in
+    one call: each call has a cost that grows with the file.
+    """
+    labels = _face_labels(reader.StepModel(), data)
+    if not labels:
+        return {}, []
+    transfer, ranks = reader.WS().TransferReader(), sorted(labels)
+    transfer.Clear(1)  # forget the roots' results
+    transfer.TransferList(reader.GiveList(f"({','.join(map(str, ranks))})"), True)
+    with _regularity_unencoded():
+        shapes = transfer.ShapeResultList(True)
+    if shapes.Length() != len(ranks):
+        ranks = [rank for rank in ranks if _has_result(transfer, rank)]
+    numbers = {}
+    for number, rank in enumerate(ranks if shapes.Length() == len(ranks) else (), 1):
+        shape = shapes.Value(number)  # a repair may have split the face
+        for face in [shape] if shape.ShapeType() == TopAbs_FACE else cells(shape, 2):
+            numbers[identity(face)] = labels[rank]
+    return numbers, [labels[rank] for rank in sorted(labels.keys() - set(ranks))]
+
+
+def _face_labels(model: Any, data: bytes) -> dict[int, int]:
+    """The faces' numbers in the file by their ranks in the model."""
+    labels, rank = {}, 0
+    for start in sorted(word.start() for pattern in _FACES for word in pattern.finditer(data)):
+        label = _LABEL.fullmatch(data, data.rfind(b"#", 0, start), start)
+        if label and (found := model.NextNumberForLabel(f"#{int(label[1])}", rank)):
+            labels[found], rank = int(label[1]), found
+    return labels
+
+
+def _has_result(transfer: Any, rank: int) -> bool:
+    result = transfer.ResultFromNumber(rank)
+    return result is not None and result.HasResult()
+
+
+@contextmanager
+def _regularity_unencoded() -> Iterator[None]:
+    """The kernel marks the smooth edges of each result that it hands out, and has done so already."""
+    setting = "read.encoderegularity.angle"
+    angle = Interface_Static.RVal_s(setting)
+    Interface_Static.SetRVal_s(setting, 0)
+    try:
+        yield
+    finally:
+        Interface_Static.SetRVal_s(setting, angle)
 
 
 def write_step(shape: TopoDS_Shape, path: Path) -> None:

@@ -75,7 +75,7 @@ class Layer:
 
 
 class Arc(NamedTuple):
-    """A box of a diagram, between two numbered states. Those of its items that are in a layer can be picked."""
+    """A box of a diagram, between two numbered states. Items that are in a layer can be picked."""
 
     before: int
     after: int
