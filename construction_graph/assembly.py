@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from itertools import pairwise
 
 import numpy as np
 
+from .blends.fitting import Drafting
+from .blends.recognition import Network
 from .drafting.dimensions import Dimensions
 from .drafting.features import Drafter
 from .graph import ConstructionGraph, Node, Tree, is_acyclic
@@ -14,6 +17,8 @@ from .search.steplist import StepList
 from .search.steps import Step
 from .search.target import Target
 
+_SIZE_NAMES = {"fillet": "fillet_radius", "chamfer": "chamfer_size"}
+
 
 class Assembly:
     """Trees that share their dimensions and, where they agree, their operations."""
@@ -21,27 +26,52 @@ class Assembly:
     def __init__(self, target: Target, decimals: int) -> None:
         self._target = target
         self._drafter = Drafter(Dimensions(target.noise, decimals))
-        self._operations: dict[Hashable, model.Operation] = {}
+        self._features: dict[Hashable, model.Feature] = {}
         self._shapes: list[tuple[float, np.ndarray]] = []
         self._nodes: list[Node] = []
 
-    def draft(self, steps: Sequence[Step]) -> Tree:
+    def draft(self, steps: Sequence[Step]) -> list[model.Feature]:
         for index, step in enumerate(steps):
-            if _key(step) not in self._operations:
-                self._operations[_key(step)] = self._drafter.feature(step, first=index == 0)
-        return tuple(self._operations[_key(step)] for step in steps)
+            if _key(step) not in self._features:
+                self._features[_key(step)] = self._drafter.feature(step, first=index == 0)
+        return [self._features[_key(step)] for step in steps]
+
+    def draft_blends(self, networks: Sequence[Network]) -> Drafting:
+        dimensions = self._drafter.dimensions
+        rulers = [dimensions.ruler(axis, np.zeros(3)) for axis in np.eye(3)]
+        sizes = {
+            network: dimensions.size(_SIZE_NAMES[network.kind], network.size, network.kind)
+            for network in networks
+        }
+
+        def point(at: np.ndarray) -> model.Point3:
+            x, y, z = (ruler.nearly(value) for ruler, value in zip(rulers, at.tolist()))
+            return x, y, z
+
+        return Drafting(sizes, point, dimensions.values)
 
     def add(self, steps: StepList, tree: Tree, volumes: Sequence[float]) -> None:
         """Join a tree to the graph wherever it passes through a shape that another tree does."""
-        ends = [*_node_ends(steps), len(tree)]
-        shapes = [0, *(self._shape(volumes[end - 1], steps.solid(steps.steps[:end])) for end in ends[:-1]), 1]
-        nodes = [
-            Node(tree[start:end], *shapes[index : index + 2])
-            for index, (start, end) in enumerate(zip([0, *ends], ends))
+        done = np.cumsum([isinstance(operation, model.Feature) for operation in tree])
+        breaks = set(_node_ends(steps))
+        ends = [
+            index
+            for index in range(1, len(tree))
+            if done[index - 1] in breaks
+            or not isinstance(tree[index - 1], model.Feature)
+            or done[index] == done[index - 1]
         ]
-        known = {(node.before, node.after, frozenset(node.operations)) for node in self._nodes}
+        inner = [self._shape(volumes[end - 1], steps.solid(steps.steps[: done[end - 1]])) for end in ends]
+        shapes, known = (
+            [0, *inner, 1],
+            {(node.before, node.after, frozenset(node.operations)) for node in self._nodes},
+        )
+        nodes = [
+            Node(tree[start:end], shapes[index], shapes[index + 1])
+            for index, (start, end) in enumerate(pairwise([0, *ends, len(tree)]))
+        ]
         nodes = [node for node in nodes if (node.before, node.after, frozenset(node.operations)) not in known]
-        if is_acyclic([(node.before, node.after) for node in self._nodes + nodes]):
+        if not self._nodes or is_acyclic([(node.before, node.after) for node in self._nodes + nodes]):
             self._nodes += nodes
 
     def graph(self) -> ConstructionGraph:
@@ -53,7 +83,10 @@ class Assembly:
         )
 
     def _shape(self, volume: float, inside: np.ndarray) -> int:
-        for number, (other_volume, other) in enumerate(self._shapes):
+        # Shapes of the tree that is being added are not searched, so no tree can run in a circle by itself.
+        for number, (other_volume, other) in enumerate(
+            self._shapes[: max((node.after for node in self._nodes), default=1) - 1]
+        ):
             shared = min(len(inside), len(other))
             if abs(volume - other_volume) <= 1e-7 * volume and np.array_equal(
                 inside[:shared], other[:shared]

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from OCP.TopoDS import TopoDS_Shape
 
 import naming
 from occbridge.errors import OccbridgeError, ReadError
@@ -20,7 +21,7 @@ from occbridge.kernel import trsf_of
 from .program import model
 from .program.replay import bodies
 from .program.script import script
-from .storage import decode, encode, identifier
+from .storage import decode, encode, from_text, identifier, to_text
 
 FORMAT, VERSION = "occbridge construction graph", 1
 _EMPTY, _FINISHED = 0, 1
@@ -51,6 +52,10 @@ class ConstructionGraph:
         default=(), repr=False
     )  # of the first tree, as it was recovered
 
+    remainders: Mapping[str, TopoDS_Shape] = field(
+        default_factory=dict, repr=False
+    )  # by their operations' ids
+
     def trees(self) -> list[Tree]:
         """Each construction as its operations in order. The first is the one that a designer would draw."""
         return list(self._trees_from(_EMPTY))
@@ -71,15 +76,15 @@ class ConstructionGraph:
 
     def history(self, tree: Tree | None = None) -> list[naming.Body]:
         """The body, with its board, after each operation of a tree, in the construction's own frame."""
-        return list(bodies(self._or_first(tree), self.parameters))
+        return list(bodies(self._or_first(tree), self.parameters, self.remainders))
 
     def replay(self, tree: Tree | None = None) -> naming.Body:
         """Build a tree, by default the first, where the file had the part."""
         return naming.transform(self.history(tree)[-1], trsf_of(self.placement), id="placement")
 
-    def script(self, tree: Tree | None = None) -> str:
-        """A tree as a build123d script."""
-        return script(self.name, self._or_first(tree), self.parameters, self.placement)
+    def script(self, tree: Tree | None = None, *, stem: str = "part") -> str:
+        """A tree as a build123d script. It reads any remainder from STEM.ID.step beside itself."""
+        return script(self.name, self._or_first(tree), self.parameters, self.placement, stem)
 
     def with_parameters(self, **values: float) -> ConstructionGraph:
         """The same graph with other dimensions or counts. It has no boards until it is replayed."""
@@ -107,6 +112,7 @@ class ConstructionGraph:
             "placement": self.placement.tolist(),
             "nodes": encode(self.nodes),
             "boards": list(self.boards),
+            "remainders": {id: to_text(shape) for id, shape in self.remainders.items()},
         }
 
     @classmethod
@@ -125,7 +131,11 @@ class ConstructionGraph:
             nodes = decode(tuple[Node, ...], data["nodes"])
             _check(nodes, parameters)
             placement = np.array(decode(tuple[tuple[float, ...], ...], data["placement"])).reshape(3, 4)
-            return cls(decode(str, data["name"]), parameters, nodes, placement, tuple(data["boards"]))
+            ids = [o.id for node in nodes for o in node.operations if isinstance(o, model.Remainder)]
+            remainders = {id: from_text(data["remainders"][id]) for id in ids}
+            return cls(
+                decode(str, data["name"]), parameters, nodes, placement, tuple(data["boards"]), remainders
+            )
         except KeyError as error:
             raise ReadError(f"the graph is damaged: {error} is missing") from error
         except (AttributeError, TypeError, ValueError) as error:

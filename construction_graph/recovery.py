@@ -3,17 +3,26 @@
 from __future__ import annotations
 
 import math
+import os
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Literal
 
 import symmetry
 from occbridge.document import PartLike
+from occbridge.errors import OccbridgeError
+from occbridge.files import write_text
 from occbridge.isolation import Aborted, streamed
+from occbridge.step import write_step
 
-from .attempts import TASTES, attempts
+from .attempts import attempts
+from .candidates import TASTES
 from .clock import Clock
 from .graph import ConstructionGraph
 from .program.describe import describe
+from .program.model import Remainder
+from .program.script import remainder_file
+from .remainder import with_remainder
 from .trial import can_run_scripts
 
 
@@ -37,6 +46,27 @@ class Recovery:
         """The first tree, in build123d."""
         return self.graph.script() if self.graph else None
 
+    def save(self, script: str | os.PathLike[str]) -> dict[str, Any]:
+        """Write the script, and beside it the graph and any remainder. Returns their paths, as in the JSON."""
+        if self.graph is None:
+            raise OccbridgeError(f"there is nothing to save: {self.reason}")
+        script = Path(script)
+        graph = script.with_name(f"{script.stem}.graph.json")
+        remainders = {
+            script.with_name(remainder_file(script.stem, id)): shape
+            for id, shape in self.graph.remainders.items()
+        }
+        for path, shape in remainders.items():
+            write_step(shape, path)
+        self.graph.save(graph)
+        write_text(script, self.graph.script(stem=script.stem))
+        return {"script": str(script), "graph": str(graph), "remainders": list(map(str, remainders))}
+
+    def _repr_html_(self) -> str:
+        from .layers import notebook_html
+
+        return notebook_html(self)
+
     def to_dict(self) -> dict[str, Any]:
         """One entry of "parts" in the JSON of `occbridge recover`, without the paths of files."""
         trees = self.graph.trees() if self.graph else [()]
@@ -55,6 +85,7 @@ class Recovery:
                 "trees": len(trees) if self.graph else 0,
                 "script": None,
                 "graph": None,
+                "remainders": [],
             }
         }
 
@@ -82,10 +113,14 @@ def recover(
         return Recovery(analysis, None, False, "an open shell is no solid to rebuild", every_face)
     best, reason = None, "no operation was found"
     try:
-        for outcome in streamed(lambda: attempts(analysis, prefer, clock.share(0.97)), clock.left):
+        for outcome in streamed(lambda: attempts(analysis, prefer, clock.share(0.86)), 0.88 * clock.left):
             best = outcome
     except Aborted as error:
         reason = f"the search stopped: {error}"
     if best is None:
         return Recovery(analysis, None, False, reason, every_face)
-    return Recovery(analysis, best.graph, best.fault is None, best.fault, best.unexplained)
+    if best.fault is None:
+        return Recovery(analysis, best.graph, True, None, ())
+    graph = with_remainder(best.graph, analysis, best.unexplained, clock)
+    has_operations = any(not isinstance(operation, Remainder) for operation in graph.trees()[0])
+    return Recovery(analysis, graph, False, best.fault, best.unexplained if has_operations else every_face)

@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
+import io
 import keyword
 import math
 import types
 import typing
 from functools import cache
 from typing import Any, Literal
+
+from OCP.BRep import BRep_Builder
+from OCP.BRepTools import BRepTools
+from OCP.TopoDS import TopoDS_Shape
+from OCP.TopTools import TopTools_FormatVersion
 
 from .program.expressions import Expression
 
@@ -58,6 +65,22 @@ def decode(kind: Any, value: Any) -> Any:
     if type(value) is kind or (origin is Literal and value in arguments):
         return value
     raise ValueError(f"{str(value)[:60]!r} is not a valid {getattr(kind, '__name__', kind)}")
+
+
+def to_text(shape: TopoDS_Shape) -> str:
+    """A shape in the kernel's BREP format."""
+    stream = io.BytesIO()
+    BRepTools.Write_s(shape, stream, False, False, TopTools_FormatVersion.TopTools_FormatVersion_VERSION_1)
+    return stream.getvalue().decode()
+
+
+def from_text(text: str) -> TopoDS_Shape:
+    shape = TopoDS_Shape()
+    with contextlib.suppress(Exception):  # OCP's exceptions share no base class of their own
+        BRepTools.Read_s(shape, io.BytesIO(text.encode()), BRep_Builder())
+    if shape.IsNull():
+        raise ValueError("a remainder is not a shape")
+    return shape
 
 
 def identifier(name: Any) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib.util
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -10,14 +11,21 @@ import naming
 from occbridge.kernel import trsf_of
 from occbridge.part import Part
 
+from .blends.fitting import Drafting, Fitter
+from .blends.recognition import Network
 from .comparison import Verdict, compare
 from .graph import ConstructionGraph, Tree
+from .program import model
+from .program.replay import featured
+from .search.target import Target
 
 
 class Trial(NamedTuple):
     verdict: Verdict
-    boards: tuple[dict[str, Any], ...] = ()
+    tree: Tree = ()  # the features, with the blends that could be made among them
     volumes: tuple[float, ...] = ()  # after each operation
+    boards: tuple[dict[str, Any], ...] = ()
+    unmade: tuple[int, ...] = ()  # a face of each network of blends that could not be made
 
 
 @cache
@@ -32,17 +40,56 @@ def can_run_scripts() -> bool:
     return True
 
 
-def try_tree(
-    part: Part, tolerance: float, graph: ConstructionGraph, tree: Tree, *, as_default: bool
+def try_features(
+    target: Target,
+    graph: ConstructionGraph,
+    features: Sequence[model.Feature],
+    drafting: Drafting,
+    *,
+    as_default: bool,
 ) -> Trial:
-    """Replay a tree and compare. The default one keeps its boards, and its script must match too."""
-    history = graph.history(tree)
-    body = naming.transform(history[-1], trsf_of(graph.placement), id="placement")
-    verdict = compare(part, body.shape, tolerance)
+    """Replay, blend and compare. The default tree keeps its boards, and its script must match too."""
+    networks, part = list(drafting.sizes), target.analysis.part
+    fitter = Fitter(target, drafting)
+    history = list(_history(features, fitter, networks, early=[]))
+    if early := [network for network in networks if network not in fitter.done]:
+        second = Fitter(target, drafting)
+        other = list(_history(features, second, networks, early))
+        fitter, history = (second, other) if len(second.done) > len(fitter.done) else (fitter, history)
+    tree, bodies = zip(*history)
+
+    placed = naming.transform(bodies[-1], trsf_of(graph.placement), id="placement")
+    verdict = compare(part, placed.shape, target.tolerance)
     if as_default and verdict.fault is None and can_run_scripts():
-        names: dict[str, Any] = {}
-        exec(compile(graph.script(tree), "<script>", "exec"), names)
-        if fault := compare(part, names["result"].wrapped, tolerance).fault:
-            verdict = verdict._replace(fault=f"in build123d, {fault}")
-    boards = tuple(step.board.to_dict() for step in [*history, body]) if as_default else ()
-    return Trial(verdict, boards, tuple(Part(step.shape).volume or 0.0 for step in history))
+        verdict = verdict._replace(fault=_script_fault(part, target.tolerance, graph.script(tree)))
+    boards = tuple(body.board.to_dict() for body in (*bodies, placed)) if as_default else ()
+    unmade = tuple(network.faces[0] for network in networks if network not in fitter.done)
+    return Trial(verdict, tree, tuple(Part(body.shape).volume or 0.0 for body in bodies), boards, unmade)
+
+
+def _history(
+    features: Sequence[model.Feature], fitter: Fitter, networks: list[Network], early: list[Network]
+) -> Iterator[tuple[model.Operation, naming.Body]]:
+    """Blends come last, but for the `early` ones: each as soon as its edges are there, before cuts break them."""
+    body, waiting = None, list(early)
+    for feature in features:
+        body = featured(body, feature, fitter.drafting.values)
+        yield feature, body
+        ready = [
+            network for network in waiting if feature is not features[-1] and fitter.can_fit(body, network)
+        ]
+        for blend, body in fitter.fit(body, ready):  # noqa: B020
+            yield blend, body
+        waiting = [network for network in waiting if network not in ready]
+    assert body is not None
+    yield from fitter.fit(body, [network for network in networks if network not in fitter.done])
+
+
+def _script_fault(part: Part, tolerance: float, script: str) -> str | None:
+    names: dict[str, Any] = {}
+    try:
+        exec(compile(script, "<script>", "exec"), names)
+    except Exception as error:  # build123d passes the kernel's own exceptions on
+        return f"the script fails in build123d: {error}"
+    fault = compare(part, names["result"].wrapped, tolerance).fault
+    return fault and f"in build123d, {fault}"

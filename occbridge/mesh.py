@@ -7,11 +7,16 @@ from functools import cached_property
 
 import numpy as np
 from OCP.BRep import BRep_Tool
+from OCP.BRepAdaptor import BRepAdaptor_Surface
 from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy
+from OCP.BRepGProp import BRepGProp
 from OCP.BRepMesh import BRepMesh_IncrementalMesh
+from OCP.GeomAbs import GeomAbs_SurfaceType
+from OCP.GProp import GProp_GProps
+from OCP.ShapeUpgrade import ShapeUpgrade_ShapeDivideClosed
 from OCP.TopAbs import TopAbs_REVERSED
 from OCP.TopLoc import TopLoc_Location
-from OCP.TopoDS import TopoDS_Shape
+from OCP.TopoDS import TopoDS_Face, TopoDS_Shape
 
 from .arrays import cross, norm, spans
 from .kernel import cells, matrix_of
@@ -35,12 +40,11 @@ class Mesh:
         a, b, c = self.nodes[self.triangles.T]
         return norm(cross(b - a, c - a)) / 2
 
-    def contains(self, points: np.ndarray) -> np.ndarray:
-        """By the parity of the triangles above each point."""
+    def sides(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Whether each point is inside, by the triangles above it, and whether those below it agree."""
         chunks = (points[start : start + _POINTS_AT_ONCE] for start in range(0, len(points), _POINTS_AT_ONCE))
-        return np.concatenate(
-            [np.zeros(0, bool), *(self._rays.crossings(chunk) % 2 == 1 for chunk in chunks)]
-        )
+        above, below = np.hstack([np.zeros((2, 0), int), *map(self._rays.crossings, chunks)]) % 2 == 1
+        return above, above == below
 
     @cached_property
     def _rays(self) -> _Rays:
@@ -51,25 +55,50 @@ def tessellate(shape: TopoDS_Shape, deflection: float, angle: float = 0.3) -> Me
     """Mesh a copy, since the kernel stores triangles in the shape that it is given."""
     copy = BRepBuilderAPI_Copy(shape, False, False).Shape()
     BRepMesh_IncrementalMesh(copy, deflection, False, angle, False)
-    nodes, parameters, triangles = [np.zeros((0, 3))], [np.zeros((0, 2))], [np.zeros((0, 3), int)]
-    faces, offset = [], 0
+    patches = []
     for number, face in enumerate(cells(copy, 2)):
-        place = TopLoc_Location()
-        patch = BRep_Tool.Triangulation_s(face, place)
-        if patch is None or patch.NbTriangles() == 0:
-            continue
-        indices = range(1, patch.NbNodes() + 1)
-        nodes.append(
-            move(matrix_of(place.Transformation()), np.array([patch.Node(i).Coord() for i in indices]))
-        )
-        parameters.append(np.array([patch.UVNode(i).Coord() for i in indices]))
-        corners = np.array([patch.Triangle(i + 1).Get() for i in range(patch.NbTriangles())]) + offset - 1
-        triangles.append(corners[:, ::-1] if face.Orientation() == TopAbs_REVERSED else corners)
-        faces += [number] * len(corners)
-        offset += len(indices)
+        own = [_patch(face, number)]
+        if _is_short(face, own[0]):
+            halves = ShapeUpgrade_ShapeDivideClosed(BRepBuilderAPI_Copy(face, False, False).Shape())
+            halves.Perform()
+            BRepMesh_IncrementalMesh(halves.Result(), deflection, False, angle, False)
+            own = [_patch(half, number) for half in cells(halves.Result(), 2)]
+        patches += own
+    offsets = np.cumsum([0] + [len(patch.nodes) for patch in patches])
     return Mesh(
-        np.concatenate(nodes), np.concatenate(parameters), np.concatenate(triangles), np.array(faces, int)
+        np.concatenate([_NOTHING.nodes, *(patch.nodes for patch in patches)]),
+        np.concatenate([_NOTHING.parameters, *(patch.parameters for patch in patches)]),
+        np.concatenate(
+            [_NOTHING.triangles, *(patch.triangles + offset for patch, offset in zip(patches, offsets))]
+        ),
+        np.concatenate([_NOTHING.faces, *(patch.faces for patch in patches)]),
     )
+
+
+_NOTHING = Mesh(np.zeros((0, 3)), np.zeros((0, 2)), np.zeros((0, 3), int), np.zeros(0, int))
+
+
+def _patch(face: TopoDS_Face, number: int) -> Mesh:
+    place = TopLoc_Location()
+    patch = BRep_Tool.Triangulation_s(face, place)
+    if patch is None or patch.NbTriangles() == 0:
+        return _NOTHING
+    indices = range(1, patch.NbNodes() + 1)
+    nodes = move(matrix_of(place.Transformation()), np.array([patch.Node(i).Coord() for i in indices]))
+    corners = np.array([patch.Triangle(i + 1).Get() for i in range(patch.NbTriangles())]) - 1
+    corners = corners[:, ::-1] if face.Orientation() == TopAbs_REVERSED else corners
+    return Mesh(
+        nodes, np.array([patch.UVNode(i).Coord() for i in indices]), corners, np.full(len(corners), number)
+    )
+
+
+def _is_short(face: TopoDS_Face, patch: Mesh) -> bool:
+    """The kernel leaves parts of some closed cones bare, and says nothing; their halves mesh well."""
+    if BRepAdaptor_Surface(face, False).GetType() != GeomAbs_SurfaceType.GeomAbs_Cone:
+        return len(patch.faces) == 0
+    properties = GProp_GProps()
+    BRepGProp.SurfaceProperties_s(face, properties)
+    return bool(patch.areas.sum() < 0.97 * properties.Mass())
 
 
 class _Rays:
@@ -113,7 +142,6 @@ class _Rays:
         point, row = spans((np.cumsum(self._counts) - self._counts)[keys], self._counts[keys])
         triangle, flat = self._triangles[row], np.column_stack([points[:, :2], np.ones(len(points))])
         weights = np.einsum("tij,tj->ti", self._weights[triangle], flat[point])
-        above = (weights > 0).all(1) & (
-            np.einsum("ti,ti->t", weights, self._heights[triangle]) > points[point, 2]
-        )
-        return np.bincount(point[above], minlength=len(points))
+        hit = (weights > 0).all(1)
+        above = np.einsum("ti,ti->t", weights, self._heights[triangle]) > points[point, 2]
+        return np.array([np.bincount(point[hit & side], minlength=len(points)) for side in (above, ~above)])

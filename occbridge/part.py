@@ -52,6 +52,8 @@ class Part:
     @cached_property
     def volume(self) -> float | None:
         """None for an open shell."""
+        if not self.faces:
+            return 0.0
         edges = self._edges
         closed = not (np.bincount(edges.use_edge, minlength=len(edges.shapes)) == 1).any()
         if closed or self.shape.ShapeType() == TopAbs_SOLID:

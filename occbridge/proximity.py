@@ -95,7 +95,9 @@ class Proximity:
         for face in np.flatnonzero(part._surfaces.kind > Kind.CYLINDER):  # these may bulge past their edges
             box = Bnd_Box()
             BRepBndLib.Add_s(part.faces[face], box, False)
-            of_faces[face] = (*box.CornerMin().XYZ().Reversed().Coord(), *box.CornerMax().Coord())
+            corners = (*box.CornerMin().XYZ().Reversed().Coord(), *box.CornerMax().Coord())
+            # The kernel's box of a trimmed torus can be too small.
+            of_faces[face] = np.maximum(corners, of_faces[face] + part._surfaces.minor[face])
         boxes = np.vstack([of_faces, of_edges])
         return -boxes[:, :3], boxes[:, 3:]
 

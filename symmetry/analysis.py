@@ -53,6 +53,11 @@ class Analysis:
     def __repr__(self) -> str:
         return f"<Analysis of {self.part.name!r}: {self.group}, {len(self.repetitions)} repetitions>"
 
+    def _repr_html_(self) -> str:
+        from .layers import notebook_html
+
+        return notebook_html(self)
+
     @property
     def part(self) -> Part:
         return self._matcher.boundary.part

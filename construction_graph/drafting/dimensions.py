@@ -5,6 +5,7 @@ That is what keeps a hole going through and a boss on its face when a thickness 
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable
 from dataclasses import dataclass
 
@@ -91,6 +92,15 @@ class Ruler:
             if (found := _find(self.levels, side * self.sign * value, tolerance)) is not None:
                 return found * (side * self.sign)
         return None
+
+    def nearly(self, value: float) -> Expression:
+        """A known level, or the middle of two; else a short number. Good enough to point at an edge."""
+        if (known := self.known(value)) is not None:
+            return known
+        for level, expression in self.levels:
+            if (opposite := self.known(2 * value - self.sign * level)) is not None:
+                return (expression * self.sign + opposite) * 0.5
+        return Expression(round(value, max(0, math.ceil(-math.log10(100 * self.dimensions.tolerance)))) + 0.0)
 
     def note(self, value: float, expression: Expression) -> Expression:
         if self.known(value) is None:

@@ -14,7 +14,7 @@ from ..search.curves import Circle, Curve, Line, Loop, Segment, Spline
 from ..search.primitives import Primitive
 from ..search.steps import Step
 from .dimensions import Dimensions, Ruler
-from .forms import form_of, reversed_loop
+from .forms import form_of
 from .patterns import in_plane, in_space
 from .sketching import Sketcher, shift
 
@@ -67,13 +67,9 @@ class Drafter:
             turned = form._replace(
                 angle=0.0 if form.name == "circle" else (form.angle - pattern[1] + 1e-6) % period - 1e-6
             )
-            sketch = [plane.centred(turned)]
+            sketch: tuple[model.Figure, ...] = (plane.centred(turned),)
         else:
-            sketch = [
-                plane.figure(reversed_loop(loop) if index else loop, index > 0)
-                for loops in profiles
-                for index, loop in enumerate(loops)
-            ]
+            sketch = plane.figures(profiles)
 
         low, high = primitive.start + offset[2], primitive.end + offset[2]
         thin = high - low < np.ptp(np.reshape(primitive.polygon.bounds, (2, 2)), axis=0).min() / 2
@@ -88,7 +84,7 @@ class Drafter:
         )
         downward = ruler.known(low) is None and ruler.known(high) is not None
         start, end = ruler.span(low, high, plane.name, word)
-        solid = model.Extrusion(tuple(sketch), start - end if downward else end - start)
+        solid = model.Extrusion(sketch, start - end if downward else end - start)
         return solid, end if downward else start, pattern[0] if pattern else (), int(pattern is not None)
 
     def _revolution(
@@ -113,10 +109,8 @@ class Drafter:
         sketcher = Sketcher(
             dimensions, plane.name, (Ruler(dimensions, [(0.0, ZERO)], 1.0, ""), ruler), radial=True
         )
-        loops = [_moved(loop, np.array([0, offset[2]])) for loop in primitive.loops]
-        sketch = tuple(
-            sketcher.figure(reversed_loop(loop) if index else loop, index > 0)
-            for index, loop in enumerate(loops)
+        sketch = sketcher.figures(
+            [[_moved(loop, np.array([0, offset[2]])) for loop in own.loops] for own in step.primitives]
         )
         if primitive.is_whole_turn:
             return model.Revolution(sketch), ZERO, places, int(pattern is not None)

@@ -12,7 +12,7 @@ from ..program import model
 from ..program.expressions import ZERO, Expression
 from ..search.curves import Circle, Line, Loop, Segment, Spline
 from .dimensions import Dimensions, Ruler
-from .forms import Form, corners_of, form_of
+from .forms import Form, corners_of, form_of, reversed_loop
 
 _MOST_NAMED_CORNERS = 20  # a longer outline is data, not a handful of dimensions
 _MOST_NAMED_RADII = 4
@@ -27,6 +27,15 @@ class Sketcher:
     name: str
     rulers: tuple[Ruler, Ruler]
     radial: bool = False  # x is a distance from an axis, and is named as a diameter
+
+    def figures(self, profiles: list[list[Loop]]) -> tuple[model.Figure, ...]:
+        """Each profile's outer loop and its holes; a profile in another's hole comes after that hole."""
+        ordered = sorted(profiles, key=lambda loops: -len(loops))
+        return tuple(
+            self.figure(reversed_loop(loop) if index else loop, index > 0)
+            for loops in ordered
+            for index, loop in enumerate(loops)
+        )
 
     def figure(self, loop: Loop, subtract: bool = False) -> model.Figure:
         if (form := form_of(loop, self.dimensions.tolerance)) and not (

@@ -11,6 +11,11 @@ from .placing import product
 
 def describe(operation: model.Operation, values: Values) -> str:
     """For a flange's bolt holes: "cut 6 × Ø6 circle, extruded 8"."""
+    if isinstance(operation, model.Remainder):
+        return f"{operation.kind} what is unexplained, from a STEP file"
+    if isinstance(operation, model.Blend):
+        size = f"{'R' * (operation.kind == 'fillet')}{number(operation.size(values))}"
+        return f"{operation.kind} {size} along {counted(len(operation.edges), 'run')} of edges"
     solid = operation.solid
     count = len(product([*operation.places, *operation.copies], values))
     figures = (

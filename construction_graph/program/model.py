@@ -10,6 +10,8 @@ from .expressions import ZERO, Expression
 Point = tuple[Expression, Expression]
 Point3 = tuple[Expression, Expression, Expression]
 Direction = tuple[float, float, float]
+AxisName = Literal["X", "Y", "Z"]
+AXES: tuple[AxisName, ...] = ("X", "Y", "Z")
 
 # Where things stand. A list of places is a product, as in build123d: the last applies first.
 
@@ -218,4 +220,39 @@ class Feature:
     copies: tuple[Copies, ...] = ()
 
 
-Operation = Feature
+@dataclass(frozen=True)
+class Edge:
+    """An edge of the body so far: its persistent name, and a point on it that follows the dimensions."""
+
+    point: Point3
+    reference: str
+
+
+@dataclass(frozen=True)
+class Selector:
+    """A rule that picks a blend's edges: all of them, those along an axis, or those at one end of it."""
+
+    rule: Literal["all", "along", "lowest", "highest"]
+    axis: AxisName = "Z"
+
+
+@dataclass(frozen=True)
+class Blend:
+    """Round or bevel some edges, and those that continue them smoothly."""
+
+    id: str
+    kind: Literal["fillet", "chamfer"]
+    size: Expression
+    edges: tuple[Edge, ...]
+    selector: Selector | None = None
+
+
+@dataclass(frozen=True)
+class Remainder:
+    """Add or cut what no operation explains. Its solids are the graph's remainder of that kind."""
+
+    id: str
+    kind: Literal["add", "cut"]
+
+
+Operation = Feature | Blend | Remainder

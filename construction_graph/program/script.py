@@ -16,15 +16,33 @@ from .layout import Brackets, Chain, Code, call, flat, lines, times
 
 _IMPORTED = """Align Axis BSpline Circle Ellipse FilletPolyline GridLocations Line Locations Part Plane
 PolarLocations Polygon Polyline Pos RadiusArc Rectangle RectangleRounded RegularPolygon Rot SlotOverall
-ThreePointArc extrude make_face mirror revolve""".split()  # noqa: SIM905
+ThreePointArc chamfer extrude fillet import_step make_face mirror revolve""".split()  # noqa: SIM905
+_EDGES_NEAR = '''
+def edges_near(part, *points):
+    """The edge that is nearest to each point."""
+    return [part.edges().sort_by_distance(point)[0] for point in points]
+
+
+'''
+_SELECTORS = {
+    "all": "part.edges()",
+    "along": "part.edges().filter_by(Axis.{})",
+    "lowest": "part.edges().group_by(Axis.{})[0]",
+    "highest": "part.edges().group_by(Axis.{})[-1]",
+}
 _LONGEST_INLINE_SKETCH = 64
 _AXES = {(1, 0, 0): "X", (0, 1, 0): "Y", (0, 0, 1): "Z"}
 _PLANES = {(1, 0, 0): "YZ", (0, 1, 0): "XZ", (0, 0, 1): "XY"}
 
 
-def script(name: str, operations: Sequence[model.Operation], values: Values, placement: np.ndarray) -> str:
-    """Named dimensions, one statement for each operation, and the final placement."""
-    blocks = [list(_feature(operation, first=index == 0)) for index, operation in enumerate(operations)]
+def script(
+    name: str, operations: Sequence[model.Operation], values: Values, placement: np.ndarray, stem: str
+) -> str:
+    """Named dimensions, one statement for each operation, and the final placement.
+
+    A remainder is read from beside the script, where its file's name starts with `stem`.
+    """
+    blocks = [list(_statement(operation, index == 0, stem)) for index, operation in enumerate(operations)]
     blocks.append(lines(times(*_placement(placement), "part"), "result = "))
     body = "".join(
         "\n" * (len(block) > 1 or len(previous) > 1 or block is blocks[-1]) + "\n".join(block) + "\n"
@@ -43,7 +61,9 @@ def script(name: str, operations: Sequence[model.Operation], values: Values, pla
         "",
         *(f"{key} = {value!r}" for key, value in values.items() if key in words),
     ]
-    return "\n".join(header) + "\n\n" + body.lstrip("\n")
+    if "Path" in words:
+        header[1:1] = ["from pathlib import Path", ""]
+    return "\n".join(header) + "\n\n" + _EDGES_NEAR * ("edges_near" in words) + body.lstrip("\n")
 
 
 def _placement(motion: np.ndarray) -> list[Code]:
@@ -63,6 +83,23 @@ def _point(point: Sequence[Expression]) -> str:
 
 def _factor(expression: Expression) -> str:
     return f"({expression})" if len(expression.terms) + bool(expression.constant) > 1 else str(expression)
+
+
+def remainder_file(stem: str, id: str) -> str:
+    return f"{stem}.{id}.step"
+
+
+def _statement(operation: model.Operation, first: bool, stem: str) -> Iterator[str]:
+    if isinstance(operation, model.Feature):
+        yield from _feature(operation, first)
+    elif isinstance(operation, model.Remainder):
+        solid = call("import_step", f"Path(__file__).with_name({remainder_file(stem, operation.id)!r})")
+        yield from lines(solid, "part = " if first else "part += " if operation.kind == "add" else "part -= ")
+    else:
+        edges: Code = call("edges_near", "part", *(_point(edge.point) for edge in operation.edges), fill=True)
+        if operation.selector:
+            edges = _SELECTORS[operation.selector.rule].format(operation.selector.axis)
+        yield from lines(call(operation.kind, edges, str(operation.size)), "part = ")
 
 
 def _feature(feature: model.Feature, first: bool) -> Iterator[str]:

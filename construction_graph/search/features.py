@@ -9,6 +9,7 @@ import numpy as np
 from occbridge.arrays import components, cross, groups, norm
 from occbridge.motions import move
 from occbridge.surfaces import Kind
+from symmetry import Repetition
 
 from .target import Target
 
@@ -21,11 +22,21 @@ def features(target: Target) -> Iterator[tuple[np.ndarray, bool]]:
     if holes.any():
         yield holes, False
     for repetition in target.analysis.repetitions:
-        if repetition.material and repetition.parent is None:
+        if repetition.material and repetition.parent is None and not _is_polygon(target, repetition):
             faces = np.zeros(len(target), bool)
             faces[target.boundary.face_of[np.concatenate(repetition.occurrences)]] = True
             if (faces & ~holes).any():
                 yield faces & ~holes, repetition.material == "added"
+
+
+def _is_polygon(target: Target, repetition: Repetition) -> bool:
+    """Whether its few occurrences join up all the way round, like the sides of a nut."""
+    first, second = (target.boundary.face_of[list(faces)] for faces in repetition.occurrences[:2])
+    return (
+        repetition._closed
+        and repetition.count[0] <= 8
+        and bool(np.isin(target.boundary.outline(first)[2], second).any())
+    )
 
 
 def _holes(target: Target) -> np.ndarray:

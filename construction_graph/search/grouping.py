@@ -175,7 +175,7 @@ def _share_sketches(steps: StepList) -> None:
     alike = defaultdict(list)
     for step in steps.steps:
         first = step.primitives[0]
-        if not step.repeats and not first.sweep.turns:
+        if not step.repeats:
             key = np.round([*first.sweep.frame.ravel(), first.start, first.end], 7) + 0.0
             alike[step.adds, first.loops[0][0].is_circle, *key.tolist()].append(step)
     for same in alike.values():

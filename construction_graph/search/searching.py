@@ -38,7 +38,9 @@ def search(space: Space, taste: Taste, earlier: Sequence[Block] = ()) -> Finding
         peeling.run()
         tidying = Tidying(space, peeling.blocks[::-1], ~peeling.waived)
         blocks, face = tidying.run(), space.witnesses.face
-        unexplained = np.bincount(face[~tidying.counted & (face >= 0)], minlength=len(space.target)) > 0
+        lost = np.flatnonzero(~tidying.counted & (face >= 0))
+        lost = lost[~space.oracle.slivers.contain(space.witnesses.points[lost])]
+        unexplained = np.bincount(face[lost], minlength=len(space.target)) > 0
         wrong = _counterexamples(space, blocks, unexplained)
         if len(wrong.points) == 0 or space.clock.is_up:
             break

@@ -34,9 +34,7 @@ class Space:
         self.add(
             self.oracle.in_volume(np.concatenate([*points, self.oracle.dice.uniform(low, high, (1000, 3))]))
         )
-        self.unfit = ~np.any(
-            [np.zeros(len(target), bool), *(family.faces for family in self.families)], axis=0
-        )
+        self.unfit = ~np.any([target.blended, *(family.faces for family in self.families)], axis=0)
 
     def __len__(self) -> int:
         return len(self.witnesses.points)

@@ -44,10 +44,13 @@ class Sweep:
 
     def fitting_faces(self, target: Target) -> tuple[np.ndarray, np.ndarray]:
         """Masks of the faces that a curve of the sketch could sweep, and of those that could be its ends."""
-        surfaces = target.surfaces.moved(inverse(self.frame))
+        surfaces, sharp = target.surfaces.moved(inverse(self.frame)), ~target.blended
         limit = np.maximum(PARALLEL, 0.3 * target.tolerance / norm(target.high - target.low))
         flat = surfaces.kind == Kind.PLANE
-        along, across = norm(surfaces.axis[:, :2]) < limit, np.abs(surfaces.axis[:, 2]) < limit
+        along, across = (
+            sharp & (norm(surfaces.axis[:, :2]) < limit),
+            sharp & (np.abs(surfaces.axis[:, 2]) < limit),
+        )
         if not self.turns:
             return (flat & across) | (
                 along & np.isin(surfaces.kind, (Kind.CYLINDER, Kind.EXTRUSION))
@@ -62,7 +65,12 @@ def extrusions(target: Target) -> list[Sweep]:
     """Along the frame's axes, along every ruled face, and along the edges of the planes that those miss."""
     surfaces, boundary = target.surfaces, target.boundary
     flat, ruled = surfaces.kind == Kind.PLANE, np.isin(surfaces.kind, (Kind.CYLINDER, Kind.EXTRUSION))
-    left, right = boundary.sides[flat[boundary.sides].all(1) & (boundary.sides >= 0).all(1)].T
+    flat, ruled = flat & ~target.blended, ruled & ~target.blended
+    bridged = [
+        blend.supports[:2] for network in target.networks for blend in network.blends if blend.supports
+    ]
+    pairs = np.vstack([boundary.sides, *bridged])
+    left, right = pairs[flat[pairs].all(1) & (pairs >= 0).all(1)].T
     creases = cross(surfaces.axis[left], surfaces.axis[right])
     sharp = norm(creases) > 1e-3
     sources = [np.flatnonzero(ruled), left[sharp], right[sharp], np.flatnonzero(flat)]
@@ -93,14 +101,14 @@ def extrusions(target: Target) -> list[Sweep]:
 def revolutions(target: Target) -> list[Sweep]:
     """About each axis that has more to it than one cylinder, and through each sphere that none serves."""
     surfaces = target.surfaces
-    faces = np.flatnonzero(surfaces.has_axis)
+    faces = np.flatnonzero(surfaces.has_axis & ~target.blended)
     faces = faces[
         np.argsort(-target.boundary.area[faces] * np.where(surfaces.analytic[faces], 1, 1e-9), kind="stable")
     ]
     directions = upright(surfaces.axis[faces])
     origins = foot(np.zeros(3), surfaces.origin[faces], directions)
     label = cluster(np.hstack([origins, target.size / 2 * square_terms(directions)]), 2 * target.tolerance)
-    spheres = surfaces.origin[surfaces.kind == Kind.SPHERE]
+    spheres = surfaces.origin[(surfaces.kind == Kind.SPHERE) & ~target.blended]
     spheres = spheres[firsts(cluster(spheres, target.tolerance))]
     lines, unserved = [], np.ones(len(spheres), bool)
     for rows in groups(label):

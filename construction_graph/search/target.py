@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import copy
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -14,6 +16,7 @@ from occbridge.motions import foot, inverse, move
 from occbridge.surfaces import Kind, Surfaces
 from symmetry import Analysis
 
+from ..blends.recognition import Network
 from ..frame import PARALLEL
 from ..rounding import Scale, tidy
 
@@ -33,6 +36,7 @@ class Target:
         mesh = tessellate(analysis.part.shape, self.deflection)
         self.mesh = replace(mesh, nodes=move(self.into_frame, mesh.nodes))
         self.surfaces = self._tidied_surfaces()
+        self.networks: tuple[Network, ...] = ()
 
         owner = np.zeros(len(mesh.nodes), int)
         owner[mesh.triangles] = self.boundary.face_of[mesh.faces][:, None]
@@ -52,6 +56,32 @@ class Target:
 
     def __len__(self) -> int:
         return len(self.boundary)
+
+    def sharpened(self, networks: Sequence[Network]) -> Target:
+        """The same part as it was before some blends."""
+        sharp = copy.copy(self)
+        sharp.networks, sharp.points = tuple(networks), list(self.points)
+        for blend in (blend for network in networks for blend in network.blends):
+            for support in (face for face in blend.supports if self.surfaces.analytic[face]):
+                sharp.points[support] = np.vstack(
+                    [sharp.points[support], self.surfaces[support].project(self.points[blend.face])]
+                )
+        return sharp
+
+    @property
+    def blended(self) -> np.ndarray:
+        """The faces that no primitive has to make, since a blend will."""
+        return np.isin(np.arange(len(self)), [face for network in self.networks for face in network.faces])
+
+    @cached_property
+    def mesh_error(self) -> np.ndarray:
+        """By face, how far its triangles are from it. The kernel often exceeds the deflection it is given."""
+        face, corners = self.boundary.face_of[self.mesh.faces], self.mesh.nodes[self.mesh.triangles]
+        probes = np.concatenate(
+            [(corners + np.roll(corners, 1, axis=1)) / 2, corners.mean(1, keepdims=True)], axis=1
+        )
+        measured = max_by(face, np.abs(self.surfaces[face[:, None]].distance(probes)).max(1), len(self))
+        return np.where(self.surfaces.analytic, measured, 2 * self.deflection)
 
     @cached_property
     def convexity(self) -> np.ndarray:

@@ -12,6 +12,7 @@ from .outline import plainest
 from .space import Space
 
 _ROUNDS = 3
+_MOST_HEIRS = 8
 
 
 class Tidying:
@@ -97,6 +98,8 @@ class Tidying:
         if len(wrong) == 0:
             self._replace(index)
             return
+        if block.feature is None and self._shrink_others(index, wrong):
+            return
         some = wrong[:: len(wrong) // 16 + 1]
         for other, heir in enumerate(self.blocks):
             if (
@@ -105,8 +108,7 @@ class Tidying:
                 or heir.feature not in (None, block.feature)
             ):
                 continue
-            # An heir of the other kind can only help by shrinking off all that is wrong.
-            if heir.adds != block.adds and not self.covers[other][wrong].all():
+            if heir.adds != block.adds:
                 continue
             if any(
                 cover[wrong].any()
@@ -114,9 +116,8 @@ class Tidying:
                 if later > other and later != index
             ):
                 continue
-            families = [
-                family for family in dict.fromkeys([heir.family, block.family]) if _holds(family, some)
-            ]
+            rivals = [heir.family, block.family, *self.space.families[:3]]
+            families = [family for family in dict.fromkeys(rivals) if _holds(family, some)]
             if not families:
                 continue
             required, barred = self._duties(other, without=index)
@@ -128,6 +129,29 @@ class Tidying:
                 if not (self.counted & (self._solid(len(self.blocks)) != self.inside)).any():
                     return
                 self.blocks, self.covers = kept
+
+    def _shrink_others(self, index: int, wrong: np.ndarray) -> bool:
+        """Drop a block that only trims others, by drawing each of those smaller."""
+        block, kept = self.blocks[index], (self.blocks[:], self.covers[:])
+        heirs = [n for n in range(index) if self.blocks[n].adds != block.adds and self.covers[n][wrong].any()]
+        saving = block.cost
+        for other in reversed(heirs if len(heirs) <= _MOST_HEIRS else []):
+            heir = self.blocks[other]
+            required, barred = self._duties(other, without=index)
+            fits = _fits(
+                heir, list(dict.fromkeys([heir.family, block.family])), required & self.covers[other], barred
+            )
+            fit = min(fits, key=lambda fit: fit.cost, default=None)
+            saving -= np.inf if fit is None else fit.cost - heir.cost
+            if fit is None or saving < 0:
+                break
+            self._replace(other, fit)
+        else:
+            self._replace(index)
+            if not (self.counted & (self._solid(len(self.blocks)) != self.inside)).any():
+                return True
+        self.blocks, self.covers = kept
+        return False
 
     def _separate(self) -> None:
         """One block for each connected piece, so that congruent pieces can be found."""

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from OCP.BRepAdaptor import BRepAdaptor_Surface
+from OCP.BRepClass3d import BRepClass3d_SolidClassifier
 from OCP.gp import gp_Pnt, gp_Pnt2d, gp_Vec
 from OCP.IntTools import IntTools_FClass2d
 from OCP.TopAbs import TopAbs_IN, TopAbs_REVERSED
@@ -14,12 +15,14 @@ from scipy.spatial import cKDTree
 
 from occbridge.arrays import dot, groups, unit
 from occbridge.motions import move, turn
-from occbridge.surfaces import Kind
+from occbridge.proximity import Proximity
 
+from .slivers import Slivers
 from .target import Target
 
 OFFSET = 3  # tolerances from a face to its witnesses
 _LEAST_PER_FACE = 10
+_MOST_FAULTS = 24
 
 
 class Witnesses(NamedTuple):
@@ -42,6 +45,7 @@ class Oracle:
     def __init__(self, target: Target) -> None:
         self.target, self.dice = target, np.random.default_rng(0)
         self._triangles = groups(np.append(target.mesh.faces, len(target.analysis.part.faces)), least=0)[:-1]
+        self.slivers = Slivers(target)
         self._tools = cache(self._face_tools)
         free = np.flatnonzero(~target.surfaces.analytic[target.boundary.face_of])
         self._free_points, self._free_normals = self._sample(free, np.full(len(free), 150))[:2]
@@ -57,25 +61,48 @@ class Oracle:
         faces = target.boundary.face_of[pieces]
         analytic, own = target.surfaces.analytic[faces, None], target.surfaces[faces]
         points = np.where(analytic, own.project(points), points)
-        clear = self._clear_of_others(points, normals, faces)
-        steps = OFFSET * target.tolerance * normals[clear]
-        pairs = np.stack([points[clear] - steps, points[clear] + steps], axis=1).reshape(-1, 3)
-        return Witnesses(pairs, np.arange(len(pairs)) % 2 == 0, np.repeat(faces[clear], 2))
+        clear = self._clear_of_others(points, normals, faces) & ~self.slivers.hide(points, faces)
+        points, normals, faces = self.slivers.on_supports(points[clear], normals[clear], faces[clear])
+        steps = OFFSET * target.tolerance * normals
+        pairs = np.stack([points - steps, points + steps], axis=1).reshape(-1, 3)
+        return Witnesses(pairs, np.arange(len(pairs)) % 2 == 0, np.repeat(faces, 2))
+
+    def at_faults(self, points: np.ndarray) -> Witnesses:
+        """Witnesses around points where a replay left the part's boundary, classified by the kernel."""
+        target = self.target
+        points = points[self.dice.permutation(len(points))[:_MOST_FAULTS]]
+        around = np.repeat(points, 8, axis=0) + OFFSET * target.tolerance * unit(
+            self.dice.normal(size=(8 * len(points), 3))
+        )
+        around = around[~self.slivers.contain(around)]
+        gaps = Proximity(target.analysis.part).distances(move(target.frame, around), 2 * target.tolerance)
+        around = around[np.fromiter(gaps, float) > target.tolerance]
+        around, classifier, inside = (
+            around[: len(around) // 2 * 2],
+            BRepClass3d_SolidClassifier(target.analysis.part.shape),
+            [],
+        )
+        for point in move(target.frame, around).tolist():
+            classifier.Perform(gp_Pnt(*point), 1e-7)
+            inside.append(classifier.State() == TopAbs_IN)
+        return Witnesses(around, np.array(inside, bool), np.full(len(around), -1))
 
     def in_volume(self, points: np.ndarray) -> Witnesses:
         """The points that are clear of the faces by more than the mesh's error, and their sides."""
         target, sure = self.target, np.ones(len(points), bool)
-        margin = np.where(target.surfaces.kind == Kind.PLANE, target.tolerance, 1.5 * target.deflection)
-        for face, rows in self._near_faces(points, 2 * target.deflection):
+        margin = target.tolerance + 1.3 * target.mesh_error
+        for face, rows in self._near_faces(points, margin[:, None] + target.deflection):
             sure[rows] &= np.abs(target.surfaces[face].distance(points[rows])) > margin[face]
         if len(self._free_points):
             gap, nearest = self._free_tree.query(points)
             height = np.abs(dot(points - self._free_points[nearest], self._free_normals[nearest]))
-            sure &= (height > 2 * target.deflection + gap / 3) | (gap > 0.1 * target.size)
-        points = points[sure][: sure.sum() // 2 * 2]  # an even count keeps later pairs on even rows
-        return Witnesses(points, target.mesh.contains(points), np.full(len(points), -1))
+            sure &= (height > 3 * target.deflection + gap / 3) | (gap > 0.1 * target.size)
+        points = points[sure & ~self.slivers.contain(points)]
+        inside, sure = target.mesh.sides(points)
+        rows = np.flatnonzero(sure)[: sure.sum() // 2 * 2]  # an even count keeps later pairs on even rows
+        return Witnesses(points[rows], inside[rows], np.full(len(rows), -1))
 
-    def _near_faces(self, points: np.ndarray, reach: float) -> list[tuple[int, np.ndarray]]:
+    def _near_faces(self, points: np.ndarray, reach: np.ndarray | float) -> list[tuple[int, np.ndarray]]:
         """Each analytic face, with the points in its box."""
         target, order = self.target, np.argsort(points[:, 0])
         low, high, ordered = target.low - reach, target.high + reach, points[order]

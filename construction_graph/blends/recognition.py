@@ -1,0 +1,288 @@
+"""Find the faces that round or bevel an edge."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+from OCP.BRep import BRep_Tool
+from OCP.BRepAdaptor import BRepAdaptor_Surface
+from OCP.BRepLProp import BRepLProp_SLProps
+from OCP.gp import gp_Dir, gp_Pnt
+from OCP.ShapeAnalysis import ShapeAnalysis_Surface
+from OCP.TopAbs import TopAbs_REVERSED
+
+from occbridge.arrays import components, cross, dot, firsts, groups, norm, unit
+from occbridge.maximal import MaximalBoundary
+from occbridge.surfaces import Kind
+from symmetry import Analysis
+
+_SMOOTH = 0.03  # radians between the normals on either side of an edge
+_LEAST_TURN, _MOST_TURN = 0.08, 2.9  # radians from one support to the other; a half turn is a slot's end
+_LARGEST_FILLET, _LARGEST_CHAMFER = 0.15, 0.06  # of the part's size
+_SAME_SIZE = 0.02  # a free-form fillet only approximates its radius
+
+
+@dataclass(frozen=True, eq=False)
+class Blend:
+    """One maximal face that stands in for the sharp edge between two supports."""
+
+    face: int
+    kind: Literal["fillet", "chamfer"]
+    size: float  # the radius, or the distance that each support is set back
+    is_convex: bool
+    supports: tuple[int, ...]  # none for a corner between other blends
+    depth: float  # from the face to the sharp edge
+    ends: tuple[int, ...]  # the faces that it meets at a crease, other than its supports
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Blends of one kind and size that run into each other, and so are made by one operation."""
+
+    blends: tuple[Blend, ...]
+    size: float
+    layer: int  # a network comes after those of lower layers, on which it may rest
+    is_simple: bool  # a single face that an extrusion or a whole revolution could make as well
+
+    @property
+    def kind(self) -> Literal["fillet", "chamfer"]:
+        return self.blends[0].kind
+
+    @property
+    def faces(self) -> list[int]:
+        return [blend.face for blend in self.blends]
+
+
+class _Rim(NamedTuple):
+    """A face's edges, each seen at one point."""
+
+    edges: np.ndarray
+    beyond: np.ndarray
+    points: np.ndarray
+    tangents: np.ndarray
+    normals: np.ndarray
+    others: np.ndarray  # the normals of the faces beyond
+    turns: np.ndarray  # positive on a ridge
+
+
+class _Local(NamedTuple):
+    normal: np.ndarray
+    curvature: float  # the larger principal one; positive where the face is convex
+    across: np.ndarray  # its direction
+
+
+def find_networks(analysis: Analysis) -> list[Network]:
+    boundary, lengths = analysis._matcher.boundary, analysis._matcher.edges.length
+    rims = list(_rims(boundary))
+    blends = {}
+    for face, rim in enumerate(rims):
+        if blend := _fillet(boundary, face, rim) or _chamfer(boundary, face, rim, lengths):
+            blends[face] = blend
+    blends |= {blend.face: blend for blend in _corners(boundary, rims, blends)}
+
+    joints = [
+        (blend.face, other)
+        for blend in blends.values()
+        for other in rims[blend.face].beyond.tolist()
+        if other in blends and _run_together(blend, blends[other])
+    ]
+    label = components(len(boundary), *np.array(joints, int).reshape(-1, 2).T)
+    members = [
+        tuple(blends[face] for face in faces.tolist()) for faces in groups(label) if faces[0] in blends
+    ]
+    layers = _layers(members)
+    return [
+        _network(boundary, own, layer) for own, layer in zip(members, layers) if any(b.supports for b in own)
+    ]
+
+
+def _run_together(a: Blend, b: Blend) -> bool:
+    rests = a.face in b.supports or b.face in a.supports
+    return (
+        (a.kind, a.is_convex) == (b.kind, b.is_convex)
+        and abs(a.size - b.size) <= _SAME_SIZE * a.size
+        and not rests
+    )
+
+
+def _network(boundary: MaximalBoundary, blends: tuple[Blend, ...], layer: int) -> Network:
+    exact = [blend for blend in blends if boundary.surfaces.analytic[blend.face]]
+    size = float(np.median([blend.size for blend in exact or blends]))
+    face = blends[0].face
+    ruled = boundary.surfaces.kind[face] <= Kind.CYLINDER
+    is_simple = len(blends) == 1 and bool(exact) and (ruled or boundary.edge_count[face] == 2)
+    return Network(blends, size if exact else float(f"{size:.3g}"), layer, bool(is_simple))
+
+
+def _layers(members: list[tuple[Blend, ...]]) -> list[int]:
+    network_of = {blend.face: number for number, own in enumerate(members) for blend in own}
+    below = [
+        {network_of[s] for b in own for s in b.supports if s in network_of} - {n}
+        for n, own in enumerate(members)
+    ]
+    layers = [0] * len(members)
+    for _ in range(4):
+        layers = [max((layers[other] + 1 for other in own), default=0) for own in below]
+    return layers
+
+
+def _rims(boundary: MaximalBoundary) -> Iterator[_Rim]:
+    pieces = boundary.edge_pieces
+    edge_of, face_of = boundary.edge_of[pieces.use_edge], boundary.face_of[pieces.use_face]
+    uses = np.flatnonzero(edge_of >= 0)
+    uses = uses[face_of[uses] == boundary.sides[edge_of[uses], 0]]
+    use = uses[firsts(edge_of[uses])]
+    node = pieces.node_start[pieces.use_edge[use]] + pieces.node_count[pieces.use_edge[use]] // 2
+    points, tangents = pieces.nodes[node], unit(pieces.steps[node]) * pieces.use_sign[use, None]
+    normals = np.stack([boundary.surfaces[side].normal(points) for side in boundary.sides.T], axis=1)
+    for edge, side in zip(*np.nonzero(~boundary.surfaces.analytic[boundary.sides])):
+        normals[edge, side] = _local_shape(boundary, boundary.sides[edge, side], points[edge]).normal
+    turns = np.arctan2(dot(cross(normals[:, 0], normals[:, 1]), tangents), dot(normals[:, 0], normals[:, 1]))
+    for face in range(len(boundary)):
+        _, edges, beyond = boundary.outline(np.array([face]))
+        side = (boundary.sides[edges, 0] != face).astype(int)
+        yield _Rim(
+            edges,
+            beyond,
+            points[edges],
+            tangents[edges],
+            normals[edges, side],
+            normals[edges, 1 - side],
+            turns[edges],
+        )
+
+
+def _local_shape(boundary: MaximalBoundary, face: int, point: np.ndarray) -> _Local:
+    """A face's normal and strongest curvature at a point on it."""
+    best = None
+    for piece in (boundary.part.faces[number] for number in boundary.pieces[face]):
+        projector = ShapeAnalysis_Surface(BRep_Tool.Surface_s(piece))
+        place = projector.ValueOfUV(gp_Pnt(*point), 1e-7)
+        if best is None or projector.Gap() < best[0]:
+            best = projector.Gap(), piece, place
+    assert best is not None
+    _, piece, place = best
+    properties = BRepLProp_SLProps(BRepAdaptor_Surface(piece), place.X(), place.Y(), 2, 1e-9)
+    if not (properties.IsNormalDefined() and properties.IsCurvatureDefined()):
+        return _Local(np.zeros(3), 0.0, np.zeros(3))
+    flip = -1 if piece.Orientation() == TopAbs_REVERSED else 1
+    directions = gp_Dir(), gp_Dir()
+    if not properties.IsUmbilic():
+        properties.CurvatureDirections(*directions)
+    curvature, across = max(
+        zip((properties.MaxCurvature(), properties.MinCurvature()), directions), key=lambda pair: abs(pair[0])
+    )
+    return _Local(flip * np.array(properties.Normal().Coord()), -flip * curvature, np.array(across.Coord()))
+
+
+def _fillet(boundary: MaximalBoundary, face: int, rim: _Rim) -> Blend | None:
+    """A face of one radius that leaves two other faces smoothly along its length."""
+    surface, smooth = boundary.surfaces[face], np.flatnonzero(np.abs(rim.turns) < _SMOOTH)
+    if surface.kind in (Kind.PLANE, Kind.CONE, Kind.SPHERE) or len(smooth) < 2:
+        return None
+    if surface.analytic:
+        radius, is_convex = float(surface.minor or surface.radius), bool(surface.sense > 0)
+        around = unit(cross(surface.axis, rim.points[smooth] - surface.origin))
+        along = np.abs(dot(rim.tangents[smooth], around if surface.minor else surface.axis)) > 0.99
+    else:
+        shapes = [_local_shape(boundary, face, point) for point in rim.points[smooth]]
+        curvatures = np.array([shape.curvature for shape in shapes])
+        if np.ptp(curvatures) >= 0.25 * np.abs(curvatures).max():
+            return None
+        along = np.abs(dot(rim.tangents[smooth], np.array([shape.across for shape in shapes]))) < 0.7
+        curvature = float(np.median(curvatures))
+        radius, is_convex = 1 / abs(curvature), curvature > 0
+    springs = smooth[along]
+    if len(set(rim.beyond[springs].tolist())) < 2 or radius > _LARGEST_FILLET * boundary.size:
+        return None
+    normals = rim.normals[springs]
+    if surface.kind == Kind.TORUS:  # the edges are seen at different angles about the axis
+        outward = unit(cross(cross(surface.axis, rim.points[springs] - surface.origin), surface.axis))
+        normals = np.column_stack([dot(normals, outward), normals @ surface.axis])
+    turn = math.acos(np.clip((normals @ normals.T).min(), -1, 1))
+    goes_round = (
+        surface.kind == Kind.CYLINDER and (normals @ surface.normal(boundary.centroid[face])).min() < 0
+    )
+    if goes_round or not _LEAST_TURN < turn < _MOST_TURN:
+        return None
+    depth = radius * (1 / math.cos(min(turn, 2.4) / 2) - 1)
+    supports = np.unique(rim.beyond[springs])
+    return Blend(face, "fillet", radius, is_convex, tuple(supports.tolist()), depth, _ends(rim, supports))
+
+
+def _chamfer(boundary: MaximalBoundary, face: int, rim: _Rim, lengths: np.ndarray) -> Blend | None:
+    """A narrow flat or cone that turns by the same angle to the faces on either side."""
+    surface = boundary.surfaces[face]
+    if surface.kind not in (Kind.PLANE, Kind.CONE):
+        return None
+    sides = np.flatnonzero((np.abs(rim.turns) > 0.15) & (np.abs(rim.turns) < 1.1))
+    if surface.kind == Kind.CONE:
+        sides = sides[np.abs(rim.tangents[sides] @ surface.axis) < 1e-3]
+    options = []
+    for first, second in ((a, b) for a in sides.tolist() for b in sides.tolist() if a < b):
+        parallel = surface.kind == Kind.CONE or norm(cross(rim.tangents[first], rim.tangents[second])) < 1e-4
+        if parallel and abs(rim.turns[first] - rim.turns[second]) < 1e-4:
+            offset = rim.points[second] - rim.points[first]
+            flat = surface.kind == Kind.PLANE
+            width = (
+                norm(cross(offset, rim.tangents[first]))
+                if flat
+                else abs(offset @ surface.axis) / math.cos(surface.slope)
+            )
+            if boundary.tolerance < width < 2 * lengths[rim.edges[[first, second]]].max():
+                options.append((float(width), first, second))
+    if not options:
+        return None
+    width, first, second = min(options)
+    turn, supports = float(rim.turns[first]), rim.beyond[[first, second]]
+    size = width / 2 / math.cos(turn)
+    if (
+        size > _LARGEST_CHAMFER * boundary.size
+        or boundary.area[supports].max() < boundary.area[face]
+        or supports[0] == supports[1]
+    ):
+        return None
+    return Blend(
+        face,
+        "chamfer",
+        size,
+        turn > 0,
+        tuple(supports.tolist()),
+        width / 2 * math.tan(abs(turn)),
+        _ends(rim, supports),
+    )
+
+
+def _ends(rim: _Rim, supports: np.ndarray) -> tuple[int, ...]:
+    return tuple(np.setdiff1d(rim.beyond[np.abs(rim.turns) >= _SMOOTH], supports).tolist())
+
+
+def _corners(boundary: MaximalBoundary, rims: list[_Rim], blends: dict[int, Blend]) -> Iterator[Blend]:
+    """The small faces where three blends of one size meet."""
+    for face, rim in enumerate(rims):
+        around = [
+            blends[other]
+            for other in rim.beyond.tolist()
+            if other in blends and face not in blends[other].supports
+        ]
+        if face in blends or len(around) < 2:
+            continue
+        first, kind = around[0], boundary.surfaces.kind[face]
+        alike = all(
+            other.kind == first.kind and abs(other.size - first.size) <= _SAME_SIZE * first.size
+            for other in around
+        )
+        ball = (
+            kind == Kind.SPHERE and abs(boundary.surfaces.minor[face] - first.size) <= _SAME_SIZE * first.size
+        )
+        patch = len(around) == len(rim.edges) and (
+            kind == Kind.PLANE if first.kind == "chamfer" else kind == Kind.FREEFORM
+        )
+        if alike and (ball or patch) and boundary.area[face] < 8 * first.size**2:
+            yield Blend(
+                face, first.kind, first.size, first.is_convex, (), max(other.depth for other in around), ()
+            )

@@ -1,0 +1,111 @@
+"""The slivers that blends took off a part or filled in, so that the search can see the part without them."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from occbridge.arrays import dot, norm, spans
+
+from ..blends.recognition import Blend
+from .target import Target
+
+_MOST_SAMPLES = 5000
+
+
+class Slivers:
+    """Known by points spread over the blends. Whatever is near enough to one may be in a sliver."""
+
+    def __init__(self, target: Target) -> None:
+        self._target = target
+        self._blends = {blend.face: blend for network in target.networks for blend in network.blends}
+        self._zones = {face: self._zone(blend) for face, blend in self._blends.items()}
+
+    def contain(self, points: np.ndarray) -> np.ndarray:
+        found = np.zeros(len(points), bool)
+        for face in self._zones:
+            found[self._within(face, points)] = True
+        return found
+
+    def on_supports(
+        self, points: np.ndarray, normals: np.ndarray, faces: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Points on faces, with those on a blend moved along its normal to the support that it hides."""
+        target, kept = self._target, ~self._target.blended[faces]
+        found = [(points[kept], normals[kept], faces[kept])]
+        for blend in self._blends.values():
+            supports, rows = np.array(blend.supports, int), faces == blend.face
+            if len(supports) == 0 or not (target.surfaces.analytic & ~target.blended)[supports].all():
+                continue
+            rows[rows] = ~self._near_ends(blend, points[rows])
+            starts, toward = points[rows, None], normals[rows, None] * (1 if blend.is_convex else -1)
+            surfaces, along = target.surfaces[supports], np.zeros((rows.sum(), len(supports), 1))
+            for _ in range(4):
+                hits = starts + along * toward
+                slope = dot(surfaces.normal(hits), toward)
+                along = (
+                    along
+                    - (surfaces.distance(hits) / np.where(np.abs(slope) < 0.05, np.nan, slope))[..., None]
+                )
+            along = np.where(along[..., 0] > -target.tolerance, along[..., 0], np.inf)
+            nearest, depth = supports[along.argmin(1)], along.min(1)
+            good = depth < 1.5 * blend.depth
+            hits = starts[good, 0] + depth[good, None] * toward[good, 0]
+            own = target.surfaces[nearest[good]]
+            # Next to the sharp edge, a witness could land beyond the other support.
+            clear = (np.abs(surfaces.distance(hits[:, None])) < 8 * target.tolerance).sum(1) == 1
+            found.append((own.project(hits)[clear], own.normal(hits)[clear], nearest[good][clear]))
+        points, normals, faces = map(np.concatenate, zip(*found))
+        return points, normals, faces
+
+    def hide(self, points: np.ndarray, faces: np.ndarray) -> np.ndarray:
+        """Which points on faces were covered by a sliver that ends on their face."""
+        hidden = np.zeros(len(points), bool)
+        for blend in self._blends.values():
+            beside = self._target.boundary.outline(np.array([blend.face]))[2].tolist()
+            ends = [face for face in beside if face not in blend.supports]
+            ends = [
+                face
+                for face in ends
+                if face not in self._blends or self._blends[face].is_convex != blend.is_convex
+            ]
+            rows = np.flatnonzero(np.isin(faces, ends))
+            hidden[rows[self._within(blend.face, points[rows])]] = True
+        return hidden
+
+    def _near_ends(self, blend: Blend, points: np.ndarray) -> np.ndarray:
+        """Where a blend runs out against another face, the sharp shape is anyone's guess."""
+        target, (_, reach), near = self._target, self._zones[blend.face], np.zeros(len(points), bool)
+        for face in blend.ends:
+            boxed = ((points > target.low[face] - reach) & (points < target.high[face] + reach)).all(1)
+            surface = target.surfaces[face]
+            near |= boxed & (np.abs(surface.distance(points)) < reach if surface.analytic else True)
+        return near
+
+    def _within(self, face: int, points: np.ndarray) -> np.ndarray:
+        tree, reach = self._zones[face]
+        low, high = self._target.low[face] - reach, self._target.high[face] + reach
+        rows = np.flatnonzero((points[:, 0] > low[0]) & (points[:, 0] < high[0]))
+        rows = rows[((points[rows] > low) & (points[rows] < high)).all(1)]
+        return rows[np.isfinite(tree.query(points[rows], distance_upper_bound=reach)[0])]
+
+    def _zone(self, blend: Blend) -> tuple[cKDTree, float]:
+        """Points along the sides of a blend's triangles, and how far from them its sliver reaches."""
+        target = self._target
+        corners = target.mesh.nodes[
+            target.mesh.triangles[target.boundary.face_of[target.mesh.faces] == blend.face]
+        ]
+        starts, sides = corners.reshape(-1, 3), (np.roll(corners, 1, axis=1) - corners).reshape(-1, 3)
+        pitch = max(blend.size / 3, float(norm(sides).sum()) / _MOST_SAMPLES)
+        counts = np.ceil(norm(sides) / pitch).astype(int) + 1
+        side, rank = spans(np.zeros(len(counts), int), counts)
+        samples = np.vstack(
+            [
+                starts[side] + (rank / counts[side])[:, None] * sides[side],
+                corners.mean(1),
+                target.points[blend.face][:1],
+            ]
+        )
+        # Where blends meet at a corner, the sharp corner is farther off than the sharp edges.
+        depth = (1.8 if blend.supports else 2.5) * blend.depth + (blend.kind == "chamfer") * blend.size / 3
+        return cKDTree(samples), float(np.hypot(depth, pitch)) + 2 * target.deflection
