@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from occbridge import batch
-from occbridge.files import write_text
+from occbridge.files import check_unedited, record_unedited
 
 from .summary import summarise
 
@@ -23,31 +23,43 @@ class Preference(StrEnum):
     ADDITIVE = "additive"
 
 
+@batch.command
 def recover(
-    paths: batch.Paths,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Where the scripts and graphs go.")] = Path("out"),
+    inputs: batch.Batch,
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", file_okay=False, help="Where the scripts and graphs go.")
+    ] = Path("out"),
     budget: Annotated[
         float, typer.Option(metavar="SECONDS", callback=batch.positive, help="The most time for one part.")
     ] = 60,
     prefer: Annotated[
         Preference, typer.Option(help="A designer's tree, or a union of extrusions.")
     ] = Preference.DESIGNER,
-    json: batch.Json = False,
     tolerance: batch.Tolerance = None,
+    force: Annotated[bool, typer.Option("--force", help="Overwrite scripts that have been edited.")] = False,
 ) -> None:
     """Analyse each part, then recover its construction graph and an editable script."""
-    job = partial(_recover_part, out=out, budget=budget, prefer=prefer.value, tolerance=tolerance)
-    batch.run(batch.find_files(paths), job, summarise, as_json=json)
+    job = partial(
+        _recover_part, out=out, force=force, budget=budget, prefer=prefer.value, tolerance=tolerance
+    )
+    inputs.run(job, summarise, budget=budget, out=out)
 
 
-def _recover_part(part: Part, naming: batch.Naming, out: Path, **options: Any) -> dict[str, Any]:
+def _recover_part(part: Part, naming: batch.Naming, out: Path, force: bool, **options: Any) -> batch.Result:
+    from .layers import scene
     from .recovery import recover
 
+    script = (out / naming.file / naming.part).with_suffix(".py")
+    if not force:
+        check_unedited(script)  # before the budget is spent
     recovery = recover(part, **options)
-    report = recovery.to_dict()
-    if recovery.graph:
-        script, graph = (out / f"{naming.stem}{naming.suffix}{ending}" for ending in (".py", ".graph.json"))
-        write_text(script, recovery.graph.script())
-        recovery.graph.save(graph)
-        report["construction"] |= {"script": str(script), "graph": str(graph)}
-    return report
+    entry = recovery.to_dict()
+    if recovery.graph is None:
+        return batch.Result(entry, partial(scene, recovery))
+    if not force:
+        check_unedited(script)  # it may have been edited meanwhile
+    saved = recovery.save(script)
+    record_unedited(script)
+    entry["construction"] |= saved
+    files = [saved["script"], saved["graph"], *saved["remainders"]]
+    return batch.Result(entry, partial(scene, recovery, script.stem), files)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -16,9 +16,9 @@ if TYPE_CHECKING:
     from occbridge.part import Part
 
 
+@batch.command
 def analyse(
-    paths: batch.Paths,
-    json: batch.Json = False,
+    inputs: batch.Batch,
     tolerance: batch.Tolerance = None,
     sector: Annotated[
         Path | None,
@@ -26,27 +26,30 @@ def analyse(
     ] = None,
 ) -> None:
     """Find the maximal faces, symmetries and repetitions of each part."""
-    files = batch.find_files(paths)
-    if sector and len(files) > 1:
-        raise typer.BadParameter("it takes one input file", param_hint="--sector")
-    if sector and sector.resolve() == files[0].resolve():
-        raise typer.BadParameter("it would overwrite the input", param_hint="--sector")
-    batch.run(files, partial(_analyse_part, tolerance=tolerance, sector=sector), summarise, as_json=json)
+    if sector:
+        file, *others = inputs.files()
+        if others:
+            raise typer.BadParameter("it takes one input file", param_hint="--sector")
+        if sector.resolve() == file.resolve():
+            raise typer.BadParameter("it would overwrite the input", param_hint="--sector")
+    inputs.run(partial(_analyse_part, tolerance=tolerance, sector=sector), summarise)
 
 
 def _analyse_part(
     part: Part, naming: batch.Naming, tolerance: float | None, sector: Path | None
-) -> dict[str, Any]:
+) -> batch.Result:
     from occbridge.step import write_step
 
     from .analysis import analyse
+    from .layers import scene
     from .sector import sector as cut_sector
 
     analysis = analyse(part, tolerance)
-    report = analysis.to_dict()
-    if sector and (analysis.group != "C1" or not naming.suffix):
+    entry, files = analysis.to_dict(), []
+    if sector and (analysis.group != "C1" or not naming.part):
         piece, copies = cut_sector(analysis._matcher.boundary, analysis._group)
-        path = sector.with_stem(sector.stem + naming.suffix)
+        path = sector.with_stem(f"{sector.stem}-{naming.part}") if naming.part else sector
         write_step(piece, path)
-        report["sector"] = {"file": str(path), "copies": copies}
-    return report
+        entry["sector"] = {"file": str(path), "copies": copies}
+        files.append(str(path))
+    return batch.Result(entry, partial(scene, analysis), files)

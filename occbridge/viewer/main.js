@@ -29,8 +29,8 @@ function pick(number) {
   for (const controls of document.querySelectorAll(".player")) controls.follow(number);
   const listing = byId("script"), lines = [...listing.children];
   lines.forEach((line, index) => line.classList.toggle("lit", item.lines.includes(index)));
-  const first = lines[item.lines[0]];
-  if (first) listing.scrollTop = first.offsetTop - listing.offsetTop - listing.clientHeight / 2;
+  const last = lines[item.lines.at(-1)];
+  if (last) listing.scrollTop = last.offsetTop - listing.offsetTop - 0.8 * listing.clientHeight;
 }
 
 function fillPanels({ facts = [], layers = [], items, diagram = [], script = "" }) {

@@ -1,0 +1,33 @@
+"""The same workers on a Dask cluster. Dask runs a task again where the machine that had it is lost."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ..errors import OccbridgeError
+from .task import Outcome, Task
+from .workers import Pool, Submit
+
+_POOL = Pool()  # of the Dask worker that has imported this module; it ends with that process
+
+
+def _run(task: Task) -> Outcome:
+    return _POOL.run(task)
+
+
+@contextmanager
+def cluster_workers(address: str) -> Iterator[Submit]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise OccbridgeError('--scheduler needs Dask: pip install "occbridge[cluster]"') from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # each failure gets its own line instead
+    try:
+        client = Client(address, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise OccbridgeError(f"cannot reach the scheduler at {address}: {error}") from None
+    with client:  # leaving it cancels what is still to do
+        executor = client.get_executor(pure=False)
+        yield lambda task: executor.submit(_run, task)

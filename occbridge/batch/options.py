@@ -1,0 +1,75 @@
+"""The arguments and options that commands share."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..limits import Limits
+
+
+def positive(value: float | None) -> float | None:
+    if value is not None and not (math.isfinite(value) and value > 0):
+        raise typer.BadParameter("it must be a positive number")
+    return value
+
+
+def _page(path: Path | None) -> Path | None:
+    """Whoever takes --html for a switch would lose the part that is named after it."""
+    if path and path.suffix.lower() not in (".html", ".htm") and path.exists():
+        raise typer.BadParameter(f"it would overwrite {str(path)!r}, which is no .html file")
+    return path
+
+
+def _limits(settings: list[str] | None) -> list[str] | None:
+    try:
+        Limits.parse(settings or ())
+    except ValueError as error:
+        raise typer.BadParameter(str(error)) from None
+    return settings
+
+
+def _encoding(name: str | None) -> str | None:
+    try:
+        if name is None or b"PRODUCT('')".decode(name) == "PRODUCT('')":
+            return name
+    except (LookupError, ValueError):
+        pass
+    raise typer.BadParameter("it must name a code page, such as cp1252, gbk or shift_jis")
+
+
+Paths = Annotated[
+    list[Path],
+    typer.Argument(metavar="PATH...", help="STEP, IGES or BREP files, or folders of them.", readable=False),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object a line, one for each input.")]
+Html = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", dir_okay=False, callback=_page, help="Also write a page with a 3D view."),
+]
+Tolerance = Annotated[
+    float | None,
+    typer.Option(
+        metavar="MM", callback=positive, help="What differs by less is the same. [default: 1e-5 of the size]"
+    ),
+]
+Workers = Annotated[
+    int | None, typer.Option(metavar="N", min=1, help="How many files at once. [default: one for each core]")
+]
+Resume = Annotated[bool, typer.Option("--resume", help="Skip the files that this same call has done before.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+Limit = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="NAME=VALUE",
+        callback=_limits,
+        help="Set a limit for each file: size, unpacked, nesting, instances, memory or time; as in time=2h.",
+    ),
+]
+Encoding = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", callback=_encoding, help="The code page of names. [default: guessed]"),
+]

@@ -1,0 +1,179 @@
+"""One call of a command: its inputs go to the workers, and their outcomes to the user."""
+
+from __future__ import annotations
+
+import inspect
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import AbstractContextManager, closing, contextmanager
+from dataclasses import dataclass
+from functools import wraps
+from pathlib import Path
+from queue import Empty, SimpleQueue
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from ..files import distinct_stems, write_text
+from ..limits import Limits
+from . import options
+from .task import Job, Outcome, Task
+
+if TYPE_CHECKING:  # these load only once there is work, so that --help is quick
+    from .console import Console, Summary
+    from .journal import Journal
+    from .workers import Submit
+
+_MOST_PENDING = (
+    10_000  # tasks handed out at once: more than a cluster has cores, fewer than a data set has files
+)
+_INTERRUPTED = 130
+
+
+def command(function: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the paths and options of a `Batch`, which it takes as its first argument."""
+    paths, *shared = inspect.signature(Batch, eval_str=True).parameters.values()
+    _, *own = inspect.signature(function, eval_str=True).parameters.values()
+
+    @wraps(function)
+    def with_batch(**values: Any) -> None:
+        function(Batch(**{option.name: values.pop(option.name) for option in [paths, *shared]}), **values)
+
+    every = [option.replace(kind=option.KEYWORD_ONLY) for option in [paths, *own, *shared]]
+    vars(with_batch)["__signature__"] = inspect.Signature(every)
+    with_batch.__annotations__ = {option.name: option.annotation for option in every}
+    return with_batch
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The inputs of a call, and the options that all commands over many files share."""
+
+    paths: options.Paths
+    json: options.Json = False
+    html: options.Html = None
+    workers: options.Workers = None
+    resume: options.Resume = False
+    scheduler: options.Scheduler = None
+    limit: options.Limit = None
+    encoding: options.Encoding = None
+
+    def files(self, out: Path | None = None) -> list[Path]:
+        """The inputs, with folders searched. The folder `out` is not, unless it is named itself."""
+        from .search import find_files
+
+        return find_files(self.paths, out)
+
+    def run(self, job: Job, summary: Summary, *, budget: float = 0, out: Path | None = None) -> None:
+        """Report on each file, and exit with status 1 if any of them failed.
+
+        `job` is pickled for the workers. It may spend `budget` seconds on a part beyond the limit on time.
+        """
+        from ..formats import stem_of
+        from .console import Console
+        from .journal import Journal
+
+        files, limits = self.files(out), Limits.parse(self.limit or ())
+        tasks = (
+            Task(Path.cwd(), file, stem, job, limits, self.encoding, self.html is not None, budget)
+            for file, stem in zip(files, distinct_stems(map(stem_of, files)))
+        )
+        drawn: dict[int, Outcome] = {}
+        with (
+            self._workers() as submit,
+            _interruption() as stopped,
+            closing(Console(len(files), None if self.json else summary)) as console,
+            closing(Journal(console.note)) as journal,
+        ):
+            for place, outcome in _outcomes(tasks, submit, journal, self.resume, stopped):
+                console.add(place, outcome)
+                if self.html:
+                    drawn[place] = outcome
+        if self.html and drawn:
+            _write_page(self.html, [drawn[place] for place in sorted(drawn)])
+        _conclude(console, len(files))
+
+    def _workers(self) -> AbstractContextManager[Submit]:
+        from .cluster import cluster_workers
+        from .workers import local_workers
+
+        if self.scheduler:
+            return cluster_workers(self.scheduler)
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return local_workers(self.workers or cores or 1)
+
+
+def _outcomes(
+    tasks: Iterator[Task], submit: Submit, journal: Journal, resume: bool, stopped: threading.Event
+) -> Iterator[tuple[int, Outcome]]:
+    """Each task's place and outcome, as they come. Once `stopped`, only those that have come already."""
+    pending: dict[Future[Outcome], tuple[int, Task, bytes]] = {}
+    finished: SimpleQueue[Future[Outcome]] = SimpleQueue()
+
+    def collect(until: int) -> Iterator[tuple[int, Outcome]]:
+        while (len(pending) > until and not stopped.is_set()) or not finished.empty():
+            try:
+                future = finished.get(timeout=0.1)
+            except Empty:
+                continue
+            place, task, key = pending.pop(future)
+            journal.keep(key, outcome := _outcome_of(future, task))
+            yield place, outcome
+
+    for place, task in enumerate(tasks):
+        if stopped.is_set():
+            break
+        key = journal.key(task)
+        if resume and (earlier := journal.find(key)):
+            yield place, earlier
+        else:
+            pending[future := submit(task)] = place, task, key
+            future.add_done_callback(finished.put)
+        yield from collect(until=_MOST_PENDING)
+    yield from collect(until=0)
+
+
+def _outcome_of(future: Future[Outcome], task: Task) -> Outcome:
+    try:
+        return future.result()
+    except Exception as error:
+        cause = f"{type(error).__name__}: {error}".removesuffix(": ")
+        return Outcome(str(task.file), errors=[f"no worker finished this file ({cause})"])
+
+
+@contextmanager
+def _interruption() -> Iterator[threading.Event]:
+    """Ctrl-C and a scheduler's SIGTERM set an event, so that neither can land in the middle of a line."""
+    stopped = threading.Event()
+    is_main = threading.current_thread() is threading.main_thread()
+    signals = (signal.SIGINT, signal.SIGTERM) if is_main else ()
+    before = {number: signal.signal(number, lambda *_: stopped.set()) for number in signals}
+    try:
+        yield stopped
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def _write_page(path: Path, outcomes: list[Outcome]) -> None:
+    from ..viewer.page import Sheet, render
+
+    sheets = []
+    for outcome in outcomes:
+        prefix = f"{outcome.file}: " if len(outcomes) > 1 else ""
+        sheets += [Sheet(prefix + title, data) for title, data, _ in outcome.sheets]
+        sheets += [Sheet(outcome.file, error=error) for error in outcome.errors]
+    write_text(path, render(sheets))
+
+
+def _conclude(console: Console, total: int) -> None:
+    if console.done < total:
+        console.note(f"stopped with {console.done} of {total} files done; --resume goes on from here")
+        raise typer.Exit(_INTERRUPTED)
+    if console.failed:
+        if total > 1 and console.is_for_people:
+            console.note(f"{console.failed} of {total} files failed")
+        raise typer.Exit(1)

@@ -1,0 +1,136 @@
+"""The work on one file: what a worker is sent, what it does, and what comes back."""
+
+from __future__ import annotations
+
+import os
+import traceback
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from ..errors import OccbridgeError
+from ..files import distinct_stems
+from ..limits import Limits
+
+if TYPE_CHECKING:
+    from ..part import Part
+    from ..viewer import Scene
+
+SCHEMA = 1
+
+
+class Naming(NamedTuple):
+    """Safe names for outputs: `file` is unique among the inputs, and `part` among a file's parts."""
+
+    file: str
+    part: str  # empty where the file has one part
+
+
+class Result(NamedTuple):
+    """What a job makes of one part."""
+
+    entry: dict[str, Any]  # of "parts" in the JSON
+    scene: Callable[[], Scene] | None = None  # called only for --html
+    files: Sequence[str] = ()  # that it wrote; --resume does the work again where one is gone
+
+
+Job = Callable[["Part", Naming], Result]
+Update = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Task:
+    folder: Path  # that relative paths start from
+    file: Path
+    stem: str
+    job: Job
+    limits: Limits
+    encoding: str | None = None
+    with_scenes: bool = False
+    budget: float = 0  # seconds that the job means to spend on a part, beyond the limit on time
+
+
+@dataclass
+class Outcome:
+    """What has come of a task so far. Parts that are done stay, whatever becomes of the rest."""
+
+    file: str
+    errors: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    parts: list[dict[str, Any]] = field(default_factory=list)
+    sheets: list[Sequence[str]] = field(default_factory=list)
+    files: list[str] = field(default_factory=list)
+
+    def add(self, update: Update) -> None:
+        for name, values in update.items():
+            getattr(self, name).extend(values)
+
+    def report(self) -> dict[str, Any]:
+        """The file's line of JSON."""
+        error = "; ".join(self.errors) or None
+        return {
+            "schema": SCHEMA,
+            "file": self.file,
+            "error": error,
+            "warnings": self.warnings,
+            "parts": self.parts,
+        }
+
+
+def perform(task: Task, begin: Callable[[str, float], None]) -> Iterator[Update]:
+    """Do a task in this process. `begin` is told of each step, and of the seconds that it may take."""
+    from ..document import read
+
+    begin("reading the file", task.limits.time)
+    try:
+        _enter(task)
+        document = read(task.file, limits=task.limits, encoding=task.encoding)
+        yield {"warnings": document.warnings}
+    except Exception as error:
+        yield {"errors": [cause_of(error)]}
+        return
+    several = len(document.parts) > 1
+    for part, name in zip(document.parts, distinct_stems(part.name for part in document.parts)):
+        begin(f"working on {part.name}", task.limits.time + task.budget)
+        try:
+            result = task.job(part, Naming(task.stem, name if several else ""))
+        except Exception as error:
+            yield {"errors": [f"{part.name}: " * several + cause_of(error)]}
+            continue
+        yield {"parts": [result.entry], "files": result.files}
+        if task.with_scenes and result.scene:
+            begin(f"drawing {part.name}", task.limits.time + task.budget)
+            yield _drawn(result.scene, part.name)
+
+
+def _enter(task: Task) -> None:
+    try:
+        os.chdir(task.folder)
+    except OSError:
+        raise OccbridgeError(f"the worker does not see the current folder, {task.folder}") from None
+    if os.path.isdir(task.file):  # noqa: PTH112 (Path.is_dir raises for an impossible name)
+        is_open = os.access(task.file, os.R_OK | os.X_OK)
+        raise OccbridgeError(
+            f"the folder {'holds no STEP, IGES or BREP file' if is_open else 'cannot be opened'}"
+        )
+
+
+def _drawn(scene: Callable[[], Scene], name: str) -> Update:
+    from ..viewer.page import sheet_of
+
+    try:
+        return {"sheets": [sheet_of(scene())]}
+    except Exception as error:
+        return {"errors": [f"{name} cannot be drawn: {cause_of(error)}"]}
+
+
+def cause_of(error: BaseException) -> str:
+    """One sentence. For a fault of the program's own, it says where, for the bug report."""
+    if isinstance(error, OccbridgeError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "the machine ran out of memory"
+    frames = traceback.extract_tb(error.__traceback__)
+    place = f" at {Path(frames[-1].filename).name}:{frames[-1].lineno}" if frames else ""
+    return f"internal error{place}: {type(error).__name__}: {error}"
