@@ -13,9 +13,10 @@ from occbridge.kernel import compound
 from .arguments import positive
 from .body import Body, steps_of
 from .built import Built, result_of, valid
-from .cells import EDGE, FACE, SOLID
+from .cells import EDGE, FACE, SOLID, VERTEX, ShapeCells
 from .errors import OperationError, attempting
 from .picking import pick
+from .shielding import Tolerances, detached
 
 
 def fillet(body: Body, edges: Iterable[Any], radius: float, *, id: str) -> Body:
@@ -40,13 +41,40 @@ def _blend(kind: Any, body: Body, choices: Iterable[Any], size: float, id: str) 
         raise OperationError(id, "the body has no solid")
     cause = f"the size {size:g} may be too large for the faces beside the edges"
     with attempting(id, "blend these edges"):
-        builder = kind(body.shape)
-        for edge in edges:
-            builder.Add(size, cells.cell(EDGE, edge))
+        builder = _loaded(kind, cells, edges, size)
         if builder.NbContours() == 0:
             raise OperationError(id, "none of the edges is a sharp edge between two faces")
-        builder.Build()
-        step = Built(id, [source], builder, result_of(builder, id, f"the kernel gave up: {cause}"))
+        tolerances, copies = Tolerances(_faces_beside(builder, cells)), []
+        try:
+            builder.Build()
+        finally:
+            widened = tolerances.restore()
+        if widened and builder.IsDone():  # the result needs what the input must not get
+            copies = [detached(body.shape, widened)[0]]
+            builder = _loaded(kind, ShapeCells(*copies), edges, size)
+            builder.Build()
+        step = Built(id, [source], builder, result_of(builder, id, f"the kernel gave up: {cause}"), copies)
     touched = np.setdiff1d(step.after.numbers(FACE), step.survivors(FACE)).tolist()
     valid(compound(step.after.cell(FACE, face) for face in touched), id, cause)
     return Body(step)
+
+
+def _loaded(kind: Any, cells: ShapeCells, edges: Iterable[int], size: float) -> Any:
+    builder = kind(*cells.shapes)
+    for edge in edges:
+        builder.Add(size, cells.cell(EDGE, edge))
+    return builder
+
+
+def _faces_beside(builder: Any, cells: ShapeCells) -> list[Any]:
+    """A blend runs on along tangent edges, so the builder is asked which edges it has taken."""
+    vertices = {
+        vertex
+        for contour in range(1, builder.NbContours() + 1)
+        for edge in range(1, builder.NbEdges(contour) + 1)
+        for vertex in cells.within(builder.Edge(contour, edge), VERTEX)
+    }
+    return [
+        cells.cell(FACE, face)
+        for face in {f for vertex in vertices for f in cells.above(VERTEX, vertex, FACE)}
+    ]

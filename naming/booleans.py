@@ -18,6 +18,7 @@ from .body import Body, steps_of
 from .cells import DIMENSION_OF, EDGE, FACE, SOLID, children
 from .changes import NONE, Address
 from .errors import OperationError, attempting
+from .shielding import detached, edges_of_curved_merges
 from .step import Step
 
 
@@ -50,8 +51,7 @@ def split(body: Body, *tools: Body, id: str) -> Body:
 def simplify(body: Body, *, id: str) -> Body:
     """A body in which adjacent faces on one surface, and edges on one curve, have become one."""
     inputs = steps_of(body)
-    result, history = _unified(body.shape, id)
-    return Body(Overlay(id, inputs, result, [history]))
+    return Body(Overlay(id, inputs, *_unified(body.shape, id)))
 
 
 class Overlay(Step):
@@ -116,8 +116,8 @@ def _boolean(
     else:  # the kernel refuses an empty side
         result, histories = compound(arguments), []
     if unify:
-        result, history = _unified(result, id)
-        histories.append(history)
+        result, further = _unified(result, id)
+        histories += further
     return Body(Overlay(id, inputs, result, histories, isinstance(builder, BRepAlgoAPI_Fuse)))
 
 
@@ -135,11 +135,15 @@ def _run(builder: Any, arguments: list[Any], tools: list[Any], id: str) -> None:
         raise OperationError(id, f"the kernel gave up: {cause}")
 
 
-def _unified(shape: TopoDS_Shape, id: str) -> tuple[TopoDS_Shape, Any]:
+def _unified(shape: TopoDS_Shape, id: str) -> tuple[TopoDS_Shape, list[Any]]:
+    histories = []
+    if edges := edges_of_curved_merges(shape):
+        shape, history = detached(shape, edges)
+        histories.append(history)
     unifier = ShapeUpgrade_UnifySameDomain(shape, True, True, True)
     with attempting(id, "merge the faces"):
         unifier.Build()
-    return unifier.Shape(), unifier.History()
+    return unifier.Shape(), [*histories, unifier.History()]
 
 
 def _operands(steps: list[Step]) -> list[TopoDS_Shape]:

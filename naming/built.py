@@ -7,13 +7,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy
 from OCP.BRepCheck import BRepCheck_Analyzer
 from OCP.TopoDS import TopoDS_Shape
 
-from occbridge.kernel import compound
-
-from .cells import DIMENSIONS, FACE, SOLID, ShapeCells, children
+from .cells import DIMENSIONS, FACE, SOLID, ShapeCells
 from .changes import NONE, Address
 from .completion import COINCIDENT, links_by_faces, twins
 from .errors import OperationError
@@ -86,11 +83,6 @@ class Built(Step):
                 found[1].update(self._said.makers.get((FACE, other), ()))
                 found[2].update((FACE, old) for old in self.changes(FACE).ancestors(other))
         return sorted(found[0] or found[1] or found[2]) or self.whole_inputs
-
-
-def copies_of(*steps: Step) -> list[TopoDS_Shape]:
-    """For builders that write into their inputs. Copied together, the cells keep their numbers."""
-    return list(children(BRepBuilderAPI_Copy(compound(step.shape for step in steps), True, False).Shape()))
 
 
 def result_of(builder: Any, id: str, cause: str) -> TopoDS_Shape:

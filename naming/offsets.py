@@ -23,10 +23,11 @@ from occbridge.kernel import cells, shape_list
 from .appearance import volume
 from .arguments import as_axis, nonzero
 from .body import Body, steps_of
-from .built import Built, copies_of, result_of, valid
+from .built import Built, result_of, valid
 from .cells import FACE, SOLID, explore
 from .errors import OperationError, attempting
 from .picking import pick
+from .shielding import copies_of
 
 _TOLERANCE = 1e-5
 

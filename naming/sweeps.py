@@ -17,10 +17,11 @@ from occbridge.kernel import cells, index_of, shape_list
 from .appearance import volume
 from .arguments import as_axis, as_vector, nonzero
 from .body import Body, steps_of
-from .built import Built, copies_of, result_of, valid
+from .built import Built, result_of, valid
 from .cells import EDGE, FACE, SOLID, VERTEX, explore
 from .compat import as_wire
 from .errors import OperationError, attempting
+from .shielding import copies_of
 from .step import Step
 
 

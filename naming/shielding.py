@@ -1,0 +1,80 @@
+"""Keep builders from writing into their inputs, with as little copying as will do.
+
+A cell that is not copied can be `unchanged` on a board, and stays shared between bodies.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from OCP.BRep import BRep_Builder, BRep_Tool
+from OCP.BRepAdaptor import BRepAdaptor_Surface
+from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy
+from OCP.BRepTools import BRepTools_ReShape
+from OCP.GeomAbs import GeomAbs_Cylinder, GeomAbs_Plane
+from OCP.ShapeFix import ShapeFix_ShapeTolerance
+from OCP.TopAbs import TopAbs_FORWARD
+from OCP.TopoDS import TopoDS_Shape
+
+from occbridge.kernel import cells, compound
+
+from .cells import EDGE, FACE, VERTEX, ShapeCells, children
+from .step import Step
+
+_ALIKE = 1e-5  # looser than the kernel's own test, so that no merge is missed
+
+
+def copies_of(*steps: Step) -> list[TopoDS_Shape]:
+    """Whole copies. Made together, their cells keep their numbers."""
+    return list(children(BRepBuilderAPI_Copy(compound(step.shape for step in steps), True, False).Shape()))
+
+
+def detached(shape: TopoDS_Shape, some: Iterable[TopoDS_Shape]) -> tuple[TopoDS_Shape, Any]:
+    """A shape with copies in place of some vertices and edges, and the history of that."""
+    reshaper, builder = BRepTools_ReShape(), BRep_Builder()
+    for cell in some:
+        original = cell.Oriented(TopAbs_FORWARD)
+        copy = original.EmptyCopied()
+        for vertex in children(original):
+            builder.Add(copy, vertex)
+        reshaper.Replace(original, copy)
+    return reshaper.Apply(shape), reshaper.History()
+
+
+class Tolerances:
+    """Those of the edges and vertices of some faces, which a blend may widen."""
+
+    def __init__(self, faces: Iterable[TopoDS_Shape]) -> None:
+        region = compound(faces)
+        self._cells = cells(region, VERTEX) + cells(region, EDGE)
+        self._values = list(map(BRep_Tool.Tolerance_s, self._cells))
+
+    def restore(self) -> list[TopoDS_Shape]:
+        """Put them back, and say which had changed."""
+        now = map(BRep_Tool.Tolerance_s, self._cells)
+        changed = [(cell, old) for cell, old, new in zip(self._cells, self._values, now) if new != old]
+        for cell, value in changed:
+            ShapeFix_ShapeTolerance().SetTolerance(cell, value, cell.ShapeType())
+        return [cell for cell, _ in changed]
+
+
+def edges_of_curved_merges(shape: TopoDS_Shape) -> list[TopoDS_Shape]:
+    """Merging curved faces writes the surface that stays into the edges of the others."""
+    surfaces = [(face, BRepAdaptor_Surface(face, False)) for face in cells(shape, FACE)]
+    curved = [(face, surface) for face, surface in surfaces if surface.GetType() != GeomAbs_Plane]
+    region = ShapeCells(compound(face for face, _ in curved))
+    merging = set()
+    for edge in range(region.count(EDGE)):
+        faces = region.above(EDGE, edge, FACE)
+        if len(faces) > 1 and _may_merge(curved[faces[0]][1], curved[faces[1]][1]):
+            merging.update(faces)
+    return cells(compound(curved[face][0] for face in sorted(merging)), EDGE)
+
+
+def _may_merge(first: Any, second: Any) -> bool:
+    kinds = {first.GetType(), second.GetType()}
+    if kinds == {GeomAbs_Cylinder}:
+        one, other = first.Cylinder(), second.Cylinder()
+        return abs(one.Radius() - other.Radius()) < _ALIKE and one.Axis().IsParallel(other.Axis(), _ALIKE)
+    return len(kinds) == 1 or any("Surface" in kind.name for kind in kinds)  # a swept one can be a cylinder
