@@ -56,7 +56,7 @@ def interpret(
     tolerance: Annotated[
         float | None,
         typer.Option(
-            metavar="MM", callback=positive, help="Of the curves on the contour. [default: half a cell]"
+            metavar="MM", callback=positive, help="Of the curves on the contour. [default: 0.25 to 0.5 cells]"
         ),
     ] = None,
     min_area: Annotated[

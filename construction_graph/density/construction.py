@@ -16,7 +16,8 @@ from ..graph import ConstructionGraph, Node
 from ..program import model
 from ..program.expressions import Expression
 from ..program.solids import _face
-from .curves import Curve, Outline, Profile
+from .curves import Curve, Outline, Profile, pairs
+from .wording import place
 
 
 def graph_of(profile: Profile, thickness: float, name: str) -> ConstructionGraph:
@@ -33,16 +34,21 @@ def solid_of(profile: Profile, thickness: float) -> TopoDS_Shape:
     """What the graph replays to, without its booleans: which hole is in which region is known already."""
     solids = []
     for outer, *holes in profile:
-        face = _face(_shape(outer, hole=False), {})
+        face = _checked_face(outer, hole=False)
         face.Free(True)
         for hole in holes:
-            BRep_Builder().Add(face, TopoDS_Iterator(_face(_shape(hole, hole=True), {})).Value().Reversed())
-        if not BRepCheck_Analyzer(face).IsValid():
-            raise OccbridgeError(
-                "the kernel finds the fitted outline invalid; try another tolerance or level"
-            )
+            BRep_Builder().Add(face, TopoDS_Iterator(_checked_face(hole, hole=True)).Value().Reversed())
         solids.append(BRepPrimAPI_MakePrism(face, gp_Vec(0, 0, thickness)).Shape())
     return solids[0] if len(solids) == 1 else compound(solids)
+
+
+def _checked_face(outline: Outline, hole: bool) -> TopoDS_Shape:
+    """One outline at a time: the kernel's check is quadratic in the holes, and the fit has kept them apart."""
+    face = _face(_shape(outline, hole), {})
+    if not BRepCheck_Analyzer(face).IsValid():
+        where = place(pairs(outline[0].poles[0]))
+        raise OccbridgeError(f"the kernel finds the outline through {where} invalid; try another level")
+    return face
 
 
 def _shape(outline: Outline, hole: bool) -> model.Outline:

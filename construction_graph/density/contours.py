@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from .field import STRAIGHT, Field
 _CONTRAST = 0.4  # a cell that stands out this far from all its nodes is a feature one cell wide
 # How close a contour may come to a node, as a share of the edge: anywhere, and where it passes on both sides.
 _MARGIN, _PINCH_MARGIN = 1e-6, 0.1
+_JUMP, _TILT = 2e-3, 1e-3
 _LEVELS = 1e-4, 1 - 1e-4
 
 
@@ -41,22 +43,46 @@ class Contours:
         outward = unit(field.nodes[field.border[:, ::-1]] - field.nodes[field.border]).reshape(-1, 2)
         self._bends = rim[norm(sum_by(end, outward, len(rim))) > STRAIGHT]
 
+    @property
+    def stepped(self) -> bool:
+        """Whether the field goes from black to white at once, so that its contours show the cells' steps."""
+        flags = (self.field.nodal >= 0.5)[self.field.cells]
+        cut = self.field.densities[flags.any(1) & ~flags.all(1)]
+        return bool((np.abs(cut - 0.5) > 0.4).sum() > 0.6 * len(cut))
+
     def keeping(self, area: float) -> Contour:
-        """The contour that encloses an area, or the nearest where a plateau makes the area jump past it."""
+        """The contour that comes nearest to enclosing an area."""
+        contour = self._search(area, tilt=0)
+        if (
+            abs(contour.area / area - 1) > _JUMP
+        ):  # many nodes have the same value, and pass the level together
+            contour = min(contour, self._search(area, _TILT), key=lambda own: abs(own.area - area))
+        return contour
+
+    def _search(self, area: float, tilt: float) -> Contour:
         excess: dict[float, float] = {}
 
         def miss(level: float) -> float:
             if level not in excess:
-                excess[level] = self.at(level).area / area - 1
-            return excess[level] if abs(excess[level]) > 1e-6 else 0.0
+                excess[level] = self.at(level, tilt).area / area - 1
+            return excess[level] if abs(excess[level]) > (_JUMP / 4 if tilt else 1e-6) else 0.0
 
         if miss(0.5):
             with suppress(ValueError):  # no level encloses that much, or that little
-                brentq(miss, 0.5, _LEVELS[excess[0.5] > 0], xtol=1e-5, disp=False)
-        return self.at(min(excess, key=lambda level: abs(excess[level])))
+                brentq(miss, 0.5, _LEVELS[excess[0.5] > 0], xtol=1e-7 if tilt else 1e-5, disp=False)
+        return self.at(min(excess, key=lambda level: abs(excess[level])), tilt)
 
-    def at(self, level: float) -> Contour:
-        field, values = self.field, self._nodal(level)
+    @cached_property
+    def _surroundings(self) -> np.ndarray:
+        """A wider average at each node. A little of it decides between nodes of the same value."""
+        values = self.field.nodal
+        for _ in range(2):
+            values = self.field.at_nodes(values[self.field.cells].mean(1))
+        return values - self.field.nodal
+
+    def at(self, level: float, tilt: float = 0) -> Contour:
+        field = self.field
+        values = self._held(field.nodal + (tilt and tilt * self._surroundings), level)
         solid = values >= level
         flags = solid[field.cells]
         cut = np.flatnonzero(flags.any(1) & ~flags.all(1))
@@ -86,11 +112,10 @@ class Contours:
         gaps = self._grooves[densities[self._grooves] < level]
         return np.unique(cells[members]), np.unique(cells[gaps])
 
-    def _nodal(self, level: float) -> np.ndarray:
+    def _held(self, values: np.ndarray, level: float) -> np.ndarray:
         """Averaging wipes out what is one cell wide, so its nodes are held on its side of the level."""
         members, gaps = self._thin(level)
         members, gaps = np.setdiff1d(members, gaps), np.setdiff1d(gaps, members)
-        values = self.field.nodal.copy()
         values[members] = np.maximum(values[members], level)
         values[gaps] = np.minimum(values[gaps], level - 1e-9)
         return values

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 import shapely
-from scipy.interpolate import BSpline
+from scipy.interpolate import BSpline, make_interp_spline
 
 from occbridge.arrays import spans
 
@@ -27,13 +28,11 @@ class Curve(NamedTuple):
     def breaks(self) -> np.ndarray:
         return np.array([0.0, 1.0]) if self.knots is None else self.knots[3:-3]
 
-    def swept(self, centre: complex) -> float:
-        """The signed area between the curve and a point."""
-        widths = np.diff(self.breaks)[:, None] / 2
-        places = self.breaks[:-1, None] + widths * (1 + _GAUSS[0])
-        return float(
-            (((self.at(places) - centre).conj() * self.at(places, 1)).imag * widths * _GAUSS[1]).sum() / 2
-        )
+    def swept(self, centre: complex) -> np.ndarray:
+        """The signed area between each span and a point."""
+        halves = np.diff(self.breaks)[:, None] / 2
+        places = self.breaks[:-1, None] + halves * (1 + _GAUSS[0])
+        return (((self.at(places) - centre).conj() * self.at(places, 1)).imag * halves) @ _GAUSS[1] / 2
 
     def path(self, error: float) -> np.ndarray:
         """Points whose chords stay within an error of the curve."""
@@ -46,6 +45,14 @@ class Curve(NamedTuple):
         # Short first and last chords show which way the curve leaves its neighbours.
         inner = np.concatenate([[places[1] / 100], places[1:], [1 - (1 - places[-1]) / 100]])
         return np.concatenate([self.poles[:1], self.at(inner), self.poles[-1:]])
+
+    def between(self, first: int, last: int) -> Curve:
+        """The piece of a spline between two of its breaks, clamped, with a parameter from 0 to 1 again."""
+        knots = np.pad(self.breaks[first : last + 1], 3, "edge")
+        # The piece lies in the space of these knots, so agreeing at their Greville points makes it exact.
+        sites = ((knots[1:-3] + knots[2:-2] + knots[3:-1]) / 3).clip(knots[0], knots[-1])
+        poles = make_interp_spline(sites, self.at(sites), 3, knots, check_finite=False).c
+        return Curve(poles, (knots - knots[0]) / (knots[-1] - knots[0]))
 
     def reversed(self) -> Curve:
         return Curve(self.poles[::-1], None if self.knots is None else 1 - self.knots[::-1])
@@ -61,9 +68,8 @@ def pairs(points: np.ndarray) -> np.ndarray:
 
 
 def area_of(profile: Profile) -> float:
-    return sum(
-        curve.swept(outline[0].poles[0]) for region in profile for outline in region for curve in outline
-    )
+    outlines = (outline for region in profile for outline in region)
+    return math.fsum(curve.swept(outline[0].poles[0]).sum() for outline in outlines for curve in outline)
 
 
 def polygons_of(profile: Profile, error: float) -> list[shapely.Polygon]:

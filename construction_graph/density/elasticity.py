@@ -85,7 +85,7 @@ def _constrained(stiffness: Any, forces: np.ndarray, means: np.ndarray) -> np.nd
 
 
 def _supports(body: Body, case: LoadCase) -> tuple[np.ndarray, np.ndarray]:
-    """An edge is held node by node. At a point only the mean displacement is, so that the part can turn there."""
+    """An edge is held node by node. At a point only the mean is held, so the part can turn there."""
     basis, fixed, means = body.basis, np.zeros((body.basis.N, 2), bool), []
     for place, axes in case.supports:
         if place.is_point:

@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 import shapely
+from scipy.spatial import cKDTree
 
 from occbridge.errors import ReadError
 
@@ -54,13 +55,30 @@ class Field:
 
     @cached_property
     def nodal(self) -> np.ndarray:
-        """At each node, the mean density of the cells that meet there (the paper's figure 2)."""
+        return self.at_nodes(self.densities)
+
+    def at_nodes(self, values: np.ndarray) -> np.ndarray:
+        """At each node, the mean value of the cells that meet there (the paper's figure 2)."""
         sums, counts = np.zeros((2, len(self.nodes)))
         for corner, before in zip(self.cells.T, [-1, *self.cells.T]):
             counted = corner != before
-            sums += np.bincount(corner, self.densities * counted, len(sums))
+            sums += np.bincount(corner, values * counted, len(sums))
             counts += np.bincount(corner, counted, len(sums))
         return sums / counts
+
+    def density_at(self, points: np.ndarray) -> np.ndarray:
+        """That of the nearest cell, for complex points."""
+        if self.shape is None:
+            return self.densities[self._centre_tree.query(np.stack([points.real, points.imag], axis=-1))[1]]
+        (rows, columns), width, height = self.shape, self.nodes[-1, 0], self.nodes[0, 1]
+        row = (rows * (1 - points.imag / height)).clip(0, rows - 1).astype(int)
+        return self.densities[
+            row * columns + (columns * points.real / width).clip(0, columns - 1).astype(int)
+        ]
+
+    @cached_property
+    def _centre_tree(self) -> cKDTree:
+        return cKDTree(self.centres(np.arange(len(self.cells))))
 
     def centres(self, cells: np.ndarray) -> np.ndarray:
         return self.nodes[self.cells[cells]].mean(-2)

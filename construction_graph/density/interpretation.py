@@ -99,7 +99,7 @@ class Interpretation:
         write_step(self.shape, Path(path))
 
     def write_html(self, path: str | os.PathLike[str], check: Check | None = None) -> None:
-        """One offline page with the field, the contour and the fit overlaid, and the check if there is one."""
+        """One offline page with the field, the contour and the fit overlaid, and a check if given."""
         report = self.to_dict() | {"check": check.to_dict() if check else None}
         plot = check._png() if check else None
         write_text(Path(path), page(self.graph.name, report, self._field, self._contour, self._profile, plot))
@@ -141,13 +141,14 @@ def interpret(
     """Turn a density field into a smooth solid. The source is a path, a table or a `meshio.Mesh`.
 
     `size` is the domain's width and height; a mesh has its own. By default the `level` keeps the field's
-    volume and the `tolerance` is half a cell. Holes and pieces under `min_area` are dropped. `variable`
-    names the array in a file or a mesh that has several.
+    volume, and the `tolerance` is a quarter of a cell, or half for a field in black and white. Holes and
+    pieces under `min_area` are dropped. `variable` names the array in a file or a mesh that has several.
     """
     _validate(thickness, size, level, tolerance, min_area)
     domain = None if size is None else (float(size[0]), float(size[1]))
     density, notes = read_field(source, domain, variable, invert)
-    contours, tolerance = Contours(density), float(tolerance or density.cell_size / 2)
+    contours = Contours(density)
+    tolerance = float(tolerance or density.cell_size / (2 if contours.stepped else 4))
     if level is None:
         draft = _keeping_volume(contours, tolerance, min_area)
     else:
@@ -195,7 +196,9 @@ def _validate(
         raise ValueError(f"min_area cannot be {min_area}")
 
 
-def _draft(contour: Contour, density: Field, tolerance: float, min_area: float) -> _Draft:
+def _draft(
+    contour: Contour, density: Field, tolerance: float, min_area: float, sharpen: bool = True
+) -> _Draft:
     if len(contour.segments) == 0:
         raise OccbridgeError(
             f"no material reaches the level {figure(contour.level)}: averaged at the nodes,"
@@ -205,7 +208,7 @@ def _draft(contour: Contour, density: Field, tolerance: float, min_area: float) 
     regions = regions_of(plane, contour)
     if not (kept := without_small(regions, min_area)):
         raise OccbridgeError(f"no piece has an area of {figure(min_area)} mm²")
-    fitted = fit_profile(kept, density, tolerance)
+    fitted = fit_profile(kept, density, tolerance, sharpen)
     return _Draft(contour, plane, regions, fitted, area_of(fitted.profile))
 
 
@@ -221,14 +224,16 @@ def _keeping_volume(contours: Contours, tolerance: float, min_area: float) -> _D
         return abs(draft.area / density.area - 1)
 
     drafts = [_draft(contours.keeping(density.area), density, tolerance, min_area)]
-    if drafts[0].fitted.corners and miss(drafts[0]) > 1e-9 and _is_drawing(density, drafts[0]):
+    if miss(drafts[0]) > 1e-9 and _is_drawing(density, drafts[0]):
         drafts.append(_draft(contours.at(0.5), density, tolerance, min_area))
-    while miss(best := min(drafts, key=miss)) > _CLOSE_ENOUGH and len(drafts) < 5:
+    while miss(best := min(drafts, key=miss)) > _CLOSE_ENOUGH and len(drafts) < 4:
         last = drafts[-1]
         contour = contours.keeping(density.area * last.contour.area / last.area)
         if any(contour.level == draft.contour.level for draft in drafts):
             break
         drafts.append(_draft(contour, density, tolerance, min_area))
+    if miss(best) > _PROMISED:  # in a tiny field, one corner that comes and goes with the level is that much
+        return min(best, _draft(drafts[0].contour, density, tolerance, min_area, sharpen=False), key=miss)
     return best
 
 
@@ -242,11 +247,11 @@ def _is_drawing(density: Field, draft: _Draft) -> bool:
 def _warnings(draft: _Draft, contours: Contours, min_area: float, chosen: bool) -> Iterator[str]:
     density, profile = contours.field, draft.fitted.profile
     if abs(excess := draft.area / density.area - 1) > _PROMISED:
-        cause = "no level keeps the volume of this field" if chosen else "at this level"
-        yield f"the part has {abs(excess):.1%} {'more' if excess > 0 else 'less'} volume than the field: {cause}"
+        cause = ", and no level does better" if chosen else " at this level"
+        yield f"the part's volume differs from the field's by {excess:+.1%}{cause}"
     if len(profile) > 1:
         loose = [region[0].middle for region in without_small(draft.regions, min_area)[1:]]
-        yield f"the part is in {len(profile)} pieces, each a solid; beside the largest they are at {places(loose)}"
+        yield f"the part is in {len(profile)} separate solids; the smaller are at {places(loose)}"
     if len(checkered := contours.checkered(draft.contour.level)):
         yield f"a checkerboard of single cells was averaged at {places(density.nodes[checkered])}"
     yield from losses(draft.plane, draft.contour, density)

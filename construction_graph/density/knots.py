@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from typing import Literal
 
 import numpy as np
 
@@ -18,12 +19,12 @@ def fit_within_tolerance(curves: Sequence[Samples]) -> list[Fit | None]:
     return [fit for batch in _batches(curves) for fit in _pruned(batch, _refined(batch))]
 
 
-def _batches(curves: Sequence[Samples]) -> Iterator[Sequence[Samples]]:
+def _batches(curves: Sequence[Samples]) -> Iterator[list[Samples]]:
     start = size = 0
     for end, curve in enumerate(curves, 1):
         size += len(curve.points)
         if size > _BATCH or end == len(curves):
-            yield curves[start:end]
+            yield list(curves[start:end])
             start, size = end, 0
 
 
@@ -32,29 +33,45 @@ def _fits(curves: Sequence[Samples], trials: dict[int, np.ndarray]) -> Iterator[
         yield from zip(trials, least_squares([curves[number] for number in trials], list(trials.values())))
 
 
-def _refined(curves: Sequence[Samples]) -> list[Fit | None]:
+def _refined(curves: list[Samples]) -> list[Fit | None]:
+    """The curves gain samples as their spans shrink."""
     found: list[Fit | None] = [None] * len(curves)
-    trials = {
-        number: np.linspace(0, 1, _FEWEST_CLOSED if curve.closed else 1, endpoint=False)
-        for number, curve in enumerate(curves)
-    }
+    given, trials = list(curves), dict(enumerate(map(_coarsest, curves)))
     while trials:
         fits, trials = list(_fits(curves, trials)), {}
         for number, fit in fits:
             if fit.errors.max() <= 1:
                 found[number] = fit
-            elif len(more := _split(fit)) and len(fit.breaks) < len(curves[number].points):
-                trials[number] = np.sort(np.append(fit.breaks, more))
+            elif (breaks := _split(fit, curves[number])) is not None:
+                trials[number], curves[number] = breaks, curves[number].denser(breaks)
+            elif curves[number].sliding:  # at a spike the parameters can bunch; chord lengths cannot
+                trials[number], curves[number] = (
+                    _coarsest(given[number]),
+                    given[number]._replace(sliding=False),
+                )
     return found
 
 
-def _split(fit: Fit) -> np.ndarray:
-    """The middles of the spans that stray most. Their neighbours may come right without help."""
-    widths = np.diff(fit.breaks, append=1)
-    errors = np.where(widths > 1e-5, fit.errors, 0)
-    around = np.concatenate([errors[-1:] * fit.closed, errors, errors[:1] * fit.closed])
-    worst = (errors > 1) & ((errors >= np.maximum(around[:-2], around[2:])) | (errors > 3))
-    return (fit.breaks + widths / 2)[worst]
+def _coarsest(curve: Samples) -> np.ndarray:
+    return np.linspace(0, 1, _FEWEST_CLOSED if curve.closed else 1, endpoint=False)
+
+
+def _split(fit: Fit, curve: Samples) -> np.ndarray | None:
+    """Halve the spans that stray most, as their neighbours may then come right. None if all are too short."""
+    errors, widths, mode = fit.errors, np.diff(fit.breaks, append=1), _beyond_ends(fit)
+    near = np.arange(len(errors))[:, None] + [0, -1, 1, -2, 2]
+    peaks = errors >= errors.take(near[:, :3], mode=mode).max(1)
+    worst = near[(errors > 1) & (peaks | (errors > 3))]
+    # A short span cannot bend on its own: it shares its poles with the long ones around it.
+    around = widths.take(worst, mode=mode)
+    chosen = worst[around > around[:, :1] * [0, 3, 3, 6, 6]]
+    least = curve.tolerances.min() * (1 if curve.sliding else 0.1) / np.abs(np.diff(curve.points)).sum()
+    middles = (fit.breaks + widths / 2).take(chosen, mode=mode)[widths.take(chosen, mode=mode) > least]
+    return np.union1d(fit.breaks, middles) if len(middles) else None
+
+
+def _beyond_ends(fit: Fit) -> Literal["wrap", "clip"]:
+    return "wrap" if fit.closed else "clip"
 
 
 def _pruned(curves: Sequence[Samples], found: list[Fit | None]) -> list[Fit | None]:
@@ -88,5 +105,5 @@ def _without(breaks: np.ndarray, knots: np.ndarray, merge: bool) -> np.ndarray:
 def _spare(fit: Fit, knots: np.ndarray) -> np.ndarray:
     """Of the knots that a fit went without, those around which it stayed within the tolerance."""
     joined = knots - 1 - np.arange(len(knots))
-    near = fit.errors.take(joined[:, None] + np.arange(-2, 3), mode="wrap" if fit.closed else "clip")
+    near = fit.errors.take(joined[:, None] + np.arange(-2, 3), mode=_beyond_ends(fit))
     return knots[near.max(1) <= 1]

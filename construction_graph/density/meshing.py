@@ -17,7 +17,7 @@ _MOST_NODES = 2_000_000
 
 
 def triangulate(profile: Profile, size: float, turn: float, spots: np.ndarray, spot_size: float) -> MeshTri:
-    """Edges are about `size` long and span `turn` radians of a curve at most. At the `spots` they are shorter."""
+    """Edges are about `size` long, shorter at the `spots`, and span `turn` radians of a curve at most."""
 
     def wanted(points: np.ndarray) -> np.ndarray:
         nearest = np.abs(points[:, None] - spots @ [1, 1j]).min(1, initial=np.inf)

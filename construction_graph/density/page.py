@@ -66,7 +66,8 @@ class _Drawing:
             return f'<image {size} preserveAspectRatio="none" href="{picture}"/>'
         shades = np.rint((1 - field.densities) * _GREYS).astype(int)
         return "".join(
-            f'<path fill="hsl(0 0% {100 * shades[own[0]] / _GREYS:.0f}%)" d="{self.lines(field.nodes[field.cells[own]])}"/>'
+            f'<path fill="hsl(0 0% {100 * shades[own[0]] / _GREYS:.0f}%)"'
+            f' d="{self.lines(field.nodes[field.cells[own]])}"/>'
             for own in groups(shades)
         )
 

@@ -28,7 +28,7 @@ def plot(
         canvas = Figure((9, 2 * (7.3 * height / width + 0.95)), layout="compressed")
     else:
         canvas = Figure((2 * (4.5 * width / height + 1.9), 5.4), layout="compressed")
-    bent, stressed = canvas.subplots(*(2, 1) if width > 1.2 * height else (1, 2))
+    bent, stressed = canvas.subplots(*(2, 1) if width > 1.2 * height else (1, 2), sharex=True)
     size, moved = max(width, height), norm(displacements)
     scale = float(f"{_SHOWN_BEND * size / moved.max():.1g}")
 
@@ -63,8 +63,9 @@ def _most_of(nodes: np.ndarray, triangles: np.ndarray, values: np.ndarray) -> fl
 
 def _mark(axes: Any, case: LoadCase, size: float, nodes: np.ndarray) -> None:
     def along(low: np.ndarray, high: np.ndarray) -> np.ndarray:
-        points = np.linspace(low, high, 1 + int(min(20 * norm(high - low) / size, 20)))
-        return nodes[norm(nodes - points[:, None]).argmin(1)]
+        points = np.linspace(low, high, 1 + int(min(40 * norm(high - low) / size, 20)))
+        distances = norm(nodes - points[:, None])
+        return nodes[distances.argmin(1)[distances.min(1) <= distances.min() + size / 100]]
 
     for (_, low, high), fixed in case.supports:
         axes.plot(*along(low, high).T, _MARKS[fixed], color="white", markeredgecolor="black", clip_on=False)

@@ -9,11 +9,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import BSpline, make_interp_spline
 from scipy.sparse import csc_array
 from scipy.sparse.linalg import splu
 
 from occbridge.arrays import spans as ranges
+
+from .curves import Curve
 
 _POWER = np.arange(4)
 _NODES = np.linspace(0, 1, 4)
@@ -23,6 +24,7 @@ _BENDING = np.array([[0, 0, 0, 0], [0, 0, 0, 0], [0, 0, 4, 6], [0, 0, 6, 12]])
 _SWEEP = _POWER / np.maximum(_POWER + _POWER[:, None], 1)
 _STIFFNESS = 1e-6  # only so that a span with too few points is still determined
 _CORRECTIONS = 2
+_HOLDS = 4  # the fewest points in a span
 
 
 class Samples(NamedTuple):
@@ -31,6 +33,20 @@ class Samples(NamedTuple):
     points: np.ndarray
     tolerances: np.ndarray
     closed: bool
+    sliding: bool = True  # whether the parameters may leave the chord lengths
+
+    def denser(self, breaks: np.ndarray) -> Samples:
+        """With more points of the same polyline in the spans that have too few to be held by them."""
+        along = np.append(0, np.abs(np.diff(self.points)).cumsum())
+        along, ends = along / along[-1], np.append(breaks, 1)
+        starts, widths = breaks[:, None], np.diff(ends)[:, None]
+        bins = (starts + widths * np.arange(_HOLDS) / _HOLDS).ravel()
+        empty = np.diff(np.searchsorted(along, np.append(bins, 1))) == 0
+        if not empty.any():
+            return self
+        places = np.union1d(along, (bins + np.diff(bins, append=1) / 2)[empty])
+        points, tolerances = (np.interp(places, along, own) for own in (self.points, self.tolerances))
+        return self._replace(points=points, tolerances=tolerances)
 
 
 class Fit(NamedTuple):
@@ -40,19 +56,13 @@ class Fit(NamedTuple):
     errors: np.ndarray  # the worst in each span, as a share of the tolerance
     deviation: float
 
-    def clamped(self) -> tuple[np.ndarray, np.ndarray]:
-        """The poles and knots of the same curve, starting at its first pole and ending at its last."""
+    def curve(self) -> Curve:
         if not self.closed:
-            return self.poles, np.concatenate([[0.0] * 3, self.breaks, [1.0] * 4])
+            return Curve(self.poles, np.concatenate([[0.0] * 3, self.breaks, [1.0] * 4]))
         knots = np.concatenate([self.breaks[-3:] - 1, self.breaks, self.breaks[:4] + 1])
-        wrapped = np.append(self.poles, self.poles[:3])
-        clamped = np.concatenate([[0.0] * 3, self.breaks, [1.0] * 4])
-        # Both forms span the same space, so agreeing at the Greville points makes them equal.
-        sites = (clamped[1:-3] + clamped[2:-2] + clamped[3:-1]) / 3
-        values = BSpline.construct_fast(knots, wrapped, 3)(sites)
-        poles = make_interp_spline(sites, values, 3, clamped).c
-        poles[-1] = poles[0]
-        return poles, clamped
+        opened = Curve(np.append(self.poles, self.poles[:3]), knots).between(0, len(self.breaks))
+        opened.poles[-1] = opened.poles[0]
+        return opened
 
 
 def least_squares(curves: Sequence[Samples], breaks: Sequence[np.ndarray]) -> list[Fit]:
@@ -84,6 +94,7 @@ class _Data:
         self.first = self.last - counts + 1
         self.points = np.concatenate([curve.points - curve.points[0] for curve in curves])
         self.tolerances = np.concatenate([curve.tolerances for curve in curves])
+        self.sliding = np.repeat([curve.sliding for curve in curves], counts)
         self.steps = np.diff(self.points, append=0)
         self.steps[self.last] = 0
         lengths = np.abs(self.steps)
@@ -111,6 +122,8 @@ class _Space:
         turns, near = np.divmod(np.where(closed[own], near, near.clip(0, counts[own])), counts[own])
         knots = self.starts[self.first_span[own] + near] + turns
         self.widths = knots[:, 3] - knots[:, 2]
+        gaps = np.diff(knots, axis=1)
+        self.room = np.where(gaps > 0, gaps, 1).min(1) / 3  # for a correction, so that it empties no span
         self.blending = _TO_POWERS @ _cox_de_boor(knots, self.starts[:, None] + self.widths[:, None] * _NODES)
 
     def find(self, curve: np.ndarray, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -196,7 +209,8 @@ def _corrected(
         b + local * (2 * c + 3 * local * d),
     )
     step = (miss * tangent.conj()).real / np.maximum((tangent * tangent.conj()).real, 1e-300)
-    places = (places + step.clip(-0.3, 0.3) * space.widths[span]).clip(0, 1)
+    room = space.room[span] * data.sliding
+    places = (places + (step * space.widths[span]).clip(-room, room)).clip(0, 1)
     places[data.first], places[data.last] = 0, 1
     return np.maximum.accumulate(places + 2 * data.curve) - 2 * data.curve
 

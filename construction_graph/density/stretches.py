@@ -13,10 +13,11 @@ from occbridge.arrays import spans
 
 from .corners import sharpened
 from .curves import pairs
-from .field import STRAIGHT
+from .field import STRAIGHT, Field
 from .regions import Loop
 
 _DOMAIN_CORNER = np.radians(25)  # a border that turns by less at each node is a curve
+_SPECK = 1e-3
 _FEWEST_SAMPLES = 16
 _DETOUR = 3  # two points face each other across a member or a gap if the way round is this much longer
 
@@ -27,9 +28,12 @@ class Stretch(NamedTuple):
     closed: bool = False  # and smooth all the way round
 
 
-def stretches_of(loop: Loop, cell: float, sharpen: bool) -> list[Stretch]:
-    """Cut where the loop meets or leaves the border, at the domain's corners, and at its own."""
+def stretches_of(loop: Loop, cell: float) -> list[Stretch]:
+    """Cut where the loop meets or leaves the border, and at the domain's corners."""
     points, border = loop.points @ [1, 1j], loop.on_border
+    kept = np.abs(np.diff(points)) > _SPECK * cell  # a contour that grazes a node has such segments
+    kept |= border | np.roll(border, 1) | (kept.sum() < 3)
+    points, border = np.append(points[:-1][kept], points[kept.argmax()]), border[kept]
     steps = np.diff(points)
     turn = np.abs(np.angle(steps / np.roll(steps, 1)))
     along_border = border & np.roll(border, 1)
@@ -38,18 +42,17 @@ def stretches_of(loop: Loop, cell: float, sharpen: bool) -> list[Stretch]:
     cuts = np.flatnonzero(
         (border != np.roll(border, 1)) | along_border & (run_ends | (turn > _DOMAIN_CORNER))
     )
-    if len(cuts):
-        twice = np.append(points[:-1], points)
-        whole = [Stretch(twice[a : b + 1], border[a]) for a, b in pairwise([*cuts, cuts[0] + len(steps)])]
-    else:
-        whole = [Stretch(points, border[0], closed=True)]
-    return [piece for stretch in whole for piece in (_at_corners(stretch, cell) if sharpen else [stretch])]
+    if len(cuts) == 0:
+        return [Stretch(points, border[0], closed=True)]
+    twice = np.append(points[:-1], points)
+    return [Stretch(twice[a : b + 1], border[a]) for a, b in pairwise([*cuts, cuts[0] + len(steps)])]
 
 
-def _at_corners(stretch: Stretch, cell: float) -> list[Stretch]:
+def at_corners(stretch: Stretch, field: Field) -> list[Stretch]:
+    """Cut at the sharp corners of the contour itself."""
     if stretch.on_border:
         return [stretch]
-    points, corners = sharpened(stretch.points, cell)
+    points, corners = sharpened(stretch.points, field)
     if len(corners) == 0:
         return [stretch]
     return [Stretch(points[a : b + 1], False) for a, b in pairwise(sorted({0, *corners, len(points) - 1}))]
@@ -66,18 +69,21 @@ def with_short_joints(loop: list[Stretch], digits: int) -> list[Stretch]:
     rounded = []
     for stretch, start, end in zip(loop, joints, [*joints[1:], joints[0]]):
         inner = stretch.points[1:-1]
-        inner = inner[np.minimum(np.abs(inner - start), np.abs(inner - end)) > 2 * 10.0**-digits]
+        inner = inner[
+            np.abs([inner - start, inner - end, inner - stretch.points[:-2]]).min(0) > 10.0**-digits
+        ]
         rounded.append(stretch._replace(points=np.concatenate([[start], inner, [end]])))
     return rounded
 
 
-def sampled(points: np.ndarray, spacing: float | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The same polyline with its long segments divided, and each new point's place among the old ones."""
+def sampled(points: np.ndarray, cell: float) -> np.ndarray:
+    """The same polyline, with its long segments divided."""
     lengths = np.abs(np.diff(points))
-    counts = np.ceil(lengths / np.minimum(spacing, lengths.sum() / _FEWEST_SAMPLES)).clip(1).astype(int)
+    counts = np.ceil(lengths / min(1.001 * cell, lengths.sum() / _FEWEST_SAMPLES)).astype(int)
     segment, step = spans(0 * counts, counts)
-    places = np.append(segment + step / counts[segment], len(lengths))
-    return np.interp(places, np.arange(len(points)), points), places
+    return np.interp(
+        np.append(segment + step / counts[segment], len(lengths)), np.arange(len(points)), points
+    )
 
 
 def clearances(loops: Sequence[Sequence[np.ndarray]], cell: float, most: float) -> list[np.ndarray]:

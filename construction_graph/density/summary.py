@@ -17,7 +17,8 @@ def facts(report: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield "part", ", ".join(counted(report[f"{noun}s"], noun) for noun in ("region", "hole", "face"))
     yield (
         "volume",
-        f"{figure(report['volume'])} mm³, {report['volume_fraction']:.1%} of the domain, {excess:+.2%} on the field's",
+        f"{figure(report['volume'])} mm³, {report['volume_fraction']:.1%} of the domain,"
+        f" {excess:+.2%} on the field's",
     )
     yield (
         "outline",
