@@ -45,9 +45,12 @@ def application() -> typer.Typer:
     for entry in entry_points(group=COMMANDS):
         try:
             command = entry.load()
-        except (ImportError, AttributeError) as error:  # one broken plug-in must not take the others along
+        except Exception as error:  # one broken plug-in must not take the others along
             command = _unavailable(entry.name, error)
-        app.command(entry.name, hidden=entry.value in listed)(command)  # a second name is an alias
+        summary = (command.__doc__ or "").strip().partition("\n")[0]  # or the list would cut it short
+        app.command(entry.name, short_help=summary, hidden=entry.value in listed)(
+            command
+        )  # an alias is hidden
         listed.add(entry.value)
     return app
 

@@ -21,10 +21,12 @@ def _run(task: Task) -> Outcome:
 def cluster_workers(address: str) -> Iterator[Submit]:
     try:
         from distributed import Client
+        from distributed.comm import get_address_host_port
     except ImportError:
         raise OccbridgeError('--scheduler needs Dask: pip install "occbridge[cluster]"') from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)  # each failure gets its own line instead
     try:
+        get_address_host_port(address)  # a client with a malformed address takes a minute to close
         client = Client(address, set_as_default=False)
     except (OSError, ValueError) as error:
         raise OccbridgeError(f"cannot reach the scheduler at {address}: {error}") from None

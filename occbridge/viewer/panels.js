@@ -58,25 +58,33 @@ function player(steps, pick) {
   return controls;
 }
 
-// States stand in rows by their longest path from the start; each arc takes the first lane that is free.
-function diagramPanel(arcs, items, listed) {
+// As in a graph of commits: each state has a row of its own, and each arc the first lane that is free.
+function layOut(arcs) {
   const depth = new Map(arcs.flatMap((arc) => [[arc.before, 0], [arc.after, 0]]));
   for (let round = 0; round < depth.size; round++) {
     for (const { before, after } of arcs) depth.set(after, Math.max(depth.get(after), depth.get(before) + 1));
   }
-  const svg = document.createElementNS("http://www.w3.org/2000/svg", "svg");
-  const path = svg.appendChild(document.createElementNS(svg.namespaceURI, "path"));
-  const grid = element("div", { className: "lanes" }, svg), rows = [], dots = new Map(), lanes = [];
-  for (const [state, row] of depth) {
-    rows[row] ??= grid.appendChild(element("div", { className: "state", style: `grid-row: ${2 * row + 1}` }));
-    dots.set(state, rows[row].appendChild(element("i")));
-  }
-  const boxes = arcs.map((arc) => {
-    const from = depth.get(arc.before), to = depth.get(arc.after);
+  const states = [...depth.keys()].sort((a, b) => depth.get(a) - depth.get(b)), lanes = [];
+  const places = arcs.map((arc) => {
+    const from = states.indexOf(arc.before), to = states.indexOf(arc.after);
     let lane = lanes.findIndex((taken) => taken.every(([start, end]) => end <= from || to <= start));
     if (lane < 0) lane = lanes.push([]) - 1;
     lanes[lane].push([from, to]);
-    const entries = arc.items.map((number) => {
+    return { from, to, lane };
+  });
+  return { rows: states.length, places };
+}
+
+function diagramPanel(arcs, items, listed) {
+  const svg = document.createElementNS("http://www.w3.org/2000/svg", "svg");
+  const path = svg.appendChild(document.createElementNS(svg.namespaceURI, "path"));
+  const grid = element("div", { className: "lanes" }, svg), { rows, places } = layOut(arcs);
+  const dots = Array.from({ length: rows }, (_, row) => {
+    const { lane } = places.find(({ from, to }) => from === row || to === row);
+    return grid.appendChild(element("i", { className: "state", style: `grid-area: ${2 * row + 1} / ${lane + 1}` }));
+  });
+  const boxes = places.map(({ from, to, lane }, arc) => {
+    const entries = arcs[arc].items.map((number) => {
       const { label, detail } = items[number];
       const entry = listed.has(number) ? itemButton(number, label) : element("div", { className: "item" }, label);
       return Object.assign(entry, { title: detail });
@@ -84,7 +92,6 @@ function diagramPanel(arcs, items, listed) {
     const style = `grid-area: ${2 * from + 2} / ${lane + 1} / ${2 * to + 1}`;
     return grid.appendChild(element("div", { className: "arc", style }, ...entries));
   });
-  grid.style.gridTemplateColumns = `repeat(${lanes.length}, auto)`;
 
   function link(upper, lower) {
     const [frame, a, b] = [grid, upper, lower].map((node) => node.getBoundingClientRect());
@@ -96,7 +103,7 @@ function diagramPanel(arcs, items, listed) {
       : `M${x0},${y0 - 5} Q${x1},${y0 - 5} ${x1},${y0 + 6} V${y1}`;
   }
   new ResizeObserver(() => {
-    const links = arcs.map((arc, n) => link(dots.get(arc.before), boxes[n]) + link(boxes[n], dots.get(arc.after)));
+    const links = places.map(({ from, to }, arc) => link(dots[from], boxes[arc]) + link(boxes[arc], dots[to]));
     path.setAttribute("d", links.join(""));
   }).observe(grid);
   return grid;

@@ -1,6 +1,7 @@
 // One shape of a scene as three.js objects, with marks painted on it.
 
 const PLAIN = new THREE.Color("#c3cad4");
+const BEHIND_EDGES = { side: THREE.DoubleSide, polygonOffset: true, polygonOffsetFactor: 1.5, polygonOffsetUnits: 2 };
 
 const bytesOf = (text) => Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
 const floatsOf = (text) => new Float32Array(bytesOf(text).buffer);
@@ -32,10 +33,7 @@ class Solid extends THREE.Group {
       .setAttribute("color", new THREE.BufferAttribute(new Float32Array(nodes.length), 3))
       .setIndex(new THREE.BufferAttribute(this.triangles, 1));
     geometry.computeVertexNormals();
-    this.mesh = new THREE.Mesh(geometry, new THREE.MeshPhongMaterial({
-      vertexColors: true, side: THREE.DoubleSide, specular: 0x181818,
-      polygonOffset: true, polygonOffsetFactor: 1.5, polygonOffsetUnits: 2, // so that edges win
-    }));
+    this.mesh = new THREE.Mesh(geometry, new THREE.MeshPhongMaterial({ ...BEHIND_EDGES, vertexColors: true }));
     this.painted = new THREE.Group();
     this.add(this.mesh, this.painted);
 
@@ -73,13 +71,22 @@ class Solid extends THREE.Group {
     });
     color.needsUpdate = true;
     if (lit.length === this.triangles.length) return;
-    // Marked faces shine through what hides them, or a pick on the far side would show nothing.
-    const hidden = new THREE.BufferGeometry().setIndex(lit);
-    hidden.setAttribute("position", position.clone()).setAttribute("color", color.clone());
-    this.painted.add(new THREE.Mesh(hidden, new THREE.MeshBasicMaterial({
-      vertexColors: true, side: THREE.DoubleSide, transparent: true, opacity: 0.16,
-      depthFunc: THREE.GreaterDepth, depthWrite: false,
-    })));
+    const geometry = new THREE.BufferGeometry().setIndex(lit);
+    geometry.setAttribute("position", position.clone()).setAttribute("color", color.clone());
+    this.shineThrough(geometry);
+  }
+
+  // Or a pick on the far side would show nothing. The stencil spares what is marked or tinted already.
+  shineThrough(geometry) {
+    const common = {
+      ...BEHIND_EDGES, transparent: true, depthWrite: false,
+      stencilWrite: true, stencilRef: 1, stencilFunc: THREE.NotEqualStencilFunc, stencilZPass: THREE.ReplaceStencilOp,
+    };
+    const passes = [{ colorWrite: false }, { vertexColors: true, opacity: 0.3, depthFunc: THREE.GreaterDepth }];
+    passes.forEach((own, order) => {
+      const mesh = new THREE.Mesh(geometry, new THREE.MeshBasicMaterial({ ...common, ...own }));
+      this.painted.add(Object.assign(mesh, { renderOrder: order - passes.length }));
+    });
   }
 
   paintEdges(edges, colour) {

@@ -1,0 +1,164 @@
+"""The page in a real browser. These tests skip where there is no Chromium with its driver."""
+
+import base64
+import io
+import os
+import shutil
+
+import numpy as np
+import pytest
+from calls import call
+from parts import EXAMPLES, box, rod
+
+import symmetry
+from occbridge.kernel import compound
+from occbridge.viewer import Arc, Colour, Guide, Item, Layer, Mark, Scene, Shape, write_page
+from symmetry.layers import notebook_html
+
+FLAGS = (
+    "--headless --window-size=1300,800 --use-angle=swiftshader --enable-unsafe-swiftshader --disable-quic "
+    "--no-first-run --disable-background-networking --disable-component-update --disable-sync"
+)
+HOSTILE = '</script><img src=x onerror="document.title=1"><!-- $title'
+TOP, BOTTOM = 5, 4  # faces of a box
+
+
+class Page:
+    def __init__(self, driver):
+        self.driver = driver
+
+    def open(self, path):
+        self.driver.get(path.as_uri())
+        self.wait()
+
+    def wait(self):
+        self.driver.find_element("css selector", "body[aria-busy=false]")
+
+    def find(self, selector):
+        return self.driver.find_element("css selector", selector)
+
+    def texts(self, selector):
+        script = "return [...document.querySelectorAll(arguments[0])].map(node => node.textContent)"
+        return self.driver.execute_script(script, selector)
+
+    def pick(self, label, within="layers"):
+        self.driver.find_element("xpath", f"//*[@id='{within}']//button[contains(., '{label}')]").click()
+
+    def pixels(self):
+        from PIL import Image
+
+        png = self.driver.execute_script("return document.querySelector('canvas').toDataURL().split(',')[1]")
+        return np.array(Image.open(io.BytesIO(base64.b64decode(png))), int)
+
+    def share(self, test):
+        """The share of the drawn pixels whose red, green and blue pass a test."""
+        pixels = self.pixels()
+        return test(*pixels[pixels[..., 3] > 250][:, :3].T).mean()
+
+
+def warm(red, green, blue):
+    return red > blue + 25
+
+
+def dark(red, green, blue):
+    return red + green + blue < 200
+
+
+@pytest.fixture(scope="module")
+def driver():
+    webdriver = pytest.importorskip("selenium.webdriver")
+    browser = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if not browser or not shutil.which("chromedriver"):
+        pytest.skip("there is no Chromium with chromedriver")
+    options = webdriver.ChromeOptions()
+    options.binary_location = browser
+    is_root = hasattr(os, "geteuid") and os.geteuid() == 0
+    for flag in FLAGS.split() + ["--no-sandbox"] * is_root:
+        options.add_argument(flag)
+    with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as driver:
+        driver.implicitly_wait(30)
+        yield driver
+
+
+@pytest.fixture
+def page(driver):
+    yield Page(driver)
+    assert driver.execute_script("return performance.getEntriesByType('resource').length") == 0
+    assert [entry for entry in driver.get_log("browser") if entry["level"] == "SEVERE"] == []
+
+
+def test_a_picked_item_lights_up_its_cells(page, tmp_path):
+    items = [
+        Item("top", [Mark(Colour.ORANGE, faces=[TOP], meaning="the lid")]),
+        Item("bottom", [Mark(Colour.ORANGE, faces=[BOTTOM])]),
+        Item("edge", [Mark(Colour.ORANGE, edges=np.arange(1))]),
+        Item("corner", [Mark(Colour.ORANGE, vertices=[0])]),
+        Item("axis", guides=[Guide("axis", (1e6 + 5, 5, 0), (0, 0, 1))]),
+    ]
+    far_cube = Shape(box((1e6, 0, 0), (10, 10, 10)))
+    write_page(path := tmp_path / "page.html", [Scene("cube", [far_cube], [Layer("Cells", items)])])
+    page.open(path)
+    assert page.share(warm) == 0 and page.share(dark) > 0.001
+    page.pick("top")
+    assert 0.2 < page.share(warm) < 0.4 and page.texts("#legend li") == ["the lid"]
+    page.pick("Top", within="views")
+    assert page.share(warm) > 0.95
+    page.find("canvas").click()
+    assert page.find("#status").text == f"face {TOP}"
+    page.pick("Iso", within="views")
+    for label, least, most in (("bottom", 0.1, 0.4), ("edge", 0.002, 0.03), ("corner", 1e-4, 0.002)):
+        page.pick(label)
+        assert least < page.share(warm) < most
+    page.pick("axis")
+    assert page.share(lambda red, green, blue: green > red + 60) > 0.001
+    page.pick("axis")
+    assert page.share(lambda red, green, blue: green > red + 60) == 0
+
+
+def test_shapes_stand_side_by_side_and_may_be_empty(page, tmp_path):
+    shapes = [Shape(rod((0, 0, 0), 3, 5), "before"), Shape(compound([]), "after")]
+    write_page(path := tmp_path / "page.html", [Scene("cut", shapes, overview=Item("", shapes=[0, 1]))])
+    page.open(path)
+    left, right = np.array_split(page.pixels()[..., 3], 2, axis=1)
+    assert left.any() and not right.any() and page.texts("#captions div") == ["before", "after"]
+
+
+def test_names_stay_text(page, tmp_path):
+    item = Item(HOSTILE, [Mark(Colour.RED, faces=[0], meaning=HOSTILE)], detail=HOSTILE)
+    shapes, layers = [Shape(box((0, 0, 0), (1, 1, 1)), HOSTILE)], [Layer(HOSTILE, [item])]
+    extras = {"facts": [HOSTILE], "overview": item, "diagram": [Arc(0, 1, [item])], "script": HOSTILE}
+    write_page(path := tmp_path / "page.html", [Scene(HOSTILE, shapes, layers, **extras)])
+    page.open(path)
+    for selector in ("title", "h1", "#facts li", "#legend li", "#captions div", "small", ".arc", "#script"):
+        assert page.texts(selector) == [HOSTILE]
+    assert page.texts("img") == []
+
+
+def test_recover_shows_the_replay_the_graph_and_the_script(page, tmp_path):
+    call("recover", EXAMPLES / "heat_sink.step", "absent.step", "--html", "page.html", cwd=tmp_path)
+    page.open(tmp_path / "page.html")
+    assert page.texts("#script > span") == (tmp_path / "out" / "heat_sink.py").read_text().splitlines()
+    steps = page.texts("#diagram button")
+    page.pick("Play")
+    page.find("#diagram .arc button[aria-pressed=true]")
+    page.pick(steps[0], within="diagram")
+    page.find(".player input").send_keys("\ue011")  # Home
+    assert page.texts("#captions div") == [f"step 1 of {len(steps)}"] and page.share(warm) > 0.9
+    page.pick("add 30 ×")
+    assert 0.3 < page.share(warm) < 0.8
+    assert any("GridLocations" in line for line in page.texts("#script .lit"))
+    page.find("#menu option:last-child").click()
+    assert page.find("#error:not([hidden])").text == "there is no such file"
+
+
+def test_a_notebook_shows_the_papers_three_colours(page, tmp_path):
+    frame = notebook_html(symmetry.analyse(EXAMPLES / "bracket.step"))
+    (path := tmp_path / "notebook.html").write_text(f"<!DOCTYPE html><meta charset=utf-8>{frame}", "utf-8")
+    page.driver.get(path.as_uri())
+    page.driver.switch_to.frame(0)
+    page.wait()
+    page.pick("plane y = 22")
+    assert len(page.texts("#legend li")) == 3
+    assert page.share(lambda red, green, blue: (red > green + 80) & (blue < green + 10)) > 0.01
+    assert page.share(lambda red, green, blue: (red > green + 40) & (blue > green + 12)) > 0.1
+    assert page.share(lambda red, green, blue: blue > red + 60) > 0.05
