@@ -1,0 +1,15 @@
+from .board import MapBoard as MapBoard
+from .board import compare as compare
+from .errors import MapError as MapError
+from .files import read_mesh as read_mesh
+from .files import write_mesh as write_mesh
+from .map import Cell as Cell
+from .map import GMap as GMap
+from .polygons import Polygons as Polygons
+from .polygons import from_polygons as from_polygons
+from .polygons import to_polygons as to_polygons
+from .shapes import from_shape as from_shape
+from .solids import to_shape as to_shape
+from .tags import TaggedMap as TaggedMap
+from .volumes import from_volumes as from_volumes
+from .volumes import to_volumes as to_volumes

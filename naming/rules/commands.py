@@ -1,0 +1,130 @@
+"""`occbridge infer` and `occbridge apply`."""
+
+from __future__ import annotations
+
+import json as json_module
+import sys
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from occbridge import batch
+from occbridge.errors import OccbridgeError
+from occbridge.text import counted, printable
+
+from .limits import MAX_DARTS
+
+if TYPE_CHECKING:
+    from ..gmap.map import GMap
+
+Report = dict[str, Any]
+_CELLS = (("vertex", "vertices"), ("edge", "edges"), ("face", "faces"), ("volume", "volumes"))
+_Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+
+
+def infer(
+    before: Annotated[
+        Path, typer.Argument(metavar="BEFORE", help="A mesh: OBJ, OFF, or a format of meshio.")
+    ],
+    after: Annotated[Path, typer.Argument(metavar="AFTER", help="The same mesh after the operation.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="RULE.json", help="Write the rule. Without it, it is only shown.")
+    ] = None,
+    topology_only: Annotated[
+        bool, typer.Option("--topology-only", help="Fit no positions: new vertices go to barycentres.")
+    ] = False,
+    tolerance: Annotated[
+        float | None,
+        typer.Option(
+            metavar="LENGTH",
+            callback=batch.positive,
+            help="How far the rule may miss the example. [default: the rounding of its coordinates]",
+        ),
+    ] = None,
+    json: _Json = False,
+) -> None:
+    """Infer a rule, with its positions, from a mesh before and after an operation."""
+    _spare_inputs(out, before, after)
+
+    def work(report: Report) -> Iterable[str]:
+        from ..gmap.files import read_mesh
+        from . import inference, storage
+
+        old, new, name = read_mesh(before), read_mesh(after), (out or after).stem
+        rule, deviation, notes = inference.infer(
+            old, new, name=name, positions=not topology_only, tolerance=tolerance
+        )
+        if out:
+            storage.save(rule, out)
+        report.update(out=out and str(out), warnings=notes, nodes=len(rule.right.nodes), deviation=deviation)
+        report["rule"] = storage.to_dict(rule)
+        yield str(rule)
+        if deviation is not None:
+            yield f"It reproduces the example to within {deviation:.2g}."
+        if out:
+            yield f"Wrote {printable(out)}"
+
+    _run(work, {"before": str(before), "file": str(after)}, json)
+
+
+def apply(
+    rule: Annotated[
+        str,
+        typer.Argument(metavar="RULE", help="A rule file, or a built-in rule such as catmull-clark or loop."),
+    ],
+    mesh: Annotated[Path, typer.Argument(metavar="MESH", help="OBJ, OFF, or a format of meshio.")],
+    out: Annotated[Path, typer.Option(metavar="OUT.obj", help="The result, in the format that it names.")],
+    times: Annotated[int, typer.Option(metavar="N", min=0, help="How often to apply the rule.")] = 1,
+    max_darts: Annotated[
+        int, typer.Option(metavar="N", min=1, help="Refuse a run that would make more darts.")
+    ] = MAX_DARTS,
+    json: _Json = False,
+) -> None:
+    """Apply a rule to the whole of a mesh."""
+    _spare_inputs(out, mesh, Path(rule))
+
+    def work(report: Report) -> Iterable[str]:
+        from ..gmap.files import read_mesh, writable_suffix, write_mesh
+        from .rewriting import refine
+        from .storage import load
+
+        writable_suffix(out)
+        operation, old = load(rule), read_mesh(mesh)
+        new = refine(operation, old, times, max_darts=max_darts)
+        write_mesh(new, out)
+        report.update(out=str(out), before=_counts(old), after=_counts(new))
+        for path, counts in ((mesh, report["before"]), (out, report["after"])):
+            cells = (counted(counts[plural], noun, plural) for noun, plural in _CELLS if plural in counts)
+            yield f"{printable(path)}: {', '.join(cells)}"
+
+    _run(work, {"file": str(mesh), "rule": rule, "times": times}, json)
+
+
+def _counts(gmap: GMap) -> dict[str, int]:
+    return {plural: count for (_, plural), count in zip(_CELLS, gmap.counts())} | {"darts": len(gmap)}
+
+
+def _spare_inputs(out: Path | None, *inputs: Path) -> None:
+    try:
+        clash = out is not None and any(path.exists() and out.samefile(path) for path in inputs)
+    except OSError:  # there is no such output yet
+        return
+    if clash:
+        raise typer.BadParameter("it would overwrite an input", param_hint="--out")
+
+
+def _run(work: Callable[[Report], Iterable[str]], call: Report, as_json: bool) -> None:
+    """Do the work, which fills in the report and yields the summary, and print one of the two."""
+    report = {"schema": batch.SCHEMA, **call, "error": None, "warnings": []}
+    try:
+        lines = list(work(report))
+    except OccbridgeError as error:
+        if not as_json:
+            raise
+        print(json_module.dumps(report | {"error": str(error)}))
+        raise typer.Exit(1) from error
+    print(json_module.dumps(report) if as_json else "\n".join(lines))
+    for warning in () if as_json else report["warnings"]:
+        print(f"warning: {warning}", file=sys.stderr)
