@@ -31,7 +31,9 @@ def _level(value: float | None) -> float | None:
 
 
 def _area(value: float) -> float:
-    return value and (positive(value) or 0)
+    if value != 0:
+        positive(value)
+    return value
 
 
 def interpret(
@@ -56,7 +58,7 @@ def interpret(
     tolerance: Annotated[
         float | None,
         typer.Option(
-            metavar="MM", callback=positive, help="Of the curves on the contour. [default: 0.25 to 0.5 cells]"
+            metavar="MM", callback=positive, help="Of the curves on the contour. [default: under a cell]"
         ),
     ] = None,
     min_area: Annotated[
@@ -88,8 +90,10 @@ def interpret(
         report["error"] = str(error)
         raise
     finally:
-        if report["error"] or report["files"]:
-            print(dumps(report)) if json else _show(report)
+        if not json:
+            _show(report)
+        elif report["error"] or report["files"]:
+            print(dumps(report))
 
 
 def _outputs(out: Path, html: Path | None, field: Path, check: Path | None) -> dict[str, Path]:

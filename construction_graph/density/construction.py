@@ -43,7 +43,7 @@ def solid_of(profile: Profile, thickness: float) -> TopoDS_Shape:
 
 
 def _checked_face(outline: Outline, hole: bool) -> TopoDS_Shape:
-    """One outline at a time: the kernel's check is quadratic in the holes, and the fit has kept them apart."""
+    """One outline at a time: the kernel's check is quadratic in holes, and the fit keeps them apart."""
     face = _face(_shape(outline, hole), {})
     if not BRepCheck_Analyzer(face).IsValid():
         where = place(pairs(outline[0].poles[0]))

@@ -73,7 +73,7 @@ def sharpened(points: np.ndarray, field: Field) -> tuple[np.ndarray, np.ndarray]
     corners = corners.only(_filled(run, corners))
     if len(corners.apex) == 0:
         return none
-    kept = (run.apart(run.along[:, None], corners.middle) > corners.gap).all(1)
+    kept = (run.apart(run.along[:, None], corners.middle) - corners.gap).min(1) > 0
     kept[[0, -1]] = (kept[0], False) if run.closed else True
     order = np.argsort(np.append(run.along[kept], corners.middle))
     points, sharp = (

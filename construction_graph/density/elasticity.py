@@ -10,7 +10,7 @@ from scipy.sparse.linalg import splu
 from skfem import Basis, BilinearForm, ElementVector, FacetBasis, LinearForm
 from skfem.helpers import ddot, sym_grad, trace
 
-from occbridge.arrays import components, norm
+from occbridge.arrays import components, norm, unit
 from occbridge.errors import OccbridgeError
 
 from .loadcase import LoadCase, Place
@@ -91,7 +91,7 @@ def _supports(body: Body, case: LoadCase) -> tuple[np.ndarray, np.ndarray]:
         if place.is_point:
             means += [np.outer(_shares(body, place), np.eye(2)[axis]).ravel() for axis in axes]
             continue
-        edge = basis.get_dofs().all()
+        edge = basis.get_dofs(_facets(body, place)).all()
         held = edge[_within(basis.doflocs[:, edge], place, body.cell)]
         if len(held) == 0:
             raise _missed(body, place)
@@ -104,8 +104,8 @@ def _shares(body: Body, place: Place) -> np.ndarray:
     basis, mesh = body.basis, body.basis.mesh
     distances = norm(basis.doflocs.T - place.low)
     if place.is_point and body.nodal:
-        shares = np.maximum(1 - distances / (body.cell if distances.min() < body.cell else np.inf), 0)
-        shares = shares if _SLACK * body.cell < distances.min() < body.cell else distances == distances.min()
+        between_nodes = _SLACK * body.cell < distances.min() < body.cell
+        shares = np.maximum(1 - distances / body.cell, 0) if between_nodes else distances == distances.min()
         return shares / shares.sum()
 
     @LinearForm
@@ -117,12 +117,23 @@ def _shares(body: Body, place: Place) -> np.ndarray:
     if place.is_point and distances[basis.get_dofs().all()].min() > body.cell / 2 >= distances.min():
         shares = spread.assemble(basis)
     else:
-        facets = mesh.boundary_facets()
+        facets = _facets(body, place)
         facets = facets[body.solid[mesh.f2t[0, facets]]]
+        if len(facets) == 0:
+            raise _missed(body, place)
         shares = spread.assemble(FacetBasis(mesh, basis.elem, facets=facets, intorder=19))
     if shares.sum() <= 0:
         raise _missed(body, place)
     return shares / shares.sum()
+
+
+def _facets(body: Body, place: Place) -> np.ndarray:
+    """The edge of the mesh. A box that is a line takes only what runs along it, not what leaves it."""
+    mesh = body.basis.mesh
+    facets = mesh.boundary_facets()
+    start, end = mesh.p.T[mesh.facets[:, facets]]
+    across = (place.low == place.high) & (not place.is_point)
+    return facets[(np.abs(unit(end - start))[:, across] < 0.5).all(1)]
 
 
 def _within(points: np.ndarray, place: Place, cell: float) -> np.ndarray:

@@ -103,7 +103,7 @@ def _samples(
 def _uncrossed(
     stretches: list[Stretch], samples: list[Samples], cell: float, domain: shapely.Geometry, digits: int
 ) -> tuple[list[list[Curve]], float]:
-    """Fit ever more closely where curves cross. The last resort is the contour itself, which crosses nothing."""
+    """Fit ever more closely where curves cross. The last resort is the contour, which crosses nothing."""
     curves: dict[int, list[Curve]] = {}
     paths: dict[int, np.ndarray] = {}
     deviations, pending, attempt = np.zeros(len(stretches)), list(range(len(stretches))), 0

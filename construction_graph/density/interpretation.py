@@ -33,6 +33,8 @@ from .wording import figure, places
 if TYPE_CHECKING:
     from .check import Check
 
+_OF_DIAGONAL = 5e-4
+_SMALLEST, _FINEST = 1e-4, 1e-3  # millimetres, and a share of a cell
 _CLOSE_ENOUGH, _PROMISED = 2e-3, 1e-2  # shares of the field's volume
 
 
@@ -76,12 +78,12 @@ class Interpretation:
 
     @property
     def volume(self) -> float:
-        return self.area * self.thickness
+        return _tidy(self.area * self.thickness)
 
     @property
     def volume_fraction(self) -> float:
         """The part's share of the domain."""
-        return self.area / float(self._field.areas.sum())
+        return _tidy(self.area / self._field.areas.sum())
 
     @property
     def script(self) -> str:
@@ -117,7 +119,7 @@ class Interpretation:
             "area": self.area,
             "volume": self.volume,
             "volume_fraction": self.volume_fraction,
-            "field_volume": self._field.area * self.thickness,
+            "field_volume": _tidy(self._field.area * self.thickness),
             "faces": len(curves) + 2 * self.regions,
             "lines": len(curves) - len(splines),
             "splines": len(splines),
@@ -141,14 +143,18 @@ def interpret(
     """Turn a density field into a smooth solid. The source is a path, a table or a `meshio.Mesh`.
 
     `size` is the domain's width and height; a mesh has its own. By default the `level` keeps the field's
-    volume, and the `tolerance` is a quarter of a cell, or half for a field in black and white. Holes and
-    pieces under `min_area` are dropped. `variable` names the array in a file or a mesh that has several.
+    volume, and the `tolerance` of the curves is a fraction of a cell. Holes and pieces under
+    `min_area` are dropped. `variable` names the array in a file or a mesh that has several.
     """
     _validate(thickness, size, level, tolerance, min_area)
     domain = None if size is None else (float(size[0]), float(size[1]))
     density, notes = read_field(source, domain, variable, invert)
+    if min(density.cell_size, thickness) < _SMALLEST:
+        raise OccbridgeError(f"cells or a thickness under {_SMALLEST} mm are too small for the kernel")
+    if tolerance and tolerance < (least := _FINEST * density.cell_size):
+        raise OccbridgeError(f"the field is too coarse for a tolerance under {figure(least)} mm")
     contours = Contours(density)
-    tolerance = float(tolerance or density.cell_size / (2 if contours.stepped else 4))
+    tolerance = float(tolerance or _default_tolerance(contours))
     if level is None:
         draft = _keeping_volume(contours, tolerance, min_area)
     else:
@@ -161,7 +167,7 @@ def interpret(
         solid_of(profile, thickness),
         graph_of(profile, float(thickness), name),
         draft.contour.level,
-        draft.area,
+        _tidy(draft.area),
         float(thickness),
         tolerance,
         draft.fitted.deviation,
@@ -170,6 +176,11 @@ def interpret(
         draft.regions,
         profile,
     )
+
+
+def _tidy(value: float) -> float:
+    """Without the noise of summing."""
+    return float(f"{value:.12g}")
 
 
 def _validate(
@@ -194,6 +205,12 @@ def _validate(
         raise ValueError(f"the level must lie between 0 and 1, not {level}")
     if not min_area >= 0:
         raise ValueError(f"min_area cannot be {min_area}")
+
+
+def _default_tolerance(contours: Contours) -> float:
+    """Wide enough to pass over the cells' steps, and in a fine field over what no machine would cut."""
+    diagonal = np.hypot(*np.ptp(contours.field.nodes, axis=0))
+    return max(contours.field.cell_size / (2 if contours.stepped else 4), _OF_DIAGONAL * diagonal)
 
 
 def _draft(

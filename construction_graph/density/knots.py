@@ -1,4 +1,4 @@
-"""Choose the knots: add them where a curve strays, then take away those that it can do without."""
+"""Choose the knots: add them where a curve strays, take away those it can do without, and spread the rest."""
 
 from __future__ import annotations
 
@@ -10,13 +10,15 @@ import numpy as np
 from .splines import Fit, Samples, least_squares
 
 _FEWEST_CLOSED = 4
+_MOST_SPREAD = 40  # a longer curve never comes right everywhere at once
+_RETRIES, _HOPELESS = 2, 3
 _STRIDE = 4  # knots this far apart hardly share a span, so they can be tried together
 _BATCH = 20_000  # samples in one system: its arrays then stay in the processor's cache
 
 
 def fit_within_tolerance(curves: Sequence[Samples]) -> list[Fit | None]:
     """None for a curve that no spline follows closely enough."""
-    return [fit for batch in _batches(curves) for fit in _pruned(batch, _refined(batch))]
+    return [fit for batch in _batches(curves) for fit in _spread(batch, _pruned(batch, _refined(batch)))]
 
 
 def _batches(curves: Sequence[Samples]) -> Iterator[list[Samples]]:
@@ -59,7 +61,7 @@ def _coarsest(curve: Samples) -> np.ndarray:
 def _split(fit: Fit, curve: Samples) -> np.ndarray | None:
     """Halve the spans that stray most, as their neighbours may then come right. None if all are too short."""
     errors, widths, mode = fit.errors, np.diff(fit.breaks, append=1), _beyond_ends(fit)
-    near = np.arange(len(errors))[:, None] + [0, -1, 1, -2, 2]
+    near = np.add.outer(np.arange(len(errors)), [0, -1, 1, -2, 2])
     peaks = errors >= errors.take(near[:, :3], mode=mode).max(1)
     worst = near[(errors > 1) & (peaks | (errors > 3))]
     # A short span cannot bend on its own: it shares its poles with the long ones around it.
@@ -74,6 +76,37 @@ def _beyond_ends(fit: Fit) -> Literal["wrap", "clip"]:
     return "wrap" if fit.closed else "clip"
 
 
+def _spread(curves: Sequence[Samples], found: list[Fit | None]) -> list[Fit | None]:
+    """Try ever fewer knots, placed so that the spans share the error evenly (de Boor's equidistribution)."""
+    short = ((n, fit) for n, fit in enumerate(found) if fit and len(fit.breaks) <= _MOST_SPREAD)
+    trials = {number: _evened(fit, fewer=True) for number, fit in short if _can_lose_a_knot(fit)}
+    failures = dict.fromkeys(trials, 0)
+    while trials:
+        fits, trials = list(_fits(curves, trials)), {}
+        for number, fit in fits:
+            if fit.errors.max() <= 1:
+                found[number], failures[number] = fit, 0
+                if _can_lose_a_knot(fit):
+                    trials[number] = _evened(fit, fewer=True)
+            elif failures[number] < _RETRIES and fit.errors.max() < _HOPELESS:
+                failures[number] += 1
+                trials[number] = _evened(fit, fewer=False)
+    return found
+
+
+def _can_lose_a_knot(fit: Fit) -> bool:
+    return len(fit.breaks) > (_FEWEST_CLOSED if fit.closed else 1)
+
+
+def _evened(fit: Fit, fewer: bool) -> np.ndarray:
+    """A cubic's error grows with the fourth power of its span, and spreads to the spans beside it."""
+    near = np.add.outer(np.arange(len(fit.errors)), [-1, 0, 1])
+    needs = (fit.errors.take(near, mode=_beyond_ends(fit)) @ [0.2, 0.6, 0.2] + 0.02) ** 0.25
+    count = len(needs) - fewer
+    shares = np.append(0, needs.cumsum())
+    return np.interp(np.arange(count) * shares[-1] / count, shares, np.append(fit.breaks, 1))
+
+
 def _pruned(curves: Sequence[Samples], found: list[Fit | None]) -> list[Fit | None]:
     """Try each knot in turn, first taking it out and then merging it with the next."""
     for merge in (False, True):
@@ -81,7 +114,7 @@ def _pruned(curves: Sequence[Samples], found: list[Fit | None]) -> list[Fit | No
             chosen = {
                 number: np.arange(1 + phase, len(fit.breaks) - merge, _STRIDE)
                 for number, fit in enumerate(found)
-                if fit and len(fit.breaks) > (_FEWEST_CLOSED if fit.closed else 1)
+                if fit and _can_lose_a_knot(fit)
             }
             for _ in range(2):  # the second time without the knots that proved to be needed
                 before = {n: fit for n, knots in chosen.items() if len(knots) and (fit := found[n])}

@@ -66,7 +66,7 @@ def read_load_case(source: str | os.PathLike[str] | Mapping[str, Any]) -> LoadCa
 
 
 def _load_case(data: Mapping[str, Any]) -> LoadCase:
-    if data.get("version", VERSION) != VERSION:
+    if _number(data.get("version", VERSION), "version") != VERSION:
         raise ReadError(
             f"the load case has format version {data['version']!r}, and this release reads {VERSION}"
         )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pythoncdt as cdt
@@ -32,7 +33,7 @@ def triangulate(profile: Profile, size: float, turn: float, spots: np.ndarray, s
     edges = np.concatenate([np.column_stack([ring, np.roll(ring, -1)]) for ring in numbers])
     points = pairs(np.concatenate([*rings, _seeds(profile, spots, spot_size)]))
 
-    mesher = cdt.Triangulation(
+    mesher: Any = cdt.Triangulation(
         cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.TRY_RESOLVE, 0.0
     )
     mesher.insert_vertices(points)

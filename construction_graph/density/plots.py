@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.tri import Triangulation
 
 from occbridge.arrays import norm, unit
 
@@ -32,9 +31,9 @@ def plot(
     size, moved = max(width, height), norm(displacements)
     scale = float(f"{_SHOWN_BEND * size / moved.max():.1g}")
 
-    bent.tripcolor(Triangulation(*nodes.T, triangles), np.zeros(len(nodes)), cmap="Greys", vmin=-1, vmax=6)
-    deformed = Triangulation(*(nodes + scale * displacements).T, triangles)
-    canvas.colorbar(bent.tripcolor(deformed, moved, shading="gouraud", cmap="viridis", vmin=0), label="mm")
+    bent.tripcolor(*nodes.T, triangles, np.zeros(len(nodes)), cmap="Greys", vmin=-1, vmax=6)
+    deformed = *(nodes + scale * displacements).T, triangles
+    canvas.colorbar(bent.tripcolor(*deformed, moved, shading="gouraud", cmap="viridis", vmin=0), label="mm")
     bent.set_title(f"Displacement, up to {figure(moved.max())} mm (drawn × {figure(scale)})", fontsize=11)
 
     top = _most_of(nodes, triangles, stress)
