@@ -24,12 +24,12 @@ _OFF_HEADER = re.compile(r"(?:ST)?C?N?OFF(\d*)", re.IGNORECASE)  # some writers 
 _MISTYPED = re.compile(r"[vf][^a-z_]|[VF]$")
 
 
-def decoded(data: bytes) -> str:
-    """Text in the encoding that it marks. A legacy code page can only spoil comments and names."""
+def decoded(data: bytes, errors: str = "replace") -> str:
+    """Text in the encoding that it marks. In a mesh, a legacy code page spoils only comments and names."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and b"\0" in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    return data.decode(encoding, errors="replace").replace("\ufeff", "").rstrip("\x1a\0")
+    return data.decode(encoding, errors).replace("\ufeff", "").rstrip("\x1a\0")
 
 
 def parse_obj(text: str) -> Polygons:

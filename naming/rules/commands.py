@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json as json_module
-import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -63,6 +62,7 @@ def infer(
         yield str(rule)
         if deviation is not None:
             yield f"It reproduces the example to within {deviation:.2g}."
+        yield from (f"Note: {note}." for note in notes)
         if out:
             yield f"Wrote {printable(out)}"
 
@@ -126,5 +126,3 @@ def _run(work: Callable[[Report], Iterable[str]], call: Report, as_json: bool) -
         print(json_module.dumps(report | {"error": str(error)}))
         raise typer.Exit(1) from error
     print(json_module.dumps(report) if as_json else "\n".join(lines))
-    for warning in () if as_json else report["warnings"]:
-        print(f"warning: {warning}", file=sys.stderr)

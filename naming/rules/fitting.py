@@ -27,7 +27,7 @@ _SAMPLE = 120  # vertices of each valence that the weights are fitted to; all of
 _LONGEST_PATH = 4  # reaches the wings of the butterfly
 
 _REGULAR = "the example is flat or symmetric, so other weights fit it as well; the simplest were kept"
-_TRIANGLES = "the example has only triangles, so on other faces the rule may differ from its source"
+_ALIKE = "all faces of the example have {} sides, so on others the rule may differ from its source"
 _NO_INSIDE = (
     "the example shows some vertices only on the border, so inside the rule may differ from its source"
 )
@@ -80,8 +80,10 @@ class Fitter:
             positions[node], miss = self._placement(vertices, part)
             deviation = max(deviation, miss)
             reaching |= not all(self._is_local(term.path, part.positions) for term in positions[node].terms)
-        if reaching and (np.bincount(self._labels((0, 1))) == 6).all():
-            self._notes[_TRIANGLES] = None
+        weighted = any(placement.terms != Placement().terms for placement in positions.values())
+        sides = np.bincount(self._labels((0, 1))) // 2
+        if weighted and sides.min() == sides.max():
+            self._notes[_ALIKE.format(sides[0])] = None
         return Fit(positions, reaching and not self._free.any(), deviation, tuple(self._notes))
 
     def _placement(self, vertices: _Vertices, part: Part) -> tuple[Placement, float]:

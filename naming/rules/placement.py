@@ -38,6 +38,10 @@ class Placement:
     border: tuple[Term, ...] | None = None
     lift: float = 0.0
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "terms", _as_tuples(self.terms))
+        object.__setattr__(self, "border", None if self.border is None else _as_tuples(self.border))
+
     def __str__(self) -> str:
         text = _sum_text(self.terms)
         if self.lift:
@@ -61,6 +65,13 @@ class Placement:
                 total = sum(weight_at(weight, valence) for weight, _ in terms)
                 if not math.isclose(total, 1, abs_tol=1e-9):
                     raise RuleError(f"the weights of node {node} add up to {total:.10g}, not to 1", node)
+
+
+def _as_tuples(terms: Sequence[Term]) -> tuple[Term, ...]:
+    return tuple(
+        Term(weight, tuple(tuple(step) if isinstance(step, list) else step for step in path))
+        for weight, path in terms
+    )
 
 
 def _sum_text(terms: Sequence[Term]) -> str:

@@ -33,11 +33,15 @@ def load(source: str | PathLike[str]) -> Rule:
     if isinstance(source, str) and (rule := _builtin(source)):
         return rule
     try:
-        return _parse(json.loads(decoded(Path(source).read_bytes()), object_pairs_hook=_without_repeats))
+        return _parse(
+            json.loads(decoded(Path(source).read_bytes(), "strict"), object_pairs_hook=_without_repeats)
+        )
     except FileNotFoundError:
         raise RuleError(f"{source} is no file, nor a built-in rule: {', '.join(builtin_names())}") from None
     except OSError as error:
         raise RuleError(f"cannot read {source}: {error.strerror or error}") from error
+    except UnicodeError:
+        raise RuleError(f"{source} is not in Unicode: save it as UTF-8") from None
     except (ValueError, RecursionError) as error:
         raise RuleError(f"{source} is not JSON: {error}") from None
     except RuleError as error:
@@ -136,7 +140,7 @@ def _terms(data: Any, what: str) -> tuple[Term, ...]:
         weight, path = term["weight"], _typed(term["path"], list, f"a path of {what}")
         if isinstance(weight, dict):
             weight = {int(n) if n.isdecimal() else n: entry for n, entry in weight.items()}
-        terms.append(Term(weight, tuple(tuple(step) if isinstance(step, list) else step for step in path)))
+        terms.append(Term(weight, path))
     return tuple(terms)
 
 

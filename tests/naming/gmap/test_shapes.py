@@ -16,11 +16,10 @@ PLANAR = {
     "two holes": (cut(BLOCK, box((1, 1, -1), (2, 2, 5)), box((5, 5, -1), (2, 2, 5))), -2),
     "cavity": (cut(BLOCK, box((1, 1, 1), (2, 2, 1))), 4),
     "island in a cavity": (compound([cut(BLOCK, box((1, 1, 0.5), (4, 4, 2))), box((2, 2, 1), (1, 1, 1))]), 6),
-    "pocket that touches the rim": (cut(BLOCK, prism([(4, 0, 2), (6, 3, 2), (2, 3, 2)], (0, 0, 2))), None),
     "mirrored": (moved(cut(BLOCK, box((1, 1, -1), (2, 2, 5))), np.diag([-1.0, 1, 1, 1])), 0),
     "turned": (moved(cut(BLOCK, box((1, 1, 2), (2, 2, 5))), random_motion(1)), 2),
 }
-CURVED = {
+OTHERS = {
     "rod": (rod((0, 0, 0), 1, 2), 2),
     "ball": (ball((0, 0, 0), 1), 2),
     "cone": (cone((0, 0, 0), 1, 0, 2), 2),
@@ -28,21 +27,22 @@ CURVED = {
     "flange": (flange(6), 2 - 2 * 7),
     "dimple at the rim": (cut(BLOCK, cone((7, 4, 3), 2, 0, 2, (0, 0, -1))), 2),
     "hole that grazes a wall": (cut(BLOCK, rod((4, 2, -1), 2, 5)), 2),
+    "pocket that touches the rim": (cut(BLOCK, prism([(4, 0, 2), (6, 3, 2), (2, 3, 2)], (0, 0, 2))), 2),
     "pockets that touch": (cut(BLOCK, box((1, 1, -1), (2, 2, 5)), box((3, 3, -1), (2, 2, 5))), 0),
 }
 
 
-@pytest.mark.parametrize("name", [*PLANAR, *CURVED])
+@pytest.mark.parametrize("name", [*PLANAR, *OTHERS])
 def test_any_solid_is_a_closed_map_of_its_genus(name):
-    shape, euler = (PLANAR | CURVED)[name]
+    shape, euler = (PLANAR | OTHERS)[name]
     solid = gmap.from_shape(shape)
     solid.check()
     vertices, edges, faces, _ = solid.counts()
     assert faces == len(cells(shape, 2)) and (solid.alpha[2] != solid.darts).all()
-    assert vertices - edges + faces == (euler if euler is not None else 2)
+    assert vertices - edges + faces == euler
 
 
-@pytest.mark.parametrize("name", [name for name, (_, euler) in PLANAR.items() if euler is not None])
+@pytest.mark.parametrize("name", PLANAR)
 def test_a_planar_solid_comes_back(name):
     shape, _ = PLANAR[name]
     back = gmap.to_shape(gmap.from_shape(shape))

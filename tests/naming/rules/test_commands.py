@@ -26,7 +26,8 @@ def test_a_rule_from_two_files_runs_on_a_mesh_of_another_genus(run, tmp_path):
     for name, mesh in files.items():
         (tmp_path / f"{name}.obj").write_text(obj_text(mesh, 6))
     report = json.loads(run("infer a.obj b.obj --out rule.json --json").stdout)
-    assert (report["error"], report["warnings"], report["nodes"]) == (None, [], 12)
+    assert (report["error"], report["nodes"]) == (None, 12)
+    assert ["have 3 sides" in warning for warning in report["warnings"]] == [True]
     done = run("apply rule.json torus.obj --out out.off --times 2")
     assert done.stdout.splitlines()[1] == "out.off: 2880 vertices, 8640 edges, 5760 faces"
     assert_same(gmap.read_mesh(tmp_path / "out.off"), centroid(midpoint(centroid(midpoint(other)))), 1e-6)

@@ -4,6 +4,7 @@ from functools import reduce
 import numpy as np
 import pytest
 from parts import EXAMPLES
+from scipy.spatial import Delaunay
 
 from naming import gmap, rules
 from naming.rules import InferenceError, MatchError
@@ -167,3 +168,31 @@ def test_an_input_with_fewer_digits_than_its_result():
     points, faces = blob(30, 2)
     rule = infer((points.round(4), faces), centroid(midpoint((points, faces)))).rule
     assert_same(result(rule, torus(5, 4)), centroid(midpoint(torus(5, 4))))
+
+
+def tetrahedra(count, seed):
+    points = np.random.default_rng(seed).random((count, 3))
+    return points, Delaunay(points).simplices
+
+
+def starred(points, cells):
+    """A vertex in each tetrahedron."""
+    pieces = [
+        np.where(np.arange(4) == k, len(points) + np.arange(len(cells))[:, None], cells) for k in range(4)
+    ]
+    return np.vstack([points, points[cells].mean(1)]), np.random.default_rng(0).permutation(np.vstack(pieces))
+
+
+@pytest.mark.parametrize("count", [4, 5, 12])
+def test_a_rule_on_volumes(count):
+    def volumes(points, cells):
+        return gmap.from_volumes(points, [("tetra", cells)])
+
+    def centres(mesh):
+        points, ((_, cells),) = gmap.to_volumes(mesh)
+        return np.sort(points[cells].mean(1), axis=0)
+
+    example, other = tetrahedra(count, 0), tetrahedra(15, 1)
+    rule = rules.infer(volumes(*example), volumes(*starred(*starred(*example)))).rule
+    own, expected = rules.refine(rule, volumes(*other)), volumes(*starred(*starred(*other)))
+    assert own.counts() == expected.counts() and centres(own) == pytest.approx(centres(expected))

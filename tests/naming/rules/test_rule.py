@@ -162,6 +162,12 @@ def test_text_in_a_file_stays_text(tmp_path):
     assert "\x1b" not in str(rules.load(stored(tmp_path, name="\x1b[2J")))
 
 
+def test_a_file_in_a_legacy_code_page_is_not_guessed_at(tmp_path):
+    (tmp_path / "rule.json").write_text(SAMPLE.read_text().replace("loop", "pièce"), encoding="cp1252")
+    with pytest.raises(RuleError, match="save it as UTF-8"):
+        rules.load(tmp_path / "rule.json")
+
+
 def test_an_unknown_name_lists_the_built_in_rules():
     with pytest.raises(RuleError, match="no file, nor a built-in rule: butterfly, catmull-clark"):
         rules.load("catmul")
