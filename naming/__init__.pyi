@@ -19,6 +19,8 @@ from .offsets import offset as offset
 from .offsets import shell as shell
 from .picking import extract as extract
 from .reference import Reference as Reference
+from .revisions.revision import Revision as Revision
+from .revisions.revision import diff as diff
 from .sweeps import extrude as extrude
 from .sweeps import loft as loft
 from .sweeps import revolve as revolve

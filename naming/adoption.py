@@ -31,7 +31,7 @@ def adopt(builder: Any, *inputs: Body, id: str, result: Any = None) -> Body:
     """
     steps = steps_of(*inputs)
     if not (hasattr(builder, "History") or (hasattr(builder, "Modified") and hasattr(builder, "Generated"))):
-        raise TypeError(f"a {type(builder).__name__} keeps no history; naming.revise needs none")
+        raise TypeError(f"a {type(builder).__name__} keeps no history; naming.diff needs none")
     if result is None and not hasattr(builder, "Shape"):
         raise TypeError(f"a {type(builder).__name__} has no shape of its own, so pass it as `result`")
     with attempting(id, "give this builder's result"):

@@ -14,9 +14,9 @@ from OCP.gp import gp_Pnt, gp_Vec
 from OCP.GProp import GProp_GProps
 from OCP.TopAbs import TopAbs_EDGE, TopAbs_REVERSED
 
-from occbridge.kernel import as_edge
+from occbridge.kernel import as_edge, explore
 
-from .cells import EDGE, FACE, SOLID, VERTEX, ShapeCells, explore
+from .cells import EDGE, FACE, SOLID, VERTEX, ShapeCells
 from .reference import Rank, Triple
 
 NOWHERE: Triple = (0.0, 0.0, 0.0)
@@ -161,7 +161,7 @@ def _edge_aspect(cells: ShapeCells, number: int) -> Aspect:
         return Aspect(
             kind, _unit(tangent.Crossed(normal).Multiplied(1 - 2 * (use.Orientation() == TopAbs_REVERSED)))
         )
-    along, away = gp_Vec(*_unit(tangent)), gp_Vec(gp_Pnt(*cells.middle), point)
+    along, away = gp_Vec(*_unit(tangent)), gp_Vec(gp_Pnt(*cells.points.mean(0)), point)
     across = away.Subtracted(along.Multiplied(away.Dot(along)))
     return Aspect(kind, _unit(across) if across.Magnitude() > 1e-6 else _upright(tangent))
 

@@ -11,8 +11,10 @@ from OCP.BRep import BRep_Tool
 from OCP.TopAbs import TopAbs_EDGE, TopAbs_REVERSED
 from OCP.TopExp import TopExp
 
+from occbridge.kernel import explore
+
 from .appearance import aspect, points_along
-from .cells import EDGE, FACE, VERTEX, explore
+from .cells import EDGE, FACE, VERTEX
 from .changes import NONE
 from .landmarks import Survey
 from .lineage import Path, Root, motion, paths, roots
@@ -42,6 +44,9 @@ class Atlas:
 
     def roots(self, dimension: int, number: int) -> frozenset[Root]:
         return roots(self.step, dimension)[number]
+
+    def loops(self, face: int) -> int:
+        return self.cells.cell(FACE, face).NbChildren()
 
     def in_order(self, some: frozenset[Root]) -> list[Root]:
         """The oldest first, since it is the likeliest to stay."""
@@ -154,7 +159,7 @@ class Atlas:
         }
 
     def _ends(self, edge: int, lead: frozenset[int], mirrored: bool) -> list[tuple[str, int]]:
-        """The vertices, with `<` for the start and `>` for the end as the leading face runs along the edge."""
+        """The vertices, `<` for the start and `>` for the end as the leading face runs along the edge."""
         shape = self.cells.cell(EDGE, edge)
         ends = [self.cells.number(VERTEX, end(shape)) for end in (TopExp.FirstVertex_s, TopExp.LastVertex_s)]
         faces, signs = self.above(EDGE, edge, FACE), ("", "")

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
 from OCP.BRepFilletAPI import BRepFilletAPI_MakeChamfer, BRepFilletAPI_MakeFillet
 
 from occbridge.kernel import compound
@@ -54,8 +53,7 @@ def _blend(kind: Any, body: Body, choices: Iterable[Any], size: float, id: str) 
             builder = _loaded(kind, ShapeCells(*copies), edges, size)
             builder.Build()
         step = Built(id, [source], builder, result_of(builder, id, f"the kernel gave up: {cause}"), copies)
-    touched = np.setdiff1d(step.after.numbers(FACE), step.survivors(FACE)).tolist()
-    valid(compound(step.after.cell(FACE, face) for face in touched), id, cause)
+    valid(compound(step.after.cell(FACE, face) for face in step.newcomers(FACE)), id, cause)
     return Body(step)
 
 

@@ -13,7 +13,7 @@ from occbridge.kernel import unwrap
 from .answer import Answer
 from .atlas import Atlas
 from .board import Board
-from .cells import DIMENSIONS, FACE
+from .cells import DIMENSIONS, FACE, own_handle
 from .changes import Address
 from .lineage import composed
 from .names import name_of
@@ -37,12 +37,12 @@ class Body:
 
     @property
     def shape(self) -> TopoDS_Shape:
-        return self._step.shape
+        return own_handle(self._step.shape)
 
     @property
     def wrapped(self) -> TopoDS_Shape:
         """The shape, so that a body serves wherever a shape is taken."""
-        return self._step.shape
+        return self.shape
 
     @property
     def board(self) -> Board:

@@ -15,11 +15,14 @@ from OCP.TopoDS import TopoDS_Shape
 from occbridge.kernel import compound, index_of, members, shape_list
 
 from .body import Body, steps_of
-from .cells import DIMENSION_OF, EDGE, FACE, SOLID, children
+from .cells import DIMENSION_OF, EDGE, FACE, SOLID, VERTEX, children
 from .changes import NONE, Address
+from .completion import twins
 from .errors import OperationError, attempting
-from .shielding import detached, edges_of_curved_merges
+from .shielding import detached, edges_of_curved_merges, kept_free
 from .step import Step
+
+_CONFUSION = 1e-6
 
 
 def fuse(body: Body, *tools: Body, id: str, simplify: bool = False) -> Body:
@@ -67,12 +70,16 @@ class Overlay(Step):
         if dimension == SOLID and self._fused:
             return self._fused_solids()
         find, key = self.after.index(dimension).FindIndex, self.before.index(dimension).FindKey
-        return [
+        links = [
             (old, found - 1)
             for old in vanished
             for image in _images(key(old + 1), self._histories)
             if (found := find(image))
         ]
+        if dimension == VERTEX:  # where three shapes meet, the kernel can drop a vertex and make it anew
+            lost = sorted(set(vanished) - {old for old, _ in links})
+            links += twins(self, VERTEX, lost, self.newcomers(VERTEX), _CONFUSION)
+        return links
 
     def generators(self, dimension: int, number: int) -> Sequence[Address]:
         return self._crossings.get((dimension, number)) or super().generators(dimension, number)
@@ -80,7 +87,7 @@ class Overlay(Step):
     @cached_property
     def _crossings(self) -> dict[Address, list[Address]]:
         """The faces and edges that cross in each new edge and vertex."""
-        found = defaultdict(list)
+        found: dict[Address, list[Address]] = defaultdict(list)
         for dimension in (FACE, EDGE) if self._histories else ():
             changes, key = self.changes(dimension), self.before.index(dimension).FindKey
             for old in sorted(set(changes.links[~changes.same, 0].tolist()) - {NONE}):
@@ -110,14 +117,15 @@ class Overlay(Step):
 def _boolean(
     builder: Any, inputs: list[Step], arguments: list[Any], tools: list[Any], id: str, unify: bool
 ) -> Body:
-    if arguments and tools:
-        _run(builder, arguments, tools, id)
-        result, histories = builder.Shape(), [builder.History()]
-    else:  # the kernel refuses an empty side
-        result, histories = compound(arguments), []
-    if unify:
-        result, further = _unified(result, id)
-        histories += further
+    with kept_free(step.shape for step in inputs):
+        if arguments and tools:
+            _run(builder, arguments, tools, id)
+            result, histories = builder.Shape(), [builder.History()]
+        else:  # the kernel refuses an empty side
+            result, histories = arguments[0] if len(arguments) == 1 else compound(arguments), []
+        if unify:
+            result, further = _unified(result, id)
+            histories += further
     return Body(Overlay(id, inputs, result, histories, isinstance(builder, BRepAlgoAPI_Fuse)))
 
 

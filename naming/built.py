@@ -12,7 +12,7 @@ from OCP.TopoDS import TopoDS_Shape
 
 from .cells import DIMENSIONS, FACE, SOLID, ShapeCells
 from .changes import NONE, Address
-from .completion import COINCIDENT, links_by_faces, twins
+from .completion import links_by_faces, twins
 from .errors import OperationError
 from .step import Step
 from .testimony import Testimony, hear
@@ -39,18 +39,16 @@ class Built(Step):
         links = set(self._said.links[dimension])
         if dimension == SOLID:
             return links | self.solids_by_faces()
-        known = {new for _, new in links} | set(self.survivors(dimension).tolist())
+        known = {new for _, new in links}
         news = [
             new
-            for new in range(self.after.count(dimension))
+            for new in self.newcomers(dimension)
             if new not in known
             and ((dimension, new) not in self._said.makers or self._is_start(dimension, new))
         ]
         olds = self._rebuilt[dimension]
         if dimension < FACE and news:
-            links.update(
-                links_by_faces(self, dimension, olds, news, np.inf if self._said.moves else COINCIDENT)
-            )
+            links.update(links_by_faces(self, dimension, olds, news, self._said.moves))
         olds, news = (sorted(set(some) - {link[k] for link in links}) for k, some in enumerate((olds, news)))
         return links.union(twins(self, dimension, olds, news))
 

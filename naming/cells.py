@@ -8,11 +8,20 @@ from typing import Any
 
 import numpy as np
 from OCP.BRep import BRep_Tool
-from OCP.TopAbs import TopAbs_ShapeEnum
-from OCP.TopExp import TopExp, TopExp_Explorer
+from OCP.TopExp import TopExp
 from OCP.TopoDS import TopoDS_Iterator, TopoDS_Shape
 
-from occbridge.kernel import CELL_TYPES, ShapeIndex, as_edge, as_face, as_solid, as_vertex, members, unwrap
+from occbridge.kernel import (
+    CELL_TYPES,
+    ShapeIndex,
+    as_edge,
+    as_face,
+    as_solid,
+    as_vertex,
+    explore,
+    members,
+    unwrap,
+)
 
 from .changes import NONE, NOUNS, Address
 from .compat import AncestorMap
@@ -73,9 +82,9 @@ class ShapeCells:
         return dimension, number
 
     @cached_property
-    def middle(self) -> np.ndarray:
-        """The mean of the vertices."""
-        return np.mean([BRep_Tool.Pnt_s(as_vertex(vertex)).Coord() for vertex in self.each(VERTEX)], axis=0)
+    def points(self) -> np.ndarray:
+        """Of the vertices."""
+        return np.array([BRep_Tool.Pnt_s(as_vertex(v)).Coord() for v in self.each(VERTEX)]).reshape(-1, 3)
 
     def within(self, shape: TopoDS_Shape, dimension: int) -> list[int]:
         """The cells of one dimension in any shape, as far as they are here."""
@@ -96,16 +105,14 @@ class ShapeCells:
         return sorted({self.number(higher, owner) for owner in members(found)})
 
 
-def explore(shape: TopoDS_Shape, kind: TopAbs_ShapeEnum) -> Iterator[TopoDS_Shape]:
-    """Each use of a sub-shape, with its orientation."""
-    explorer = TopExp_Explorer(shape, kind)
-    while explorer.More():
-        yield explorer.Current()
-        explorer.Next()
-
-
 def children(shape: TopoDS_Shape) -> Iterator[TopoDS_Shape]:
     iterator = TopoDS_Iterator(shape)
     while iterator.More():
         yield iterator.Value()
         iterator.Next()
+
+
+def own_handle(shape: TopoDS_Shape) -> TopoDS_Shape:
+    """The same shape, but safe from a move in place of the given one, as build123d and CadQuery do."""
+    other = shape.Oriented(shape.Orientation())
+    return _CASTS[DIMENSION_OF[shape.ShapeType()]](other) if shape.ShapeType() in DIMENSION_OF else other

@@ -94,6 +94,8 @@ class Changes:
     def tangles(self) -> list[Group]:
         """The splits, merges and regroupings."""
         links = self.links[~self._alone & (self.links != NONE).all(1)]
+        if len(links) == 0:
+            return []
         (olds, old), (news, new) = (np.unique(side, return_inverse=True) for side in links.T)
         labels = components(len(olds) + len(news), old, len(olds) + new).tolist()
         found: dict[int, tuple[list[int], list[int]]] = {}

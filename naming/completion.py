@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -22,11 +23,16 @@ _SAMPLES = (0.1, 0.5, 0.9)
 
 
 def links_by_faces(
-    step: Step, dimension: int, olds: Iterable[int], news: Iterable[int], reach: float
+    step: Step,
+    dimension: int,
+    olds: Iterable[int],
+    news: Iterable[int],
+    moving: bool,
+    tolerance: float = COINCIDENT,
 ) -> Iterator[tuple[int, int]]:
-    """An edge or a vertex descends from the nearest one, within reach, between the ancestors of its faces."""
+    """An edge or a vertex descends from one between its faces' ancestors: in place, unless `moving`."""
     faces = step.changes(FACE)
-    heirs, bounding = {}, defaultdict(set)
+    heirs, bounding, rivals = {}, defaultdict(set), defaultdict(list)
     for old in olds:
         heirs[old] = [set(faces.descendants(face)) for face in step.before.above(dimension, old, FACE)]
         for face in set().union(*heirs[old]):
@@ -34,15 +40,34 @@ def links_by_faces(
     for new in news:
         around = step.after.above(dimension, new, FACE)
         shared = set.intersection(*(bounding[face] for face in around)) if around else set()
-        cell = step.after.cell(dimension, new)
-        gaps = {
-            old: _gap(step.before.cell(dimension, old), cell, dimension)
-            for old in sorted(shared)
-            if not any(some.isdisjoint(around) for some in heirs[old])
-        }
-        nearest = min(gaps.values(), default=np.inf)
-        if gaps and nearest <= reach:
-            yield from ((old, new) for old, gap in gaps.items() if gap <= nearest + COINCIDENT)
+        shared = {old for old in shared if not any(some.isdisjoint(around) for some in heirs[old])}
+        rivals[tuple(sorted(shared))].append(new)
+    for some, others in rivals.items():
+        pairs = [
+            (old, new)
+            for old, new in product(some, others)
+            if gap(step.before.cell(dimension, old), step.after.cell(dimension, new), dimension) <= tolerance
+        ]
+        yield from pairs
+        if moving:
+            left = (
+                sorted(set(cells) - {pair[k] for pair in pairs}) for k, cells in enumerate((some, others))
+            )
+            yield from _moved_together(step, dimension, *left)
+
+
+def _moved_together(step: Step, dimension: int, olds: list[int], news: list[int]) -> list[tuple[int, int]]:
+    """Several cells between the same faces keep their arrangement; nearness alone could swap them."""
+    if not olds or not news or (dimension != VERTEX and 1 in (len(olds), len(news))):
+        return list(product(olds, news))
+    if len(olds) != len(news):
+        return []
+    before, after = (
+        np.array([measure(cells.cell(dimension, number), dimension)[:3] for number in numbers])
+        for cells, numbers in ((step.before, olds), (step.after, news))
+    )
+    nearest = cKDTree(after - after.mean(0)).query(before - before.mean(0))[1].tolist()
+    return [(old, news[row]) for old, row in zip(olds, nearest)] if len(set(nearest)) == len(news) else []
 
 
 def twins(
@@ -60,7 +85,7 @@ def twins(
     ]
 
 
-def _gap(old: Any, new: Any, dimension: int) -> float:
+def gap(old: Any, new: Any, dimension: int) -> float:
     """Nought for edges that share a stretch, and not for those that only touch."""
     if dimension == VERTEX:
         return BRep_Tool.Pnt_s(old).Distance(BRep_Tool.Pnt_s(new))

@@ -13,14 +13,15 @@ import numpy as np
 from OCP.BRepTools import BRepTools
 from OCP.TopAbs import TopAbs_WIRE
 
-from occbridge.kernel import as_face
+from occbridge.kernel import as_face, explore
 
 from .answer import Finding
 from .appearance import aspect, checksum, digest, measure, rank_of, rounded, triple, with_rank
-from .cells import EDGE, FACE, VERTEX, ShapeCells, explore
+from .cells import EDGE, FACE, VERTEX, ShapeCells
 from .reference import Landmark
 
 _PLACES = 5
+_FLAT = ("plane", "line")
 _PARALLEL = 1e-3  # between two unit vectors
 _TILTED = 0.8  # about 45 degrees
 
@@ -36,9 +37,6 @@ class Survey:
         self._cells, self._dimension, self._numbers = cells, dimension, list(numbers)
         self._aspects = [aspect(cells, dimension, number) for number in numbers]
         self._directions = np.array([direction for _, direction in self._aspects]).reshape(-1, 3)
-        self._places = np.array([measure(cells.cell(dimension, n), dimension) for n in numbers]).reshape(
-            -1, 4
-        )
         self._rows = {number: row for row, number in enumerate(numbers)}
         self._kinds = np.array([kind for kind, _ in self._aspects], object)
         if dimension < FACE:
@@ -55,6 +53,7 @@ class Survey:
             triple(self._places[row, :3], _PLACES),
             rounded(self._places[row, 3], _PLACES),
             row,
+            len(self._numbers),
             len(peers),
             rank_of(self._places[peers, :3], peers.index(row)),
             f"{self._layout}{self._pose}{self._form}{rest:06x}",
@@ -71,8 +70,10 @@ class Survey:
     def _find(self, mark: Landmark) -> Finding:
         layout, pose, form, _ = (mark.digests[k : k + 6] for k in range(0, 24, 6))
         peers = self._peers(mark.kind, mark.direction)
+        if (mark.peers, mark.among, [mark.number]) == (1, len(self._numbers), peers):
+            return Finding("found", peers)  # the usual case, which needs no measuring
         twins = self._at(peers, (*mark.centre, mark.size))
-        alike = 0 <= mark.number < len(self._numbers) and layout == self._layout
+        alike = 0 <= mark.number < mark.among == len(self._numbers) and layout == self._layout
         if alike and pose == self._pose and mark.number in peers:
             return self._among_alike(mark, peers, twins)
         if len(twins) == 1:
@@ -84,7 +85,7 @@ class Survey:
         return self._after_redrawing(mark, peers)
 
     def _among_alike(self, mark: Landmark, peers: list[int], twins: list[int]) -> Finding:
-        """The shape is built as before, but like parts of it, such as holes, may be listed in another order."""
+        """The shape is built as before, but like parts, such as holes, may be listed in another order."""
         own = [mark.number]
         if len(peers) == 1 or mark.number in twins or self._is_on_outline(mark):
             return Finding("found", own)
@@ -97,7 +98,7 @@ class Survey:
         return Finding("ambiguous", sorted({*own, *twins, *ranked}), reason)
 
     def _after_turning(self, mark: Landmark, peers: list[int]) -> Finding:
-        """Every cell has the size that it had: the shape was turned, unless it is symmetric and was redrawn."""
+        """Every cell has kept its size: the shape was turned, unless it is symmetric and was redrawn."""
         rivals = [row for row in peers if abs(self._places[row, 3] - mark.size) < _tolerance(mark.size)]
         if rivals and mark.number not in rivals:
             reason = "the shape was either turned or redrawn from another corner"
@@ -110,10 +111,9 @@ class Survey:
             return Finding("deleted", (), "it is gone, and the cells like it have stayed")
         if carried and (not ranked or ranked == carried):
             return Finding("found", carried)
-        if len(ranked) == 1 and not carried:
-            return Finding("found", ranked)
-        if len(left := self._by_elimination(mark, peers)) == 1 and not carried:
-            return Finding("found", left)
+        for moved in (ranked, self._by_elimination(mark, peers)):
+            if len(moved) == 1 and not carried and not self._has_left_its_corners(mark):
+                return Finding("found", moved)
         near = np.flatnonzero((self._kinds == mark.kind) & (self._tilts(mark.direction) < _TILTED)).tolist()
         if near:
             return Finding(
@@ -154,11 +154,22 @@ class Survey:
         offsets = self._places[peers, :3] - mark.centre
         along = offsets @ np.array(mark.direction, float)
         distances = np.linalg.norm(offsets, axis=1)
-        flat = mark.kind.split()[:1] in (["plane"], ["line"])
-        off = np.abs(along) if flat else np.sqrt(np.maximum(distances**2 - along**2, 0))
+        off = (
+            np.abs(along) if mark.kind.startswith(_FLAT) else np.sqrt(np.maximum(distances**2 - along**2, 0))
+        )
         reach = (mark.size + self._places[peers, 3]) / 2
         near = (off < _tolerance(mark.size) + 1e-4 * distances) & (distances < reach - _tolerance(mark.size))
         return [row for row, is_near in zip(peers, near.tolist()) if is_near]
+
+    def _has_left_its_corners(self, mark: Landmark) -> bool:
+        """A side that moves takes its corners along. Where they stay, something was drawn in its place."""
+        if not mark.kind.startswith(_FLAT):
+            return False
+        offsets = self._cells.points - mark.centre
+        distances = np.linalg.norm(offsets, axis=1)
+        on = np.abs(offsets @ np.array(mark.direction, float)) < _tolerance(mark.size) + 1e-4 * distances
+        corners = offsets[on & (distances < 2 * mark.size)]
+        return bool((corners @ corners.T < 0).any())  # on both sides of where its middle was
 
     def _inner_cells(self) -> set[int]:
         """Those around the holes in faces."""
@@ -168,6 +179,11 @@ class Survey:
             for wire in explore(face, TopAbs_WIRE):
                 inner.update(() if wire.IsSame(outer) else self._cells.within(wire, self._dimension))
         return inner
+
+    @cached_property
+    def _places(self) -> np.ndarray:
+        cells = (self._cells.cell(self._dimension, number) for number in self._numbers)
+        return np.array([measure(cell, self._dimension) for cell in cells]).reshape(-1, 4)
 
     @cached_property
     def _checksums(self) -> np.ndarray:

@@ -109,7 +109,8 @@ class _Descent:
 
     def makers(self, last: Step, address: Address) -> set[Address]:
         """The first cells that a created cell goes back to, through ancestors and generators."""
-        found, seen, todo = set(), set(), [(last, address)]
+        found: set[Address] = set()
+        seen, todo = set(), [(last, address)]
         while todo:
             step, (dimension, number) = item = todo.pop()
             if item in seen:

@@ -1,4 +1,4 @@
-"""From a cell to its name. Every list and every nesting in a name is capped, so a long history adds nothing."""
+"""From a cell to its name. A name's lists and nesting are capped, so a long history adds nothing."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from .atlas import Atlas, survey, with_role, word
 from .cells import FACE, SOLID, VERTEX
 from .changes import NOUNS
 from .lineage import Root
-from .reference import DEEPEST, Name, Origin, Side, Tally
+from .reference import DEEPEST, Landmark, Name, Origin, Side, Tally
 from .resolving import candidates, family
 from .step import Step
 
@@ -52,7 +52,9 @@ def _side(atlas: Atlas, dimension: int, roots: frozenset[Root], depth: int) -> S
     return Side(tuple(origins), Tally(len(roots), atlas.extent) if len(roots) > len(origins) else None)
 
 
-def _at_source(step: Step, dimension: int, number: int, depth: int) -> tuple:
+def _at_source(
+    step: Step, dimension: int, number: int, depth: int
+) -> tuple[str, tuple[Name, ...], Landmark | None]:
     """The word, the parents and the landmark of a cell at its root."""
     key = _at_source, dimension, number, depth
     if key not in step.memory:

@@ -18,13 +18,13 @@ from OCP.gp import gp_Pln
 from OCP.TopAbs import TopAbs_SHELL
 from OCP.TopoDS import TopoDS_Shape, TopoDS_Solid
 
-from occbridge.kernel import cells, shape_list
+from occbridge.kernel import cells, explore, shape_list
 
 from .appearance import volume
 from .arguments import as_axis, nonzero
 from .body import Body, steps_of
 from .built import Built, result_of, valid
-from .cells import FACE, SOLID, explore
+from .cells import FACE, SOLID
 from .errors import OperationError, attempting
 from .picking import pick
 from .shielding import copies_of

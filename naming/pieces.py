@@ -63,10 +63,11 @@ class Family:
         exact = [cell for cell in self._cells if self._digests[cell] == piece.digest]
         if len(exact) == 1 and grown == 0:
             return Finding("found", exact)
-        heirs = [cell for cell in self._cells if self._inherits(cell, piece)]
+        gone = (_sources(piece.marks) & _sources(piece.foreign)) - self._present  # of its dividers
+        heirs = [cell for cell in self._cells if self._inherits(cell, piece, gone)]
         strangers = {cell for cell in self._cells if not self._marks[cell].isdisjoint(piece.foreign)}
         if len(heirs) == 1 and grown <= 0:
-            joined = grown < 0 and heirs[0] in strangers
+            joined = grown < 0 and (heirs[0] in strangers or bool(gone))
             return Finding("merged" if joined else "found", heirs, "it has joined another piece" * joined)
         if heirs and grown > 0 and (len(heirs) == 1 or strangers.isdisjoint(heirs)):
             return self._with_strays(piece, heirs, strangers, heirs == exact)
@@ -75,17 +76,27 @@ class Family:
             return self._by_position(piece, twins, strangers)
         if len(twins) == 1:
             return Finding("found", twins)
-        if not heirs and grown < 0 and len(strangers) == len(self._cells):
+        if not heirs and grown < 0 and not gone and all(self._far_sides(c, piece) for c in self._cells):
             return Finding("deleted", (), "this piece has vanished, and only others are left")
         return Finding("ambiguous", heirs or self._cells, "no one piece has the neighbours that this one had")
 
-    def _inherits(self, cell: int, piece: Piece) -> bool:
-        """Whether a cell is on this piece's side of more of its dividers than on their far side."""
+    def _inherits(self, cell: int, piece: Piece, gone: set[str]) -> bool:
+        """Whether a cell is on the piece's side of more of its dividers than on their far side."""
         own = self._marks[cell].intersection(piece.marks)
-        if len(own) <= piece.shared:
-            return False
-        beyond = _sources(self._marks[cell].intersection(piece.foreign)) & _sources(piece.marks)
-        return len(_sources(own)) > len(beyond - _sources(own))
+        left = {mark for mark in piece.marks if mark[0] not in gone}
+        if (
+            gone
+            and own == left
+            and (left or _holds(self._boxes[self._cells.index(cell)], np.array(piece.box)))
+        ):
+            return True
+        return len(own) > piece.shared and len(_sources(own)) > len(self._far_sides(cell, piece))
+
+    def _far_sides(self, cell: int, piece: Piece) -> set[str]:
+        """The piece's dividers that a cell touches only from beyond."""
+        marks = self._marks[cell]
+        beyond = _sources(marks.intersection(piece.foreign)) & _sources(piece.marks)
+        return beyond - _sources(marks.intersection(piece.marks))
 
     def _with_strays(self, piece: Piece, heirs: list[int], strangers: set[int], exact: bool) -> Finding:
         """There are more pieces than before. One from the middle of this one has none of its neighbours."""
@@ -116,6 +127,10 @@ class Family:
         return [self._cells[row] for row in np.flatnonzero(gaps < 10.0**-_PLACES).tolist()]
 
     @cached_property
+    def _present(self) -> set[str]:
+        return _sources(mark for own in self._marks.values() for mark in own)
+
+    @cached_property
     def _digests(self) -> dict[int, str]:
         return {cell: digest(sorted(own)) for cell, own in self._telling.items()}
 
@@ -139,7 +154,7 @@ def _varied(marks: list[Mark], most: int) -> list[Mark]:
 
 
 def _foreign(own: frozenset[Mark], dividers: set[str], others: list[frozenset[Mark]]) -> list[Mark]:
-    """A mark from the far side of each divider, then one for each near piece that has none yet."""
+    """A mark from the far side of each divider, then one from the far end of each near piece."""
     theirs = [sorted(marks - own) for marks in others]
     chosen: dict[str, list[Mark]] = {source: [] for source in sorted(dividers)}
     for mark in dict.fromkeys(mark for marks in theirs for mark in marks):
@@ -147,8 +162,9 @@ def _foreign(own: frozenset[Mark], dividers: set[str], others: list[frozenset[Ma
             chosen[mark[0]].append(mark)
     foreign = _varied([mark for marks in chosen.values() for mark in marks], _MOST_FOREIGN)
     for marks in theirs[:_MOST_FOREIGN]:
-        if set(marks).isdisjoint(foreign):
-            foreign += marks[:1]
+        further = [mark for mark in marks if mark[0] not in dividers] or marks
+        if set(further).isdisjoint(foreign):
+            foreign += further[:1]
     return foreign[:_MOST_FOREIGN]
 
 

@@ -3,7 +3,7 @@
     ref1 edge(block:+z#0 & hole:bore#1) [[...], [...]]
 
 The head names a cell after where its faces come from, and never after the operations in between.
-The JSON tail holds the evidence that the head points to: `#` a landmark, `^` a route, `*` a tally, `/` a piece.
+The JSON tail holds the evidence that it cites: `#` a landmark, `^` a route, `*` a tally, `/` a piece.
 """
 
 from __future__ import annotations
@@ -48,6 +48,7 @@ class Landmark(NamedTuple):
     centre: Triple
     size: float
     number: int
+    among: int
     peers: int  # the cells of its kind and direction, itself included
     rank: Rank  # among those
     digests: str  # of the whole shape: see `Survey`
@@ -149,6 +150,10 @@ class Reference:
             return cls(_Parser(text[start.end() :]).whole())
         except (ValueError, OverflowError, RecursionError) as error:
             raise FormatError(f"the reference is malformed: {error}") from None
+
+
+def first_source(reference: Reference) -> str:
+    return reference._name.sides[0].origins[0].id
 
 
 def describe(origin: Origin) -> str:

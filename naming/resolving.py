@@ -68,14 +68,13 @@ def family(atlas: Atlas, name: Name, matches: list[Match], finding: Finding) -> 
 def _between(atlas: Atlas, name: Name, sides: list[set[int]]) -> list[int]:
     """The edges or vertices in which a face of each side meets the others."""
     dimension = name.dimension
-    bounds = [[atlas.below(FACE, face, dimension) for face in faces] for faces in sides]
-    bounds.sort(key=lambda sets: sum(map(len, sets)))
-    cells = frozenset[int]().union(*bounds[0])
-    for sets in bounds[1:]:
-        cells = frozenset[int]().union(*(cells & some for some in sets))
+    plainest = min(sides, key=lambda faces: sum(map(atlas.loops, faces)))
+    cells = frozenset[int]().union(*(atlas.below(FACE, face, dimension) for face in plainest))
 
     def fits(cell: int) -> bool:
         faces = atlas.above(dimension, cell, FACE)
+        if any(side.isdisjoint(faces) for side in sides):
+            return False
         if len(sides) == 1:
             return sides[0].issuperset(faces) and not atlas.is_free(dimension, cell)
         # Two faces alone do not make a corner: it is where their edge closes, and nowhere else along it.

@@ -5,7 +5,8 @@ A cell that is not copied can be `unchanged` on a board, and stays shared betwee
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from OCP.BRep import BRep_Builder, BRep_Tool
@@ -27,7 +28,20 @@ _ALIKE = 1e-5  # looser than the kernel's own test, so that no merge is missed
 
 def copies_of(*steps: Step) -> list[TopoDS_Shape]:
     """Whole copies. Made together, their cells keep their numbers."""
-    return list(children(BRepBuilderAPI_Copy(compound(step.shape for step in steps), True, False).Shape()))
+    shapes = [step.shape for step in steps]
+    with kept_free(shapes):
+        return list(children(BRepBuilderAPI_Copy(compound(shapes), True, False).Shape()))
+
+
+@contextmanager
+def kept_free(shapes: Iterable[TopoDS_Shape]) -> Iterator[None]:
+    """A compound, even a passing one inside a builder, marks what it takes in as frozen."""
+    free = [shape for shape in shapes if shape.Free()]
+    try:
+        yield
+    finally:
+        for shape in free:
+            shape.Free(True)
 
 
 def detached(shape: TopoDS_Shape, some: Iterable[TopoDS_Shape]) -> tuple[TopoDS_Shape, Any]:

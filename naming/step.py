@@ -10,7 +10,7 @@ import numpy as np
 from OCP.TopoDS import TopoDS_Shape
 
 from .board import Board
-from .cells import FACE, SOLID, ShapeCells
+from .cells import FACE, SOLID, ShapeCells, own_handle
 from .changes import NONE, Address, Changes
 from .errors import DuplicateIdError
 from .reference import Hop
@@ -24,8 +24,8 @@ class Step:
 
     def __init__(self, id: str, inputs: Sequence[Step], shape: TopoDS_Shape) -> None:
         self.earlier = earlier_steps(id, inputs)
-        self.id, self.inputs, self.shape = id, tuple(inputs), shape
-        self.after = ShapeCells(shape)
+        self.id, self.inputs, self.shape = id, tuple(inputs), own_handle(shape)
+        self.after = ShapeCells(self.shape)
         self.before = inputs[0].after if len(inputs) == 1 else ShapeCells(*(step.shape for step in inputs))
         self.changes = cache(self._changes)
         self.roles, self.survivors = cache(self._roles), cache(self._survivors)
@@ -58,6 +58,8 @@ class Step:
 
     def generators(self, dimension: int, number: int) -> Sequence[Address]:
         """What made a created cell: by default, what its nearest cells above come from."""
+        if not self.inputs:
+            return ()
         for higher in range(dimension + 1, SOLID + 1):
             found = {
                 address
@@ -91,6 +93,12 @@ class Step:
         """The input cells of the highest dimension."""
         dimension = max((d for d in range(SOLID + 1) if self.before.count(d)), default=0)
         return [(dimension, number) for number in range(self.before.count(dimension))]
+
+    def newcomers(self, dimension: int) -> list[int]:
+        """The cells of the result that were in no input as such."""
+        new = np.ones(self.after.count(dimension) + 1, bool)  # the last place takes `NONE`
+        new[self.survivors(dimension)] = False
+        return np.flatnonzero(new[:-1]).tolist()
 
     def solids_by_faces(self) -> set[tuple[int, int]]:
         """Each solid descends from those that its faces bounded."""

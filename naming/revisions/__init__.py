@@ -1,0 +1,1 @@
+"""Boards from geometry, between two shapes that share no history."""

@@ -1,0 +1,72 @@
+"""The faces of one revision, as arrays."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from OCP.Bnd import Bnd_Box
+from OCP.BRepBndLib import BRepBndLib
+from OCP.TopoDS import TopoDS_Shape
+
+from occbridge.arrays import cross, norm, sum_by
+from occbridge.part import Part
+from occbridge.proximity import Proximity
+
+
+class Faces:
+    """Numbered as the shape's cells are."""
+
+    def __init__(self, shape: TopoDS_Shape) -> None:
+        self.part = Part(shape)
+        self.shapes: list[Any] = self.part.faces
+        self.surfaces, self.edges = self.part._surfaces, self.part._edges
+        self.area, self.centroid, _ = self.part._measures
+        self.proximity = Proximity(self.part)
+
+    def __len__(self) -> int:
+        return len(self.shapes)
+
+    @cached_property
+    def sort(self) -> np.ndarray:
+        """The kind of surface, and which side of it the material is on."""
+        return 2 * self.surfaces.kind + (self.surfaces.sense < 0)
+
+    @cached_property
+    def form(self) -> np.ndarray:
+        """Lengths that no motion changes: the root of the area, the perimeter and the radii."""
+        use, node = self.edges.nodes_of(self.edges.use_edge)
+        perimeter = np.bincount(self.edges.use_face[use], norm(self.edges.steps[node]), len(self))
+        radius = np.where(self.surfaces.slope == 0, self.surfaces.radius, 0)  # a cone's depends on its origin
+        return np.column_stack([np.sqrt(np.abs(self.area)), perimeter / 4, radius, self.surfaces.minor])
+
+    @cached_property
+    def facing(self) -> np.ndarray:
+        """The mean outward normal, short for a face that bends and nought for one that goes round."""
+        use, node = self.edges.nodes_of(self.edges.use_edge)
+        face = self.edges.use_face[use]
+        swept = cross(self.edges.nodes[node] - self.centroid[face], self.edges.steps[node])
+        return sum_by(face, swept * self.edges.use_sign[use, None], len(self)) / (
+            2 * self.area[:, None] + 1e-30
+        )
+
+    @cached_property
+    def boxes(self) -> np.ndarray:
+        corners = []
+        for face in self.shapes:
+            box = Bnd_Box()
+            BRepBndLib.Add_s(face, box, False)
+            corners.append((box.CornerMin().Coord(), box.CornerMax().Coord()))
+        return np.array(corners)
+
+    @cached_property
+    def neighbours(self) -> list[set[int]]:
+        beside: dict[int, set[int]] = {}
+        for face, edge in zip(self.edges.use_face.tolist(), self.edges.use_edge.tolist()):
+            beside.setdefault(edge, set()).add(face)
+        found: list[set[int]] = [set() for _ in self.shapes]
+        for faces in beside.values():
+            for face in faces:
+                found[face] |= faces - {face}
+        return found

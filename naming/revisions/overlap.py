@@ -1,0 +1,78 @@
+"""Which faces of two revisions share some area on one surface."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from OCP.BRepAlgoAPI import BRepAlgoAPI_Common
+from OCP.gp import gp_Pnt
+from OCP.TopAbs import TopAbs_IN
+
+from occbridge.arrays import cluster
+from occbridge.kernel import cells, shape_list
+
+from ..appearance import measure
+from ..cells import FACE
+from .faces import Faces
+
+_SAMPLES = 8
+
+
+def overlaps(
+    old: Faces, new: Faces, olds: Sequence[int], news: Sequence[int], tolerance: float
+) -> Iterator[tuple[int, int]]:
+    keys = [faces.surfaces.keys(old.part._middle, old.part.size) for faces in (old, new)]
+    labels = cluster(np.vstack(keys), tolerance)
+    # Free forms have no key: any two may be one surface.
+    labels[~np.concatenate([old.surfaces.analytic, new.surfaces.analytic])] = -1
+    others = np.array(news, int)
+    carriers, (low, high) = labels[len(old) :][others], new.boxes[others].transpose(1, 0, 2)
+    before, after = _Sampler(old, tolerance), _Sampler(new, tolerance)
+    for face in olds:
+        depth = np.minimum(high, old.boxes[face, 1]) - np.maximum(low, old.boxes[face, 0])
+        near = (
+            (carriers == labels[face]) & (depth.min(1) > -tolerance) & (np.median(depth, axis=1) > tolerance)
+        )
+        for other in others[near].tolist():
+            if (
+                after.covers(other, before.points(face))
+                or before.covers(face, after.points(other))
+                or (labels[face] >= 0 and _share_area(old.shapes[face], new.shapes[other], tolerance))
+            ):
+                yield face, other
+
+
+class _Sampler:
+    def __init__(self, faces: Faces, tolerance: float) -> None:
+        self._proximity, self._tolerance = faces.proximity, tolerance
+        self._points: dict[int, np.ndarray] = {}
+
+    def points(self, face: int) -> np.ndarray:
+        if face not in self._points:
+            self._points[face] = self._proximity.points_inside(face, _SAMPLES)
+        return self._points[face]
+
+    def covers(self, face: int, points: np.ndarray) -> bool:
+        """Two points, since one may lie on a border or on a line where two surfaces cross."""
+        projector, classifier, hits = self._proximity._projector(face), self._proximity._classifier(face), 0
+        for point in points.tolist():
+            place = projector.ValueOfUV(gp_Pnt(*point), 1e-7)
+            hits += projector.Gap() < self._tolerance and classifier.Perform(place) == TopAbs_IN
+            if hits == 2:
+                return True
+        return False
+
+
+def _share_area(first: Any, second: Any, tolerance: float) -> bool:
+    """Exactly, for the slivers that samples miss."""
+    builder = BRepAlgoAPI_Common()
+    builder.SetArguments(shape_list([first]))
+    builder.SetTools(shape_list([second]))
+    builder.SetNonDestructive(True)
+    builder.SetFuzzyValue(tolerance)
+    builder.Build()
+    return builder.IsDone() and any(
+        measure(face, FACE)[3] > 10 * tolerance for face in cells(builder.Shape(), FACE)
+    )
