@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 from scipy import ndimage
 
-SIDES = (250, 500, 1000, 2000)
+SIDES = (500, 1000, 2000)
 BEAM = Path(__file__).parents[1] / "examples" / "mbb" / "density.csv"
 
 
@@ -55,7 +55,8 @@ def measure(table: np.ndarray, folder: Path) -> tuple[float, float, dict]:
 def series(field: Callable[[int], np.ndarray], folder: Path, start_up: float) -> None:
     before = None
     for side in SIDES:
-        seconds, megabytes, report = measure(field(side), folder)
+        table = field(side)
+        seconds, megabytes, report = min((measure(table, folder) for _ in range(3)), key=lambda run: run[0])
         growth = f"{(seconds - start_up) / (before - start_up):.1f}" if before else ""
         print(
             f"| {field.__name__} | {side} × {side} | {report['holes']} | {report['faces']}"

@@ -23,31 +23,32 @@ def plot(
 ) -> bytes:
     """Displacement on the deformed part and von Mises stress on the unloaded one, as PNG."""
     width, height = np.ptp(nodes, axis=0)
-    if width > 1.2 * height:
-        canvas = Figure((9, 2 * (7.3 * height / width + 0.95)), layout="compressed")
-    else:
-        canvas = Figure((2 * (4.5 * width / height + 1.9), 5.4), layout="compressed")
-    bent, stressed = canvas.subplots(*(2, 1) if width > 1.2 * height else (1, 2), sharex=True)
+    wide = width > 1.2 * height
+    inches = (9, 2 * (7.3 * height / width + 0.95)) if wide else (2 * (4.5 * width / height + 1.9), 5.4)
+    canvas, comma = Figure(inches, layout="compressed"), ", " if wide else ",\n"
+    bent, stressed = canvas.subplots(*(2, 1) if wide else (1, 2), sharex=True, sharey=True)
     size, moved = max(width, height), norm(displacements)
     scale = float(f"{_SHOWN_BEND * size / moved.max():.1g}")
 
     bent.tripcolor(*nodes.T, triangles, np.zeros(len(nodes)), cmap="Greys", vmin=-1, vmax=6)
     deformed = *(nodes + scale * displacements).T, triangles
     canvas.colorbar(bent.tripcolor(*deformed, moved, shading="gouraud", cmap="viridis", vmin=0), label="mm")
-    bent.set_title(f"Displacement, up to {figure(moved.max())} mm (drawn × {figure(scale)})", fontsize=11)
+    bent.set_title(
+        f"Displacement{comma}up to {figure(moved.max())} mm (drawn × {figure(scale)})", fontsize=11
+    )
 
     top = _most_of(nodes, triangles, stress)
     colours = stressed.tripcolor(
         *nodes.T, triangles, stress, shading="gouraud", cmap="turbo", vmin=0, vmax=top
     )
     canvas.colorbar(colours, label="MPa", extend="max" if top < stress.max() else "neither")
-    stressed.set_title(f"Von Mises stress, up to {figure(stress.max())} MPa", fontsize=11)
+    stressed.set_title(f"Von Mises stress{comma}up to {figure(stress.max())} MPa", fontsize=11)
     _mark(stressed, case, size, nodes)
     for axes in (bent, stressed):
         axes.set_aspect("equal")
         axes.spines[["top", "right"]].set_visible(False)
     picture = io.BytesIO()
-    canvas.savefig(picture, format="png", dpi=110)
+    canvas.savefig(picture, format="png", dpi=110, bbox_inches="tight")
     return picture.getvalue()
 
 

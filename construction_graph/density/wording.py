@@ -8,8 +8,8 @@ from occbridge.text import listed
 
 
 def figure(value: float) -> str:
-    """Four significant digits."""
-    return f"{float(f'{value:.4g}') + 0.0:.10g}"
+    """Four significant digits, or all of those before the point."""
+    return f"{value:.0f}" if abs(value) >= 1000 else f"{value + 0.0:.4g}"
 
 
 def place(point: Iterable[float]) -> str:
