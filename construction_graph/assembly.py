@@ -11,11 +11,14 @@ from .blends.fitting import Drafting
 from .blends.recognition import Network
 from .drafting.dimensions import Dimensions
 from .drafting.features import Drafter
+from .drafting.style import Style
+from .drafting.teeth import teeth_of
 from .graph import ConstructionGraph, Node, Tree, is_acyclic
 from .program import model
 from .search.steplist import StepList
 from .search.steps import Step
 from .search.target import Target
+from .storage import names_in
 
 _SIZE_NAMES = {"fillet": "fillet_radius", "chamfer": "chamfer_size"}
 
@@ -23,22 +26,32 @@ _SIZE_NAMES = {"fillet": "fillet_radius", "chamfer": "chamfer_size"}
 class Assembly:
     """Trees that share their dimensions and, where they agree, their operations."""
 
-    def __init__(self, target: Target, decimals: int) -> None:
-        self._target = target
-        self._drafter = Drafter(Dimensions(target.noise, decimals))
+    def __init__(self, target: Target, style: Style) -> None:
+        self._target, self.style = target, style
+        self._drafter = Drafter(
+            Dimensions(target.noise, style.decimals), lambda points: not target.mesh.sides(points)[0].any()
+        )
         self._features: dict[Hashable, model.Feature] = {}
         self._shapes: list[tuple[float, np.ndarray]] = []
         self._nodes: list[Node] = []
 
-    def draft(self, steps: Sequence[Step]) -> list[model.Feature]:
+    def draft(self, steps: Sequence[Step], style: Style | None = None) -> list[model.Feature]:
+        """The features for some steps; in another style, only those with teeth are drawn again."""
+        style, features = style or self.style, []
         for index, step in enumerate(steps):
-            if _key(step) not in self._features:
-                self._features[_key(step)] = self._drafter.feature(step, first=index == 0)
-        return [self._features[_key(step)] for step in steps]
+            loops = [loop for primitive in step.primitives for loop in primitive.loops]
+            toothed = style.teeth and [
+                teeth_of(loop, style.teeth == "add", self._target.noise) for loop in loops
+            ]
+            key = _key(step), tuple(teeth.adds for teeth in toothed or () if teeth)
+            if key not in self._features:
+                self._features[key] = self._drafter.feature(step, index == 0, style)
+            features.append(self._features[key])
+        return features
 
     def draft_blends(self, networks: Sequence[Network]) -> Drafting:
         dimensions = self._drafter.dimensions
-        rulers = [dimensions.ruler(axis, np.zeros(3)) for axis in np.eye(3)]
+        rulers = [dimensions.ruler(axis) for axis in np.eye(3)]
         sizes = {
             network: dimensions.size(_SIZE_NAMES[network.kind], network.size, network.kind)
             for network in networks
@@ -74,13 +87,14 @@ class Assembly:
         if not self._nodes or is_acyclic([(node.before, node.after) for node in self._nodes + nodes]):
             self._nodes += nodes
 
-    def graph(self) -> ConstructionGraph:
+    def graph(self, *, whole: bool = False) -> ConstructionGraph:
+        """The trees added so far; with `whole`, also the dimensions of those that are only drafted."""
         dimensions, frame = self._drafter.dimensions, self._target.frame
         placement = np.round(frame, dimensions.decimals + 3) + 0.0
         placement[:, 3] = [dimensions.number(value) for value in frame[:, 3].tolist()]
-        return ConstructionGraph(
-            self._target.analysis.part.name, dict(dimensions.values), tuple(self._nodes), placement
-        )
+        used = set(names_in(self._nodes)) if not whole else dimensions.values
+        values = {name: value for name, value in dimensions.values.items() if name in used}
+        return ConstructionGraph(self._target.analysis.part.name, values, tuple(self._nodes), placement)
 
     def _shape(self, volume: float, inside: np.ndarray) -> int:
         # Shapes of the tree that is being added are not searched, so no tree can run in a circle by itself.

@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -17,10 +18,12 @@ from occbridge.text import counted
 from symmetry import Analysis
 
 from .assembly import Assembly
-from .blends.recognition import Network, find_networks
+from .blends.hazards import Hazards
+from .blends.recognition import Network, find_networks, hard_networks
 from .candidates import TASTES, Candidate, Candidates
 from .clock import Clock
 from .comparison import Verdict
+from .drafting.style import Style
 from .frame import natural_frame
 from .graph import ConstructionGraph
 from .search.space import Space
@@ -29,7 +32,6 @@ from .trial import Trial, try_features
 
 log = logging.getLogger(__name__)
 
-_EXACT_DECIMALS = 8
 _MOST_VARIANTS = 2
 _SPARE_SECONDS = 3  # for shorter numbers and for branches, once the part is rebuilt
 
@@ -45,19 +47,20 @@ class Attempt(NamedTuple):
     assembly: Assembly
     trial: Trial
     outcome: Outcome
+    seconds: float
 
 
 def attempts(analysis: Analysis, prefer: str, clock: Clock) -> Iterator[Outcome]:
     """Outcomes, each better than the one before."""
     target, networks = Target(analysis, natural_frame(analysis)), find_networks(analysis)
     networks = networks if prefer == "designer" else []
-    peeled: list[Network] | None = [network for network in networks if not network.is_simple]
+    peeled: list[Network] | None = hard_networks(networks)
     best, retried = None, False
     while peeled is not None and not clock.is_up:
         space = Space(target.sharpened(peeled), clock.share(0.45))
         candidates, failures = Candidates(space, TASTES[prefer], networks, clock), list[list[Network]]()
         for candidate in candidates:
-            attempt = _attempt(candidate, _EXACT_DECIMALS, clock)
+            attempt = _attempt(candidate, Style(), clock)
             if attempt.outcome.fault is None:
                 yield attempt.outcome
                 yield from _improved(attempt, candidates, clock)
@@ -86,9 +89,7 @@ def _can_be_swept(target: Target, networks: Sequence[Network]) -> bool:
 
 
 def _shortfall(attempt: Attempt) -> tuple[bool, int]:
-    return not attempt.trial.volumes, len(attempt.outcome.unexplained) + len(
-        attempt.trial.verdict.strays
-    ) // 20
+    return not attempt.trial.tree, len(attempt.outcome.unexplained) + len(attempt.trial.verdict.strays) // 20
 
 
 def _blamed(attempt: Attempt) -> list[Network]:
@@ -107,10 +108,10 @@ def _blamed(attempt: Attempt) -> list[Network]:
     return blamed
 
 
-def _attempt(candidate: Candidate, decimals: int, clock: Clock) -> Attempt:
+def _attempt(candidate: Candidate, style: Style, clock: Clock) -> Attempt:
     target = candidate.steps.space.target
-    assembly = Assembly(target, decimals)
-    trial = _trial(candidate, assembly, clock, as_default=True)
+    assembly, started = Assembly(target, style), clock.spent
+    trial = _trial(candidate, assembly, style, clock, as_default=True)
     log.info(
         "%.1f s: %d steps, %d networks: %s",
         clock.spent,
@@ -122,56 +123,66 @@ def _attempt(candidate: Candidate, decimals: int, clock: Clock) -> Attempt:
     assembly.add(candidate.steps, tree, trial.volumes or range(1, len(tree) + 1))
     unfit = tuple(target.boundary.pieces_of(np.flatnonzero(candidate.unexplained)))
     fault, unexplained = trial.verdict.fault, trial.verdict.missed
-    if not trial.volumes:
+    if not trial.tree:
         unexplained = tuple(range(len(target.analysis.part.faces)))
     elif fault and unfit:
         fault = f"no operation was found for {counted(len(unfit), 'face')}"
     elif fault and trial.unmade:
         fault = f"the kernel could not make {counted(len(trial.unmade), 'run')} of fillets or chamfers"
-    return Attempt(
-        candidate,
-        assembly,
-        trial,
-        Outcome(replace(assembly.graph(), boards=trial.boards), fault, unexplained),
-    )
+    outcome = Outcome(replace(assembly.graph(), boards=trial.boards), fault, unexplained)
+    return Attempt(candidate, assembly, trial, outcome, clock.spent - started)
 
 
-def _trial(candidate: Candidate, assembly: Assembly, clock: Clock, as_default: bool) -> Trial:
-    features, drafting = assembly.draft(candidate.steps.steps), assembly.draft_blends(candidate.networks)
-    work = partial(
-        try_features,
-        candidate.steps.space.target,
-        assembly.graph(),
-        features,
-        drafting,
-        as_default=as_default,
+def _trial(candidate: Candidate, assembly: Assembly, style: Style, clock: Clock, as_default: bool) -> Trial:
+    features, drafting = (
+        assembly.draft(candidate.steps.steps, style),
+        assembly.draft_blends(candidate.networks),
     )
-    try:
-        return isolated(work, clock.left if clock.left < 20 else 0.7 * clock.left)
-    except Aborted as error:
-        log.debug("%s", error.__cause__)
-        return Trial(Verdict(f"the replay stopped: {error}"))
+    target, graph = candidate.steps.space.target, assembly.graph(whole=True)
+    hazards = Hazards()
+    work = partial(try_features, target, graph, features, drafting, hazards, as_default=as_default)
+    clock = clock if clock.left < 20 else clock.share(0.7)
+    while True:
+        try:
+            return isolated(work, clock.left)
+        except Aborted as error:
+            log.debug("%s", error.__cause__)
+            if not hazards.ban_last():
+                return Trial(Verdict(f"the replay stopped: {error}"))
 
 
 def _improved(attempt: Attempt, candidates: Candidates, clock: Clock) -> Iterator[Outcome]:
-    """Shorter numbers where they build the same faces; then other trees, verified, as branches."""
-    decimals = max(3, math.ceil(-math.log10(attempt.candidate.steps.space.target.noise)))
-    short = Assembly(attempt.candidate.steps.space.target, decimals)
-    if short.draft(attempt.candidate.steps.steps) != attempt.assembly.draft(
-        attempt.candidate.steps.steps
-    ) or (short.graph().parameters.items() - attempt.outcome.graph.parameters.items()):
-        rounded = _attempt(attempt.candidate, decimals, Clock(min(clock.left, 2 * _SPARE_SECONDS)))
-        if rounded.outcome.fault is None and rounded.trial.verdict.faces <= attempt.trial.verdict.faces:
-            yield (attempt := rounded).outcome
+    """The most readable style that builds the same faces; then other trees, verified, as branches."""
+    best, seconds = attempt.candidate, max(_SPARE_SECONDS, 2 * attempt.seconds)
+    short = max(3, math.ceil(-math.log10(best.steps.space.target.noise)))
+    spare, written = Clock(min(clock.left, 2 * seconds)), [_as_written(best, Style())]
+    for style in (Style(short, "add", True), Style(teeth="add", named_holes=True), Style(short)):
+        if (text := _as_written(best, style)) == written[0]:
+            attempt.assembly.style = style
+            break
+        if text not in written and not spare.is_up:
+            written.append(text)
+            styled = _attempt(best, style, spare)
+            if styled.outcome.fault is None and styled.trial.verdict.faces <= attempt.trial.verdict.faces:
+                yield (attempt := styled).outcome
+                break
 
-    assembly, spare = attempt.assembly, Clock(min(clock.left, _SPARE_SECONDS))
-    seen = {frozenset(assembly.draft(attempt.candidate.steps.steps))}
-    for candidate in candidates.rivals(attempt.candidate):
+    assembly, spare = attempt.assembly, Clock(min(clock.left, seconds))
+    seen, style = {frozenset(assembly.draft(best.steps.steps))}, assembly.style
+    gaps = [(best, style._replace(teeth="cut"))] if style.teeth else []
+    for candidate, own_style in chain(gaps, zip(candidates.rivals(best), repeat(style))):
         if spare.is_up or len(seen) > _MOST_VARIANTS:
             return
-        if (features := frozenset(assembly.draft(candidate.steps.steps))) not in seen:
-            trial = _trial(candidate, assembly, spare, as_default=False)
+        if (features := frozenset(assembly.draft(candidate.steps.steps, own_style))) not in seen:
+            trial = _trial(candidate, assembly, own_style, spare, as_default=False)
             if trial.verdict.fault is None:
                 seen.add(features)
                 assembly.add(candidate.steps, trial.tree, trial.volumes)
                 yield attempt.outcome._replace(graph=replace(assembly.graph(), boards=attempt.trial.boards))
+
+
+def _as_written(candidate: Candidate, style: Style) -> tuple[object, ...]:
+    assembly = Assembly(candidate.steps.space.target, style)
+    features = assembly.draft(candidate.steps.steps)
+    graph = assembly.graph(whole=True)
+    return features, graph.parameters, graph.placement.tolist()

@@ -34,7 +34,8 @@ def _axes(analysis: Analysis) -> np.ndarray:
     options = _squared(upright(surfaces.axis[directed[firsts(label)[best]]]))
     along, flat = np.abs(options @ surfaces.axis.T), surfaces.kind == Kind.PLANE
     parallel, across = along > 1 - PARALLEL**2, (along < PARALLEL) & flat
-    z = options[np.argmax((parallel * np.where(flat, 1.5, 2) + across) @ weight)]
+    score = (parallel * np.where(flat, 1.5, 2) + across) @ weight
+    z = options[np.argmax(score * (1 + 0.25 * (options[:, 2] == 1)))]  # the file's own z wins a close call
     if analysis.axes and analysis.axes[0].order != 2 and analysis.group[0] not in "TOI":
         z = _squared(np.array([analysis.axes[0].direction]))[0]
 

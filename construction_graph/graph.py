@@ -18,10 +18,11 @@ from occbridge.errors import OccbridgeError, ReadError
 from occbridge.files import write_text
 from occbridge.kernel import trsf_of
 
+from .interfaces import Interface, interfaces
 from .program import model
 from .program.replay import bodies
 from .program.script import script
-from .storage import decode, encode, from_text, identifier, to_text
+from .storage import decode, encode, from_text, identifier, names_in, to_text
 
 FORMAT, VERSION = "occbridge construction graph", 1
 _EMPTY, _FINISHED = 0, 1
@@ -81,6 +82,10 @@ class ConstructionGraph:
     def replay(self, tree: Tree | None = None) -> naming.Body:
         """Build a tree, by default the first, where the file had the part."""
         return naming.transform(self.history(tree)[-1], trsf_of(self.placement), id="placement")
+
+    def interfaces(self, tree: Tree | None = None) -> list[Interface]:
+        """The faces and volumes that a tree's added operations share, as an idealisation needs them."""
+        return list(interfaces(self._or_first(tree), self.parameters))
 
     def script(self, tree: Tree | None = None, *, stem: str = "part") -> str:
         """A tree as a build123d script. It reads any remainder from STEM.ID.step beside itself."""
@@ -157,17 +162,9 @@ class ConstructionGraph:
 
 def _check(nodes: tuple[Node, ...], parameters: Mapping[str, float]) -> None:
     """Names are names, every one that is used is defined, and no path runs in a circle."""
-
-    def names(value: Any) -> Iterator[str]:
-        if isinstance(value, dict):
-            yield from value.get("terms", ())
-            value = list(value.values())
-        for item in value if isinstance(value, list) else ():
-            yield from names(item)
-
     for operation in (operation for node in nodes for operation in node.operations):
         identifier(operation.id)
-    if missing := set(names(encode(nodes))) - set(parameters):
+    if missing := set(names_in(nodes)) - set(parameters):
         raise KeyError(min(missing))
     if not is_acyclic([(node.before, node.after) for node in nodes]):
         raise ValueError("its nodes run in a circle")

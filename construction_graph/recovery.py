@@ -12,7 +12,7 @@ import symmetry
 from occbridge.document import PartLike
 from occbridge.errors import OccbridgeError
 from occbridge.files import write_text
-from occbridge.isolation import Aborted, streamed
+from occbridge.isolation import Aborted, isolated, streamed
 from occbridge.step import write_step
 
 from .attempts import attempts
@@ -35,6 +35,7 @@ class Recovery:
     complete: bool
     reason: str | None  # why it is not complete
     unexplained: tuple[int, ...]  # indices into `part.faces`
+    _interfaces: tuple[dict[str, Any], ...] | None = field(default=None, repr=False)
 
     @property
     def explained(self) -> float:
@@ -47,7 +48,7 @@ class Recovery:
         return self.graph.script() if self.graph else None
 
     def save(self, script: str | os.PathLike[str]) -> dict[str, Any]:
-        """Write the script, and beside it the graph and any remainder. Returns their paths, as in the JSON."""
+        """Write the script, and beside it the graph and any remainder. Returns their paths."""
         if self.graph is None:
             raise OccbridgeError(f"there is nothing to save: {self.reason}")
         script = Path(script)
@@ -86,6 +87,7 @@ class Recovery:
                 "script": None,
                 "graph": None,
                 "remainders": [],
+                "interfaces": None if self._interfaces is None else list(self._interfaces),
             }
         }
 
@@ -120,7 +122,21 @@ def recover(
     if best is None:
         return Recovery(analysis, None, False, reason, every_face)
     if best.fault is None:
-        return Recovery(analysis, best.graph, True, None, ())
+        return Recovery(
+            analysis,
+            best.graph,
+            True,
+            None,
+            (),
+            _interfaces(best.graph, clock) if prefer == "additive" else None,
+        )
     graph = with_remainder(best.graph, analysis, best.unexplained, clock)
     has_operations = any(not isinstance(operation, Remainder) for operation in graph.trees()[0])
     return Recovery(analysis, graph, False, best.fault, best.unexplained if has_operations else every_face)
+
+
+def _interfaces(graph: ConstructionGraph, clock: Clock) -> tuple[dict[str, Any], ...] | None:
+    try:
+        return isolated(lambda: tuple(interface.to_dict() for interface in graph.interfaces()), clock.left)
+    except Aborted:
+        return None

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from OCP.BRepPrimAPI import BRepPrimAPI_MakeBox
@@ -12,7 +14,7 @@ from OCP.gp import gp_Pnt
 from OCP.TopoDS import TopoDS_Shape
 
 import naming
-from occbridge.isolation import Aborted, isolated
+from occbridge.isolation import Aborted, streamed
 from occbridge.kernel import cells, compound
 from occbridge.mesh import tessellate
 from occbridge.motions import inverse
@@ -36,14 +38,15 @@ def with_remainder(
     graph: ConstructionGraph, analysis: Analysis, unexplained: Sequence[int], clock: Clock
 ) -> ConstructionGraph:
     """The graph with a last node that makes it the part; as it is, if the kernel cannot do that in time."""
-    for method, share in ((_zones, 0.6), (_differences, 0.95)):
-        try:
-            found = isolated(partial(_verified, method, graph, analysis, unexplained), share * clock.left)
-        except Aborted:
-            continue
-        if found:
-            return _finished(graph, {remainder: from_text(text) for remainder, text in found.items()})
-    return graph
+    boards: tuple[dict[str, Any], ...] = ()
+    for method, share in ((_zones, 0.7), (_differences, 0.95)):
+        work = partial(_verified, method, graph, analysis, unexplained)
+        with contextlib.suppress(Aborted):
+            for found, boards in streamed(work, share * clock.left):
+                if found:
+                    solids = {remainder: from_text(text) for remainder, text in found.items()}
+                    return replace(_finished(graph, solids), boards=boards)
+    return replace(graph, boards=boards)
 
 
 def _finished(graph: ConstructionGraph, solids: Solids) -> ConstructionGraph:
@@ -61,19 +64,19 @@ def _verified(
     graph: ConstructionGraph,
     analysis: Analysis,
     unexplained: Sequence[int],
-) -> dict[Remainder, str]:
-    original, body = moved(analysis.part.shape, inverse(graph.placement)), graph.history()[-1]
-    solids = {
-        key: shape
-        for key, shape in method(original, body.shape, analysis, unexplained).items()
-        if cells(shape, 3)
-    }
+) -> Iterator[tuple[dict[Remainder, str], tuple[dict[str, Any], ...]]]:
+    """The boards of the operations alone; then, if they give the part, the remainders and all boards."""
+    original, history = moved(analysis.part.shape, inverse(graph.placement)), graph.history()
+    boards, body = tuple(step.board.to_dict() for step in history), history[-1]
+    yield {}, boards
+    found = method(original, body.shape, analysis, unexplained)
+    solids = {remainder: shape for remainder, shape in found.items() if cells(shape, 3)}
     for remainder, shape in solids.items():
         boolean = naming.fuse if remainder.kind == "add" else naming.cut
         body = boolean(body, naming.track(shape, f"{remainder.id}.0"), id=remainder.id, simplify=True)
-    if compare(Part(original), body.shape, analysis.tolerance).fault:
-        return {}
-    return {remainder: to_text(shape) for remainder, shape in solids.items()}
+        boards += (body.board.to_dict(),)
+    if compare(Part(original), body.shape, analysis.tolerance).fault is None:
+        yield {remainder: to_text(shape) for remainder, shape in solids.items()}, boards
 
 
 def _differences(original: TopoDS_Shape, rebuilt: TopoDS_Shape, *_: object) -> Solids:

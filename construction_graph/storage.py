@@ -9,6 +9,7 @@ import keyword
 import math
 import types
 import typing
+from collections.abc import Iterator
 from functools import cache
 from typing import Any, Literal
 
@@ -65,6 +66,17 @@ def decode(kind: Any, value: Any) -> Any:
     if type(value) is kind or (origin is Literal and value in arguments):
         return value
     raise ValueError(f"{str(value)[:60]!r} is not a valid {getattr(kind, '__name__', kind)}")
+
+
+def names_in(value: Any) -> Iterator[str]:
+    """The parameters that nodes or operations use."""
+    if isinstance(value, Expression):
+        yield from (name for name, _ in value.terms)
+    elif dataclasses.is_dataclass(value):
+        yield from names_in([getattr(value, field.name) for field in dataclasses.fields(value)])
+    elif isinstance(value, tuple | list):
+        for item in value:
+            yield from names_in(item)
 
 
 def to_text(shape: TopoDS_Shape) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from occbridge.text import counted, labelled, listed, printable
+from occbridge.text import counted, labelled, listed, number, printable
 from symmetry.summary import summarise as summarise_analysis
 
 _MOST_OPERATIONS = 20
@@ -32,6 +32,11 @@ def summarise(part: dict[str, Any]) -> Iterator[str]:
     if len(steps) > _MOST_OPERATIONS:
         steps[_MOST_OPERATIONS - 1 :] = [f"    and {len(steps) - _MOST_OPERATIONS + 1} more"]
     yield from labelled("Construction", verdict + steps)
+    meetings = [
+        f"{' and '.join(found['operations'])}: {found['kind']} of {number(found['measure'])}"
+        for found in construction["interfaces"] or ()
+    ]
+    yield from labelled("Interfaces", meetings[:_MOST_OPERATIONS])
     if construction["script"]:
         yield from labelled("Script", [printable(construction["script"])])
         yield from labelled(

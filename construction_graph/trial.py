@@ -8,10 +8,11 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import naming
-from occbridge.kernel import trsf_of
+from occbridge.kernel import cells, trsf_of
 from occbridge.part import Part
 
 from .blends.fitting import Drafting, Fitter
+from .blends.hazards import Hazards
 from .blends.recognition import Network
 from .comparison import Verdict, compare
 from .graph import ConstructionGraph, Tree
@@ -23,7 +24,7 @@ from .search.target import Target
 class Trial(NamedTuple):
     verdict: Verdict
     tree: Tree = ()  # the features, with the blends that could be made among them
-    volumes: tuple[float, ...] = ()  # after each operation
+    volumes: tuple[float, ...] = ()  # after each operation; these and the boards only where there is no fault
     boards: tuple[dict[str, Any], ...] = ()
     unmade: tuple[int, ...] = ()  # a face of each network of blends that could not be made
 
@@ -45,15 +46,16 @@ def try_features(
     graph: ConstructionGraph,
     features: Sequence[model.Feature],
     drafting: Drafting,
+    hazards: Hazards,
     *,
     as_default: bool,
 ) -> Trial:
     """Replay, blend and compare. The default tree keeps its boards, and its script must match too."""
     networks, part = list(drafting.sizes), target.analysis.part
-    fitter = Fitter(target, drafting)
+    fitter = Fitter(target, drafting, hazards)
     history = list(_history(features, fitter, networks, early=[]))
     if early := [network for network in networks if network not in fitter.done]:
-        second = Fitter(target, drafting)
+        second = Fitter(target, drafting, hazards)
         other = list(_history(features, second, networks, early))
         fitter, history = (second, other) if len(second.done) > len(fitter.done) else (fitter, history)
     tree, bodies = zip(*history)
@@ -62,18 +64,25 @@ def try_features(
     verdict = compare(part, placed.shape, target.tolerance)
     if as_default and verdict.fault is None and can_run_scripts():
         verdict = verdict._replace(fault=_script_fault(part, target.tolerance, graph.script(tree)))
+    if verdict.fault:
+        return Trial(
+            verdict,
+            tree,
+            unmade=tuple(network.faces[0] for network in networks if network not in fitter.done),
+        )
     boards = tuple(body.board.to_dict() for body in (*bodies, placed)) if as_default else ()
-    unmade = tuple(network.faces[0] for network in networks if network not in fitter.done)
-    return Trial(verdict, tree, tuple(Part(body.shape).volume or 0.0 for body in bodies), boards, unmade)
+    return Trial(verdict, tree, tuple(Part(body.shape).volume or 0.0 for body in bodies), boards)
 
 
 def _history(
     features: Sequence[model.Feature], fitter: Fitter, networks: list[Network], early: list[Network]
 ) -> Iterator[tuple[model.Operation, naming.Body]]:
-    """Blends come last, but for the `early` ones: each as soon as its edges are there, before cuts break them."""
+    """Blends come last, but for the `early` ones, which come as soon as their edges are there."""
     body, waiting = None, list(early)
     for feature in features:
         body = featured(body, feature, fitter.drafting.values)
+        if not cells(body.shape, 3):
+            raise naming.OperationError(feature.id, "the kernel's boolean leaves nothing")
         yield feature, body
         ready = [
             network for network in waiting if feature is not features[-1] and fitter.can_fit(body, network)

@@ -134,7 +134,7 @@ def _along_arcs(rows: np.ndarray) -> np.ndarray:
 
 def _along_curve(curve: BRepAdaptor_Curve, start: float, end: float) -> np.ndarray:
     """Nodes span by span, since a spline is smooth only between its knots."""
-    breaks = [start, (start + end) / 2, end]
+    breaks = np.linspace(start, end, 5).tolist()
     if curve.GetType() == GeomAbs_CurveType.GeomAbs_BSplineCurve:
         spline = curve.BSpline()
         knots = [spline.Knot(number + 1) for number in range(spline.NbKnots())]

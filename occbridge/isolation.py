@@ -14,6 +14,8 @@ from collections.abc import Callable, Iterable, Iterator
 from multiprocessing.connection import Connection
 from typing import Any, TypeVar
 
+from OCP.OSD import OSD_ThreadPool
+
 from .errors import OccbridgeError
 
 T = TypeVar("T")
@@ -40,10 +42,7 @@ def streamed(work: Callable[[], Iterable[T]], seconds: float) -> Iterator[T]:
             raise Aborted(_cause(error)) from error
         return
     deadline, (receiver, sender) = time.monotonic() + seconds, multiprocessing.Pipe(False)
-    sys.stdout.flush()
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", DeprecationWarning)  # the child takes no lock of the parent's threads
-        child = os.fork()
+    child = _fork()
     if child == 0:
         _serve(work, sender, seconds)
     sender.close()
@@ -64,6 +63,20 @@ def streamed(work: Callable[[], Iterable[T]], seconds: float) -> Iterator[T]:
         with contextlib.suppress(ProcessLookupError, ChildProcessError):
             os.kill(child, signal.SIGKILL)
             os.waitpid(child, 0)
+
+
+def _fork() -> int:
+    """A fork does not copy the kernel's worker threads, and the child would wait for them for ever."""
+    pool = OSD_ThreadPool.DefaultPool_s()
+    threads = pool.NbThreads()
+    pool.Init(1)
+    sys.stdout.flush()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", DeprecationWarning)  # the child takes no lock of the parent's threads
+        child = os.fork()
+    if child:
+        pool.Init(threads)
+    return child
 
 
 def _serve(work: Callable[[], Iterable[Any]], sender: Connection, seconds: float) -> None:

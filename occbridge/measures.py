@@ -5,7 +5,9 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 import numpy as np
+from OCP.BRepAdaptor import BRepAdaptor_Surface
 from OCP.BRepGProp import BRepGProp, BRepGProp_Domain, BRepGProp_Face, BRepGProp_Vinert
+from OCP.GeomAbs import GeomAbs_CurveType, GeomAbs_SurfaceType
 from OCP.gp import gp_Pnt
 from OCP.GProp import GProp_GProps
 
@@ -56,10 +58,18 @@ def measure(faces: list[Any], surfaces: Surfaces, edges: Edges, apex: np.ndarray
 
 def _by_kernel(face: Any, apex: np.ndarray) -> tuple[float, tuple[float, ...], float]:
     sheet, cone = GProp_GProps(), BRepGProp_Vinert()
-    BRepGProp.SurfaceProperties_s(face, sheet, _PRECISION)
+    # Span by span serves splines; over a whole ellipse it is off by percents, and the fixed rule is right.
+    precision = () if _has_one_span(face) else (_PRECISION,)
+    BRepGProp.SurfaceProperties_s(face, sheet, *precision)
     cone.SetLocation(gp_Pnt(*apex))
-    if face.NbChildren():
-        cone.Perform(BRepGProp_Face(face), BRepGProp_Domain(face), _PRECISION)
-    else:
-        cone.Perform(BRepGProp_Face(face), _PRECISION)
+    cone.Perform(BRepGProp_Face(face), *[BRepGProp_Domain(face)] * bool(face.NbChildren()), *precision)
     return abs(sheet.Mass()), sheet.CentreOfMass().Coord(), cone.Mass()
+
+
+def _has_one_span(face: Any) -> bool:
+    surface = BRepAdaptor_Surface(face, False)
+    swept = (GeomAbs_SurfaceType.GeomAbs_SurfaceOfExtrusion, GeomAbs_SurfaceType.GeomAbs_SurfaceOfRevolution)
+    return (
+        surface.GetType() in swept
+        and surface.BasisCurve().GetType() != GeomAbs_CurveType.GeomAbs_BSplineCurve
+    )

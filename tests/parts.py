@@ -5,9 +5,19 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from OCP.BRepAdaptor import BRepAdaptor_Curve
 from OCP.BRepAlgoAPI import BRepAlgoAPI_Cut, BRepAlgoAPI_Fuse
-from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeFace, BRepBuilderAPI_MakePolygon, BRepBuilderAPI_Transform
+from OCP.BRepBuilderAPI import (
+    BRepBuilderAPI_MakeEdge,
+    BRepBuilderAPI_MakeFace,
+    BRepBuilderAPI_MakePolygon,
+    BRepBuilderAPI_MakeWire,
+    BRepBuilderAPI_NurbsConvert,
+    BRepBuilderAPI_Transform,
+)
+from OCP.BRepFilletAPI import BRepFilletAPI_MakeChamfer, BRepFilletAPI_MakeFillet
 from OCP.BRepGProp import BRepGProp
+from OCP.BRepOffsetAPI import BRepOffsetAPI_ThruSections
 from OCP.BRepPrimAPI import (
     BRepPrimAPI_MakeBox,
     BRepPrimAPI_MakeCone,
@@ -15,10 +25,12 @@ from OCP.BRepPrimAPI import (
     BRepPrimAPI_MakePrism,
     BRepPrimAPI_MakeSphere,
 )
-from OCP.gp import gp_Ax2, gp_Dir, gp_Pnt, gp_Vec
+from OCP.GeomAPI import GeomAPI_PointsToBSpline
+from OCP.gp import gp_Ax2, gp_Dir, gp_Elips, gp_Pnt, gp_Vec
 from OCP.GProp import GProp_GProps
+from OCP.ShapeUpgrade import ShapeUpgrade_ShapeDivideClosed
 
-from occbridge.kernel import cells, shape_list, trsf_of
+from occbridge.kernel import PointArray, cells, shape_list, trsf_of
 from occbridge.motions import rotation
 
 ROOT = Path(__file__).parent.parent
@@ -99,3 +111,59 @@ def rack(teeth=5, inset=0):
     """A bar with teeth that are part of its profile, or narrower than it by `inset` on each side."""
     outlines = [[(10 * i + x, inset, z) for x, z in ((2, 8), (8, 8), (6, 12), (4, 12))] for i in range(teeth)]
     return fuse(box((0, 0, 0), (10 * teeth, 20, 8)), *(prism(o, (0, 20 - 2 * inset, 0)) for o in outlines))
+
+
+def as_nurbs(shape):
+    return BRepBuilderAPI_NurbsConvert(shape, True).Shape()
+
+
+def with_split_faces(shape):
+    """Closed faces in halves, as many exporters write them."""
+    halves = ShapeUpgrade_ShapeDivideClosed(moved(shape, np.eye(3, 4)))
+    halves.SetNbSplitPoints(1)
+    halves.Perform()
+    return halves.Result()
+
+
+def blended(shape, size, where=lambda point: True, chamfer=False):
+    """With the edges rounded, or bevelled, whose middles pass a test."""
+    builder = (BRepFilletAPI_MakeChamfer if chamfer else BRepFilletAPI_MakeFillet)(shape)
+    for edge in cells(shape, 1):
+        curve = BRepAdaptor_Curve(edge)
+        if where(curve.Value((curve.FirstParameter() + curve.LastParameter()) / 2).Coord()):
+            builder.Add(size, edge)
+    return cells(builder.Shape(), 3)[0]
+
+
+def spline_prism(points, height):
+    """An extruded closed spline through points in the plane XY."""
+    poles = PointArray(1, len(points) + 1)
+    for index, (x, y) in enumerate([*points, points[0]], 1):
+        poles.SetValue(index, gp_Pnt(x, y, 0))
+    wire = BRepBuilderAPI_MakeWire(BRepBuilderAPI_MakeEdge(GeomAPI_PointsToBSpline(poles).Curve()).Edge())
+    return BRepPrimAPI_MakePrism(BRepBuilderAPI_MakeFace(wire.Wire()).Face(), gp_Vec(0, 0, height)).Shape()
+
+
+def elliptic_rod(major, minor, height):
+    wire = BRepBuilderAPI_MakeWire(BRepBuilderAPI_MakeEdge(gp_Elips(gp_Ax2(), major, minor)).Edge())
+    return BRepPrimAPI_MakePrism(BRepBuilderAPI_MakeFace(wire.Wire()).Face(), gp_Vec(0, 0, height)).Shape()
+
+
+def lofted(*outlines):
+    """A solid through closed polygons; its sides are free forms where the polygons twist."""
+    loft = BRepOffsetAPI_ThruSections(True, True)
+    for corners in outlines:
+        outline = BRepBuilderAPI_MakePolygon()
+        for corner in corners:
+            outline.Add(gp_Pnt(*corner))
+        outline.Close()
+        loft.AddWire(outline.Wire())
+    return loft.Shape()
+
+
+def gear(teeth=12):
+    outlines = [
+        [polar(r, 360 * i / teeth + a) for r, a in ((18, -9), (24, -4), (24, 4), (18, 9))]
+        for i in range(teeth)
+    ]
+    return fuse(rod((0, 0, 0), 20, 6), *(prism(outline, (0, 0, 6)) for outline in outlines))

@@ -22,6 +22,7 @@ class SharpEdges:
     def __init__(self, target: Target, shape: TopoDS_Shape) -> None:
         self.target, self.body, self._proximity = target, Part(shape), Proximity(target.analysis.part)
         edges, surfaces = self.body._edges, self.body._surfaces
+        self._behind: dict[Blend, np.ndarray] = {}
         self.shapes, self.count = edges.shapes, len(edges.shapes)
         sides = np.zeros((self.count, 2), int)
         sides[edges.use_edge[::-1], 0], sides[edges.use_edge, 1] = edges.use_face[::-1], edges.use_face
@@ -36,6 +37,11 @@ class SharpEdges:
 
     def behind(self, blend: Blend) -> np.ndarray:
         """The edges where a blend's supports meet, next to the blend."""
+        if blend not in self._behind:
+            self._behind[blend] = self._find(blend)
+        return self._behind[blend]
+
+    def _find(self, blend: Blend) -> np.ndarray:
         target = self.target
         slack = 10 * target.tolerance + self.body._edges.slack
         supports = sum(

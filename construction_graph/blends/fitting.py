@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple
 
@@ -10,16 +12,16 @@ import numpy as np
 from OCP.BRepCheck import BRepCheck_Analyzer
 
 import naming
-from occbridge.isolation import Aborted, isolated
 
 from ..program import model
 from ..program.expressions import Expression, Values
 from ..program.replay import blended
 from ..search.target import Target
 from .edges import SharpEdges
+from .hazards import Hazards
 from .recognition import Network
 
-_SECONDS = 6  # for one try; the kernel's fillet can run for ever
+_MOST_FAILURES = 8  # after these, the rest are left to the primitives untried
 
 
 class Drafting(NamedTuple):
@@ -33,15 +35,17 @@ class Drafting(NamedTuple):
 class Fitter:
     """Applies networks of blends to bodies, and remembers which are done."""
 
-    def __init__(self, target: Target, drafting: Drafting) -> None:
-        self.target, self.drafting = target, drafting
+    def __init__(self, target: Target, drafting: Drafting, hazards: Hazards) -> None:
+        self.target, self.drafting, self._hazards = target, drafting, hazards
         self.done: list[Network] = []
         self._names: list[str] = []
+        self._failures = 0
+        self._sharp_edges = lru_cache(maxsize=1)(lambda body: SharpEdges(target, body.shape))
 
     def fit(
         self, body: naming.Body, networks: Sequence[Network]
     ) -> Iterator[tuple[model.Blend, naming.Body]]:
-        """Networks of one size go in one operation, or else one by one. Larger ones go first."""
+        """Networks of one size go in one operation, or else in halves. Larger ones go first."""
 
         def key(network: Network) -> tuple[int, bool, float]:
             return (
@@ -51,51 +55,48 @@ class Fitter:
             )
 
         todo = [list(same) for _, same in groupby(sorted(networks, key=key), key)]
+        failed_on: dict[Network, naming.Body] = {}
         retried = False
-        while todo:
-            group, left = todo.pop(0), [network for network in networks if network not in self.done]
+        while todo and self._failures < _MOST_FAILURES:
+            group = todo.pop(0)
             if step := self._apply(body, group):
                 yield step
                 body = step[1]
                 self.done += group
             elif len(group) > 1:
                 todo[:0] = [group[: len(group) // 2], group[len(group) // 2 :]]
-            if not todo and not retried and len(left) < len(networks):  # an edge may only now be there
-                todo, retried = [[network] for network in networks if network not in self.done], True
+            else:
+                failed_on[group[0]] = body
+                self._failures += 1
+            if not todo and not retried:  # a later blend may have made the edge that an earlier one lacked
+                todo, retried = [[network] for network, old in failed_on.items() if old is not body], True
 
     def can_fit(self, body: naming.Body, network: Network) -> bool:
-        sharp = SharpEdges(self.target, body.shape)
-        return all(len(sharp.behind(blend)) for blend in network.blends if blend.supports)
+        return all(len(self._sharp_edges(body).behind(blend)) for blend in network.blends if blend.supports)
 
     def _apply(self, body: naming.Body, group: list[Network]) -> tuple[model.Blend, naming.Body] | None:
-        sharp = SharpEdges(self.target, body.shape)
+        sharp = self._sharp_edges(body)
         found = [[sharp.behind(blend) for blend in network.blends if blend.supports] for network in group]
         if not all(any(map(len, own)) for own in found):
             return None
         chosen = np.unique(np.concatenate([edges for own in found for edges in own]))
-        kind, values = group[0].kind, self.drafting.values
-        runs = sharp.chains(chosen)
+        kind, runs = group[0].kind, sharp.chains(chosen)
+        name, size = f"{kind}_{self._names.count(kind) + 1}", self.drafting.sizes[group[0]]
         # The kernel follows a smooth run from any one of its edges, but not past a slight kink.
-        for edges in dict.fromkeys(
-            [tuple(run[0] for run in runs), tuple(edge for run in runs for edge in run)]
-        ):
-            picks = tuple(
-                model.Edge(self.drafting.point(sharp.middles[edge]), str(body.reference(sharp.shapes[edge])))
-                for edge in edges
+        ways = [tuple(run[0] for run in runs), tuple(edge for run in runs for edge in run)]
+        for edges in dict.fromkeys(ways[: 2 if len(group) == 1 else 1]):
+            picks = (
+                model.Edge(self.drafting.point(sharp.middles[e]), str(body.reference(sharp.shapes[e])))
+                for e in edges
             )
-            name, size = f"{kind}_{self._names.count(kind) + 1}", self.drafting.sizes[group[0]]
-            operation = model.Blend(name, kind, size, picks, _selector(sharp, chosen))
-            if _works(body, operation, values):
-                self._names.append(kind)
-                return operation, blended(body, operation, values)
+            blend = model.Blend(name, kind, size, tuple(picks), _selector(sharp, chosen))
+            if not self._hazards.is_banned((blend, sharp.count)):
+                with self._hazards.trying((blend, sharp.count)), suppress(naming.OperationError):
+                    result = blended(body, blend, self.drafting.values)
+                    if BRepCheck_Analyzer(result.shape).IsValid():
+                        self._names.append(kind)
+                        return blend, result
         return None
-
-
-def _works(body: naming.Body, blend: model.Blend, values: Values) -> bool:
-    try:
-        return isolated(lambda: BRepCheck_Analyzer(blended(body, blend, values).shape).IsValid(), _SECONDS)
-    except Aborted:
-        return False
 
 
 def _selector(sharp: SharpEdges, chosen: np.ndarray) -> model.Selector | None:

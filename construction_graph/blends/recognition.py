@@ -46,7 +46,7 @@ class Network:
     blends: tuple[Blend, ...]
     size: float
     layer: int  # a network comes after those of lower layers, on which it may rest
-    is_simple: bool  # a single face that an extrusion or a whole revolution could make as well
+    is_simple: bool  # a single face that an extrusion or a revolution could make as well
 
     @property
     def kind(self) -> Literal["fillet", "chamfer"]:
@@ -100,6 +100,15 @@ def find_networks(analysis: Analysis) -> list[Network]:
     ]
 
 
+def hard_networks(networks: list[Network]) -> list[Network]:
+    """The networks that primitives make badly, and the simple ones that rest on those."""
+    hard = [network for network in networks if not network.is_simple]
+    faces = {face for network in hard for face in network.faces}
+    return hard + [
+        network for network in networks if network.is_simple and faces & set(network.blends[0].supports)
+    ]
+
+
 def _run_together(a: Blend, b: Blend) -> bool:
     rests = a.face in b.supports or b.face in a.supports
     return (
@@ -112,10 +121,8 @@ def _run_together(a: Blend, b: Blend) -> bool:
 def _network(boundary: MaximalBoundary, blends: tuple[Blend, ...], layer: int) -> Network:
     exact = [blend for blend in blends if boundary.surfaces.analytic[blend.face]]
     size = float(np.median([blend.size for blend in exact or blends]))
-    face = blends[0].face
-    ruled = boundary.surfaces.kind[face] <= Kind.CYLINDER
-    is_simple = len(blends) == 1 and bool(exact) and (ruled or boundary.edge_count[face] == 2)
-    return Network(blends, size if exact else float(f"{size:.3g}"), layer, bool(is_simple))
+    is_simple = len(blends) == 1 and bool(exact)
+    return Network(blends, size if exact else float(f"{size:.3g}"), layer, is_simple)
 
 
 def _layers(members: list[tuple[Blend, ...]]) -> list[int]:

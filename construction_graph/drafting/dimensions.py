@@ -37,6 +37,8 @@ class Dimensions:
 
     def angle(self, degrees: float, name: str | None = None) -> Expression:
         value = round(tidy(degrees, 1e-5), self.decimals + 1) + 0.0
+        if name and self.values.get(name) == value:
+            return Expression.of(name)
         return self._parameter(name, value) if name else Expression(value)
 
     def count(self, name: str, count: int) -> Expression:
@@ -57,15 +59,11 @@ class Dimensions:
     def note_size(self, value: float, role: Hashable, expression: Expression) -> None:
         self._sizes.setdefault(role, []).append((value, expression))
 
-    def ruler(self, direction: np.ndarray, origin: np.ndarray) -> Ruler:
-        """The coordinates along one axis of a frame. Parallel axes from one zero share their levels."""
-        sign, zero = float(np.sign(upright(direction) @ direction)), float(origin @ direction)
-        key = *(np.round(sign * direction, 6) + 0.0).tolist(), round(sign * zero, 6) + 0.0
-        letter = (
-            "xyz"[int(np.argmax(np.abs(direction)))]
-            if np.abs(direction).max() > 1 - 1e-12 and abs(zero) < self.tolerance
-            else ""
-        )
+    def ruler(self, direction: np.ndarray) -> Ruler:
+        """The coordinates along one direction from the origin. Opposite directions share their levels."""
+        sign = float(np.sign(upright(direction) @ direction))
+        key = tuple((np.round(sign * direction, 6) + 0.0).tolist())
+        letter = "xyz"[int(np.argmax(np.abs(direction)))] if np.abs(direction).max() > 1 - 1e-12 else ""
         return Ruler(self, self._levels.setdefault(key, [(0.0, ZERO)]), sign, letter)
 
     def _parameter(self, name: str, value: float) -> Expression:
@@ -116,6 +114,16 @@ class Ruler:
         return self.note(
             value, self.dimensions.size(f"{name}_{self.letter}", abs(value)) * float(np.sign(value))
         )
+
+    def between(self, value: float, ends: tuple[float, float], owner: str) -> Expression:
+        """A level of an outline, measured from the nearer of its two known ends."""
+        if (known := self.known(value)) is not None:
+            return known
+        end = min(ends, key=lambda end: abs(end - value))
+        if (start := self.known(end)) is None:
+            return self.position(value, owner)
+        step = self.dimensions.size(f"{owner}_step", abs(value - end), (owner, "step"))
+        return self.note(value, start + step if value > end else start - step)
 
     def span(self, low: float, high: float, owner: str, word: str) -> tuple[Expression, Expression]:
         """Two levels: each known one stays as it is, and the size between them is named where it is free."""

@@ -4,158 +4,156 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
+
+from occbridge.motions import move
 
 from ..program import model
 from ..program.expressions import ZERO, Expression
 from ..program.placing import WORKPLANES
-from ..search.curves import Circle, Curve, Line, Loop, Segment, Spline
+from ..search.curves import Loop, shifted
 from ..search.primitives import Primitive
 from ..search.steps import Step
 from .dimensions import Dimensions, Ruler
 from .forms import form_of
-from .patterns import in_plane, in_space
+from .holes import drafted_hole, hole_of
+from .patterns import in_plane, in_plane_as_drawn, in_space
 from .sketching import Sketcher, shift
+from .style import Style
+
+
+class _Setting(NamedTuple):
+    """Where a step is drawn: a frame through the part's origin, and its primitive's origin in that frame."""
+
+    frame: np.ndarray
+    offset: np.ndarray
+    plane: Sketcher
+    levels: Ruler
+
+
+class _Draft(NamedTuple):
+    solid: model.Solid
+    level: Expression
+    places: tuple[model.Place, ...]
+    is_repeated: bool  # whether the places stand for the step's first repeat
 
 
 class Drafter:
     """Turns steps into features that share one set of dimensions."""
 
-    def __init__(self, dimensions: Dimensions) -> None:
-        self.dimensions, self._used = dimensions, Counter[str]()
+    def __init__(self, dimensions: Dimensions, is_empty: Callable[[np.ndarray], bool]) -> None:
+        """`is_empty` tells whether the part has no material at some points."""
+        self.dimensions, self._is_empty, self._used = dimensions, is_empty, Counter[str]()
 
-    def name(self, noun: str) -> str:
+    def feature(self, step: Step, first: bool, style: Style) -> model.Feature:
+        primitive, noun = step.primitives[0], "base" if first else _noun(step, self.dimensions.tolerance)
         self._used[noun] += 1
-        return noun if self._used[noun] == 1 else f"{noun}_{self._used[noun]}"
-
-    def feature(self, step: Step, first: bool) -> model.Feature:
-        name, primitive = (
-            self.name("base" if first else _noun(step, self.dimensions.tolerance)),
-            step.primitives[0],
+        name = noun if self._used[noun] == 1 else f"{noun}_{self._used[noun]}"
+        axes = np.where(np.abs(primitive.sweep.frame[:, :3]) < 1e-14, 0.0, primitive.sweep.frame[:, :3])
+        x, y, z = (self.dimensions.ruler(axis) for axis in axes.T)
+        frame, offset = np.column_stack([axes, np.zeros(3)]), primitive.sweep.frame[:, 3] @ axes
+        setting = _Setting(frame, offset, Sketcher(self.dimensions, name, (x, y), style), z)
+        draft = self._revolution(step, setting) if primitive.sweep.turns else self._extrusion(step, setting)
+        copies = tuple(
+            in_space(self.dimensions, name, repeat) for repeat in step.repeats[draft.is_repeated :]
         )
-        frame, offset = _sketch_frame(primitive)
-        rulers = [self.dimensions.ruler(frame[:, axis], frame[:, 3]) for axis in range(3)]
-        plane = Sketcher(self.dimensions, name, (rulers[0], rulers[1]))
-        build = self._revolution if primitive.sweep.turns else self._extrusion
-        solid, level, places, used = build(step, plane, rulers[2], frame, offset)
-        copies = tuple(in_space(self.dimensions, name, repeat) for repeat in step.repeats[used:])
-        return model.Feature(
-            name, "add" if step.adds else "cut", solid, (self._workplane(frame, level), *places), copies
-        )
+        places = (self._workplane(axes, draft.level), *draft.places)
+        return model.Feature(name, "add" if step.adds else "cut", draft.solid, places, copies)
 
-    def _workplane(self, frame: np.ndarray, level: Expression) -> model.Place:
+    def _workplane(self, axes: np.ndarray, level: Expression) -> model.Place:
         for name in ("XY", "YZ", "XZ"):
-            if np.array_equal(frame[:, :3], WORKPLANES[name]):
+            if np.array_equal(axes, WORKPLANES[name]):
                 return model.Workplane(name, level)
-        normal = self.dimensions.direction(frame[:, 2])
-        x, y, z = (
-            level * share if level.terms else self.dimensions.constant(level.constant * share)
-            for share in normal
-        )
-        return model.Frame((x, y, z), self.dimensions.direction(frame[:, 0]), normal)
+        normal, constant = self.dimensions.direction(axes[:, 2]), self.dimensions.constant
+        x, y, z = (level * share if level.terms else constant(level.constant * share) for share in normal)
+        return model.Frame((x, y, z), self.dimensions.direction(axes[:, 0]), normal)
 
-    def _extrusion(
-        self, step: Step, plane: Sketcher, ruler: Ruler, frame: np.ndarray, offset: np.ndarray
-    ) -> tuple[model.Solid, Expression, tuple[model.Place, ...], int]:
-        primitive, tolerance = step.primitives[0], self.dimensions.tolerance
-        profiles = [[_moved(loop, offset[:2]) for loop in own.loops] for own in step.primitives]
-        form = form_of(profiles[0][0], tolerance) if len(profiles[0]) == len(profiles) == 1 else None
-        pattern = in_plane(plane, frame, step.repeats[0], form.centre) if form and step.repeats else None
-        if form and pattern:
-            period = 360 / form.sides if form.sides else 180
-            turned = form._replace(
-                angle=0.0 if form.name == "circle" else (form.angle - pattern[1] + 1e-6) % period - 1e-6
-            )
-            sketch: tuple[model.Figure, ...] = (plane.centred(turned),)
+    def _extrusion(self, step: Step, setting: _Setting) -> _Draft:
+        (frame, offset, plane, levels), primitive = setting, step.primitives[0]
+        profiles = _profiles(step, offset[:2])
+        is_one_loop = len(profiles) == len(profiles[0]) == 1
+        form = form_of(profiles[0][0], self.dimensions.tolerance) if is_one_loop else None
+        if form and step.repeats and (pattern := in_plane(plane, frame, step.repeats[0], form.centre)):
+            (places, start), period = pattern, 360 / form.sides if form.sides else 180
+            angle = 0.0 if form.name == "circle" else (form.angle - start + 1e-6) % period - 1e-6
+            sketch: tuple[model.Figure, ...] = (plane.centred(form._replace(angle=angle)),)
         else:
             sketch = plane.figures(profiles)
+            places = in_plane_as_drawn(plane, frame, step.repeats[0]) if step.repeats else ()
 
         low, high = primitive.start + offset[2], primitive.end + offset[2]
-        thin = high - low < np.ptp(np.reshape(primitive.polygon.bounds, (2, 2)), axis=0).min() / 2
-        word = (
-            "depth"
-            if not step.adds
-            else "thickness"
-            if thin
-            else "height"
-            if ruler.letter == "z"
-            else "depth"
+        downward = levels.known(low) is None and levels.known(high) is not None and not primitive.taper
+        bottom, top = levels.span(low, high, plane.name, _length_word(step, levels))
+        taper = (
+            self.dimensions.angle(math.degrees(primitive.taper), "draft_angle") if primitive.taper else ZERO
         )
-        downward = ruler.known(low) is None and ruler.known(high) is not None
-        start, end = ruler.span(low, high, plane.name, word)
-        solid = model.Extrusion(sketch, start - end if downward else end - start)
-        return solid, end if downward else start, pattern[0] if pattern else (), int(pattern is not None)
+        solid = model.Extrusion(sketch, bottom - top if downward else top - bottom, taper=taper)
+        return _Draft(solid, top if downward else bottom, places, bool(places))
 
-    def _revolution(
-        self, step: Step, plane: Sketcher, ruler: Ruler, frame: np.ndarray, offset: np.ndarray
-    ) -> tuple[model.Solid, Expression, tuple[model.Place, ...], int]:
-        primitive, dimensions = step.primitives[0], self.dimensions
+    def _revolution(self, step: Step, setting: _Setting) -> _Draft:
+        (frame, offset, plane, levels), primitive = setting, step.primitives[0]
         pattern = (
             in_plane(plane, frame, step.repeats[0], offset[:2])
             if step.repeats and primitive.is_whole_turn
             else None
         )
+        x, y = plane.rulers
         places = (
             pattern[0]
             if pattern
-            else shift(
-                (
-                    plane.rulers[0].position(offset[0], plane.name),
-                    plane.rulers[1].position(offset[1], plane.name),
-                )
-            )
+            else shift((x.position(offset[0], plane.name), y.position(offset[1], plane.name)))
         )
-        sketcher = Sketcher(
-            dimensions, plane.name, (Ruler(dimensions, [(0.0, ZERO)], 1.0, ""), ruler), radial=True
-        )
-        sketch = sketcher.figures(
-            [[_moved(loop, np.array([0, offset[2]])) for loop in own.loops] for own in step.primitives]
+        profiles = _profiles(step, np.array([0, offset[2]]))
+
+        is_hole = plane.style.named_holes and not step.adds and primitive.is_whole_turn and len(profiles) == 1
+        hole = hole_of(profiles[0], self.dimensions.tolerance) if is_hole else None
+        if hole and all(
+            self._is_empty(move(copy.sweep.frame, hole.above() - [0, 0, offset[2]])) for copy in step.copies
+        ):
+            solid, mouth = drafted_hole(hole, plane.name, self.dimensions, levels)
+            return _Draft(solid, mouth, (*places, *[model.Flip()] * (hole.mouth < hole.floor)), bool(pattern))
+
+        radii = Ruler(self.dimensions, [(0.0, ZERO)], 1.0, "")
+        sketch = Sketcher(self.dimensions, plane.name, (radii, levels), plane.style, radial=True).figures(
+            profiles
         )
         if primitive.is_whole_turn:
-            return model.Revolution(sketch), ZERO, places, int(pattern is not None)
-        start = dimensions.angle(math.degrees(primitive.start) % 360)
-        angle = dimensions.angle(math.degrees(primitive.end - primitive.start), f"{plane.name}_angle")
-        return model.Revolution(sketch, angle), ZERO, (*places, *[model.Turn(start)] * bool(start)), 0
+            return _Draft(model.Revolution(sketch), ZERO, places, bool(pattern))
+        start = self.dimensions.angle(math.degrees(primitive.start) % 360)
+        angle = self.dimensions.angle(math.degrees(primitive.end - primitive.start), f"{plane.name}_angle")
+        return _Draft(
+            model.Revolution(sketch, angle), ZERO, (*places, *[model.Turn(start)] * bool(start)), False
+        )
 
 
-def _sketch_frame(primitive: Primitive) -> tuple[np.ndarray, np.ndarray]:
-    """The primitive's frame through the part's origin, and where its own origin stands in that frame."""
-    frame = primitive.sweep.frame
-    axes = np.where(np.abs(frame[:, :3]) < 1e-14, 0.0, frame[:, :3])
-    return np.column_stack([axes, np.zeros(3)]), frame[:, 3] @ axes
+def _profiles(step: Step, offset: np.ndarray) -> list[list[Loop]]:
+    return [[shifted(loop, offset) for loop in primitive.loops] for primitive in step.primitives]
 
 
-def _moved(loop: Loop, offset: np.ndarray) -> Loop:
-    curves = {segment.curve: _shifted(segment.curve, offset) for segment in loop}
-    return tuple(Segment(curves[s.curve], s.start, s.end, s.first + offset, s.last + offset) for s in loop)
+def _slenderness(primitive: Primitive) -> float:
+    """An extrusion's length against the narrower side of its profile."""
+    x0, y0, x1, y1 = primitive.polygon.bounds
+    return (primitive.end - primitive.start) / min(x1 - x0, y1 - y0)
 
 
-def _shifted(curve: Curve, offset: np.ndarray) -> Curve:
-    if isinstance(curve, Line):
-        return Line(curve.point + offset, curve.direction)
-    if isinstance(curve, Circle):
-        return Circle(curve.centre + offset, curve.radius)
-    return Spline(curve.poles + offset, curve.weights, curve.knots, curve.degree)
+def _length_word(step: Step, levels: Ruler) -> str:
+    if step.adds and _slenderness(step.primitives[0]) < 0.5:
+        return "thickness"
+    return "height" if step.adds and levels.letter == "z" else "depth"
 
 
 def _noun(step: Step, tolerance: float) -> str:
     """What a designer would call it, going by its shape."""
-    primitive = step.primitives[0]
-    x0, y0, x1, y1 = primitive.polygon.bounds
+    primitive, form = step.primitives[0], form_of(step.primitives[0].loops[0], tolerance)
     if primitive.sweep.turns:
-        solid_core = x0 <= tolerance and primitive.is_whole_turn
-        return ("boss" if step.adds else "hole") if solid_core else "ring" if step.adds else "groove"
-    form = form_of(primitive.loops[0], tolerance)
-    if form and form.name == "circle":
-        return (
-            ("boss" if step.adds else "hole")
-            if len(primitive.loops) == 1
-            else "ring"
-            if step.adds
-            else "groove"
-        )
+        is_round, has_core = True, primitive.polygon.bounds[0] <= tolerance and primitive.is_whole_turn
+    else:
+        is_round, has_core = form is not None and form.name == "circle", len(primitive.loops) == 1
+    if is_round:
+        return ("boss" if has_core else "ring") if step.adds else ("hole" if has_core else "groove")
     if step.adds:
-        thin = primitive.end - primitive.start < min(x1 - x0, y1 - y0) / 3
-        return "rib" if thin and abs(primitive.sweep.frame[2, 2]) < 0.5 else "pad"
-    return "slot" if form and form.name == "slot" else "pocket" if form else "cut"
+        return "rib" if _slenderness(primitive) < 1 / 3 and abs(primitive.sweep.frame[2, 2]) < 0.5 else "pad"
+    return "cut" if form is None else "slot" if form.name == "slot" else "pocket"

@@ -19,7 +19,7 @@ _ONE = Expression(1.0)
 
 
 def in_plane(
-    sketcher: Sketcher, frame: np.ndarray, repeat: Repeat, anchor: np.ndarray
+    sketcher: Sketcher, frame: np.ndarray, repeat: Repeat, anchor: np.ndarray, may_centre: bool = True
 ) -> tuple[tuple[model.Place, ...], float] | None:
     """The places of a point of the first occurrence, and how far the first place is turned, in degrees."""
     dimensions, name, local = sketcher.dimensions, sketcher.name, inverse(frame)
@@ -83,6 +83,7 @@ def in_plane(
     centred = bool((counts == 2).all()) or all(
         sketcher.rulers[axis].known(middle[axis]) is not None for axis in axes
     )
+    centred &= may_centre
     shape = tuple(int(number(dimensions.values)) for number in numbers)
     empty = (
         anchor + (np.array(np.unravel_index(np.array(repeat.skipped, int), repeat.counts)).T @ steps)[:, :2]
@@ -99,11 +100,23 @@ def in_plane(
     return (*shift(point(middle if centred else middle - half)), grid), 0.0
 
 
+def in_plane_as_drawn(sketcher: Sketcher, frame: np.ndarray, repeat: Repeat) -> tuple[model.Place, ...]:
+    """Places for a sketch that is drawn where its first occurrence stands; none if they cannot be."""
+    local = inverse(frame)
+    is_forward = isinstance(repeat, Lattice) and (turn(local, repeat.steps) > -1e-12).all()
+    is_central = (
+        isinstance(repeat, Ring) and norm(move(local, repeat.point)[:2]) <= sketcher.dimensions.tolerance
+    )
+    pattern = (
+        in_plane(sketcher, frame, repeat, np.zeros(2), may_centre=False) if is_forward or is_central else None
+    )
+    return pattern[0] if pattern else ()
+
+
 def in_space(dimensions: Dimensions, name: str, repeat: Repeat) -> model.Copies:
     def point(at: np.ndarray) -> model.Point3:
         x, y, z = (
-            dimensions.ruler(axis, np.zeros(3)).position(value, None)
-            for axis, value in zip(np.eye(3), at.tolist())
+            dimensions.ruler(axis).position(value, None) for axis, value in zip(np.eye(3), at.tolist())
         )
         return x, y, z
 

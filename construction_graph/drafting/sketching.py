@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.interpolate import BSpline
 
 from ..program import model
 from ..program.expressions import ZERO, Expression
-from ..search.curves import Circle, Line, Loop, Segment, Spline
+from ..search.curves import Circle, Line, Loop, Segment, Spline, shifted
 from .dimensions import Dimensions, Ruler
 from .forms import Form, corners_of, form_of, reversed_loop
+from .style import Style
+from .teeth import teeth_of
 
 _MOST_NAMED_CORNERS = 20  # a longer outline is data, not a handful of dimensions
 _MOST_NAMED_RADII = 4
@@ -26,16 +28,57 @@ class Sketcher:
     dimensions: Dimensions
     name: str
     rulers: tuple[Ruler, Ruler]
+    style: Style
     radial: bool = False  # x is a distance from an axis, and is named as a diameter
 
     def figures(self, profiles: list[list[Loop]]) -> tuple[model.Figure, ...]:
         """Each profile's outer loop and its holes; a profile in another's hole comes after that hole."""
         ordered = sorted(profiles, key=lambda loops: -len(loops))
         return tuple(
-            self.figure(reversed_loop(loop) if index else loop, index > 0)
+            figure
             for loops in ordered
             for index, loop in enumerate(loops)
+            for figure in self._loop(loop, index > 0)
         )
+
+    def _loop(self, loop: Loop, is_hole: bool) -> Iterator[model.Figure]:
+        """One figure, or a core and the pattern of teeth on it."""
+        teeth = (
+            teeth_of(loop, self.style.teeth == "add", self.dimensions.tolerance) if self.style.teeth else None
+        )
+        if teeth and isinstance(teeth.root, Line) and np.abs(teeth.root.direction).max() < 1 - 1e-12:
+            teeth = None
+        if teeth is None:
+            yield self.figure(reversed_loop(loop) if is_hole else loop, is_hole)
+            return
+        yield from self._loop(teeth.core, is_hole)
+        name, root = "tooth" if teeth.adds else "gap", teeth.root
+        tooth, count = (
+            teeth.tooth if teeth.adds else reversed_loop(teeth.tooth),
+            self.dimensions.count(f"{name}_count", teeth.number),
+        )
+        if isinstance(root, Circle):
+            x, y = (ruler.position(value, None) for ruler, value in zip(self.rulers, root.centre.tolist()))
+            own = (
+                Ruler(self.dimensions, [(0.0, ZERO)], 1.0, ""),
+                Ruler(self.dimensions, [(0.0, ZERO)], 1.0, ""),
+            )
+            shape = replace(self, name=name, rulers=own, radial=False).free_shape(
+                shifted(tooth, -root.centre)
+            )
+            yield model.Figure(shape, (*shift((x, y)), model.Polar(ZERO, count)), not teeth.adds)
+            return
+        first = (
+            tooth
+            if root.direction.sum() > 0
+            else shifted(tooth, (teeth.number - 1) * teeth.pitch * root.direction)
+        )
+        pitch, one = self.dimensions.size(f"{name}_pitch", teeth.pitch, "pitch"), Expression(1.0)
+        along_x = abs(root.direction[0]) > 0.5
+        grid = model.Grid(
+            (pitch, ZERO) if along_x else (ZERO, pitch), (count, one) if along_x else (one, count), False
+        )
+        yield model.Figure(replace(self, name=name).free_shape(first), (grid,), not teeth.adds)
 
     def figure(self, loop: Loop, subtract: bool = False) -> model.Figure:
         if (form := form_of(loop, self.dimensions.tolerance)) and not (
@@ -133,7 +176,15 @@ class Sketcher:
         if self.radial and axis == 0:
             for value in reversed(levels):
                 if ruler.known(value) is None:
-                    ruler.note(value, dimensions.size(f"{self.name}_diameter", 2 * value, "diameter") * 0.5)
+                    is_bore = self.name == "base" and value == values.min()
+                    owner = (
+                        "bore"
+                        if is_bore
+                        else "step"
+                        if self.name == "base" and value < levels[-1]
+                        else self.name
+                    )
+                    ruler.note(value, dimensions.size(f"{owner}_diameter", 2 * value, "diameter") * 0.5)
         elif levels:
             if (
                 levels[-1] - levels[0] > dimensions.tolerance
@@ -142,7 +193,7 @@ class Sketcher:
                 word = "height" if self.radial or ruler.letter == "z" else ("length", "width")[axis]
                 ruler.span(levels[0], levels[-1], self.name, word)
             for value in levels:
-                ruler.position(value, self.name)
+                ruler.between(value, (levels[0], levels[-1]), self.name)
         for value, is_tied in zip(values.tolist(), tied.tolist()):
             known = ruler.known(value) if is_tied else None
             yield dimensions.constant(value) if known is None else known

@@ -18,16 +18,22 @@ def describe(operation: model.Operation, values: Values) -> str:
         return f"{operation.kind} {size} along {counted(len(operation.edges), 'run')} of edges"
     solid = operation.solid
     count = len(product([*operation.places, *operation.copies], values))
-    figures = (
-        _shape(solid.sketch[0].shape, values)
-        if len(solid.sketch) == 1
-        else f"sketch of {len(solid.sketch)} figures"
-    )
+    times = f"{count} × " * (count > 1)
+    if isinstance(solid, model.Hole):
+        head = "counterbored" if solid.angle is None else "countersunk"
+        bore, mouth = number(solid.diameter(values)), number(solid.head_diameter(values))
+        return f"{operation.kind} {times}Ø{bore} hole, {head} Ø{mouth}"
+    figures = _shape(solid.sketch[0].shape, values)
+    if more := sum(len(product(figure.places, values)) for figure in solid.sketch[1:]):
+        figures += f" with {counted(more, 'more figure')}"
     if isinstance(solid, model.Extrusion):
-        how = f"extruded {number(abs(solid.amount(values)) * (1 + solid.both))}"
+        how = (
+            f"extruded {number(abs(solid.amount(values)))}"
+            + f" with {number(solid.taper(values))}° draft" * bool(solid.taper)
+        )
     else:
         how = "revolved" if solid.angle is None else f"revolved {number(solid.angle(values))}°"
-    return f"{operation.kind} {f'{count} × ' * (count > 1)}{figures}, {how}"
+    return f"{operation.kind} {times}{figures}, {how}"
 
 
 def _shape(shape: model.Shape, values: Values) -> str:

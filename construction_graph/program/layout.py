@@ -60,7 +60,13 @@ def lines(
         return [indent + before + code.opening, *_items(code, inner), indent + code.closing + after]
     *head, (operator, last) = code.links
     start = f"{before}{flat(Chain(tuple(head)))} {operator} "
-    if operator == "*" and isinstance(last, Brackets) and len(indent + start + last.opening) <= WIDTH:
+    fits_alone = len(inner + flat(last)) + 2 <= WIDTH
+    if (
+        operator == "*"
+        and isinstance(last, Brackets)
+        and not fits_alone
+        and len(indent + start + last.opening) <= WIDTH
+    ):
         return lines(last, start, after, indent)
     if not enclosed:
         return [f"{indent}{before}(", *lines(code, "", "", inner, True), f"{indent}){after}"]

@@ -40,6 +40,11 @@ class Turn:
 
 
 @dataclass(frozen=True)
+class Flip:
+    """Upside down, by half a turn about x."""
+
+
+@dataclass(frozen=True)
 class Grid:
     """Places along x and y, about the origin if centred and else from it; y runs first."""
 
@@ -65,7 +70,7 @@ class Points:
     points: tuple[Point, ...]
 
 
-Place = Workplane | Frame | Shift | Turn | Grid | Polar | Points
+Place = Workplane | Frame | Shift | Turn | Flip | Grid | Polar | Points
 
 # Copies of a placed solid, in the part's own frame.
 
@@ -195,7 +200,7 @@ class Figure:
 class Extrusion:
     sketch: tuple[Figure, ...]
     amount: Expression  # along z, of either sign
-    both: bool = False
+    taper: Expression = ZERO  # degrees by which the walls lean inward
 
 
 @dataclass(frozen=True)
@@ -206,7 +211,21 @@ class Revolution:
     angle: Expression | None = None
 
 
-Solid = Extrusion | Revolution
+@dataclass(frozen=True)
+class Hole:
+    """Down from the origin, with a counterbore of `head_depth` or a countersink of `angle` degrees.
+
+    As in build123d, it also clears the head's width above the origin, as far as it is deep.
+    """
+
+    diameter: Expression
+    depth: Expression
+    head_diameter: Expression
+    head_depth: Expression = ZERO
+    angle: Expression | None = None
+
+
+Solid = Extrusion | Revolution | Hole
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,11 @@ from . import model
 from .expressions import Expression, Values, literal
 from .layout import Brackets, Chain, Code, call, flat, lines, times
 
-_IMPORTED = """Align Axis BSpline Circle Ellipse FilletPolyline GridLocations Line Locations Part Plane
-PolarLocations Polygon Polyline Pos RadiusArc Rectangle RectangleRounded RegularPolygon Rot SlotOverall
-ThreePointArc chamfer extrude fillet import_step make_face mirror revolve""".split()  # noqa: SIM905
+_IMPORTED = """
+Align Axis BSpline Circle CounterBoreHole CounterSinkHole Ellipse FilletPolyline GridLocations Line
+Locations Part Plane PolarLocations Polygon Polyline Pos RadiusArc Rectangle RectangleRounded
+RegularPolygon Rot SlotOverall ThreePointArc chamfer extrude fillet import_step make_face mirror revolve
+""".split()  # noqa: SIM905
 _EDGES_NEAR = '''
 def edges_near(part, *points):
     """The edge that is nearest to each point."""
@@ -103,11 +105,15 @@ def _statement(operation: model.Operation, first: bool, stem: str) -> Iterator[s
 
 
 def _feature(feature: model.Feature, first: bool) -> Iterator[str]:
-    sketch = _sketch(feature.solid.sketch)
-    if len(flat(sketch)) > _LONGEST_INLINE_SKETCH:
-        yield from lines(sketch, f"{feature.id}_profile = ")
-        sketch = f"{feature.id}_profile"
-    tool, many = _placed(feature.places, _solid(feature.solid, sketch))
+    if isinstance(feature.solid, model.Hole):
+        solid = _hole(feature.solid)
+    else:
+        sketch = _sketch(feature.solid.sketch)
+        if len(flat(sketch)) > _LONGEST_INLINE_SKETCH:
+            yield from lines(sketch, f"{feature.id}_profile = ")
+            sketch = f"{feature.id}_profile"
+        solid = _solid(feature.solid, sketch)
+    tool, many = _placed(feature.places, solid)
     for copies in feature.copies:
         yield from lines(tool, f"{feature.id} = ")
         tool, many = _copied(copies, feature.id, many), True
@@ -117,9 +123,16 @@ def _feature(feature: model.Feature, first: bool) -> Iterator[str]:
         yield from lines(tool, "part += " if feature.kind == "add" else "part -= ")
 
 
-def _solid(solid: model.Solid, sketch: Code) -> Code:
+def _hole(hole: model.Hole) -> Code:
+    radii = str(hole.diameter * 0.5), str(hole.head_diameter * 0.5)
+    if hole.angle is None:
+        return call("CounterBoreHole", *radii, str(hole.head_depth), f"depth={hole.depth}")
+    return call("CounterSinkHole", *radii, f"depth={hole.depth}", f"counter_sink_angle={hole.angle}")
+
+
+def _solid(solid: model.Extrusion | model.Revolution, sketch: Code) -> Code:
     if isinstance(solid, model.Extrusion):
-        return call("extrude", sketch, str(solid.amount), *["both=True"] * solid.both)
+        return call("extrude", sketch, str(solid.amount), *[f"taper={solid.taper}"] * bool(solid.taper))
     if isinstance(sketch, Chain) and any(operator in "+-" for operator, _ in sketch.links[1:]):
         sketch = Brackets("(", (sketch,), ")")
     return call(
@@ -167,6 +180,8 @@ def _place(place: model.Place) -> Code:
             return f"Pos{_point(point)}"
         case model.Turn(angle):
             return f"Rot(Z={angle})"
+        case model.Flip():
+            return "Rot(X=180)"
         case model.Grid(pitches, counts, centred, skipped):
             grid = call("GridLocations", *map(str, (*pitches, *counts)), *["align=Align.MIN"] * (not centred))
             return _skipping(grid, skipped)

@@ -19,14 +19,24 @@ from OCP.BRepPrimAPI import BRepPrimAPI_MakePrism, BRepPrimAPI_MakeRevol
 from OCP.GC import GC_MakeArcOfCircle
 from OCP.Geom import Geom_BSplineCurve
 from OCP.gp import gp, gp_Ax2, gp_Circ, gp_Elips, gp_Pln, gp_Pnt, gp_Vec
+from OCP.LocOpe import LocOpe_DPrism
 from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain
 from OCP.TopoDS import TopoDS_Shape
 
-from occbridge.kernel import IntegerArray, PointArray, RealArray, cells, compound, shape_list, trsf_of
-from occbridge.motions import compose, translation
+from occbridge.kernel import (
+    IntegerArray,
+    PointArray,
+    RealArray,
+    as_face,
+    cells,
+    compound,
+    shape_list,
+    trsf_of,
+)
+from occbridge.motions import compose
 
 from . import model
-from .expressions import Values
+from .expressions import ZERO, Values
 from .placing import product
 from .strokes import Stroke, strokes_of
 
@@ -43,15 +53,30 @@ def moved(shape: TopoDS_Shape, motion: np.ndarray) -> TopoDS_Shape:
 
 
 def _solids(solid: model.Solid, values: Values) -> list[TopoDS_Shape]:
+    if isinstance(solid, model.Hole):
+        solid = _as_revolution(solid, values)
     faces = _sketch(solid.sketch, values)
     if isinstance(solid, model.Revolution):
         upright = product([model.Workplane("XZ")], values)[0]
         angle = math.radians(360 if solid.angle is None else solid.angle(values))
         return [BRepPrimAPI_MakeRevol(moved(face, upright), gp.OZ_s(), angle, True).Shape() for face in faces]
-    amount = solid.amount(values)
-    if solid.both:
-        faces, amount = [moved(face, translation(np.array([0, 0, -amount]))) for face in faces], 2 * amount
+    amount, taper = solid.amount(values), math.radians(solid.taper(values))
+    if taper:
+        return [LocOpe_DPrism(as_face(face), amount / math.cos(taper), taper).Shape() for face in faces]
     return [BRepPrimAPI_MakePrism(face, gp_Vec(0, 0, amount)).Shape() for face in faces]
+
+
+def _as_revolution(hole: model.Hole, values: Values) -> model.Revolution:
+    radius, head, depth = hole.diameter * 0.5, hole.head_diameter * 0.5, hole.depth
+    if hole.angle is None:
+        shoulder = (radius, -hole.head_depth), (head, -hole.head_depth)
+    else:
+        shoulder = (
+            (radius, (radius - head) * (1 / math.tan(math.radians(hole.angle(values) / 2)))),
+            (head, ZERO),
+        )
+    section = model.Polygon(((ZERO, -depth), (radius, -depth), *shoulder, (head, depth), (ZERO, depth)))
+    return model.Revolution((model.Figure(section),))
 
 
 def _sketch(figures: Sequence[model.Figure], values: Values) -> list[Any]:

@@ -135,3 +135,16 @@ class Segment(NamedTuple):
 
 
 Loop = tuple[Segment, ...]
+
+
+def shifted(loop: Loop, offset: np.ndarray) -> Loop:
+    curves = {segment.curve: _shifted(segment.curve, offset) for segment in loop}
+    return tuple(Segment(curves[s.curve], s.start, s.end, s.first + offset, s.last + offset) for s in loop)
+
+
+def _shifted(curve: Curve, offset: np.ndarray) -> Curve:
+    if isinstance(curve, Line):
+        return Line(curve.point + offset, curve.direction)
+    if isinstance(curve, Circle):
+        return Circle(curve.centre + offset, curve.radius)
+    return Spline(curve.poles + offset, curve.weights, curve.knots, curve.degree)

@@ -46,19 +46,26 @@ class Family:
         self.witnesses = np.concatenate([self.witnesses, rows + self.seen])
         self.voxels = np.concatenate([self.voxels, cell * self.shape[1] + slab])
         self.seen = len(points)
+        self.voxel_of = np.full(len(points), -1, np.int32)
+        self.voxel_of[self.witnesses] = self.voxels
 
     def in_empty_voxels(self, most: int, dice: np.random.Generator) -> np.ndarray:
         """A point in each voxel that has no witness, or in a random choice of them."""
         empty = np.flatnonzero(np.bincount(self.voxels, minlength=int(np.prod(self.shape))) == 0)
         cell, slab = np.divmod(dice.permutation(empty)[:most], self.shape[1])
         levels = self.levels[slab] + _OFF_CENTRE * np.diff(self.levels)[slab]
-        coordinates = np.column_stack([self.arrangement.inner_points[cell], levels])
+        # Inner points have round coordinates, which would put them on the lines of other families.
+        jitter = dice.uniform(-0.6, 0.6, (len(cell), 2)) * self.arrangement.tolerance
+        coordinates = np.column_stack([self.arrangement.inner_points[cell] + jitter, levels])
         return self.sweep.points(coordinates[np.isfinite(coordinates[:, 0])])
 
     def marked(self, mask: np.ndarray) -> np.ndarray:
         """By cell and slab, whether any witness of a mask is there; for a revolution, over two turns."""
+        return self.grid_of(np.compress(mask[self.witnesses], self.voxels))
+
+    def grid_of(self, voxels: np.ndarray) -> np.ndarray:
         grid = np.zeros(self.shape, bool)
-        grid.ravel()[self.voxels[mask[self.witnesses]]] = True
+        grid.ravel()[voxels] = True
         return np.hstack([grid, grid]) if self.sweep.turns else grid
 
     def level(self, index: int) -> float:
@@ -80,14 +87,14 @@ class Block:
     end: int
     feature: int | None = None  # set on a hole or a repeated feature, which no larger block may absorb
 
-    def cover(self, count: int) -> np.ndarray:
+    is_settled: bool = False  # tidied in an earlier round, and not worth trying to dissolve again
+
+    def cover(self) -> np.ndarray:
         """Which of all witnesses are in it."""
         family = self.family
         grid = np.zeros(family.shape, bool)
         grid[:, np.arange(self.start, self.end) % family.shape[1]] = self.cells[:, None]
-        mask = np.zeros(count, bool)
-        mask[family.witnesses[grid.ravel()[family.voxels]]] = True
-        return mask
+        return np.append(grid.ravel(), False)[family.voxel_of]
 
     @property
     def is_partial_turn(self) -> bool:

@@ -17,16 +17,16 @@ _WIDEST_HOLE = 0.3  # of the part's size, in diameter; anything wider is the ins
 
 
 def features(target: Target) -> Iterator[tuple[np.ndarray, bool]]:
-    """Masks of faces, each with whether it is added material."""
+    """For each feature, the occurrence that each face is in or -1, and whether it is added material."""
     holes = _holes(target)
     if holes.any():
-        yield holes, False
+        yield np.where(holes, 0, -1), False
     for repetition in target.analysis.repetitions:
         if repetition.material and repetition.parent is None and not _is_polygon(target, repetition):
-            faces = np.zeros(len(target), bool)
-            faces[target.boundary.face_of[np.concatenate(repetition.occurrences)]] = True
-            if (faces & ~holes).any():
-                yield faces & ~holes, repetition.material == "added"
+            occurrence = np.full(len(target), -1)
+            for number, faces in enumerate(repetition.occurrences):
+                occurrence[target.boundary.face_of[list(faces)]] = number
+            yield np.where(holes, -1, occurrence), repetition.material == "added"
 
 
 def _is_polygon(target: Target, repetition: Repetition) -> bool:

@@ -19,14 +19,15 @@ from .primitives import Primitive
 from .space import Space
 from .steplist import StepList
 from .steps import Lattice, Reflection, Repeat, Ring, Scatter, Step
+from .tapers import Taper, primitive_of
 from .target import Target
 
 _MOST_FIGURES = 8
 
 
-def grouped(space: Space, blocks: Sequence[Block]) -> StepList:
+def grouped(space: Space, blocks: Sequence[Block | Taper]) -> StepList:
     """The steps that a designer would list for some blocks."""
-    primitives = [Primitive.of(block) for block in blocks]
+    primitives = [primitive_of(block) for block in blocks]
     steps = StepList(
         space, (Step(block.adds, (p,)) for block, p in zip(blocks, primitives) if p.polygon.area > 0)
     )
@@ -131,7 +132,7 @@ def _form(primitive: Primitive, size: float) -> tuple[np.ndarray, np.ndarray]:
     else:
         anchor, extent = (
             move(frame, np.array([*middle, primitive.start])),
-            [0, primitive.end - primitive.start],
+            [size * primitive.taper, primitive.end - primitive.start],
         )
     return anchor, np.concatenate([size * frame[:, :3].ravel(), extent, *shadows])
 
@@ -176,7 +177,7 @@ def _share_sketches(steps: StepList) -> None:
     for step in steps.steps:
         first = step.primitives[0]
         if not step.repeats:
-            key = np.round([*first.sweep.frame.ravel(), first.start, first.end], 7) + 0.0
+            key = np.round([*first.sweep.frame.ravel(), first.start, first.end, first.taper], 7) + 0.0
             alike[step.adds, first.loops[0][0].is_circle, *key.tolist()].append(step)
     for same in alike.values():
         for start in range(0, len(same), _MOST_FIGURES):

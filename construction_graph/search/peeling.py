@@ -16,6 +16,7 @@ import numpy as np
 from .family import Block, Family
 from .offers import GOOD_ENOUGH, Goals, Offer, offers
 from .space import Space
+from .tapers import Taper
 
 _MOST_BLOCKS = 400
 _MOST_FILLERS = 12  # blocks in a row that make no face; more would be a staircase along some surface
@@ -35,7 +36,7 @@ class Peeling:
     """The state of one backward search."""
 
     def __init__(self, space: Space, taste: Taste, waived: np.ndarray) -> None:
-        self.space, self.taste, self.blocks = space, taste, list[Block]()
+        self.space, self.taste, self.blocks = space, taste, list[Block | Taper]()
         self.waived = waived.copy()  # the witnesses that no block has to get right
         self.undecided = ~waived
         self._offers: dict[tuple[Family, bool], list[Offer]] = {}
@@ -49,29 +50,44 @@ class Peeling:
         """The witnesses of the parts of faces that no block has made yet."""
         return np.repeat(self.undecided[::2] & self.undecided[1::2], 2) & (self.space.witnesses.face >= 0)
 
-    def keep(self, blocks: Sequence[Block]) -> None:
+    def keep(self, blocks: Sequence[Block | Taper]) -> None:
         """Take over the blocks of an earlier search, the last operation first, where they still hold."""
         for block in blocks:
+            if isinstance(block, Taper):
+                self._peel_tapers([block])
+                continue
             barred = block.family.marked(self._barred(block.adds))
             allowed = ~np.asarray(barred[:, block.start : block.end].any(1))
             if (block.cells <= allowed).all():
                 piece = block.family.arrangement.pieces(allowed)
-                self._take(replace(block, cells=np.isin(piece, piece[block.cells])))
+                self._take(replace(block, cells=np.isin(piece, piece[block.cells]), is_settled=True))
 
-    def peel_feature(self, faces: np.ndarray, adds: bool, feature: int) -> None:
-        """Peel the blocks that make some faces (a mask) whole, before any larger block breaks them up."""
+    def peel_feature(self, occurrence: np.ndarray, adds: bool, feature: int) -> None:
+        """Peel the blocks that make a feature's faces whole, before any larger block breaks them up.
+
+        `occurrence` numbers those faces by the occurrence that they are in, and has -1 for all others.
+        """
+        faces, face = occurrence >= 0, self.space.witnesses.face
         families = [family for family in self.space.families if (family.faces & faces).any()]
         while not self.space.clock.is_up:
             goals = self._goals(adds, only=faces)._replace(partial=10)
             clean = [offer for family in families for offer in offers(family, goals) if offer.is_clean]
             if not clean:
                 return
-            self._take_best([offer._replace(block=replace(offer.block, feature=feature)) for offer in clean])
+            # One cut around many occurrences only trims an outline, which a profile may take over.
+            self._take_best([
+                offer._replace(block=replace(offer.block, feature=feature))
+                if adds or np.ptp(occurrence[face[offer.gains]]) == 0
+                else offer
+                for offer in clean
+            ])  # fmt: skip
 
     def run(self) -> None:
         """Peel until nothing inside is undecided, or the time is up. What no block can make is waived."""
         fillers = 0
         while not self.is_done and not self.space.clock.is_up and len(self.blocks) < _MOST_BLOCKS:
+            if self._peel_tapers(self.space.tapers if self.taste.features_first else []):
+                continue
             found = [offer for adds in (True, False) for offer in self._all_offers(adds)]
             fillers = 0 if any(len(offer.gains) for offer in found) else fillers + 1
             if found and fillers <= (3 if self.pending.any() else _MOST_FILLERS):
@@ -79,6 +95,16 @@ class Peeling:
             else:
                 self._waive()
                 fillers = 0
+
+    def _peel_tapers(self, tapers: Sequence[Taper]) -> bool:
+        """Take each drafted extrusion that can be last, while its walls are still to be made."""
+        count = len(self.blocks)
+        for taper in tapers:
+            cover = self.space.cover(taper)
+            walls = self.pending & cover & np.isin(self.space.witnesses.face, taper.walls)
+            if walls.any() and not (cover & self._barred(taper.adds)).any():
+                self._take(taper)
+        return len(self.blocks) > count
 
     def _barred(self, adds: bool) -> np.ndarray:
         return self.undecided & (self.space.witnesses.inside != adds)
@@ -101,6 +127,8 @@ class Peeling:
                 (points > unfilled.min(0, initial=np.inf)) & (points < unfilled.max(0, initial=-np.inf))
             ).all(1)
             useful &= between | pending
+        for taper in self.space.tapers if self.taste.features_first else []:
+            worth[taper.walls] *= 0.1  # they wait for what stands in the taper's way to be peeled
         if only is not None:
             useful &= pending & only[face]
         goal = np.where(useful, goal, -1)
@@ -139,10 +167,10 @@ class Peeling:
             if len(offer.gains) and not touched[offer.gains].any():
                 touched |= self._take(offer.block)
 
-    def _take(self, block: Block) -> np.ndarray:
+    def _take(self, block: Block | Taper) -> np.ndarray:
         """Decide a block's witnesses; returns them, with their partners."""
-        block = self._maximal(block)
-        cover = block.cover(len(self.space)) & self.undecided
+        block = self._maximal(block) if isinstance(block, Block) else block
+        cover = self.space.cover(block) & self.undecided
         touched = np.repeat(cover[::2] | cover[1::2], 2)
         if cover.any():
             self.undecided &= ~cover

@@ -25,6 +25,7 @@ class Primitive:
     polygon: shapely.Polygon
     start: float
     end: float
+    taper: float = 0.0  # radians by which an extrusion's walls lean inward
 
     @classmethod
     def of(cls, block: Block) -> Primitive:
@@ -84,6 +85,11 @@ class Primitive:
         between = (offset >= 0) & (offset <= self.end - self.start)
         mask = np.zeros(len(points), bool)
         mask[rows[between]] = shapely.contains_xy(self.polygon, x[between], y[between])
+        if self.taper:
+            rows, x, y, offset = (column[mask[rows]] for column in (rows, x, y, offset))
+            mask[rows] = shapely.distance(self.polygon.exterior, shapely.points(x, y)) > offset * np.tan(
+                self.taper
+            )
         return mask
 
     def skin(self, count: int, depth: float, dice: np.random.Generator) -> np.ndarray:

@@ -10,8 +10,8 @@ import numpy as np
 from .family import Block
 from .features import features
 from .peeling import Peeling, Taste
-from .primitives import Primitive
 from .space import Space
+from .tapers import Taper, primitive_of
 from .tidying import Tidying
 from .witnesses import OFFSET, Witnesses
 
@@ -22,11 +22,11 @@ _MOST_NEW = 400
 class Finding(NamedTuple):
     """Blocks in the order of construction, with the faces that they do not make."""
 
-    blocks: list[Block]
+    blocks: list[Block | Taper]
     unexplained: np.ndarray
 
 
-def search(space: Space, taste: Taste, earlier: Sequence[Block] = ()) -> Finding:
+def search(space: Space, taste: Taste, earlier: Sequence[Block | Taper] = ()) -> Finding:
     """Blocks that agree with every witness, and with fresh ones, as far as any can."""
     blocks = list(earlier)
     for _ in range(_ROUNDS):
@@ -39,7 +39,7 @@ def search(space: Space, taste: Taste, earlier: Sequence[Block] = ()) -> Finding
         tidying = Tidying(space, peeling.blocks[::-1], ~peeling.waived)
         blocks, face = tidying.run(), space.witnesses.face
         lost = np.flatnonzero(~tidying.counted & (face >= 0))
-        lost = lost[~space.oracle.slivers.contain(space.witnesses.points[lost])]
+        lost = lost[~space.oracle.slivers.are_near(space.witnesses.points[lost])]
         unexplained = np.bincount(face[lost], minlength=len(space.target)) > 0
         wrong = _counterexamples(space, blocks, unexplained)
         if len(wrong.points) == 0 or space.clock.is_up:
@@ -48,9 +48,9 @@ def search(space: Space, taste: Taste, earlier: Sequence[Block] = ()) -> Finding
     return Finding(blocks, unexplained | space.unfit)
 
 
-def _counterexamples(space: Space, blocks: Sequence[Block], unexplained: np.ndarray) -> Witnesses:
+def _counterexamples(space: Space, blocks: Sequence[Block | Taper], unexplained: np.ndarray) -> Witnesses:
     """Fresh witnesses, on the part's faces and on the primitives' own, that the blocks get wrong."""
-    target, oracle, primitives = space.target, space.oracle, [Primitive.of(block) for block in blocks]
+    target, oracle, primitives = space.target, space.oracle, [primitive_of(block) for block in blocks]
     depths = (OFFSET * target.tolerance, 2 * target.deflection)
     skins = [
         primitive.skin(40 + 1500 // len(blocks), depth, oracle.dice)

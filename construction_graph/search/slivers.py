@@ -21,11 +21,22 @@ class Slivers:
         self._blends = {blend.face: blend for network in target.networks for blend in network.blends}
         self._zones = {face: self._zone(blend) for face, blend in self._blends.items()}
 
-    def contain(self, points: np.ndarray) -> np.ndarray:
-        found = np.zeros(len(points), bool)
-        for face in self._zones:
-            found[self._within(face, points)] = True
+    def contain(self, points: np.ndarray, inside: np.ndarray) -> np.ndarray:
+        """Which points may have been on the other side before blending, given the side that they are on."""
+        found, target = np.zeros(len(points), bool), self._target
+        for face, blend in self._blends.items():
+            rows = self._within(face, points)
+            rows = rows[inside[rows] != blend.is_convex]
+            # A sliver lies behind both supports of a convex blend, and before both of a concave one.
+            for support in (support for support in blend.supports if target.surfaces.analytic[support]):
+                height = target.surfaces[support].distance(points[rows])
+                rows = rows[(height if blend.is_convex else -height) < target.tolerance]
+            found[rows] = True
         return found
+
+    def are_near(self, points: np.ndarray) -> np.ndarray:
+        rows = [self._within(face, points) for face in self._blends]
+        return np.isin(np.arange(len(points)), np.concatenate([np.zeros(0, int), *rows]))
 
     def on_supports(
         self, points: np.ndarray, normals: np.ndarray, faces: np.ndarray

@@ -6,9 +6,10 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..clock import Clock
-from .family import Family
+from .family import Block, Family
 from .projection import project
 from .sweeps import extrusions, revolutions
+from .tapers import Taper, tapers
 from .target import Target
 from .witnesses import Oracle, Witnesses
 
@@ -34,6 +35,8 @@ class Space:
         self.add(
             self.oracle.in_volume(np.concatenate([*points, self.oracle.dice.uniform(low, high, (1000, 3))]))
         )
+        self.tapers = list(tapers(target))
+        self._covers: dict[Taper, np.ndarray] = {}
         self.unfit = ~np.any([target.blended, *(family.faces for family in self.families)], axis=0)
 
     def __len__(self) -> int:
@@ -43,6 +46,14 @@ class Space:
         self.witnesses += witnesses
         for family in self.families:
             family.admit(self.witnesses.points)
+
+    def cover(self, block: Block | Taper) -> np.ndarray:
+        """Which witnesses are in a block."""
+        if isinstance(block, Block):
+            return block.cover()
+        if len(self._covers.get(block, ())) != len(self):
+            self._covers[block] = block.primitive.contains(self.witnesses.points)
+        return self._covers[block]
 
     def around(self, faces: np.ndarray, witnesses: Witnesses | None = None) -> np.ndarray:
         """The witnesses of some faces (a mask), and those so near that only these faces could decide them."""

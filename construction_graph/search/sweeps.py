@@ -121,6 +121,12 @@ def revolutions(target: Target) -> list[Sweep]:
     return [Sweep(_frame(target, direction, origin, align=False), True) for origin, direction in lines]
 
 
+def upright_frame(target: Target, z: np.ndarray) -> np.ndarray:
+    """An extrusion's frame, turned over where needed so that its z axis is the given one."""
+    frame = _frame(target, upright(z), np.zeros(3), align=True)
+    return frame if frame[:, 2] @ z > 0 else frame * [1, -1, -1, 1] + 0.0
+
+
 def _frame(target: Target, z: np.ndarray, origin: np.ndarray, align: bool) -> np.ndarray:
     """Along a coordinate axis, the frame of the plane XY, YZ or XZ; else one square to the largest side."""
     z = unit(np.where(np.abs(z) < 1e-9, 0.0, z))

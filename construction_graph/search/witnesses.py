@@ -74,18 +74,13 @@ class Oracle:
         around = np.repeat(points, 8, axis=0) + OFFSET * target.tolerance * unit(
             self.dice.normal(size=(8 * len(points), 3))
         )
-        around = around[~self.slivers.contain(around)]
         gaps = Proximity(target.analysis.part).distances(move(target.frame, around), 2 * target.tolerance)
         around = around[np.fromiter(gaps, float) > target.tolerance]
-        around, classifier, inside = (
-            around[: len(around) // 2 * 2],
-            BRepClass3d_SolidClassifier(target.analysis.part.shape),
-            [],
-        )
+        classifier, inside = BRepClass3d_SolidClassifier(target.analysis.part.shape), []
         for point in move(target.frame, around).tolist():
             classifier.Perform(gp_Pnt(*point), 1e-7)
             inside.append(classifier.State() == TopAbs_IN)
-        return Witnesses(around, np.array(inside, bool), np.full(len(around), -1))
+        return self._free(around, np.array(inside, bool))
 
     def in_volume(self, points: np.ndarray) -> Witnesses:
         """The points that are clear of the faces by more than the mesh's error, and their sides."""
@@ -97,9 +92,13 @@ class Oracle:
             gap, nearest = self._free_tree.query(points)
             height = np.abs(dot(points - self._free_points[nearest], self._free_normals[nearest]))
             sure &= (height > 3 * target.deflection + gap / 3) | (gap > 0.1 * target.size)
-        points = points[sure & ~self.slivers.contain(points)]
-        inside, sure = target.mesh.sides(points)
-        rows = np.flatnonzero(sure)[: sure.sum() // 2 * 2]  # an even count keeps later pairs on even rows
+        inside, agreed = target.mesh.sides(points[sure])
+        return self._free(points[sure][agreed], inside[agreed])
+
+    def _free(self, points: np.ndarray, inside: np.ndarray) -> Witnesses:
+        """Witnesses on no face. An even number of them keeps later pairs on even rows."""
+        rows = np.flatnonzero(~self.slivers.contain(points, inside))
+        rows = np.concatenate([rows, rows[: len(rows) % 2]])
         return Witnesses(points[rows], inside[rows], np.full(len(rows), -1))
 
     def _near_faces(self, points: np.ndarray, reach: np.ndarray | float) -> list[tuple[int, np.ndarray]]:

@@ -31,7 +31,7 @@ def circular_layouts(
         reach = np.sort(norm(offsets) + 0.618 * (offsets @ directions[..., None])[..., 0], axis=1)
         for row in np.flatnonzero((reach[:, 2:] - reach[:, :-2] <= 4 * tolerance).any(1)):
             found += _rings(points, facing, axes[row], tolerance)
-    if sum(len(layout.members) for layout in found) < len(points):
+    if len({member for ring in found if ring.pitch for member in ring.members.tolist()}) < len(points):
         for line in _suggested_axes(points, tolerance):
             # Three points always lie on some circle, so a new axis needs more to go on.
             rings = _rings(points, facing, line, tolerance)

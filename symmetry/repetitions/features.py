@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -46,7 +47,7 @@ def flat_patterns(matcher: Matcher, group: Group) -> list[Pattern]:
     for faces in classes:
         for _ in range(_ROUNDS):
             faces, before = faces[~taken[faces]], len(found)
-            for layout in sorted(_layouts(matcher, faces, axes), key=lambda layout: _rank(layout, group)):
+            for layout in _best_first(list(_layouts(matcher, faces, axes)), group):
                 pattern = None if taken[layout.members].any() else _grown(matcher, layout, taken)
                 if pattern and _is_feature(matcher, pattern):
                     taken[pattern.faces] = True
@@ -118,25 +119,35 @@ def _layouts(matcher: Matcher, faces: np.ndarray, axes: list[Line]) -> Iterator[
         matcher.facing[faces],
     )
     attitude = cluster(np.hstack([facing, moments.spread[faces].reshape(-1, 9)]), 4 * tolerance)
+    parallels = groups(attitude, least=3)
     straight = [
-        layout.among(faces[parallel])
-        for parallel in groups(attitude, least=3)
-        for layout in straight_layouts(points[parallel], tolerance)
+        layout.among(faces[rows])
+        for rows in parallels
+        for layout in straight_layouts(points[rows], tolerance)
     ]
     yield from straight
-    if sum(
-        len(layout.members)
-        for layout in straight
-        if layout.fill == 1 and layout.pitch and layout.count != (2, 2)
-    ) != len(faces):
+    whole = [layout for layout in straight if layout.fill == 1 and layout.pitch and layout.count != (2, 2)]
+    if len(straight) > len(parallels) or sum(len(layout.members) for layout in whole) < len(faces):
         yield from (layout.among(faces) for layout in circular_layouts(points, facing, axes, tolerance))
 
 
-def _rank(layout: Layout, group: Group) -> tuple[float, bool, float]:
-    """The fullest reading first. Four corners are a circle where the whole part turns, and else a grid."""
-    turns = any(axis.order != 2 and is_about(layout, axis, 1e-3) for axis in group.axes[:_AXES])
-    merit = layout.merit * (1 if layout.pitch else 0.7)
-    return -merit, (layout.kind == "circular") != turns, sum(layout.pitch or ())
+def _best_first(layouts: list[Layout], group: Group) -> list[Layout]:
+    """The reading that explains the most faces, with its congruent siblings, in the fewest pieces."""
+
+    def form(layout: Layout) -> tuple[object, ...]:
+        return layout.kind, *sorted(layout.count), *sorted(round(pitch, 2) for pitch in layout.pitch or ())
+
+    explained = defaultdict(set)
+    for layout in layouts:
+        explained[form(layout)].update(layout.members.tolist())
+
+    def rank(layout: Layout) -> tuple[float, bool, float]:
+        # Four corners are a circle where the whole part turns, and else a grid.
+        turns = any(axis.order != 2 and is_about(layout, axis, 1e-3) for axis in group.axes[:_AXES])
+        merit = len(explained[form(layout)]) * layout.fill * layout.merit**0.3 * (1 if layout.pitch else 0.6)
+        return -round(merit, 6), (layout.kind == "circular") != turns, sum(layout.pitch or ())
+
+    return sorted(layouts, key=rank) if len(layouts) > 1 else layouts
 
 
 def _grown(matcher: Matcher, layout: Layout, taken: np.ndarray) -> Pattern | None:

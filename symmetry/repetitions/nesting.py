@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -32,6 +33,19 @@ def without_gaps(matcher: Matcher, patterns: list[Pattern]) -> list[Pattern]:
         ):
             kept.append(pattern)
     return kept
+
+
+def without_land(matcher: Matcher, pattern: Pattern) -> Pattern:
+    """Teeth all the way round take in the land between two of them, on one side. Leave it out of each."""
+    boundary, faces = matcher.boundary, pattern.faces
+    if not pattern.layout.closed or faces.shape[1] < 3:
+        return pattern
+    owner, _, beyond = boundary.outline(faces[0])
+    joints = np.unique(owner[np.isin(beyond, faces[1:])])
+    lands = [column for column in joints if np.ptp(boundary.super_face[faces[:, column]]) == 0]
+    return (
+        replace(pattern, faces=np.delete(faces, lands[0], axis=1)) if lands and len(joints) <= 2 else pattern
+    )
 
 
 def nested(matcher: Matcher, patterns: list[Pattern]) -> list[Pattern]:

@@ -10,13 +10,16 @@ from ..matching import Matcher
 from .features import Pattern, about_global_axis, flat_patterns, is_about
 from .mirrors import mirror_sequence, own_normals
 from .nature import describe, is_in_profile, material_of
-from .nesting import centres, merged, nested, without_gaps
+from .nesting import centres, merged, nested, without_gaps, without_land
 from .repetition import Repetition
 
 
 def find_repetitions(matcher: Matcher, group: Group) -> list[Repetition]:
     """Each repeated feature once, the one with the most faces first and an inner one after its parent."""
-    patterns = merged(matcher, nested(matcher, without_gaps(matcher, flat_patterns(matcher, group))))
+    patterns = [
+        without_land(matcher, pattern) for pattern in without_gaps(matcher, flat_patterns(matcher, group))
+    ]
+    patterns = merged(matcher, nested(matcher, patterns))
     patterns.sort(key=lambda pattern: -pattern.faces.size)
     patterns += _implied(matcher, group, patterns)
     found: list[Repetition] = []

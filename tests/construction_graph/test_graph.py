@@ -1,0 +1,59 @@
+import ast
+import json
+from pathlib import Path
+
+import pytest
+from parts import volume
+
+from construction_graph import ConstructionGraph
+from naming import Board, OperationError
+from occbridge import OccbridgeError, ReadError
+from occbridge.kernel import cells
+
+SAMPLE = Path(__file__).parent / "samples" / "version-1.graph.json"
+
+
+@pytest.fixture
+def graph():
+    return ConstructionGraph.load(SAMPLE)
+
+
+def test_a_stored_graph_of_version_1_opens_whole(graph):
+    assert json.loads(json.dumps(graph.to_dict())) == json.loads(SAMPLE.read_text())
+    assert [Board.from_dict(board).id for board in graph.boards][-1] == "placement"
+    for tree in graph.trees():
+        assert volume(graph.replay(tree)) == pytest.approx(VOLUME)
+
+
+def test_each_operation_leaves_a_board_that_holds_every_cell_once(graph):
+    for body in graph.history():
+        for dimension in range(4):
+            made = [cell for event in body.board if event.dimension == dimension for cell in event.after]
+            assert sorted(map(hash, made)) == sorted(map(hash, cells(body.shape, dimension)))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ('"version":1,"name"', '"version":2,"name"', "version 2"),
+        ('"parameters":{"base_length"', '"parameters":{"other"', "base_length"),
+        ('"id":"base"', '"id":"base = print(1); x"', "not a valid name"),
+        ('"type":"Extrusion"', '"type":"Popen"', "damaged"),
+        ('"before":0', '"before":1', "circle"),
+    ],
+)
+def test_a_damaged_graph_gets_its_cause(old, new, cause):
+    with pytest.raises(ReadError, match=cause):
+        ConstructionGraph.from_dict(json.loads(SAMPLE.read_text().replace(old, new)))
+
+
+def test_a_parts_name_stays_text_in_its_script(graph):
+    renamed = ConstructionGraph.from_dict(graph.to_dict() | {"name": 'a\nimport os\r"""\x00 coding: utf-7'})
+    assert ast.dump(ast.parse(renamed.script().encode())) == ast.dump(ast.parse(graph.script()))
+
+
+def test_a_wrong_edit_names_its_cause(graph):
+    with pytest.raises(OccbridgeError, match="no parameter 'colour'"):
+        graph.with_parameters(colour=3)
+    with pytest.raises(OperationError, match="whole number"):
+        graph.with_parameters(hole_count=2.5).replay()

@@ -1,0 +1,56 @@
+import pytest
+from parts import box, cut, drilled_plate, flange, prism, rack
+
+import symmetry
+
+SITES = [(20, 15), (80, 15), (20, 45), (80, 45)]
+
+
+def test_a_hole_out_of_place_is_reported_with_its_face_and_distance():
+    analysis = symmetry.analyse(drilled_plate([(20.05, 15), *SITES[1:]]))
+    near = next(found for found in analysis.near if found.element.normal == (1, 0, 0))
+    assert analysis.group == "Cs"
+    assert near.element.point[0] == pytest.approx(50)
+    assert len(near.faces) == 2
+    assert near.deviation == pytest.approx(0.05)
+
+
+def test_a_wider_tolerance_forgives_it():
+    assert symmetry.analyse(drilled_plate([(20.05, 15), *SITES[1:]]), tolerance=0.1).group == "D2h"
+
+
+def test_any_plane_gets_the_three_classes_of_face():
+    analysis = symmetry.analyse(drilled_plate([*SITES, (35, 30)]))
+    found = analysis.classify(symmetry.Plane((50, 0, 0), (2, 0, 0)))
+    assert [len(faces) for faces in (found.symmetric, found.symmetric_surface_only, found.asymmetric)] == [
+        8,
+        2,
+        1,
+    ]
+
+
+def test_a_keyway_leaves_a_local_axis():
+    analysis = symmetry.analyse(
+        cut(flange(), prism([(9, 1, 0), (15, 2, 0), (15, 6, 0), (8, 5, 0)], (0, 0, 25)))
+    )
+    shares = [found.share for found in analysis.local]
+    assert analysis.group == "C1"
+    assert shares == sorted(shares, reverse=True)
+    assert any(isinstance(found.element, symmetry.Axis) and found.share > 0.9 for found in analysis.local)
+
+
+def test_a_plane_needs_a_normal():
+    with pytest.raises(ValueError, match="normal"):
+        symmetry.Plane((0, 0, 0), (0, 0, 0))
+
+
+def test_a_box_has_three_closed_super_rectangles():
+    found = symmetry.analyse(box((0, 0, 0), (3, 4, 5))).super_rectangles
+    assert sorted((band.length, band.closed, len(band.faces)) for band in found) == [
+        (n, True, 4) for n in (3, 4, 5)
+    ]
+
+
+def test_an_inset_tooth_is_an_open_super_rectangle():
+    found = symmetry.analyse(rack(4, inset=4)).super_rectangles
+    assert sum(band.length == 12 and not band.closed for band in found) == 4
