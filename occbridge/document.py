@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from OCP.BRep import BRep_Tool
-from OCP.TopAbs import TopAbs_FACE, TopAbs_SHELL, TopAbs_SOLID
+from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_SHELL, TopAbs_SOLID
 from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS_Shape
 
@@ -29,6 +29,7 @@ from .text import counted
 PartLike = Any  # a path, a `Part`, a `TopoDS_Shape`, or an object with `.wrapped`
 
 _Body = tuple[str, TopoDS_Shape]  # one occurrence of a solid or a sheet, with its product's name
+_MESH = "only a tessellation"
 
 
 @dataclass(frozen=True)
@@ -73,9 +74,9 @@ def as_part(source: PartLike) -> Part:
         parts = list(read(source).parts)
     else:
         shape = unwrap(source)
-        parts = [Part(body) for body in cells(shape, 3) or _sheets(shape) if _first_face(body) is not None]
+        parts = [Part(body) for body in cells(shape, 3) or _sheets(shape) if not _lack_of(body)]
     if not parts:
-        raise OccbridgeError("the shape has no face")
+        raise OccbridgeError("the shape has no face with a surface and edges")
     if len(parts) > 1:
         raise OccbridgeError(f"there are {len(parts)} parts; pass one, such as occbridge.read(path).parts[0]")
     return _right_side_out(parts[0])
@@ -96,32 +97,37 @@ def _translated(path: Path, limits: Limits, encoding: str | None) -> Contents:
 
 
 def _exact_bodies(contents: Contents, remarks: list[str]) -> list[_Body]:
-    """The solids, or else the sheets, that have surfaces. What is left out is added to the remarks."""
+    """The solids, or else the sheets, that can be parts. What is left out is added to the remarks."""
     solids = [(name, solid) for name, shape in contents.products for solid in explore(shape, TopAbs_SOLID)]
     sheets = [(name, sheet) for name, shape in contents.products for sheet in _sheets(shape)]
-    faces = {identity(body): _first_face(body) for _, body in solids + sheets}
-    exact = {key for key, face in faces.items() if face is not None and BRep_Tool.IsGeometric_s(face)}
-    meshes = [key for key, face in faces.items() if face is not None and key not in exact]
-    if not exact:
-        if meshes:
+    lacks = {identity(body): _lack_of(body) for _, body in solids + sheets}
+    solids, sheets = ([body for body in some if not lacks[identity(body[1])]] for some in (solids, sheets))
+    left_out = Counter(filter(None, lacks.values()))
+    if not solids and not sheets:
+        if _MESH in left_out:
             raise ReadError("the file holds only a tessellation, and no exact geometry; export it as a B-Rep")
         raise ReadError("; ".join(["the file holds no solid and no face", *remarks]))
-    solids, sheets = ([body for body in some if identity(body[1]) in exact] for some in (solids, sheets))
-    if meshes:
-        remarks.append(f"left out: {counted(len(meshes), 'body', 'bodies')} with only a tessellation")
+    remarks += [
+        f"left out: {counted(count, 'body', 'bodies')} with {lack}" for lack, count in left_out.items()
+    ]
     if solids and sheets:
         stray = {identity(face) for _, sheet in sheets for face in cells(sheet, 2)}
         remarks.append(f"left out: {counted(len(stray), 'face')} outside any solid")
     return solids or sheets
 
 
+def _lack_of(body: TopoDS_Shape) -> str | None:
+    face = next(explore(body, TopAbs_FACE), None)
+    if face is None:
+        return "no face"
+    if not BRep_Tool.IsGeometric_s(as_face(face)):
+        return _MESH
+    return "no edge" if next(explore(body, TopAbs_EDGE), None) is None else None
+
+
 def _sheets(shape: TopoDS_Shape) -> list[TopoDS_Shape]:
     """The shells outside any solid, and the faces outside any shell."""
     return [*explore(shape, TopAbs_SHELL, TopAbs_SOLID), *explore(shape, TopAbs_FACE, TopAbs_SHELL)]
-
-
-def _first_face(body: TopoDS_Shape) -> Any:
-    return next(map(as_face, explore(body, TopAbs_FACE)), None)
 
 
 def _distinct_parts(bodies: list[_Body], contents: Contents, fallback_name: str) -> Iterator[Part]:

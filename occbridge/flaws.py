@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from OCP.BRepCheck import BRepCheck_Analyzer
 
 from .part import Part
 from .text import counted
 
+_WIDEST_GAP = 1e-2  # of the size; the kernel's repairs call any gap valid by widening its tolerance
 _MOST_EDGES = 1000  # of one face; the kernel's check is quadratic in them
 
 
@@ -22,12 +25,16 @@ def is_inside_out(part: Part) -> bool:
 def flaw_of(part: Part) -> str | None:
     """The rest of a sentence about a part that is not valid."""
     try:
-        unpaired = 0 if part.volume is None else _unpaired_edges(part)
+        volume, is_measurable = part.volume, math.isfinite(part.size)
     except Exception:
+        is_measurable = False
+    if not is_measurable:
         return "is too damaged to be measured"
-    if unpaired:
+    if volume is not None and (unpaired := _unpaired_edges(part)):
         where = f"along {counted(unpaired, 'edge')}, its faces do not meet or face opposite ways"
         return f"is not a valid solid: {where}; its volume is unreliable, and other results may be off"
+    if (gap := part._edges.slack.max()) > _WIDEST_GAP * part.size:
+        return f"has edges that miss their faces or their ends by {gap:.3g} mm, so results may be off"
     is_huge = np.bincount(part._edges.use_face, minlength=1).max() > _MOST_EDGES
     if not is_huge and not BRepCheck_Analyzer(part.shape).IsValid():
         return "fails the kernel's check of validity; it is taken as it is, and results may be off"

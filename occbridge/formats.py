@@ -193,4 +193,6 @@ def _exchange_structure(data: bytes) -> bytes:
     first, end = _STEP_START.search(data), data.rfind(b"END-ISO-10303-21")
     if first is None or end < first.end():
         raise ReadError("the file is cut off before its end")
+    if _STEP_START.search(data, data.find(b"END-ISO-10303-21")):
+        raise ReadError("this holds several STEP files, one after the other; split it")
     return data[first.start(1) : end] + b"END-ISO-10303-21;\n"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import faulthandler
 import io
 import re
 from collections.abc import Iterator
@@ -25,6 +26,7 @@ from OCP.XCAFDoc import XCAFDoc_DocumentTool, XCAFDoc_ShapeTool
 from .codepages import names_in_utf8
 from .errors import OccbridgeError, ReadError
 from .files import replacing
+from .isolation import Aborted, isolated
 from .kernel import LabelSequence, StringMap, cells, silence
 from .limits import Limits
 from .products import Contents, identity
@@ -42,6 +44,7 @@ _HUGE_LISTS = [
     for entity in (b"EDGE_LOOP", b"ADVANCED_FACE")
 ]
 _UNREAD = ("Color", "Layer", "Props", "GDT", "Mat", "View", "SHUO")
+_LONGEST_TRIAL = 86_400  # seconds, where the limit on time is lifted
 
 
 def read_step(data: bytes, path: Path, limits: Limits, encoding: str | None) -> Contents:
@@ -51,13 +54,14 @@ def read_step(data: bytes, path: Path, limits: Limits, encoding: str | None) -> 
     reader = _parsed(data, path)
     document = TDocStd_Document(TCollection_ExtendedString("BinXCAF"))
     XCAFDoc_DocumentTool.SetLengthUnit_s(document, 0.001)
+    if damage := _damage(reader):
+        warnings.append(damage)
+        if not _survives(reader, document, min(limits.time, _LONGEST_TRIAL)):
+            raise ReadError(damage)
     try:
         reader.Transfer(document)
     except Exception as error:  # OCP's exceptions share no base class of their own
         raise ReadError(f"the file is damaged, and the kernel cannot translate it: {error}") from error
-    if (syntax := reader.Reader().StepModel().GlobalCheck(True)).HasFailed():
-        faults = counted(syntax.NbFails(), "fault")
-        warnings.append(f"the file is damaged, with {faults} of syntax or reference: {syntax.CFail(1)}")
     if missing:
         warnings.append(f"its external references are missing or unreadable: {listed(missing)}")
     numbers, lost = _entity_numbers(reader.ChangeReader(), data)
@@ -80,6 +84,31 @@ def _parsed(data: bytes, path: Path) -> STEPCAFControl_Reader:
             settings.Bind(TCollection_AsciiString(f"FixShape.{repair}"), TCollection_AsciiString("0"))
         reader.SetShapeFixParameters(settings)
     return reader
+
+
+def _damage(reader: STEPCAFControl_Reader) -> str | None:
+    faults = reader.Reader().StepModel().GlobalCheck(True)
+    if not faults.HasFailed():
+        return None
+    try:
+        first = faults.CFail(1)
+    except UnicodeError:  # it quotes the file
+        first = "bytes that are no text"
+    return f"the file is damaged, with {counted(faults.NbFails(), 'fault')} of syntax or reference: {first}"
+
+
+def _survives(reader: STEPCAFControl_Reader, document: TDocStd_Document, seconds: float) -> bool:
+    """A dangling reference often crashes the translator, so a child process goes first."""
+
+    def trial() -> None:
+        faulthandler.disable()
+        reader.Transfer(document)
+
+    try:
+        isolated(trial, seconds)
+    except Aborted:
+        return False
+    return True
 
 
 def _products(document: TDocStd_Document) -> Iterator[tuple[str, TopoDS_Shape]]:
@@ -125,7 +154,10 @@ def _entity_numbers(reader: Any, data: bytes) -> tuple[dict[int, int], list[int]
         return {}, []
     transfer, ranks = reader.WS().TransferReader(), sorted(labels)
     transfer.Clear(1)  # forget the roots' results
-    transfer.TransferList(reader.GiveList(f"({','.join(map(str, ranks))})"), True)
+    faces = f"({','.join(map(str, ranks))})"
+    # A faulty face that the translator gave up on could crash it now, so only those with a result are asked.
+    is_faulty = reader.StepModel().Reports().NbEntities() > 0
+    transfer.TransferList(reader.GiveList(*["xst-transfer-status(Result)"] * is_faulty, faces), True)
     with _regularity_unencoded():
         shapes = transfer.ShapeResultList(True)
     if shapes.Length() != len(ranks):
@@ -139,12 +171,20 @@ def _entity_numbers(reader: Any, data: bytes) -> tuple[dict[int, int], list[int]
 
 
 def _face_labels(model: Any, data: bytes) -> dict[int, int]:
-    """The faces' numbers in the file by their ranks in the model."""
-    labels, rank = {}, 0
+    """The faces' numbers in the file by their ranks in the model.
+
+    The kernel seeks a number entity by entity. Counting semicolons skips that, until one in a text misleads.
+    """
+    labels, rank, place, can_count = {}, 0, data.find(b"DATA;") + len(b"DATA;"), True
     for start in sorted(word.start() for pattern in _FACES for word in pattern.finditer(data)):
-        label = _LABEL.fullmatch(data, data.rfind(b"#", 0, start), start)
-        if label and (found := model.NextNumberForLabel(f"#{int(label[1])}", rank)):
-            labels[found], rank = int(label[1]), found
+        if not (label := _LABEL.fullmatch(data, data.rfind(b"#", 0, start), start)):
+            continue
+        number, found = int(label[1]), 0
+        if can_count:
+            found = model.NextNumberForLabel(f"#{number}", max(rank - 1, 0) + data.count(b";", place, start))
+            can_count = bool(found)
+        if found := found or model.NextNumberForLabel(f"#{number}", rank):
+            labels[found], rank, place = number, found, start
     return labels
 
 

@@ -14,7 +14,7 @@ function unpack(data) {
 function pick(number) {
   picked = number;
   const item = scene.items[number], marks = item.marks.map((mark) => scene.marks[mark]);
-  stage?.show(item.shapes, marks, item.guides);
+  stage?.show(item.shapes, marks, item.guides, number !== OVERVIEW);
   byId("captions").replaceChildren(...item.shapes.map((shape) => element("div", {}, scene.shapes[shape].caption)));
   const meanings = new Map(marks.filter((mark) => mark.meaning).map((mark) => [mark.meaning, mark.colour]));
   byId("legend").replaceChildren(...[...meanings].map(([meaning, colour]) => {

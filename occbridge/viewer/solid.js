@@ -47,16 +47,16 @@ class Solid extends THREE.Group {
     return this.segments.filter((_, index) => isWanted(this.segmentEdges[Math.floor(index / 6)]));
   }
 
-  paint(marks) {
+  paint(marks, shining) {
     discard(this.painted);
-    this.paintFaces(marks);
+    this.paintFaces(marks, shining);
     for (const mark of marks) {
       if (mark.edges.length) this.paintEdges(new Set(mark.edges), mark.colour);
       if (mark.vertices.length) this.paintVertices(mark.vertices, mark.colour);
     }
   }
 
-  paintFaces(marks) {
+  paintFaces(marks, shining) {
     const colourOf = new Map();
     for (const mark of marks) {
       const colour = new THREE.Color(mark.colour);
@@ -70,7 +70,7 @@ class Solid extends THREE.Group {
       if (colour) lit.push(node);
     });
     color.needsUpdate = true;
-    if (lit.length === this.triangles.length) return;
+    if (!shining || lit.length === this.triangles.length) return;
     const geometry = new THREE.BufferGeometry().setIndex(lit);
     geometry.setAttribute("position", position.clone()).setAttribute("color", color.clone());
     this.shineThrough(geometry);

@@ -78,9 +78,9 @@ class Stage {
     this.draw();
   }
 
-  show(shapes, marks, guides) {
+  show(shapes, marks, guides, shining) {
     this.shown = shapes.map((number) => this.solids[number]);
-    for (const number of shapes) this.solids[number].paint(marks.filter((mark) => mark.shape === number));
+    for (const number of shapes) this.solids[number].paint(marks.filter((mark) => mark.shape === number), shining);
     discard(this.guides);
     for (const guide of guides) this.guides.add(guideObject(guide, this.box, 0.13 / guides.length ** 0.6));
     this.draw();

@@ -63,7 +63,7 @@ def test_a_part_has_its_name_and_volume():
 def test_each_face_has_its_own_entity_number(tmp_path, order):
     head, body, tail = re.split(r"(?<=DATA;)|(?=ENDSEC;\s*END-ISO)", FLANGE)
     entities = [f"{entity};" for entity in body.split(";")[:-1]]
-    decoy = "/* #9999 = ADVANCED_FACE('',(#1),#2,.T.); */"
+    decoy = "/* #9999 = ADVANCED_FACE('',(#1),#2,.T.); */" * (order < 0)
     (tmp_path / "part.step").write_text(head + decoy + "".join(entities[::order]) + tail)
     (shell,) = re.findall(r"CLOSED_SHELL\('',\(([^)]*)", FLANGE)
     (part,) = occbridge.read(tmp_path / "part.step").parts
@@ -152,6 +152,11 @@ def test_an_invalid_solid_is_read_with_a_warning(tmp_path):
     )
     (warning,) = occbridge.read(tmp_path / "bow.brep").warnings
     assert warning.startswith("bow fails the kernel's check of validity")
+
+
+def test_a_gap_that_the_kernel_papers_over_gets_a_warning(read_back):
+    (warning,) = read_back(brick(), lambda text: text.replace("(1.,2.,3.)", "(1.,2.,4.)", 1)).warnings
+    assert "miss their faces" in warning
 
 
 def test_a_file_with_only_a_tessellation_is_refused(read_back):

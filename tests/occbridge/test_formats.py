@@ -1,6 +1,7 @@
 import gzip
 import io
 import os
+import re
 import zipfile
 
 import pytest
@@ -89,6 +90,8 @@ DAMAGED = [
     (b"ISO-10303-21;\nnonsense\nEND-ISO-10303-21;", "syntax"),
     (b"version https://git-lfs.github.com/spec/v1\noid sha256:0\nsize 1\n", "Git LFS pointer"),
     (b"<!DOCTYPE html><pre>\n" + STEP + b"</pre>", "web page"),
+    (STEP + STEP, "several STEP files"),
+    (re.sub(rb"#\d+ = (VECTOR|EDGE_LOOP)[^;]*;", b"", STEP, count=9), "damaged"),
     (b"%PDF-1.7", "PDF"),
     (b"solid a\n facet normal 0 0 1", "tessellation"),
     (b"binary STL".ljust(80) + (2).to_bytes(4, "little") + bytes(100), "tessellation"),
