@@ -18,7 +18,6 @@ from occbridge.text import counted
 from symmetry import Analysis
 
 from .assembly import Assembly
-from .blends.hazards import Hazards
 from .blends.recognition import Network, find_networks, hard_networks
 from .candidates import TASTES, Candidate, Candidates
 from .clock import Clock
@@ -26,6 +25,7 @@ from .comparison import Verdict
 from .drafting.style import Style
 from .frame import natural_frame
 from .graph import ConstructionGraph
+from .hazards import Hazards
 from .search.space import Space
 from .search.target import Target
 from .trial import Trial, try_features

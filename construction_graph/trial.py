@@ -12,10 +12,10 @@ from occbridge.kernel import cells, trsf_of
 from occbridge.part import Part
 
 from .blends.fitting import Drafting, Fitter
-from .blends.hazards import Hazards
 from .blends.recognition import Network
 from .comparison import Verdict, compare
 from .graph import ConstructionGraph, Tree
+from .hazards import Hazards
 from .program import model
 from .program.replay import featured
 from .search.target import Target
@@ -80,7 +80,10 @@ def _history(
     """Blends come last, but for the `early` ones, which come as soon as their edges are there."""
     body, waiting = None, list(early)
     for feature in features:
-        body = featured(body, feature, fitter.drafting.values)
+        if fitter.hazards.is_banned(feature):
+            raise naming.OperationError(feature.id, "the kernel crashes or hangs on it")
+        with fitter.hazards.trying(feature):
+            body = featured(body, feature, fitter.drafting.values)
         if not cells(body.shape, 3):
             raise naming.OperationError(feature.id, "the kernel's boolean leaves nothing")
         yield feature, body

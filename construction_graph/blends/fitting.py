@@ -13,12 +13,12 @@ from OCP.BRepCheck import BRepCheck_Analyzer
 
 import naming
 
+from ..hazards import Hazards
 from ..program import model
 from ..program.expressions import Expression, Values
 from ..program.replay import blended
 from ..search.target import Target
 from .edges import SharpEdges
-from .hazards import Hazards
 from .recognition import Network
 
 _MOST_FAILURES = 8  # after these, the rest are left to the primitives untried
@@ -36,7 +36,7 @@ class Fitter:
     """Applies networks of blends to bodies, and remembers which are done."""
 
     def __init__(self, target: Target, drafting: Drafting, hazards: Hazards) -> None:
-        self.target, self.drafting, self._hazards = target, drafting, hazards
+        self.target, self.drafting, self.hazards = target, drafting, hazards
         self.done: list[Network] = []
         self._names: list[str] = []
         self._failures = 0
@@ -90,8 +90,8 @@ class Fitter:
                 for e in edges
             )
             blend = model.Blend(name, kind, size, tuple(picks), _selector(sharp, chosen))
-            if not self._hazards.is_banned((blend, sharp.count)):
-                with self._hazards.trying((blend, sharp.count)), suppress(naming.OperationError):
+            if not self.hazards.is_banned((blend, sharp.count)):
+                with self.hazards.trying((blend, sharp.count)), suppress(naming.OperationError):
                     result = blended(body, blend, self.drafting.values)
                     if BRepCheck_Analyzer(result.shape).IsValid():
                         self._names.append(kind)

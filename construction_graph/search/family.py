@@ -105,6 +105,10 @@ class Block:
         """What it asks of a reader: one unit for each curve, and several for the operation."""
         oblique = np.abs(self.family.sweep.frame[:, 2]).max() < 1
         extras = 0.5 * self.family.sweep.turns + 3 * self.is_partial_turn + oblique
+        if not self.family.sweep.turns:  # of equal ways to draw a block, the shortest and upright one
+            length = self.family.level(self.end) - self.family.level(self.start)
+            extras += 0.2 * length / (length + np.ptp(self.family.arrangement.box, axis=0).max())
+            extras -= 0.05 * self.family.sweep.frame[2, 2]
         return OPERATION_COST + self.family.arrangement.segment_count(self.cells) + extras
 
 

@@ -137,9 +137,10 @@ def _best_first(layouts: list[Layout], group: Group) -> list[Layout]:
     def form(layout: Layout) -> tuple[object, ...]:
         return layout.kind, *sorted(layout.count), *sorted(round(pitch, 2) for pitch in layout.pitch or ())
 
-    explained = defaultdict(set)
+    explained = defaultdict(set[int])
     for layout in layouts:
-        explained[form(layout)].update(layout.members.tolist())
+        if explained[form(layout)].isdisjoint(layout.members.tolist()):
+            explained[form(layout)].update(layout.members.tolist())
 
     def rank(layout: Layout) -> tuple[float, bool, float]:
         # Four corners are a circle where the whole part turns, and else a grid.
