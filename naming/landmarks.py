@@ -6,8 +6,10 @@ only while nothing contradicts it.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from OCP.BRepTools import BRepTools
@@ -55,6 +57,7 @@ class Survey:
             row,
             len(self._numbers),
             len(peers),
+            len(self._mates(row, peers)),
             rank_of(self._places[peers, :3], peers.index(row)),
             f"{self._layout}{self._pose}{self._form}{rest:06x}",
         )
@@ -110,9 +113,11 @@ class Survey:
         if mark.peers > 1 and f"{self._checksums[peers].sum() % 16**6:06x}" == mark.digests[18:]:
             return Finding("deleted", (), "it is gone, and the cells like it have stayed")
         if carried and (not ranked or ranked == carried):
-            return Finding("found", carried)
+            if len(mates := self._mates(carried[0], peers)) - len(carried) < mark.mates:
+                return Finding("found", carried)
+            return Finding("ambiguous", mates, "there are new cells in line with it, which may be its pieces")
         for moved in (ranked, self._by_elimination(mark, peers)):
-            if len(moved) == 1 and not carried and not self._has_left_its_corners(mark):
+            if len(moved) == 1 and not carried and self._may_have_moved(mark, moved[0], peers):
                 return Finding("found", moved)
         near = np.flatnonzero((self._kinds == mark.kind) & (self._tilts(mark.direction) < _TILTED)).tolist()
         if near:
@@ -151,15 +156,33 @@ class Survey:
 
     def _on_carrier(self, mark: Landmark, peers: list[int]) -> list[int]:
         """The peers on the cell's old line, plane or axis that reach to where it was."""
-        offsets = self._places[peers, :3] - mark.centre
-        along = offsets @ np.array(mark.direction, float)
-        distances = np.linalg.norm(offsets, axis=1)
-        off = (
-            np.abs(along) if mark.kind.startswith(_FLAT) else np.sqrt(np.maximum(distances**2 - along**2, 0))
-        )
-        reach = (mark.size + self._places[peers, 3]) / 2
-        near = (off < _tolerance(mark.size) + 1e-4 * distances) & (distances < reach - _tolerance(mark.size))
+        return [
+            row
+            for row in self._in_line(mark.kind, mark.direction, (*mark.centre, mark.size), peers)
+            if math.dist(self._places[row, :3], mark.centre) + _tolerance(mark.size)
+            < (mark.size + self._places[row, 3]) / 2
+        ]
+
+    def _mates(self, row: int, peers: list[int]) -> list[int]:
+        return self._in_line(self._kinds[row], self._directions[row], self._places[row], peers)
+
+    def _in_line(self, kind: str, direction: Any, place: Any, peers: list[int]) -> list[int]:
+        offsets = self._places[peers, :3] - place[:3]
+        along, distances = offsets @ np.array(direction, float), np.linalg.norm(offsets, axis=1)
+        across = np.linalg.norm(offsets - np.outer(along, direction), axis=1)
+        near = (np.abs(along) if kind.startswith(_FLAT) else across) < _tolerance(place[3]) + 2e-4 * distances
         return [row for row, is_near in zip(peers, near.tolist()) if is_near]
+
+    def _may_have_moved(self, mark: Landmark, row: int, peers: list[int]) -> bool:
+        """In a solid that gained or lost faces, one of another size and place may be any feature's."""
+        same_size = abs(self._places[row, 3] - mark.size) < _tolerance(mark.size)
+        plain = (
+            self._dimension < FACE
+            or mark.among == len(self._numbers)
+            or (mark.peers, mark.kind) == (1, "plane")
+        )
+        alone = len(self._mates(row, peers)) <= mark.mates
+        return (same_size or (plain and alone)) and not self._has_left_its_corners(mark)
 
     def _has_left_its_corners(self, mark: Landmark) -> bool:
         """A side that moves takes its corners along. Where they stay, something was drawn in its place."""

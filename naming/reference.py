@@ -50,7 +50,8 @@ class Landmark(NamedTuple):
     number: int
     among: int
     peers: int  # the cells of its kind and direction, itself included
-    rank: Rank  # among those
+    mates: int  # the peers on its own line, plane or axis
+    rank: Rank  # among the peers
     digests: str  # of the whole shape: see `Survey`
 
 

@@ -28,7 +28,7 @@ def summarise_diff(report: dict[str, Any]) -> Iterator[str]:
             which = "" if fate == "stayed" else f": {listed([_change(*event) for event in events])}"
             yield from labelled(fate, [counted(count, "face") + which])
     yield from labelled(
-        "unsure", (f"{_faces([old])} may be one of {_faces(news)}" for old, news in report["doubts"])
+        "unsure", (f"{_faces(news)} may come from {_faces([old])}" for old, news in report["doubts"])
     )
     for answer in report.get("carried", ()):
         yield from labelled(

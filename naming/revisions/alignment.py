@@ -13,7 +13,7 @@ from scipy.spatial.transform import Rotation
 from occbridge.arrays import cluster, cross, norm
 from occbridge.motions import IDENTITY, move
 
-from .faces import Faces
+from .faces import Faces, carriers
 
 _MOST_ANCHORS = 6
 _MOST_TRIALS = 200  # for each pair of anchors
@@ -48,10 +48,9 @@ def alignment(old: Faces, new: Faces, tolerance: float) -> tuple[np.ndarray | No
 
 def _shares_planes(old: Faces, new: Faces, tolerance: float) -> bool:
     """Whether most of the area is still on its surfaces, as when only the holes of a plate have moved."""
-    keys = [faces.surfaces.keys(old.part._middle, old.part.size) for faces in (old, new)]
-    labels = cluster(np.vstack(keys), tolerance)
-    kept = np.isin(labels[: len(old)], labels[len(old) :]) & old.surfaces.analytic
-    return bool(old.area @ kept > old.area.sum() / 2 and len(set(labels[: len(old)][kept])) > 2)
+    olds, news = carriers(old, new, tolerance)
+    kept = np.isin(olds, news) & (olds >= 0)
+    return bool(old.area @ kept > old.area.sum() / 2 and len(set(olds[kept])) > 2)
 
 
 def _motions(

@@ -27,7 +27,7 @@ class Comparison(Step):
 
     @property
     def doubts(self) -> dict[int, list[int]]:
-        """For some deleted faces, the created ones that they may have become."""
+        """For some old faces, the created ones that may yet come from them."""
         return self._faces[1]
 
     def links(self, dimension: int, vanished: list[int]) -> Any:

@@ -10,7 +10,7 @@ from OCP.Bnd import Bnd_Box
 from OCP.BRepBndLib import BRepBndLib
 from OCP.TopoDS import TopoDS_Shape
 
-from occbridge.arrays import cross, norm, sum_by
+from occbridge.arrays import cluster, cross, norm, sum_by
 from occbridge.part import Part
 from occbridge.proximity import Proximity
 
@@ -70,3 +70,11 @@ class Faces:
             for face in faces:
                 found[face] |= faces - {face}
         return found
+
+
+def carriers(old: Faces, new: Faces, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
+    """For the faces of both, one label for each oriented surface; -1 for a free form, which has no key."""
+    keys = [faces.surfaces.keys(old.part._middle, old.part.size) for faces in (old, new)]
+    analytic = np.concatenate([old.surfaces.analytic, new.surfaces.analytic])
+    labels = np.where(analytic, cluster(np.vstack(keys), tolerance), -1)
+    return labels[: len(old)], labels[len(old) :]

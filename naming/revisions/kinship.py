@@ -10,7 +10,7 @@ import numpy as np
 from occbridge.arrays import components, norm, square_terms
 
 from ..changes import Changes, rows
-from .faces import Faces
+from .faces import Faces, carriers
 
 _PARALLEL = 1e-3
 _TILTED = 0.5  # about 30 degrees
@@ -23,7 +23,7 @@ Pair = tuple[int, int]
 def kin(
     old: Faces, new: Faces, links: Iterable[Pair], tolerance: float
 ) -> tuple[set[Pair], dict[int, list[int]]]:
-    """All the links; and for each old face that stays unpaired, the unpaired new ones that it may be.
+    """All the links; and for some old faces, the unpaired new ones that may yet come from them.
 
     Two faces are paired when each is clearly the other's best. The best evidence is spent first.
     """
@@ -40,7 +40,23 @@ def kin(
     doubts = defaultdict(list)
     for face, other in offers:
         doubts[face].append(other)
+    for face, other in _loose_pieces(old, new, links, tolerance):
+        doubts[face].append(other)
     return links, dict(doubts)
+
+
+def _loose_pieces(old: Faces, new: Faces, links: set[Pair], tolerance: float) -> set[Pair]:
+    """A face that has changed its form may also have split, with a piece that lies where it never was."""
+    labels = carriers(old, new, tolerance)[1]
+    free = np.setdiff1d(np.flatnonzero(labels >= 0), [other for _, other in links])
+    return {
+        (face, piece)
+        for face, other in links
+        if np.abs(old.form[face] - new.form[other]).max() > tolerance
+        for piece in free[labels[free] == labels[other]].tolist()
+        if new.neighbours[piece] & new.neighbours[other]
+        and norm(new.centroid[piece] - new.centroid[other]) < norm(np.ptp(old.boxes[face], axis=0))
+    }
 
 
 def untangled(old: Faces, new: Faces, links: set[Pair]) -> set[Pair]:

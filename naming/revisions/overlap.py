@@ -10,12 +10,11 @@ from OCP.BRepAlgoAPI import BRepAlgoAPI_Common
 from OCP.gp import gp_Pnt
 from OCP.TopAbs import TopAbs_IN
 
-from occbridge.arrays import cluster
 from occbridge.kernel import cells, shape_list
 
 from ..appearance import measure
 from ..cells import FACE
-from .faces import Faces
+from .faces import Faces, carriers
 
 _SAMPLES = 8
 
@@ -23,18 +22,13 @@ _SAMPLES = 8
 def overlaps(
     old: Faces, new: Faces, olds: Sequence[int], news: Sequence[int], tolerance: float
 ) -> Iterator[tuple[int, int]]:
-    keys = [faces.surfaces.keys(old.part._middle, old.part.size) for faces in (old, new)]
-    labels = cluster(np.vstack(keys), tolerance)
-    # Free forms have no key: any two may be one surface.
-    labels[~np.concatenate([old.surfaces.analytic, new.surfaces.analytic])] = -1
+    labels, theirs = carriers(old, new, tolerance)  # any two free forms may be one surface
     others = np.array(news, int)
-    carriers, (low, high) = labels[len(old) :][others], new.boxes[others].transpose(1, 0, 2)
+    theirs, (low, high) = theirs[others], new.boxes[others].transpose(1, 0, 2)
     before, after = _Sampler(old, tolerance), _Sampler(new, tolerance)
     for face in olds:
         depth = np.minimum(high, old.boxes[face, 1]) - np.maximum(low, old.boxes[face, 0])
-        near = (
-            (carriers == labels[face]) & (depth.min(1) > -tolerance) & (np.median(depth, axis=1) > tolerance)
-        )
+        near = (theirs == labels[face]) & (depth.min(1) > -tolerance) & (np.median(depth, axis=1) > tolerance)
         for other in others[near].tolist():
             if (
                 after.covers(other, before.points(face))

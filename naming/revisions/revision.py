@@ -17,7 +17,7 @@ from ..answer import Answer, Finding
 from ..board import Board, Event
 from ..body import Body, track
 from ..cells import FACE
-from ..changes import NOUNS, Changes, Group
+from ..changes import NONE, NOUNS, Changes, Group
 from ..reference import Reference
 from .alignment import alignment
 from .comparison import Comparison
@@ -98,9 +98,11 @@ class Revision:
     def _follow(self, dimension: int, olds: list[int]) -> Finding:
         changes = self._step.changes(dimension)
         news = sorted({new for old in olds for new in changes.descendants(old)})
+        if maybe := self._candidates(dimension, olds):
+            return Finding(
+                "ambiguous", sorted(news + maybe), "geometry cannot tell which of these come from it"
+            )
         if not news:
-            if maybe := self._candidates(dimension, olds):
-                return Finding("ambiguous", maybe, "it is gone from its place, and may be one of these")
             return Finding("deleted", (), f"the new revision has no such {NOUNS[dimension]}")
         if not self._one_way:
             return Finding("ambiguous", news, "the part was turned, and fits as well in another attitude")
@@ -111,20 +113,19 @@ class Revision:
         return Finding("found", news, "one cell of the new revision comes from it")
 
     def _candidates(self, dimension: int, olds: list[int]) -> list[int]:
-        """The new cells on whatever faces a vanished cell's own faces may have become."""
-        step, created = self._step, set(self._step.changes(dimension).created.tolist())
-        if dimension > FACE:
-            return []
-        faces = (
-            olds
-            if dimension == FACE
-            else [f for old in olds for f in step.before.above(dimension, old, FACE)]
-        )
-        sides = [step.changes(FACE).descendants(face) or step.doubts.get(face, []) for face in faces]
-        cells = [
-            {cell for face in side for cell in step.after.below(FACE, face, dimension)} for side in sides
-        ]
-        return sorted(created.intersection(*cells)) if cells else []
+        """The created cells on whatever faces the faces of these cells may have become."""
+        step, changes, found = self._step, self._step.changes(dimension), set[int]()
+        for old in olds if dimension <= FACE else ():
+            faces = [old] if dimension == FACE else step.before.above(dimension, old, FACE)
+            doubtful = not changes.descendants(old) or not step.doubts.keys().isdisjoint(faces)
+            if faces and doubtful and step.survivors(dimension)[old] == NONE:
+                sides = (step.changes(FACE).descendants(face) + step.doubts.get(face, []) for face in faces)
+                cells = (
+                    {cell for face in side for cell in step.after.below(FACE, face, dimension)}
+                    for side in sides
+                )
+                found |= set(changes.created.tolist()).intersection(*cells)
+        return sorted(found)
 
 
 def _has_only_moved(step: Comparison, old: int, new: int) -> bool:

@@ -6,19 +6,23 @@ import runpy
 import sys
 
 import pytest
+import typer
 from parts import EXAMPLES, box, rod, volume
 from typer.testing import CliRunner
 
 import naming
 import occbridge
-from occbridge.cli import application
+from naming import commands
 from occbridge.step import write_step
 
 from .kit import block, drill, near, slotted
 
 
 def call(*arguments):
-    return CliRunner().invoke(application(), list(map(str, arguments)))
+    app = typer.Typer(rich_markup_mode=None)
+    for command in (commands.board, commands.diff):
+        app.command()(command)
+    return CliRunner().invoke(app, list(map(str, arguments)))
 
 
 @pytest.fixture(scope="module")

@@ -125,6 +125,20 @@ def test_a_doubtful_match_is_ambiguous():
     assert carry(flange(), moved(flange(), random_motion(1)), 2, 40, 0, 4).status == "ambiguous"
 
 
+def test_a_face_that_moves_and_splits_at_once_is_never_just_one_piece():
+    def build(x):
+        pocket = naming.cut(block(), block("tool", (x, 5, 6), (10, 30, 9)), id="pocket")
+        return naming.track(
+            naming.fuse(pocket, block("rib", (33, 25, 2), (25, 2, 12)), id="join").shape, "part"
+        )
+
+    old, new = build(10), build(40)
+    floor, pieces = near(old, 2, 15, 20, 6), [near(new, 2, 45, y, 6) for y in (15, 31)]
+    for answer in (naming.diff(old, new).carry(old.reference(floor)), new.resolve(old.reference(floor))):
+        assert answer.status in ("split", "ambiguous")
+        assert all(any(cell.IsSame(piece) for cell in answer.cells) for piece in pieces)
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_a_part_that_was_exported_elsewhere_is_aligned(seed):
     motion = random_motion(seed)
