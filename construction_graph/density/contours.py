@@ -17,6 +17,7 @@ _CONTRAST = 0.4  # a cell that stands out this far from all its nodes is a featu
 # How close a contour may come to a node, as a share of the edge: anywhere, and where it passes on both sides.
 _MARGIN, _PINCH_MARGIN = 1e-6, 0.1
 _JUMP, _TILT = 2e-3, 1e-3
+_UPRIGHT = 0.65  # of a drawing's contour; the steps of slanted sides make about half
 _LEVELS = 1e-4, 1 - 1e-4
 
 
@@ -50,27 +51,40 @@ class Contours:
         cut = self.field.densities[flags.any(1) & ~flags.all(1)]
         return bool((np.abs(cut - 0.5) > 0.4).sum() > 0.6 * len(cut))
 
+    def of_drawing(self) -> Contour | None:
+        """Level 0.5, for black and white with mostly upright sides: it gives their dimensions exactly."""
+        if not np.isin(self.field.densities, (0, 1)).all():
+            return None
+        contour = self.at(0.5)
+        steps = np.abs(np.diff(contour.segments[~contour.on_border], axis=1))[:, 0]
+        upright = steps.min(1) < STRAIGHT * steps.max(1)
+        return contour if steps[upright].sum() > _UPRIGHT * norm(steps).sum() else None
+
     def keeping(self, area: float) -> Contour:
         """The contour that comes nearest to enclosing an area."""
-        contour = self._search(area, tilt=0)
-        if (
-            abs(contour.area / area - 1) > _JUMP
-        ):  # many nodes have the same value, and pass the level together
-            contour = min(contour, self._search(area, _TILT), key=lambda own: abs(own.area - area))
+
+        def miss(contour: Contour) -> float:
+            return abs(contour.area / area - 1)
+
+        contour = self._search(area, tilt=0, hold=True)
+        if miss(contour) > _JUMP:  # many nodes have the same value, and pass the level together
+            contour = min(contour, self._search(area, _TILT, hold=True), key=miss)
+        if miss(contour) > 4 * _JUMP:  # so much is one cell wide that holding it leaves the level no say
+            contour = min(contour, self._search(area, _TILT, hold=False), key=miss)
         return contour
 
-    def _search(self, area: float, tilt: float) -> Contour:
+    def _search(self, area: float, tilt: float, hold: bool) -> Contour:
         excess: dict[float, float] = {}
 
         def miss(level: float) -> float:
             if level not in excess:
-                excess[level] = self.at(level, tilt).area / area - 1
+                excess[level] = self.at(level, tilt, hold).area / area - 1
             return excess[level] if abs(excess[level]) > (_JUMP / 4 if tilt else 1e-6) else 0.0
 
         if miss(0.5):
             with suppress(ValueError):  # no level encloses that much, or that little
                 brentq(miss, 0.5, _LEVELS[excess[0.5] > 0], xtol=1e-7 if tilt else 1e-5, disp=False)
-        return self.at(min(excess, key=lambda level: abs(excess[level])), tilt)
+        return self.at(min(excess, key=lambda level: abs(excess[level])), tilt, hold)
 
     @cached_property
     def _surroundings(self) -> np.ndarray:
@@ -80,9 +94,10 @@ class Contours:
             values = self.field.at_nodes(values[self.field.cells].mean(1))
         return values - self.field.nodal
 
-    def at(self, level: float, tilt: float = 0) -> Contour:
+    def at(self, level: float, tilt: float = 0, hold: bool = True) -> Contour:
         field = self.field
-        values = self._held(field.nodal + (tilt and tilt * self._surroundings), level)
+        values = field.nodal + (tilt * self._surroundings if tilt else 0)
+        values = self._held(values, level) if hold else values
         solid = values >= level
         flags = solid[field.cells]
         cut = np.flatnonzero(flags.any(1) & ~flags.all(1))

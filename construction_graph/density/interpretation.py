@@ -240,9 +240,7 @@ def _keeping_volume(contours: Contours, tolerance: float, min_area: float) -> _D
     def miss(draft: _Draft) -> float:
         return abs(draft.area / density.area - 1)
 
-    drafts = [_draft(contours.keeping(density.area), density, tolerance, min_area)]
-    if miss(drafts[0]) > 1e-9 and _is_drawing(density, drafts[0]):
-        drafts.append(_draft(contours.at(0.5), density, tolerance, min_area))
+    drafts = [_draft(contours.of_drawing() or contours.keeping(density.area), density, tolerance, min_area)]
     while miss(best := min(drafts, key=miss)) > _CLOSE_ENOUGH and len(drafts) < 4:
         last = drafts[-1]
         contour = contours.keeping(density.area * last.contour.area / last.area)
@@ -252,13 +250,6 @@ def _keeping_volume(contours: Contours, tolerance: float, min_area: float) -> _D
     if miss(best) > _PROMISED:  # in a tiny field, one corner that comes and goes with the level is that much
         return min(best, _draft(drafts[0].contour, density, tolerance, min_area, sharpen=False), key=miss)
     return best
-
-
-def _is_drawing(density: Field, draft: _Draft) -> bool:
-    """Black and white with straight sides only: level 0.5 then gives its dimensions exactly."""
-    curves = (curve for region in draft.fitted.profile for outline in region for curve in outline)
-    straight = [curve.knots is None for curve in curves]
-    return sum(straight) > 0.75 * len(straight) and bool(np.isin(density.densities, (0, 1)).all())
 
 
 def _warnings(draft: _Draft, contours: Contours, min_area: float, chosen: bool) -> Iterator[str]:

@@ -81,6 +81,12 @@ def test_random_fields_have_the_holes_of_their_cells_or_say_why_not(seed):
     assert part.holes == holes or any("lost" in text or "closed" in text for text in part.warnings)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_salt_and_pepper_keeps_its_volume(seed):
+    table = np.random.default_rng(seed).random((16, 16)) < 0.85
+    assert_sound(part_of(table), table)
+
+
 def test_a_drawing_keeps_its_lines_corners_and_dimensions(drawn):
     shape = PLATE - shapely.box(8, 8, 28, 20) - shapely.box(45, 25, 60, 40) - shapely.box(35, 5, 42, 12)
     part = part_of(drawn(shape, 60, 40))
