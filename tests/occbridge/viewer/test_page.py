@@ -139,14 +139,15 @@ def test_recover_shows_the_replay_the_graph_and_the_script(page, tmp_path):
     page.open(tmp_path / "page.html")
     assert page.texts("#script > span") == (tmp_path / "out" / "heat_sink.py").read_text().splitlines()
     steps = page.texts("#diagram button")
-    page.pick("Play")
-    page.find("#diagram .arc button[aria-pressed=true]")
-    page.pick(steps[0], within="diagram")
+    page.pick(steps[1], within="diagram")
+    assert page.texts("#captions div") == [f"step 2 of {len(steps)}"]
     page.find(".player input").send_keys("\ue011")  # Home
     assert page.texts("#captions div") == [f"step 1 of {len(steps)}"] and page.share(warm) > 0.9
     page.pick("add 30 ×")
     assert 0.3 < page.share(warm) < 0.8
     assert any("GridLocations" in line for line in page.texts("#script .lit"))
+    page.pick("Play")
+    page.driver.find_element("xpath", f"//*[@id='captions']/div[. = 'step {len(steps)} of {len(steps)}']")
     page.find("#menu option:last-child").click()
     assert page.find("#error:not([hidden])").text == "there is no such file"
 
