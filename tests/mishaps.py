@@ -24,7 +24,7 @@ def job(part, naming):
     if name == "hang":
         ctypes.PyDLL(None).sleep(100)  # holds the interpreter's lock, as the kernel does
     if name == "greedy":
-        _kept = b"x" * 1_200_000_000
+        _kept = b"x" * 1_200_000_000 if os.fork() == 0 else None  # a child's memory counts too
         time.sleep(100)
     if name == "bug":
         raise KeyError("oops")

@@ -16,6 +16,7 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import psutil
 
@@ -136,19 +137,11 @@ class Worker:
             step, spent = self._step, spent + _TICK if self._step is step else 0.0
             if spent > step[1]:
                 self._verdict = f"{step[0]} took longer than {task.limits.passed('time')}"
-            elif self._memory() > task.limits.memory:
+            elif _memory_of(self._process.pid) > task.limits.memory:
                 self._verdict = f"{step[0]} took more memory than {task.limits.passed('memory')}"
             if self._verdict or not self.is_alive:  # a dead worker's child would hold the pipe open
                 self.stop()
                 return
-
-    def _memory(self) -> int:
-        total = 0
-        with suppress(psutil.Error):
-            worker = psutil.Process(self._process.pid)
-            for process in [worker, *worker.children(recursive=True)]:
-                total += process.memory_info().rss
-        return total
 
     def _cause_of_death(self) -> str:
         if self._step is _START:
@@ -156,3 +149,16 @@ class Worker:
         if self._process.returncode == -getattr(signal, "SIGKILL", 9):
             return f"the worker was killed while {self._step[0]}, perhaps for lack of memory"
         return f"the kernel crashed while {self._step[0]}"
+
+
+def _memory_of(pid: int) -> int:
+    """Resident bytes of a process and its descendants; none of one that has ended."""
+    try:
+        process, listing = psutil.Process(pid), Path(f"/proc/{pid}/task/{pid}/children")
+        # psutil finds children by reading every process, which on a large machine would take a core.
+        children = (
+            listing.read_text().split() if listing.exists() else [own.pid for own in process.children()]
+        )
+        return process.memory_info().rss + sum(_memory_of(int(child)) for child in children)
+    except (OSError, psutil.Error):
+        return 0

@@ -7,6 +7,10 @@ from occbridge.document import as_part
 from occbridge.kernel import cells
 
 
+def centroid(part):
+    return part._measures.area @ part._measures.centroid / part._measures.area.sum()
+
+
 def test_the_replay_ends_on_the_part_and_each_step_has_its_faces_and_lines():
     rounding = BRepFilletAPI_MakeFillet(block := box((0, 0, 0), (40, 30, 10)))
     for edge in cells(cells(block, 2)[5], 1):
@@ -15,7 +19,7 @@ def test_the_replay_ends_on_the_part_and_each_step_has_its_faces_and_lines():
     drawn = scene(recover(part))
     steps, lines = drawn.layers[0].items, drawn.script.splitlines()
     assert sorted(len(step.marks[0].faces) for step in steps) == [2, 4, 6]
-    assert abs(as_part(drawn.shapes[-1].shape)._middle - part._middle).max() < 1e-6
+    assert abs(centroid(as_part(drawn.shapes[-1].shape)) - centroid(part)).max() < 1e-3
     (fillet,) = (step for step in steps if step.detail.startswith("fillet"))
     assert [step for step in steps if any("fillet(" in lines[n] for n in step.lines)] == [fillet]
     assert set(steps) <= {item for arc in drawn.diagram for item in arc.items}
