@@ -32,6 +32,7 @@ class Assembly:
             Dimensions(target.noise, style.decimals), lambda points: not target.mesh.sides(points)[0].any()
         )
         self._features: dict[Hashable, model.Feature] = {}
+        self._steps: dict[model.Operation, Step] = {}
         self._shapes: list[tuple[float, np.ndarray]] = []
         self._nodes: list[Node] = []
 
@@ -47,6 +48,7 @@ class Assembly:
             if key not in self._features:
                 self._features[key] = self._drafter.feature(step, index == 0, style)
             features.append(self._features[key])
+            self._steps[features[-1]] = step
         return features
 
     def draft_blends(self, networks: Sequence[Network]) -> Drafting:
@@ -65,6 +67,7 @@ class Assembly:
 
     def add(self, steps: StepList, tree: Tree, volumes: Sequence[float]) -> None:
         """Join a tree to the graph wherever it passes through a shape that another tree does."""
+        steps = StepList(steps.space, (self._steps[own] for own in tree if isinstance(own, model.Feature)))
         done = np.cumsum([isinstance(operation, model.Feature) for operation in tree])
         breaks = set(_node_ends(steps))
         ends = [

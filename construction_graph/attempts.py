@@ -14,7 +14,7 @@ import numpy as np
 
 from occbridge.isolation import Aborted, isolated
 from occbridge.motions import move
-from occbridge.text import counted
+from occbridge.text import counted, listed
 from symmetry import Analysis
 
 from .assembly import Assembly
@@ -72,7 +72,8 @@ def attempts(analysis: Analysis, prefer: str, clock: Clock) -> Iterator[Outcome]
                 failures.append([network for network in failed if network in peeled])
                 if len(failures) > 1 or _can_be_swept(target, failures[0]):
                     break
-            candidates.learn(candidate, move(target.into_frame, attempt.trial.verdict.strays), failed)
+            if not failed:
+                candidates.learn(candidate, move(target.into_frame, attempt.trial.verdict.strays))
             if clock.is_up:
                 return
         lost = min(failures, key=len, default=None)
@@ -123,8 +124,11 @@ def _attempt(candidate: Candidate, style: Style, clock: Clock) -> Attempt:
     assembly.add(candidate.steps, tree, trial.volumes or range(1, len(tree) + 1))
     unfit = tuple(target.boundary.pieces_of(np.flatnonzero(candidate.unexplained)))
     fault, unexplained = trial.verdict.fault, trial.verdict.missed
+    failed = [feature.id for feature in assembly.draft(candidate.steps.steps) if feature not in tree]
     if not trial.tree:
-        unexplained = tuple(range(len(target.analysis.part.faces)))
+        fault, unexplained = f"the operations are not verified, since {fault}", unfit
+    elif fault and failed:
+        fault = f"the kernel could not apply {listed(failed)}"
     elif fault and unfit:
         fault = f"no operation was found for {counted(len(unfit), 'face')}"
     elif fault and trial.unmade:

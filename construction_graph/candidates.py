@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -21,13 +22,19 @@ TASTES = {
     "designer": (
         Taste(5, 1.5, 4),
         Taste(1, 1, 4),
-        Taste(5, 1, 1),
+        Taste(0.7, 2.5, 0.5),
         Taste(0.5, 0.7, 0.1, features_first=False),
+        Taste(5, 1, 1),
+        Taste(20, 0.4, 1),
+        Taste(0.2, 2, 4),
+        Taste(2, 0.3, 0.3, features_first=False),
     ),
-    "additive": (Taste(1e-3, 0.1, 0.1, features_first=False),),
+    "additive": (Taste(1e-3, 0.1, 0.1, features_first=False), Taste(1e-3, 0.1, 4, features_first=False)),
 }
 _FIRST_LOOK = 2.0  # seconds of searching before the first trial; further tastes wait for a failure
+_FIRST_TASTES = 4
 _MOST_REPAIRS = 3
+_MOST_STRAYS = 120  # more than these come from a boolean that went wrong, not from the search
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +50,20 @@ class Candidate:
         return self.finding.unexplained
 
     @property
+    def key(self) -> tuple[float, ...]:
+        """The same for two searches that found the same steps."""
+        return (
+            self.repairs,
+            len(self.networks),
+            *(round(step.cost + step.primitives[0].volume, 6) for step in self.steps.steps),
+        )
+
+    @cached_property
     def rank(self) -> tuple[int, float]:
         blends = OPERATION_COST * len({(network.kind, round(network.size, 4)) for network in self.networks})
-        return int(self.unexplained.sum()), cost(self.steps.steps) + blends + len(self.networks) / 2
+        return int(self.unexplained.sum()), cost(self.steps.steps) + self.steps.oddness() + blends + len(
+            self.networks
+        ) / 2
 
 
 class Candidates:
@@ -54,7 +72,8 @@ class Candidates:
     def __init__(
         self, space: Space, tastes: Sequence[Taste], networks: Sequence[Network], clock: Clock
     ) -> None:
-        self._space, self._tastes, self._clock = space, list(tastes), clock
+        self._space, self._clock = space, clock
+        self._tastes = list(tastes[:1] if space.unfit.any() else tastes)  # no taste explains such a face
         self._simple = [network for network in networks if network.is_simple]
         self._queue: list[Candidate] = []
         self._tried: set[tuple[float, ...]] = set()
@@ -62,32 +81,32 @@ class Candidates:
     def __iter__(self) -> Iterator[Candidate]:
         look = Clock(min(_FIRST_LOOK, self._clock.left / 10))
         self._search(self._tastes.pop(0))
-        while self._tastes and not look.is_up and not self._space.unfit.any():
-            self._search(self._tastes.pop(0))
-        while self._queue or (self._tastes and not self._space.unfit.any() and not self._clock.is_up):
-            whole = any(candidate.rank[0] == 0 for candidate in self._queue)
-            if not whole and self._tried and self._tastes and not self._space.unfit.any():
+        for _ in range(_FIRST_TASTES - 1):
+            if self._tastes and not look.is_up:
                 self._search(self._tastes.pop(0))
-                continue
-            if not self._queue:
-                self._search(self._tastes.pop(0))
-                continue
-            candidate = min(
-                self._queue, key=lambda candidate: (candidate.rank[0], -candidate.repairs, candidate.rank[1])
-            )
-            self._queue.remove(candidate)
-            key = (*candidate.rank, len(candidate.steps.steps), candidate.repairs)
-            if key not in self._tried and not (candidate.rank[0] and self._tried):
-                self._tried.add(key)
+        while not self._clock.is_up or not self._tried:
+            # One that leaves faces unexplained is worth a trial only while there is no result at all.
+            fresh = [c for c in self._queue if c.key not in self._tried and not (c.rank[0] and self._tried)]
+            if fresh:
+                candidate = min(fresh, key=lambda c: (c.rank[0], -c.repairs, c.rank[1]))
+                self._queue.remove(candidate)
+                self._tried.add(candidate.key)
                 yield candidate
+            elif self._tastes:
+                self._search(self._tastes.pop(0))
+            else:
+                return
 
-    def learn(self, candidate: Candidate, strays: np.ndarray, failed: Sequence[Network]) -> None:
-        """Add witnesses where a trial went wrong, and mend the candidate by them."""
-        if len(strays) and not failed and candidate.repairs < _MOST_REPAIRS and not candidate.rank[0]:
-            fresh = self._space.oracle.at_faults(strays)
-            if len(fresh.points):
-                self._space.add(fresh)
-                self._search(candidate.taste, candidate)
+    def learn(self, candidate: Candidate, strays: np.ndarray) -> None:
+        """After a failed trial: add witnesses where it went wrong, or else ask less of the kernel."""
+        if candidate.repairs >= _MOST_REPAIRS or candidate.rank[0]:
+            return
+        if 0 < len(strays) <= _MOST_STRAYS and len((fresh := self._space.oracle.at_faults(strays)).points):
+            self._space.add(fresh)
+            self._search(candidate.taste, candidate)
+        else:
+            steps = grouped(self._space, candidate.finding.blocks, plainly=True)
+            self._queue.append(replace(candidate, steps=steps, networks=self._space.target.networks))
 
     def rivals(self, best: Candidate) -> Iterator[Candidate]:
         """Other constructions of the same part: its patterns as mirrors, then what other tastes found."""

@@ -50,7 +50,9 @@ def _axes(analysis: Analysis) -> np.ndarray:
     )
     mirrored = (np.abs(options @ mirrors.T) > 1 - PARALLEL**2).any(1)
     x = options[np.argmax(fits @ weight + weight.max() * (mirrored + 0.01 * (np.abs(options).max(1) == 1)))]
-    if np.abs(x).max() == np.abs(z).max() == 1:
+    # A round part with a few flats or vanes has no direction of its own, so the file's serves.
+    is_round = (fits @ weight).max() < 0.15 * weight.sum() and len(mirrors) not in (1, 2, 3)
+    if np.abs(z).max() == 1 and (is_round or np.abs(x).max() == 1):
         x = np.eye(3)[(np.argmax(np.abs(z)) + 1) % 3] if abs(x @ z) == 0 else x
     x = unit(x - (x @ z) * z)
     return np.array([x, cross(z, x), z])

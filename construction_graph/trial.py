@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import importlib.util
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
+from OCP.BRepGProp import BRepGProp
+from OCP.GProp import GProp_GProps
+
 import naming
-from occbridge.kernel import cells, trsf_of
+from occbridge.kernel import trsf_of
 from occbridge.part import Part
 
 from .blends.fitting import Drafting, Fitter
@@ -19,6 +22,9 @@ from .hazards import Hazards
 from .program import model
 from .program.replay import featured
 from .search.target import Target
+
+_MOST_PUT_OFF = 3
+_ROUGH = 0.02  # of the volume: the kernel's quick rule is no better on splines
 
 
 class Trial(NamedTuple):
@@ -78,23 +84,48 @@ def _history(
     features: Sequence[model.Feature], fitter: Fitter, networks: list[Network], early: list[Network]
 ) -> Iterator[tuple[model.Operation, naming.Body]]:
     """Blends come last, but for the `early` ones, which come as soon as their edges are there."""
-    body, waiting = None, list(early)
+    body, waiting, put_off = None, list(early), list[model.Feature]()
     for feature in features:
-        if fitter.hazards.is_banned(feature):
-            raise naming.OperationError(feature.id, "the kernel crashes or hangs on it")
-        with fitter.hazards.trying(feature):
-            body = featured(body, feature, fitter.drafting.values)
-        if not cells(body.shape, 3):
-            raise naming.OperationError(feature.id, "the kernel's boolean leaves nothing")
-        yield feature, body
-        ready = [
-            network for network in waiting if feature is not features[-1] and fitter.can_fit(body, network)
-        ]
-        for blend, body in fitter.fit(body, ready):  # noqa: B020
-            yield blend, body
-        waiting = [network for network in waiting if network not in ready]
-    assert body is not None
+        # A boolean that fails on one body often works on the next.
+        for own in [feature, *put_off]:
+            if (result := _applied(body, own, fitter)) is None:
+                put_off += [own] * (own is feature)
+                if own is feature:
+                    break
+                continue
+            put_off, body = [other for other in put_off if other is not own], result
+            yield own, body
+        if len(put_off) > _MOST_PUT_OFF:
+            break
+        if body is not None and feature is not features[-1]:
+            ready = [network for network in waiting if fitter.can_fit(body, network)]
+            for blend, body in fitter.fit(body, ready):  # noqa: B020
+                yield blend, body
+            waiting = [network for network in waiting if network not in ready]
+    if body is None:
+        raise naming.OperationError(features[0].id, "the kernel cannot build it")
     yield from fitter.fit(body, [network for network in networks if network not in fitter.done])
+
+
+def _applied(body: naming.Body | None, feature: model.Feature, fitter: Fitter) -> naming.Body | None:
+    """The body with a feature; None where the kernel fails, or gives a volume that cannot be right."""
+    if fitter.hazards.is_banned(feature):
+        return None
+    try:
+        with fitter.hazards.trying(feature):
+            result = featured(body, feature, fitter.drafting.values)
+    except naming.OperationError:
+        return None
+    before, after = _volume(body) if body else 0.0, _volume(result)
+    growth = after - before if feature.kind == "add" else before - after
+    return result if after > 0 and growth > -_ROUGH * before else None
+
+
+@lru_cache(maxsize=4)
+def _volume(body: naming.Body) -> float:
+    properties = GProp_GProps()
+    BRepGProp.VolumeProperties_s(body.shape, properties)
+    return properties.Mass()
 
 
 def _script_fault(part: Part, tolerance: float, script: str) -> str | None:

@@ -51,9 +51,11 @@ def measure(faces: list[Any], surfaces: Surfaces, edges: Edges, apex: np.ndarray
     sums = sum_by(face, np.where((surfaces.kind[face] == Kind.PLANE)[:, None], flat, rounded), count)
     area, volume = sums[:, 0], sums[:, 4]
     centroid = apex + sums[:, 1:4] / np.where(area > 0, area, 1)[:, None]
+    # The kernel's volume under an extruded spline can be off by percents; its outline gives it exactly.
+    swept = np.bincount(face, -dot(points - pivot, axis) * dot(points, cross(steps, axis)) / 3, count)
     for number in np.flatnonzero((surfaces.kind > Kind.CYLINDER) | (area <= 0)):
         area[number], centroid[number], volume[number] = _by_kernel(faces[number], apex)
-    return Measures(area, centroid, volume)
+    return Measures(area, centroid, np.where(surfaces.kind == Kind.EXTRUSION, swept, volume))
 
 
 def _by_kernel(face: Any, apex: np.ndarray) -> tuple[float, tuple[float, ...], float]:

@@ -134,7 +134,7 @@ class Ruler:
                 end = start + size
             elif end is not None:
                 start = end - size
-            elif word in ("thickness", "height") and self.known((low + high) / 2) is None:
+            elif word in ("thickness", "height", "depth") and self.known((low + high) / 2) is None:
                 start = self.position(low, owner)
                 end = start + size
             else:

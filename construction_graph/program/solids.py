@@ -85,7 +85,7 @@ def _sketch(figures: Sequence[model.Figure], values: Values) -> list[Any]:
         more = [
             moved(face, motion)
             for figure in run
-            for face in [_face(figure.shape, values)]
+            for face in [face_of(figure.shape, values)]
             for motion in product(figure.places, values)
         ]
         faces, more = (faces, more) if faces else (more[:1], more[1:])
@@ -100,7 +100,7 @@ def _sketch(figures: Sequence[model.Figure], values: Values) -> list[Any]:
     return faces
 
 
-def _face(shape: model.Shape, values: Values) -> TopoDS_Shape:
+def face_of(shape: model.Shape, values: Values) -> TopoDS_Shape:
     if isinstance(shape, model.Circle):
         edges = [BRepBuilderAPI_MakeEdge(gp_Circ(gp.XOY_s(), shape.diameter(values) / 2)).Edge()]
     elif isinstance(shape, model.Ellipse):

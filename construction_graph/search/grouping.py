@@ -25,8 +25,8 @@ from .target import Target
 _MOST_FIGURES = 8
 
 
-def grouped(space: Space, blocks: Sequence[Block | Taper]) -> StepList:
-    """The steps that a designer would list for some blocks."""
+def grouped(space: Space, blocks: Sequence[Block | Taper], plainly: bool = False) -> StepList:
+    """The steps that a designer would list; `plainly`, in the order found and with one figure a sketch."""
     primitives = [primitive_of(block) for block in blocks]
     steps = StepList(
         space, (Step(block.adds, (p,)) for block, p in zip(blocks, primitives) if p.polygon.area > 0)
@@ -34,6 +34,8 @@ def grouped(space: Space, blocks: Sequence[Block | Taper]) -> StepList:
     for faces, repeats, back in _patterns(space.target):
         _repeat(steps, faces, repeats, back)
     _gather_translates(steps)
+    if plainly:
+        return steps
     for normal in np.eye(3):
         _mirror(steps, Reflection(np.zeros(3), normal))
     _share_sketches(steps)
@@ -176,7 +178,7 @@ def _share_sketches(steps: StepList) -> None:
     alike = defaultdict(list)
     for step in steps.steps:
         first = step.primitives[0]
-        if not step.repeats:
+        if not step.repeats and not (first.sweep.turns and first.segment_count > 5):
             key = np.round([*first.sweep.frame.ravel(), first.start, first.end, first.taper], 7) + 0.0
             alike[step.adds, first.loops[0][0].is_circle, *key.tolist()].append(step)
     for same in alike.values():

@@ -13,32 +13,44 @@ from .steps import Step
 class StepList:
     def __init__(self, space: Space, steps: Iterable[Step]) -> None:
         self.space, self.steps = space, list(steps)
+        self._witnesses = space.witnesses  # as they are now; later searches add to the space's
         self._rows: dict[Step, np.ndarray] = {}
         self._counted = self.solid(self.steps) == space.witnesses.inside
 
     def rows(self, step: Step) -> np.ndarray:
         """The witnesses in a step's solids."""
         if step not in self._rows:
-            self._rows[step] = np.flatnonzero(step.contains(self.space.witnesses.points))
+            self._rows[step] = np.flatnonzero(step.contains(self._witnesses.points))
         return self._rows[step]
 
     def solid(self, steps: Sequence[Step]) -> np.ndarray:
-        inside = np.zeros(len(self.space), bool)
+        inside = np.zeros(len(self._witnesses.points), bool)
         for step in steps:
             inside[self.rows(step)] = step.adds
         return inside
 
     def holds(self, steps: Sequence[Step]) -> bool:
-        return not (self._counted & (self.solid(steps) != self.space.witnesses.inside)).any()
+        return not (self._counted & (self.solid(steps) != self._witnesses.inside)).any()
 
     def faces_made(self) -> list[np.ndarray]:
         """For each step, the faces where it is the last to part two witnesses."""
-        face, last = self.space.witnesses.face[::2], np.full(len(self.space), -1)
+        face, last = self._witnesses.face[::2], np.full(len(self._witnesses.points), -1)
         for index, step in enumerate(self.steps):
             last[self.rows(step)] = index
         right = self._counted.reshape(-1, 2).all(1) & (face >= 0)
         maker = np.where(right, last.reshape(-1, 2).max(1), -1)
         return [np.unique(face[maker == index]) for index in range(len(self.steps))]
+
+    def oddness(self) -> float:
+        """A designer adds what stands out and cuts what is hollow. Count the faces made the other way."""
+        convexity = self.space.target.convexity
+        made = zip(self.steps, self.faces_made())
+        return float(
+            sum(
+                (convexity[faces] < 0.3).sum() / 2 if step.adds else (convexity[faces] > 0.75).sum()
+                for step, faces in made
+            )
+        )
 
     def adopt(self, steps: list[Step], new: Sequence[Step]) -> bool:
         """Take a list with some new steps, less those that they make needless, if it holds and is cheaper."""

@@ -137,7 +137,7 @@ def _best_first(layouts: list[Layout], group: Group) -> list[Layout]:
     def form(layout: Layout) -> tuple[object, ...]:
         return layout.kind, *sorted(layout.count), *sorted(round(pitch, 2) for pitch in layout.pitch or ())
 
-    explained = defaultdict(set[int])
+    explained: dict[tuple[object, ...], set[int]] = defaultdict(set)
     for layout in layouts:
         if explained[form(layout)].isdisjoint(layout.members.tolist()):
             explained[form(layout)].update(layout.members.tolist())

@@ -22,7 +22,7 @@ def test_a_stored_graph_of_version_1_opens_whole(graph):
     assert json.loads(json.dumps(graph.to_dict())) == json.loads(SAMPLE.read_text())
     assert [Board.from_dict(board).id for board in graph.boards][-1] == "placement"
     for tree in graph.trees():
-        assert volume(graph.replay(tree)) == pytest.approx(VOLUME)
+        assert volume(graph.replay(tree)) == pytest.approx(1.0)
 
 
 def test_each_operation_leaves_a_board_that_holds_every_cell_once(graph):

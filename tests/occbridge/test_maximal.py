@@ -10,6 +10,7 @@ from parts import (
     cone,
     flange,
     moved,
+    polar,
     rack,
     random_motion,
     rod,
@@ -74,3 +75,9 @@ def test_an_open_shell_has_no_volume():
 def test_a_tolerance_must_be_a_length(tolerance):
     with pytest.raises(ValueError, match="positive"):
         maximal_boundary(Part(flange()), tolerance)
+
+
+def test_the_volume_of_an_extruded_spline_is_its_cap_times_its_height():
+    part = Part(spline_prism([polar(9 + 3 * (i % 3), 15 * i)[:2] for i in range(24)], 4))
+    cap = part._measures.area[part._surfaces.kind == Kind.PLANE][0]
+    assert part.volume == pytest.approx(4 * cap, rel=1e-9)
