@@ -15,7 +15,7 @@ from occbridge.kernel import compound
 from ..graph import ConstructionGraph, Node
 from ..program import model
 from ..program.expressions import Expression
-from ..program.solids import _face
+from ..program.solids import face_of
 from .curves import Curve, Outline, Profile, pairs
 from .wording import place
 
@@ -44,7 +44,7 @@ def solid_of(profile: Profile, thickness: float) -> TopoDS_Shape:
 
 def _checked_face(outline: Outline, hole: bool) -> TopoDS_Shape:
     """One outline at a time: the kernel's check is quadratic in holes, and the fit keeps them apart."""
-    face = _face(_shape(outline, hole), {})
+    face = face_of(_shape(outline, hole), {})
     if not BRepCheck_Analyzer(face).IsValid():
         where = place(pairs(outline[0].poles[0]))
         raise OccbridgeError(f"the kernel finds the outline through {where} invalid; try another level")
