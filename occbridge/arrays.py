@@ -7,12 +7,13 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
+_NEXT, _LAST = np.array([1, 2, 0]), np.array([2, 0, 1])
 _FEW = 48  # up to here, comparing every pair is the quickest way to cluster
 _SMALL_GRAPH = 400  # under this, building a sparse matrix costs more than a plain union-find
 
 
 def dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    return np.einsum("...i,...i->...", a, b)
+    return np.vecdot(a, b)
 
 
 def norm(vectors: np.ndarray) -> np.ndarray:
@@ -26,7 +27,7 @@ def unit(vectors: np.ndarray) -> np.ndarray:
 
 def cross(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """`np.cross` without its overhead, which dominates on small parts."""
-    return a[..., [1, 2, 0]] * b[..., [2, 0, 1]] - a[..., [2, 0, 1]] * b[..., [1, 2, 0]]
+    return a.take(_NEXT, -1) * b.take(_LAST, -1) - a.take(_LAST, -1) * b.take(_NEXT, -1)
 
 
 def perpendicular(direction: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ from OCP.BRepGProp import BRepGProp
 from OCP.GProp import GProp_GProps
 
 from occbridge.arrays import cluster, cross, dot, firsts, norm, perpendicular, unit
-from occbridge.motions import about, move, reflection, rotation
+from occbridge.motions import IDENTITY, about, move, reflection, rotation
 
 from .matching import Matcher
 
@@ -31,10 +31,20 @@ def candidates(matcher: Matcher) -> np.ndarray:
     a, b = arms[first[0]], arms[second[0]]
     slack = LOOSE * boundary.size * (norm(a) + norm(b))
     pairs = [(i, j) for i in first for j in second[np.abs(arms[second] @ arms[i] - a @ b) <= slack]]
+    if len(pairs) == 1 and not _may_be_flat(matcher, arms, unit(cross(a, b))):
+        return IDENTITY[None]
     images_a, images_b = arms[np.array(pairs).T]
     source, targets = _frame(a, b), _frame(images_a, images_b)
     linear = np.concatenate([targets @ source.T, (targets * [1, 1, -1]) @ source.T])
     return _refined(matcher, about(linear, boundary.centre))
+
+
+def _may_be_flat(matcher: Matcher, arms: np.ndarray, normal: np.ndarray) -> bool:
+    """Whether a mirror across a normal could hold: the largest face off its plane then has a look-alike."""
+    boundary = matcher.boundary
+    face = np.argmax(boundary.area * boundary.surfaces.analytic * np.abs(arms @ normal))
+    image = arms[face] - 2 * (arms[face] @ normal) * normal
+    return bool(norm(arms - image).min() <= 8 * LOOSE * boundary.size)
 
 
 def _frame(a: np.ndarray, b: np.ndarray) -> np.ndarray:

@@ -20,6 +20,7 @@ from .repetitions.repetition import Repetition
 
 _PLANES_TRIED, _AXES_TRIED, _MOST_REPORTED = 8, 3, 8
 _LEAST_SHARE = 0.1  # of the area, and also of the area or the number of wholly symmetric faces
+_SMALL_GROUP = 48
 _TWINS = 4  # a face is paired with this many of its nearest look-alikes
 
 
@@ -181,4 +182,8 @@ def _strongest(
             return
         yield rows[0]
         orbit = keys(move(group.motions, points[rows[0]]), turn(group.motions, directions[rows[0]]))
-        rows = rows[1:][cKDTree(orbit).query(every[len(known) + rows[1:]], p=np.inf)[0] > tolerance]
+        others = every[len(known) + rows[1:]]
+        if len(orbit) > _SMALL_GROUP:
+            rows = rows[1:][cKDTree(orbit).query(others, p=np.inf)[0] > tolerance]
+        else:
+            rows = rows[1:][np.abs(others[:, None] - orbit).max(2).min(1) > tolerance]

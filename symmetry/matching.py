@@ -54,7 +54,7 @@ class Matcher:
             self.faces.length / (boundary.edge_count + 4),
             norm(self.faces.skew) / 4,
         ]
-        return cluster(np.column_stack(invariants), 2 * float(np.quantile(self.faces.slack, 0.9)))
+        return cluster(np.column_stack(invariants), 2 * np.sort(self.faces.slack)[len(boundary) * 9 // 10])
 
     @cached_property
     def facing(self) -> np.ndarray:
