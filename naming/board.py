@@ -97,6 +97,8 @@ class Board:
         """Rows of an unchanged cell's numbers before and after, the unmentioned ones included."""
         changes = self._changes(dimension)
         numbers, mentioned = self._after.numbers(dimension), changes.links[:, 1]
+        if len(changes.unchanged) + sum(len(group.after) for group in changes.groups) == len(numbers):
+            return changes.unchanged
         silent = numbers[~np.isin(numbers, mentioned[mentioned != NONE])]
         return np.concatenate([changes.unchanged, np.column_stack([silent, silent])])
 

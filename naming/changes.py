@@ -72,7 +72,7 @@ class Changes:
     @cached_property
     def pairs(self) -> np.ndarray:
         """The rows that have a cell on both sides."""
-        return self.links[(self.links != NONE).all(1)]
+        return self.links[self._paired]
 
     @property
     def created(self) -> np.ndarray:
@@ -93,7 +93,7 @@ class Changes:
     @cached_property
     def tangles(self) -> list[Group]:
         """The splits, merges and regroupings."""
-        links = self.links[~self._alone & (self.links != NONE).all(1)]
+        links = self.links[~self._alone & self._paired]
         if len(links) == 0:
             return []
         (olds, old), (news, new) = (np.unique(side, return_inverse=True) for side in links.T)
@@ -128,12 +128,17 @@ class Changes:
         return self.links[np.lexsort(self.links.T[::-1])].T.copy()
 
     @cached_property
+    def _paired(self) -> np.ndarray:
+        return (self.links[:, 0] != NONE) & (self.links[:, 1] != NONE)
+
+    @cached_property
     def _alone(self) -> np.ndarray:
         """Which rows are one to one."""
-        alone = (self.links != NONE).all(1)
+        alone = self._paired.copy()
         for side in self.links.T:
-            _, which, counts = np.unique(side, return_inverse=True, return_counts=True)
-            alone &= counts[which] == 1
+            dense = side.max(initial=0) < 8 * len(side)  # counting beats sorting, but not on a local board
+            which = side - NONE if dense else np.unique(side, return_inverse=True)[1]
+            alone &= np.bincount(which)[which] == 1
         return alone
 
 

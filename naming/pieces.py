@@ -18,6 +18,7 @@ from .reference import Mark, Piece
 _MOST_MARKS = 4
 _MOST_FOREIGN = 8
 _PLACES = 4
+_NEARLY = 0.2  # of a piece's size, and of how far off the next one is
 
 
 class Family:
@@ -123,8 +124,12 @@ class Family:
         return Finding("ambiguous", self._cells, "its neighbours do not tell it from the other pieces")
 
     def _twins(self, piece: Piece) -> list[int]:
-        gaps = np.abs(self._boxes - np.array(piece.box, float)).max((1, 2))
-        return [self._cells[row] for row in np.flatnonzero(gaps < 10.0**-_PLACES).tolist()]
+        """The cells in the piece's old box; among as many pieces as before, one that nearly is will do."""
+        box = np.array(piece.box, float)
+        gaps, slack = np.abs(self._boxes - box).max((1, 2)), 0.0
+        if len(self._cells) == piece.among > 1:
+            slack = _NEARLY * min(np.ptp(box, axis=0).max(), np.sort(gaps)[1])
+        return [self._cells[row] for row in np.flatnonzero(gaps < slack + 10.0**-_PLACES).tolist()]
 
     @cached_property
     def _present(self) -> set[str]:
