@@ -15,6 +15,8 @@ from occbridge.subdivision import Subdivision
 from .crossings import crossings
 from .curves import TURN, Circle, Curve, Line, Loop, Segment, Spline, Trace, left_of
 
+_GRAZING = 20  # times its length: what an outline pays for running along a grazing line
+
 
 class Arrangement:
     """A subdivision of a box whose edges know the exact curve that they lie on."""
@@ -138,6 +140,9 @@ class Arrangement:
             path[0], path[-1] = corners
         self.cells = Subdivision(ends, paths, self._bearings(ends, norm(np.diff(marks, axis=1)).sum(1)))
         self.taxicab = np.array([np.abs(path[1:] - path[:-1]).sum() for path in paths])
+        self.taxicab *= np.array(
+            [_GRAZING if getattr(curve, "grazes", False) else 1 for curve in self.curves]
+        )[self.edge_curve]
         joints = [(rows, np.roll(rows, -1)) for rows in groups(self.edge_curve)]
         before, after = map(np.concatenate, zip(*joints))
         self.joints = np.column_stack([before, after])[ends[before, 1] == ends[after, 0]]

@@ -25,6 +25,7 @@ class Line:
 
     point: np.ndarray
     direction: np.ndarray
+    grazes: bool = False  # it passes through the very end of a face, where a boolean is apt to leave a sliver
 
     def at(self, places: np.ndarray) -> np.ndarray:
         return self.point + places[..., None] * self.direction

@@ -178,9 +178,12 @@ def _around_lone_caps(
 
 
 def _at_loose_ends(traces: list[Trace], tolerance: float) -> Iterator[Trace]:
-    """Upright lines through the ends of curves that nothing continues, so that a cell can close there."""
+    """Upright lines through the ends of curves that nothing continues, so that a cell can close there.
+
+    A slanted line gets them a little farther out as well.
+    """
     ends = [
-        (trace.curve, trace.curve.at(np.array(place)))
+        (trace, trace.curve.at(np.array(place)))
         for trace in traces
         if not (isinstance(trace.curve, Circle) and trace.end - trace.start >= TURN)
         for place in trace[1:]
@@ -189,14 +192,25 @@ def _at_loose_ends(traces: list[Trace], tolerance: float) -> Iterator[Trace]:
         return
     label = cluster(np.array([point for _, point in ends]), 10 * tolerance)
     for row in np.flatnonzero(np.bincount(label)[label] == 1)[:40]:
-        curve, point = ends[row]
+        (curve, start, end), point = ends[row]
         if isinstance(curve, Line) and np.abs(curve.direction).max() == 1:
             continue
         for axis, direction in enumerate(np.eye(2)):
             level = tidy(point[1 - axis], tolerance / 5)
             yield Trace(
-                Line(level * direction[::-1], direction), point[axis] - tolerance, point[axis] + tolerance
+                Line(level * direction[::-1], direction, True),
+                point[axis] - tolerance,
+                point[axis] + tolerance,
             )
+            if isinstance(curve, Line):
+                beyond = (point - curve.at(np.array((start + end) / 2))) / 4
+                reach = abs(beyond[axis]) * 2 + tolerance
+                level = roundest(
+                    *sorted([point[1 - axis] + beyond[1 - axis] / 2, point[1 - axis] + beyond[1 - axis]])
+                )
+                yield Trace(
+                    Line(level * direction[::-1], direction), point[axis] - reach, point[axis] + reach
+                )
 
 
 def _angle(points: np.ndarray, normal: np.ndarray) -> list[float]:
