@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +24,22 @@ from .storage import names_in
 _SIZE_NAMES = {"fillet": "fillet_radius", "chamfer": "chamfer_size"}
 
 
+class _Shape(NamedTuple):
+    """What a tree has built so far."""
+
+    volume: float
+    inside: np.ndarray  # by witness
+    history: frozenset[model.Operation]
+    is_blended: bool  # a blend names its edges by their history, so only trees with that history can share it
+
+    def is_same(self, other: _Shape) -> bool:
+        if self.is_blended or other.is_blended:
+            return self.history == other.history
+        shared = min(len(self.inside), len(other.inside))
+        same_volume = abs(self.volume - other.volume) <= 1e-7 * self.volume
+        return same_volume and np.array_equal(self.inside[:shared], other.inside[:shared])
+
+
 class Assembly:
     """Trees that share their dimensions and, where they agree, their operations."""
 
@@ -33,7 +50,7 @@ class Assembly:
         )
         self._features: dict[Hashable, model.Feature] = {}
         self._steps: dict[model.Operation, Step] = {}
-        self._shapes: list[tuple[float, np.ndarray]] = []
+        self._shapes: list[_Shape] = []
         self._nodes: list[Node] = []
 
     def draft(self, steps: Sequence[Step], style: Style | None = None) -> list[model.Feature]:
@@ -77,7 +94,14 @@ class Assembly:
             or not isinstance(tree[index - 1], model.Feature)
             or done[index] == done[index - 1]
         ]
-        inner = [self._shape(volumes[end - 1], steps.solid(steps.steps[: done[end - 1]])) for end in ends]
+        is_blended, earlier = any(isinstance(own, model.Blend) for own in tree), list(self._shapes)
+        passed = [
+            _Shape(
+                volumes[end - 1], steps.solid(steps.steps[: done[end - 1]]), frozenset(tree[:end]), is_blended
+            )
+            for end in ends
+        ]
+        inner = [self._number(shape, earlier) for shape in passed]
         shapes, known = (
             [0, *inner, 1],
             {(node.before, node.after, frozenset(node.operations)) for node in self._nodes},
@@ -99,17 +123,12 @@ class Assembly:
         values = {name: value for name, value in dimensions.values.items() if name in used}
         return ConstructionGraph(self._target.analysis.part.name, values, tuple(self._nodes), placement)
 
-    def _shape(self, volume: float, inside: np.ndarray) -> int:
-        # Shapes of the tree that is being added are not searched, so no tree can run in a circle by itself.
-        for number, (other_volume, other) in enumerate(
-            self._shapes[: max((node.after for node in self._nodes), default=1) - 1]
-        ):
-            shared = min(len(inside), len(other))
-            if abs(volume - other_volume) <= 1e-7 * volume and np.array_equal(
-                inside[:shared], other[:shared]
-            ):
-                return number + 2
-        self._shapes.append((volume, inside))
+    def _number(self, shape: _Shape, earlier: list[_Shape]) -> int:
+        """Shapes 0 and 1 are the empty one and the part."""
+        for number, other in enumerate(earlier, 2):
+            if shape.is_same(other):
+                return number
+        self._shapes.append(shape)
         return len(self._shapes) + 1
 
 

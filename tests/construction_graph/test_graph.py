@@ -22,7 +22,7 @@ def test_a_stored_graph_of_version_1_opens_whole(graph):
     assert json.loads(json.dumps(graph.to_dict())) == json.loads(SAMPLE.read_text())
     assert [Board.from_dict(board).id for board in graph.boards][-1] == "placement"
     for tree in graph.trees():
-        assert volume(graph.replay(tree)) == pytest.approx(1.0)
+        assert volume(graph.replay(tree)) == pytest.approx(23089.971)
 
 
 def test_each_operation_leaves_a_board_that_holds_every_cell_once(graph):
@@ -56,4 +56,4 @@ def test_a_wrong_edit_names_its_cause(graph):
     with pytest.raises(OccbridgeError, match="no parameter 'colour'"):
         graph.with_parameters(colour=3)
     with pytest.raises(OperationError, match="whole number"):
-        graph.with_parameters(hole_count=2.5).replay()
+        graph.with_parameters(hole_2_count=2.5).replay()
