@@ -134,7 +134,8 @@ def _refined(matcher: Matcher, motions: np.ndarray) -> np.ndarray:
         motions = _procrustes(source, target, weights, np.sign(np.linalg.det(motions[..., :3])))
         misfit = norm(move(motions[:, None], source) - target)
         scale = np.median(misfit[:, :-6], axis=1, keepdims=True) + boundary.tolerance / 100
-        weights = trust / (1 + (misfit / scale) ** 2) ** 2 + 1e-30
+        weights = trust / (1 + (misfit / scale) ** 2) ** 2
+        weights[:, -6:] = 1e-9 * weights[:, :-6].max(1, keepdims=True) + 1e-30
     return motions[firsts(cluster(motions[..., :3].reshape(-1, 9), 3e-5))]
 
 

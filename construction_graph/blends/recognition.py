@@ -103,9 +103,10 @@ def find_networks(analysis: Analysis) -> list[Network]:
 def hard_networks(networks: list[Network]) -> list[Network]:
     """The networks that primitives make badly, and the simple ones that rest on those."""
     hard = [network for network in networks if not network.is_simple]
-    faces = {face for network in hard for face in network.faces}
+    size = {face: network.size for network in hard for face in network.faces}
+    simple = (network for network in networks if network.is_simple)
     return hard + [
-        network for network in networks if network.is_simple and faces & set(network.blends[0].supports)
+        own for own in simple if any(size.get(face, 0) >= own.size for face in own.blends[0].supports)
     ]
 
 
@@ -128,8 +129,17 @@ def _network(boundary: MaximalBoundary, blends: tuple[Blend, ...], layer: int) -
 def _layers(members: list[tuple[Blend, ...]]) -> list[int]:
     network_of = {blend.face: number for number, own in enumerate(members) for blend in own}
     below = [
-        {network_of[s] for b in own for s in b.supports if s in network_of} - {n}
-        for n, own in enumerate(members)
+        {network_of[face] for blend in own for face in blend.supports if face in network_of} - {number}
+        for number, own in enumerate(members)
+    ]
+    # Of two that seem to rest on each other, the larger was there first.
+    below = [
+        {
+            other
+            for other in own
+            if number not in below[other] or members[other][0].size > members[number][0].size
+        }
+        for number, own in enumerate(below)
     ]
     layers = [0] * len(members)
     for _ in range(4):

@@ -63,4 +63,4 @@ def _counterexamples(space: Space, blocks: Sequence[Block | Taper], unexplained:
         solid[primitive.contains(fresh.points)] = block.adds
     wrong = (solid != fresh.inside) & ~space.around(unexplained, fresh)
     pairs = oracle.dice.permutation(np.flatnonzero(wrong.reshape(-1, 2).any(1)))[:_MOST_NEW]
-    return fresh.where((2 * pairs[:, None] + [0, 1]).ravel())
+    return oracle.confirmed(fresh.where((2 * pairs[:, None] + [0, 1]).ravel()))

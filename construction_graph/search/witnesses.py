@@ -91,9 +91,25 @@ class Oracle:
         if len(self._free_points):
             gap, nearest = self._free_tree.query(points)
             height = np.abs(dot(points - self._free_points[nearest], self._free_normals[nearest]))
-            sure &= (height > 3 * target.deflection + gap / 3) | (gap > 0.1 * target.size)
+            sure &= (height > 3 * target.deflection + gap / 3) | (gap > 0.2 * target.size)
         inside, agreed = target.mesh.sides(points[sure])
         return self._free(points[sure][agreed], inside[agreed])
+
+    def confirmed(self, witnesses: Witnesses) -> Witnesses:
+        """Without the volume's points that are near a free form after all; one wrong witness spoils a search."""
+        target, rows = self.target, np.flatnonzero(witnesses.face < 0)
+        if target.surfaces.analytic.all():
+            return witnesses
+        reach, points = 4 * target.deflection, witnesses.points[rows]
+        free = ~target.surfaces.analytic
+        boxed = (
+            ((points[:, None] > target.low[free] - reach) & (points[:, None] < target.high[free] + reach))
+            .all(2)
+            .any(1)
+        )
+        gaps = Proximity(target.analysis.part).distances(move(target.frame, points[boxed]), reach)
+        doubted = rows[boxed][np.fromiter(gaps, float) < reach]
+        return witnesses.where(np.flatnonzero(~np.isin(np.arange(len(witnesses.face)) // 2, doubted // 2)))
 
     def _free(self, points: np.ndarray, inside: np.ndarray) -> Witnesses:
         """Witnesses on no face. An even number of them keeps later pairs on even rows."""

@@ -131,7 +131,7 @@ def test_a_fillet_follows_its_edges_through_an_edit():
         return blended(box(O, (40, 30, height)), 2, lambda point: point[2] > height - 1)
 
     graph = recover(top(12)).graph
-    assert volume(graph.with_parameters(base_height=20).replay()) == pytest.approx(volume(top(20)))
+    assert volume(graph.with_parameters(base_thickness=20).replay()) == pytest.approx(volume(top(20)))
 
 
 def test_the_additive_tree_is_a_union_with_interfaces():
