@@ -96,7 +96,7 @@ class Oracle:
         return self._free(points[sure][agreed], inside[agreed])
 
     def confirmed(self, witnesses: Witnesses) -> Witnesses:
-        """Without the volume's points that are near a free form after all; one wrong witness spoils a search."""
+        """Without the points that are near a free form after all; one wrong witness spoils a search."""
         target, rows = self.target, np.flatnonzero(witnesses.face < 0)
         if target.surfaces.analytic.all():
             return witnesses
