@@ -10,6 +10,7 @@ import numpy as np
 
 from occbridge.arrays import dot, norm, unit
 from occbridge.motions import foot
+from occbridge.surfaces import Kind
 
 from ..matching import Matcher
 from .circles import circular_layouts
@@ -21,18 +22,34 @@ _PARALLEL = 1 - 1e-7
 
 
 def without_gaps(matcher: Matcher, patterns: list[Pattern]) -> list[Pattern]:
-    """A row of ribs brings a row of gaps, one fewer. Keep the one with more faces."""
+    """A row of ribs brings a row of gaps, one fewer, and scraps of what it stands on. Keep the ribs."""
     kept: list[Pattern] = []
     for pattern in sorted(patterns, key=lambda pattern: -pattern.faces.size):
-        beside = matcher.boundary.outline(pattern.faces[len(pattern.faces) // 2])[2]
+        beside = set(matcher.boundary.outline(pattern.faces[len(pattern.faces) // 2])[2].tolist())
+        neighbours = (other for other in kept if not beside.isdisjoint(other.faces.ravel().tolist()))
         if not any(
-            _same_steps(matcher, pattern.layout, other.layout)
-            and 0 < np.abs(np.subtract(sorted(pattern.layout.count), sorted(other.layout.count))).max() <= 1
-            and np.isin(beside, other.faces).any()
-            for other in kept
+            _is_gap(matcher, pattern, other) or _is_scrap(matcher, pattern, other) for other in neighbours
         ):
             kept.append(pattern)
     return kept
+
+
+def _is_gap(matcher: Matcher, pattern: Pattern, other: Pattern) -> bool:
+    a, b = pattern.layout, other.layout
+    return _same_steps(matcher, a, b) and np.abs(np.subtract(sorted(a.count), sorted(b.count))).max() == 1
+
+
+def _is_scrap(matcher: Matcher, pattern: Pattern, other: Pattern) -> bool:
+    """Whether it is a flat or two that a larger feature leaves at each of its steps."""
+    a, b = pattern.layout, other.layout
+    is_small = pattern.faces.shape[1] <= 2 < other.faces.shape[1]
+    if not (is_small and a.pitch and b.pitch) or "circular" in (a.kind, b.kind):
+        return False
+    way = int(np.argmax(a.count))
+    along = np.abs(b.directions @ a.directions[way]) > _PARALLEL
+    along &= np.abs(np.subtract(b.pitch, a.pitch[way])) <= 4 * matcher.boundary.tolerance
+    is_flat = (matcher.boundary.surfaces.kind[pattern.faces[0]] == Kind.PLANE).all()
+    return bool(is_flat and (along & (np.array(b.count) >= a.count[way] - 1)).any())
 
 
 def without_land(matcher: Matcher, pattern: Pattern) -> Pattern:

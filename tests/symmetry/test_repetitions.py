@@ -86,3 +86,9 @@ def test_the_sequence_of_mirrors_reaches_every_occurrence(make):
         reached = np.vstack([reached, move(mirror.motion(), reached)])
     gaps = np.linalg.norm(reached[:, None] - wanted, axis=2)
     assert max(gaps.min(0).max(), gaps.min(1).max()) < 1e-6
+
+
+def test_the_gaps_between_ribs_are_no_repetition_of_their_own():
+    ribs = (box((5 + 9 * i, 0, 4), (3, 20, 6)) for i in range(6))
+    shape = cut(fuse(box((0, 0, 0), (60, 20, 4)), *ribs), box((0, 0, 9), (60, 3, 1)))
+    assert only(shape).count == (6,)
