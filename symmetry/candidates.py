@@ -8,12 +8,14 @@ from OCP.GProp import GProp_GProps
 
 from occbridge.arrays import cluster, cross, dot, firsts, norm, perpendicular, unit
 from occbridge.motions import IDENTITY, about, move, reflection, rotation
+from occbridge.surfaces import Kind
 
 from .matching import Matcher
 
 LOOSE = 2e-3  # of the part's size: the centre is integrated numerically, so candidates start rough
 _CONSIDERED = 40
 _LANDMARKS = 24
+_MANY_CANDIDATES = 500  # only a part with hundreds of like faces has more, and its centre is accurate
 _HARMONICS = 128
 
 
@@ -29,14 +31,38 @@ def candidates(matcher: Matcher) -> np.ndarray:
         return _refined(matcher, _from_inertia(matcher, unit(arms[first[0]])))
 
     a, b = arms[first[0]], arms[second[0]]
-    slack = LOOSE * boundary.size * (norm(a) + norm(b))
-    pairs = [(i, j) for i in first for j in second[np.abs(arms[second] @ arms[i] - a @ b) <= slack]]
+    # The distance between the two does not depend on the centre, so it can be held to the faces' own slack.
+    apart, slack = norm(a - b), 2 * (matcher.faces.slack[first].max() + matcher.faces.slack[second].max())
+    pairs = _pairs_apart(arms, first, second, apart, slack)
     if len(pairs) == 1 and not _may_be_flat(matcher, arms, unit(cross(a, b))):
         return IDENTITY[None]
-    images_a, images_b = arms[np.array(pairs).T]
+    images_a, images_b = arms[pairs.T]
     source, targets = _frame(a, b), _frame(images_a, images_b)
     linear = np.concatenate([targets @ source.T, (targets * [1, 1, -1]) @ source.T])
-    return _refined(matcher, about(linear, boundary.centre))
+    # A flat anchor must also face the way that its image does.
+    kept = np.ones(len(linear), bool)
+    for anchor, images in zip((first[0], second[0]), np.tile(pairs.T, 2)):
+        if boundary.surfaces.kind[anchor] == Kind.PLANE:
+            kept &= (
+                np.abs(dot(linear @ boundary.surfaces.axis[anchor], boundary.surfaces.axis[images])) > 0.98
+            )
+    return _refined(matcher, about(linear[kept], boundary.centre))
+
+
+def _pairs_apart(
+    arms: np.ndarray, first: np.ndarray, second: np.ndarray, apart: float, slack: float
+) -> np.ndarray:
+    """The pairs of a first and a second face at one distance. A matrix product gives all the squares."""
+    starts = np.column_stack(
+        [-2 * arms[first], np.ones(len(first)), dot(arms[first], arms[first]) - apart**2]
+    )
+    ends = np.vstack([arms[second].T, dot(arms[second], arms[second]), np.ones(len(second))])
+    hits = [
+        np.flatnonzero(np.abs(starts[row : row + 8] @ ends) <= 2 * apart * slack) + row * len(second)
+        for row in range(0, len(first), 8)
+    ]
+    rows, columns = np.divmod(np.concatenate(hits), len(second))
+    return np.column_stack([first[rows], second[columns]])
 
 
 def _may_be_flat(matcher: Matcher, arms: np.ndarray, normal: np.ndarray) -> bool:
@@ -117,7 +143,8 @@ def _refined(matcher: Matcher, motions: np.ndarray) -> np.ndarray:
     ranked = np.argsort(
         -boundary.area * weight * (norm(faces.centre - boundary.centre) + 0.05 * boundary.size)
     )
-    marks = np.unique(np.concatenate([ranked[: _LANDMARKS // 2], ranked[:: len(ranked) // 12 + 1]]))
+    half = (_LANDMARKS if len(motions) <= _MANY_CANDIDATES else _LANDMARKS // 3) // 2
+    marks = np.unique(np.concatenate([ranked[:half], ranked[:: len(ranked) // half + 1]]))
     reach = 4 * LOOSE * boundary.size
     found = matcher.nearest(np.tile(marks, len(motions)), np.repeat(motions, len(marks), 0), reach)
     found = found.reshape(len(motions), -1)
@@ -136,6 +163,8 @@ def _refined(matcher: Matcher, motions: np.ndarray) -> np.ndarray:
         scale = np.median(misfit[:, :-6], axis=1, keepdims=True) + boundary.tolerance / 100
         weights = trust / (1 + (misfit / scale) ** 2) ** 2
         weights[:, -6:] = 1e-9 * weights[:, :-6].max(1, keepdims=True) + 1e-30
+    astray = (misfit[:, :-6] > 2 * faces.slack[marks]) & boundary.surfaces.analytic[marks]
+    motions = motions[astray.sum(1) <= len(marks) // 8]
     return motions[firsts(cluster(motions[..., :3].reshape(-1, 9), 3e-5))]
 
 

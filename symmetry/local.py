@@ -87,6 +87,12 @@ def _planes(matcher: Matcher, group: Group, repetitions: Sequence[Repetition]) -
     points = normals * dot(points - group.centre, normals)[:, None] + group.centre
     if group.axes and group.axes[0].order is None:  # every plane through a continuous axis is global
         votes = votes * (np.abs(normals @ group.axes[0].direction) > 0.5)
+    if len(group.motions) > _SMALL_GROUP:  # the group repeats every candidate, so those of one side will do
+        arms = points - group.centre + 1e-3 * matcher.boundary.size * normals
+        near = np.argsort(-unit(arms) @ unit(arms[np.argmax(norm(arms))]))[
+            : 2 * _SMALL_GROUP * len(arms) // len(group.motions)
+        ]
+        points, normals, votes = points[near], normals[near], votes[near]
     known = np.array([(known.point, known.normal) for known in group.planes]).reshape(-1, 2, 3)
     for row in _strongest(matcher, group, points, normals, votes, known, _PLANES_TRIED):
         yield plane(points[row], normals[row])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import groupby, pairwise
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -90,12 +90,18 @@ class Arrangement:
         return [tuple(self._segments(outline)) for outline in outlines], polygon
 
     def _segments(self, outline: list[int]) -> Iterator[Segment]:
-        def stroke(half: int) -> tuple[int, int]:
-            return self.edge_curve[half // 2], half % 2
+        def continues(before: int, half: int) -> bool:
+            curve = self.edge_curve[half // 2]
+            if curve != self.edge_curve[before // 2] or half % 2 != before % 2:
+                return False
+            # A closed spline's parameter does not run on over its seam.
+            follows = self.edge_span[before // 2, 1 - before % 2] == self.edge_span[half // 2, half % 2]
+            return bool(follows) or not isinstance(self.curves[curve], Spline)
 
-        corner = next((i for i in range(len(outline)) if stroke(outline[i]) != stroke(outline[i - 1])), 0)
-        for (curve, backward), run in groupby(outline[corner:] + outline[:corner], stroke):
-            halves = np.array(list(run))
+        corners = [i for i in range(len(outline)) if not continues(outline[i - 1], outline[i])] or [0]
+        for corner, following in pairwise([*corners, corners[0] + len(outline)]):
+            halves = np.array((outline + outline)[corner:following])
+            curve, backward = self.edge_curve[halves[0] // 2], halves[0] % 2
             start = self.edge_span[halves[0] // 2, backward]
             sweep = np.ptp(self.edge_span[halves // 2], axis=1).sum() * (-1 if backward else 1)
             first, last = self.nodes[self.cells.origin[[halves[0], halves[-1] ^ 1]]]

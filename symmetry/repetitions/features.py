@@ -20,6 +20,7 @@ from .layout import Layout
 
 _ROUNDS = 4
 _AXES = 8
+_MANY = 12
 _LARGEST_POLYGON = 8
 
 
@@ -36,6 +37,7 @@ def flat_patterns(matcher: Matcher, group: Group) -> list[Pattern]:
     """Take classes of congruent faces, the most numerous first; each face joins one pattern at most."""
     boundary = matcher.boundary
     taken, axes, found = np.zeros(len(boundary), bool), _own_axes(matcher, group), list[Pattern]()
+    order = (group.axes[0].order or 0) if group.axes else 0
     classes = groups(matcher.classes, least=3)
     classes.sort(
         key=lambda faces: (
@@ -47,7 +49,7 @@ def flat_patterns(matcher: Matcher, group: Group) -> list[Pattern]:
     for faces in classes:
         for _ in range(_ROUNDS):
             faces, before = faces[~taken[faces]], len(found)
-            for layout in _best_first(list(_layouts(matcher, faces, axes)), group):
+            for layout in _best_first(list(_layouts(matcher, faces, axes, order)), group):
                 pattern = None if taken[layout.members].any() else _grown(matcher, layout, taken)
                 if pattern and _is_feature(matcher, pattern):
                     taken[pattern.faces] = True
@@ -109,7 +111,7 @@ def _own_axes(matcher: Matcher, group: Group) -> list[Line]:
     ]
 
 
-def _layouts(matcher: Matcher, faces: np.ndarray, axes: list[Line]) -> Iterator[Layout]:
+def _layouts(matcher: Matcher, faces: np.ndarray, axes: list[Line], order: int) -> Iterator[Layout]:
     if len(faces) < 3:
         return
     moments = matcher.faces
@@ -118,6 +120,13 @@ def _layouts(matcher: Matcher, faces: np.ndarray, axes: list[Line]) -> Iterator[
         moments.centre[faces],
         matcher.facing[faces],
     )
+    if order >= _MANY and len(faces) % order == 0:  # along so wide a circle, neighbours would pass for rows
+        rings = [
+            ring.among(faces) for ring in circular_layouts(points, facing, axes[:1], tolerance) if ring.closed
+        ]
+        if sum(len(ring.members) for ring in rings) == len(faces):
+            yield from rings
+            return
     attitude = cluster(np.hstack([facing, moments.spread[faces].reshape(-1, 9)]), 4 * tolerance)
     parallels = groups(attitude, least=3)
     straight = [
