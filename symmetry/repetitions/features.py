@@ -141,7 +141,7 @@ def _layouts(matcher: Matcher, faces: np.ndarray, axes: list[Line], order: int) 
 
 
 def _best_first(layouts: list[Layout], group: Group) -> list[Layout]:
-    """The reading that explains the most faces, with its congruent siblings, in the fewest pieces."""
+    """The fullest reading first. Like bolt circles count together, or chance grids across them would win."""
 
     def form(layout: Layout) -> tuple[object, ...]:
         return layout.kind, *sorted(layout.count), *sorted(round(pitch, 2) for pitch in layout.pitch or ())
@@ -154,7 +154,9 @@ def _best_first(layouts: list[Layout], group: Group) -> list[Layout]:
     def rank(layout: Layout) -> tuple[float, bool, float]:
         # Four corners are a circle where the whole part turns, and else a grid.
         turns = any(axis.order != 2 and is_about(layout, axis, 1e-3) for axis in group.axes[:_AXES])
-        merit = len(explained[form(layout)]) * layout.fill * layout.merit**0.3 * (1 if layout.pitch else 0.6)
+        merit = layout.merit * (1 if layout.pitch else 0.7)
+        if layout.closed and len(layout.members) > 4:
+            merit = max(merit, 0.6 * len(explained[form(layout)]))
         return -round(merit, 6), (layout.kind == "circular") != turns, sum(layout.pitch or ())
 
     return sorted(layouts, key=rank) if len(layouts) > 1 else layouts
