@@ -19,6 +19,7 @@ from .propagation import propagate
 from .repetitions.repetition import Repetition
 
 _PLANES_TRIED, _AXES_TRIED, _MOST_REPORTED = 8, 3, 8
+_AXES_KEPT = 2
 _LEAST_SHARE = 0.1  # of the area, and also of the area or the number of wholly symmetric faces
 _SMALL_GROUP = 48
 _TWINS = 4  # a face is paired with this many of its nearest look-alikes
@@ -75,7 +76,11 @@ def local_symmetries(
         return bool(broken) and min(found.share, weight) >= _LEAST_SHARE and len(found.symmetric) > 1
 
     strong = [found for found in classify(matcher, elements) if matters(found)] if elements else []
-    return sorted(strong, key=lambda found: -round(found.share, 6))[:_MOST_REPORTED]
+    strong.sort(key=lambda found: -round(found.share, 6))
+    # An axis says more than the many planes through it, so those cannot crowd it out.
+    axes = [found for found in strong if isinstance(found.element, Axis)][:_AXES_KEPT]
+    others = [found for found in strong if found not in axes][: _MOST_REPORTED - len(axes)]
+    return [found for found in strong if found in axes or found in others]
 
 
 def _planes(matcher: Matcher, group: Group, repetitions: Sequence[Repetition]) -> Iterator[Plane]:

@@ -29,9 +29,10 @@ def test_any_plane_gets_the_three_classes_of_face():
     ]
 
 
-def test_a_keyway_leaves_a_local_axis():
+@pytest.mark.parametrize("holes", [6, 11])
+def test_a_keyway_leaves_a_local_axis(holes):
     analysis = symmetry.analyse(
-        cut(flange(), prism([(9, 1, 0), (15, 2, 0), (15, 6, 0), (8, 5, 0)], (0, 0, 25)))
+        cut(flange(holes), prism([(9, 1, 0), (15, 2, 0), (15, 6, 0), (8, 5, 0)], (0, 0, 25)))
     )
     shares = [found.share for found in analysis.local]
     assert analysis.group == "C1"
