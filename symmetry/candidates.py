@@ -32,7 +32,10 @@ def candidates(matcher: Matcher) -> np.ndarray:
 
     a, b = arms[first[0]], arms[second[0]]
     # The distance between the two does not depend on the centre, so it can be held to the faces' own slack.
-    apart, slack = norm(a - b), 2 * (matcher.faces.slack[first].max() + matcher.faces.slack[second].max())
+    apart, slack = (
+        float(norm(a - b)),
+        2 * (matcher.faces.slack[first].max() + matcher.faces.slack[second].max()),
+    )
     pairs = _pairs_apart(arms, first, second, apart, slack)
     if len(pairs) == 1 and not _may_be_flat(matcher, arms, unit(cross(a, b))):
         return IDENTITY[None]
