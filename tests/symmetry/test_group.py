@@ -26,6 +26,7 @@ import symmetry
 from occbridge import OccbridgeError
 from occbridge.kernel import cells
 from occbridge.motions import about, compose, move, reflection, rotation
+from symmetry.candidates import candidates
 
 ORIGIN, (X, Y, Z) = np.zeros(3), np.eye(3)
 GOLDEN = (1 + 5**0.5) / 2
@@ -142,6 +143,7 @@ def test_a_gear_gets_all_its_planes():
     ]
     analysis = symmetry.analyse(prism(corners, (0, 0, 5)))
     assert (analysis.group, len(analysis.planes), len(analysis.axes)) == ("D150h", 151, 151)
+    assert len(candidates(analysis._matcher)) == 600  # no false one is left to be refuted face by face
 
 
 @pytest.mark.parametrize(
