@@ -7,12 +7,11 @@ from dataclasses import dataclass, field
 from itertools import combinations
 from typing import Any, Literal
 
-from OCP.BRepAlgoAPI import BRepAlgoAPI_Common
 from OCP.BRepGProp import BRepGProp
 from OCP.GProp import GProp_GProps
 from OCP.TopoDS import TopoDS_Shape
 
-from occbridge.kernel import cells, compound, shape_list
+from occbridge.kernel import cells, common, compound
 
 from .program import model
 from .program.expressions import Values
@@ -40,20 +39,11 @@ def interfaces(operations: Sequence[model.Operation], values: Values) -> Iterato
     }
     for first, second in combinations(solids, 2):
         properties = GProp_GProps()
-        if overlap := cells(_common(solids[first], solids[second]), 3):
+        if overlap := cells(common(solids[first], solids[second]), 3):
             BRepGProp.VolumeProperties_s(compound(overlap), properties)
             yield Interface((first, second), "volume", properties.Mass(), compound(overlap))
         elif contact := cells(
-            _common([face for solid in solids[first] for face in cells(solid, 2)], solids[second]), 2
+            common([face for solid in solids[first] for face in cells(solid, 2)], solids[second]), 2
         ):
             BRepGProp.SurfaceProperties_s(compound(contact), properties)
             yield Interface((first, second), "surface", properties.Mass(), compound(contact))
-
-
-def _common(shapes: Sequence[TopoDS_Shape], tools: Sequence[TopoDS_Shape]) -> TopoDS_Shape:
-    builder = BRepAlgoAPI_Common()
-    builder.SetArguments(shape_list(shapes))
-    builder.SetTools(shape_list(tools))
-    builder.SetNonDestructive(True)
-    builder.Build()
-    return builder.Shape() if builder.IsDone() else compound([])

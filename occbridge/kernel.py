@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from OCP.BRep import BRep_Builder
+from OCP.BRepAlgoAPI import BRepAlgoAPI_Common
 from OCP.gp import gp_Trsf
 from OCP.Message import Message
 from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_SHAPE, TopAbs_SOLID, TopAbs_VERTEX
@@ -94,6 +95,16 @@ def compound(shapes: Iterable[TopoDS_Shape]) -> TopoDS_Compound:
     for shape in shapes:
         builder.Add(whole, shape)
     return whole
+
+
+def common(shapes: Iterable[TopoDS_Shape], tools: Iterable[TopoDS_Shape]) -> TopoDS_Shape:
+    """What shapes and tools share, with no history and the inputs unchanged; empty if the kernel fails."""
+    builder = BRepAlgoAPI_Common()
+    builder.SetArguments(shape_list(shapes))
+    builder.SetTools(shape_list(tools))
+    builder.SetNonDestructive(True)
+    builder.Build()
+    return builder.Shape() if builder.IsDone() else compound([])
 
 
 def matrix_of(trsf: gp_Trsf) -> np.ndarray:

@@ -95,16 +95,22 @@ class MaximalBoundary:
         return sorted(piece for face in faces.tolist() for piece in self.pieces[face])
 
     @cached_property
-    def convexity(self) -> np.ndarray:
-        """By edge, the sine of the turn across it: positive on a ridge, 0 if smooth or beside a free form."""
+    def edge_middles(self) -> tuple[np.ndarray, np.ndarray]:
+        """By edge, a point along it and the unit tangent there, with its first face on the left."""
         edges = self.edge_pieces
         edge, face = self.edge_of[edges.use_edge], self.face_of[edges.use_face]
         uses = np.flatnonzero(edge >= 0)
         uses = uses[face[uses] == self.sides[edge[uses], 0]]
         use = uses[firsts(edge[uses])]
         node = edges.node_start[edges.use_edge[use]] + edges.node_count[edges.use_edge[use]] // 2
-        left, right = (self.surfaces[side].normal(edges.nodes[node]) for side in self.sides.T)
-        turn = dot(cross(left, right), unit(edges.steps[node])) * edges.use_sign[use]
+        return edges.nodes[node], unit(edges.steps[node]) * edges.use_sign[use, None]
+
+    @cached_property
+    def convexity(self) -> np.ndarray:
+        """By edge, the sine of the turn across it: positive on a ridge, 0 if smooth or beside a free form."""
+        points, tangents = self.edge_middles
+        left, right = (self.surfaces[side].normal(points) for side in self.sides.T)
+        turn = dot(cross(left, right), tangents)
         return turn * (self.surfaces.analytic[self.sides] & (self.sides >= 0)).all(1)
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-from OCP.BRepAlgoAPI import BRepAlgoAPI_Common
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeFace
 from OCP.BRepPrimAPI import BRepPrimAPI_MakePrism
 from OCP.gp import gp_Dir, gp_Pln, gp_Pnt, gp_Vec
@@ -12,7 +11,7 @@ from scipy.spatial import ConvexHull
 
 from occbridge.arrays import cross, norm, perpendicular, unit
 from occbridge.errors import OccbridgeError
-from occbridge.kernel import cells, compound, shape_list
+from occbridge.kernel import cells, common, compound
 from occbridge.maximal import MaximalBoundary
 from occbridge.motions import reflection, rotation, turn
 from occbridge.part import Part
@@ -36,7 +35,7 @@ def sector(boundary: MaximalBoundary, group: Group) -> tuple[TopoDS_Shape, int]:
         walls = _walls(linear, seed)
         piece = part.shape
         for normal in walls:
-            piece = _common(piece, _half_space(group.centre, normal, 4 * part.size))
+            piece = common([piece], [_half_space(group.centre, normal, 4 * part.size)])
         solids = cells(piece, 3)
         volume = sum(Part(solid).volume or 0 for solid in solids)
         if abs(volume * len(linear) / part.volume - 1) < 1e-3:
@@ -91,12 +90,3 @@ def _half_space(point: np.ndarray, normal: np.ndarray, reach: float) -> TopoDS_S
         gp_Pln(gp_Pnt(*point), gp_Dir(*normal)), -reach, reach, -reach, reach
     ).Face()
     return BRepPrimAPI_MakePrism(wall, gp_Vec(*(reach * normal))).Shape()
-
-
-def _common(shape: TopoDS_Shape, tool: TopoDS_Shape) -> TopoDS_Shape:
-    builder = BRepAlgoAPI_Common()
-    builder.SetArguments(shape_list([shape]))
-    builder.SetTools(shape_list([tool]))
-    builder.SetNonDestructive(True)
-    builder.Build()
-    return builder.Shape() if builder.IsDone() else compound([])

@@ -15,7 +15,7 @@ from OCP.gp import gp_Dir, gp_Pnt
 from OCP.ShapeAnalysis import ShapeAnalysis_Surface
 from OCP.TopAbs import TopAbs_REVERSED
 
-from occbridge.arrays import components, cross, dot, firsts, groups, norm, unit
+from occbridge.arrays import components, cross, dot, groups, norm, unit
 from occbridge.maximal import MaximalBoundary
 from occbridge.surfaces import Kind
 from symmetry import Analysis
@@ -148,13 +148,7 @@ def _layers(members: list[tuple[Blend, ...]]) -> list[int]:
 
 
 def _rims(boundary: MaximalBoundary) -> Iterator[_Rim]:
-    pieces = boundary.edge_pieces
-    edge_of, face_of = boundary.edge_of[pieces.use_edge], boundary.face_of[pieces.use_face]
-    uses = np.flatnonzero(edge_of >= 0)
-    uses = uses[face_of[uses] == boundary.sides[edge_of[uses], 0]]
-    use = uses[firsts(edge_of[uses])]
-    node = pieces.node_start[pieces.use_edge[use]] + pieces.node_count[pieces.use_edge[use]] // 2
-    points, tangents = pieces.nodes[node], unit(pieces.steps[node]) * pieces.use_sign[use, None]
+    points, tangents = boundary.edge_middles
     normals = np.stack([boundary.surfaces[side].normal(points) for side in boundary.sides.T], axis=1)
     for edge, side in zip(*np.nonzero(~boundary.surfaces.analytic[boundary.sides])):
         normals[edge, side] = _local_shape(boundary, boundary.sides[edge, side], points[edge]).normal
