@@ -45,9 +45,8 @@ class Assembly:
 
     def __init__(self, target: Target, style: Style) -> None:
         self._target, self.style = target, style
-        self._drafter = Drafter(
-            Dimensions(target.noise, style.decimals), lambda points: not target.mesh.sides(points)[0].any()
-        )
+        dimensions = Dimensions(target.noise if style.rounded else target.precision, style.decimals)
+        self._drafter = Drafter(dimensions, lambda points: not target.mesh.sides(points)[0].any())
         self._features: dict[Hashable, model.Feature] = {}
         self._steps: dict[model.Operation, Step] = {}
         self._shapes: list[_Shape] = []
@@ -59,7 +58,7 @@ class Assembly:
         for index, step in enumerate(steps):
             loops = [loop for primitive in step.primitives for loop in primitive.loops]
             toothed = style.teeth and [
-                teeth_of(loop, style.teeth == "add", self._target.noise) for loop in loops
+                teeth_of(loop, style.teeth == "add", self._drafter.dimensions.tolerance) for loop in loops
             ]
             key = _key(step), tuple(teeth.adds for teeth in toothed or () if teeth)
             if key not in self._features:

@@ -8,8 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
+from occbridge.motions import move
+
 from .blends.recognition import Network
 from .clock import Clock
+from .comparison import Verdict
 from .search.family import OPERATION_COST
 from .search.grouping import grouped
 from .search.peeling import Taste
@@ -86,7 +89,11 @@ class Candidates:
                 self._search(self._tastes.pop(0))
         while not self._clock.is_up or not self._tried:
             # One that leaves faces unexplained is worth a trial only while there is no result at all.
-            fresh = [c for c in self._queue if c.key not in self._tried and not (c.rank[0] and self._tried)]
+            fresh = [
+                c
+                for c in self._queue
+                if c.key not in self._tried and not (c.rank[0] and self._tried and not c.repairs)
+            ]
             if fresh:
                 candidate = min(fresh, key=lambda c: (c.rank[0], -c.repairs, c.rank[1]))
                 self._queue.remove(candidate)
@@ -97,10 +104,11 @@ class Candidates:
             else:
                 return
 
-    def learn(self, candidate: Candidate, strays: np.ndarray) -> None:
+    def learn(self, candidate: Candidate, verdict: Verdict) -> None:
         """After a failed trial: add witnesses where it went wrong, or else ask less of the kernel."""
-        if candidate.repairs >= _MOST_REPAIRS or candidate.rank[0]:
+        if candidate.repairs >= _MOST_REPAIRS or (candidate.rank[0] and verdict.missed):
             return
+        strays = move(self._space.target.into_frame, verdict.strays)
         if 0 < len(strays) <= _MOST_STRAYS and len((fresh := self._space.oracle.at_faults(strays)).points):
             self._space.add(fresh)
             self._search(candidate.taste, candidate)

@@ -26,6 +26,11 @@ class Verdict(NamedTuple):
     strays: np.ndarray = np.zeros((0, 3))  # points of either boundary that are off the other
     faces: int = 0  # the shape's maximal faces
 
+    @property
+    def shortfall(self) -> float:
+        """How far from the part the shape is, in faces; a wrong face has many stray points."""
+        return len(self.missed) + len(self.strays) / 20
+
 
 def compare(part: Part, shape: TopoDS_Shape, tolerance: float) -> Verdict:
     """One valid solid with the part's volume, and each boundary lying on the other."""

@@ -18,7 +18,7 @@ def natural_frame(analysis: Analysis) -> np.ndarray:
     """Its axes as columns, then its origin: z along the main extrusion or axis, zero on the symmetries."""
     axes = _oriented(analysis, _axes(analysis))
     boundary = analysis._matcher.boundary
-    origin = [tidy(_zero(analysis, axes, index), 1e-7 * boundary.size) for index in range(3)]
+    origin = [tidy(_zero(analysis, axes, index), 1e-9 * boundary.size) for index in range(3)]
     return np.column_stack([axes.T, origin @ axes])
 
 

@@ -45,17 +45,14 @@ class ConstructionGraph:
 
     name: str
     parameters: Mapping[str, float]
-    nodes: tuple[Node, ...] = field(repr=False)  # of two nodes that leave one shape, the better comes first
-    placement: np.ndarray = field(
-        repr=False
-    )  # from the construction's frame into the file's, as three rows of four
-    boards: tuple[dict[str, Any], ...] = field(
-        default=(), repr=False
-    )  # of the first tree, as it was recovered
-
-    remainders: Mapping[str, TopoDS_Shape] = field(
-        default_factory=dict, repr=False
-    )  # by their operations' ids
+    # Of two nodes that leave one shape, the better comes first.
+    nodes: tuple[Node, ...] = field(repr=False)
+    # From the construction's frame into the file's, as three rows of four.
+    placement: np.ndarray = field(repr=False)
+    boards: tuple[dict[str, Any], ...] = field(default=(), repr=False)  # of the first tree, as recovered
+    remainders: Mapping[str, TopoDS_Shape] = field(default_factory=dict, repr=False)  # by operation
+    # The script joins with `fuse`: build123d's `+` has a fuzzy value, which spoils some tangent joins.
+    plain_fuse: bool = field(default=False, repr=False)
 
     def trees(self) -> list[Tree]:
         """Each construction as its operations in order. The first is the one that a designer would draw."""
@@ -89,7 +86,7 @@ class ConstructionGraph:
 
     def script(self, tree: Tree | None = None, *, stem: str = "part") -> str:
         """A tree as a build123d script. It reads any remainder from STEM.ID.step beside itself."""
-        return script(self.name, self._or_first(tree), self.parameters, self.placement, stem)
+        return script(self.name, self._or_first(tree), self.parameters, self.placement, stem, self.plain_fuse)
 
     def with_parameters(self, **values: float) -> ConstructionGraph:
         """The same graph with other dimensions or counts. It has no boards until it is replayed."""
@@ -116,6 +113,7 @@ class ConstructionGraph:
             "parameters": dict(self.parameters),
             "placement": self.placement.tolist(),
             "nodes": encode(self.nodes),
+            "plain_fuse": self.plain_fuse,
             "boards": list(self.boards),
             "remainders": {id: to_text(shape) for id, shape in self.remainders.items()},
         }
@@ -138,9 +136,8 @@ class ConstructionGraph:
             placement = np.array(decode(tuple[tuple[float, ...], ...], data["placement"])).reshape(3, 4)
             ids = [o.id for node in nodes for o in node.operations if isinstance(o, model.Remainder)]
             remainders = {id: from_text(data["remainders"][id]) for id in ids}
-            return cls(
-                decode(str, data["name"]), parameters, nodes, placement, tuple(data["boards"]), remainders
-            )
+            name, plain_fuse = decode(str, data["name"]), decode(bool, data["plain_fuse"])
+            return cls(name, parameters, nodes, placement, tuple(data["boards"]), remainders, plain_fuse)
         except KeyError as error:
             raise ReadError(f"the graph is damaged: {error} is missing") from error
         except (AttributeError, TypeError, ValueError) as error:

@@ -15,12 +15,11 @@ from occbridge.files import write_text
 from occbridge.isolation import Aborted, isolated, streamed
 from occbridge.step import write_step
 
-from .attempts import attempts
 from .candidates import TASTES
 from .clock import Clock
+from .course import outcomes
 from .graph import ConstructionGraph
 from .program.describe import describe
-from .program.model import Remainder
 from .program.script import remainder_file
 from .remainder import with_remainder
 from .trial import can_run_scripts
@@ -115,7 +114,7 @@ def recover(
         return Recovery(analysis, None, False, "an open shell is no solid to rebuild", every_face)
     best, reason = None, "no operation was found"
     try:
-        for outcome in streamed(lambda: attempts(analysis, prefer, clock.share(0.86)), 0.88 * clock.left):
+        for outcome in streamed(lambda: outcomes(analysis, prefer, clock.share(0.86)), 0.88 * clock.left):
             best = outcome
     except Aborted as error:
         reason = f"the search stopped: {error}"
@@ -130,9 +129,9 @@ def recover(
             (),
             _interfaces(best.graph, clock) if prefer == "additive" else None,
         )
-    graph = with_remainder(best.graph, analysis, best.unexplained, clock)
-    has_operations = any(not isinstance(operation, Remainder) for operation in graph.trees()[0])
-    return Recovery(analysis, graph, False, best.fault, best.unexplained if has_operations else every_face)
+    graph, is_local = with_remainder(best, analysis, clock)
+    reason = best.fault + "; the remainder is the whole part" * (not is_local)
+    return Recovery(analysis, graph, False, reason, best.unexplained)
 
 
 def _interfaces(graph: ConstructionGraph, clock: Clock) -> tuple[dict[str, Any], ...] | None:

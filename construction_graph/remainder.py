@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -14,97 +14,93 @@ from OCP.gp import gp_Pnt
 from OCP.TopoDS import TopoDS_Shape
 
 import naming
-from occbridge.isolation import Aborted, streamed
-from occbridge.kernel import cells, compound
+from occbridge.isolation import Aborted, isolated
+from occbridge.kernel import cells, common, compound
 from occbridge.mesh import tessellate
-from occbridge.motions import inverse
+from occbridge.motions import inverse, move
 from occbridge.part import Part
 from symmetry import Analysis
 
+from .attempt import Outcome
 from .clock import Clock
 from .comparison import compare
 from .graph import ConstructionGraph, Node
 from .program.model import Remainder
+from .program.replay import completed
 from .program.solids import moved
 from .storage import from_text, to_text
 
 CUT, ADD = Remainder("excess", "cut"), Remainder("remainder", "add")
-_ROOM = 0.0137  # of the size, around a zone; no round number, so that its walls meet no face edge-on
+# Of the size, around a zone; no round numbers, so that its walls meet no face edge-on.
+_ROOMS = (0.0137, 0.0291)
 
 Solids = dict[Remainder, TopoDS_Shape]
+Boards = tuple[dict[str, Any], ...]
 
 
-def with_remainder(
-    graph: ConstructionGraph, analysis: Analysis, unexplained: Sequence[int], clock: Clock
-) -> ConstructionGraph:
-    """The graph with a last node that makes it the part; as it is, if the kernel cannot do that in time."""
-    boards: tuple[dict[str, Any], ...] = ()
-    for method, share in ((_zones, 0.7), (_differences, 0.95)):
-        work = partial(_verified, method, graph, analysis, unexplained)
+def with_remainder(outcome: Outcome, analysis: Analysis, clock: Clock) -> tuple[ConstructionGraph, bool]:
+    """The graph with last nodes that make it the part, and whether they leave any of the operations' work.
+
+    Where the kernel cannot join a smaller remainder in time, the whole part takes the place of the body.
+    """
+    graph = outcome.graph
+    original = moved(analysis.part.shape, inverse(graph.placement))
+    near, far = (partial(_zones, outcome, room * analysis.part.size) for room in _ROOMS)
+    for method in (near, _differences, far) if outcome.trial.shape else ():
+        work = partial(_joined, method, original, outcome.trial.shape, analysis.tolerance)
         with contextlib.suppress(Aborted):
-            for found, boards in streamed(work, share * clock.left):
-                if found:
-                    solids = {remainder: from_text(text) for remainder, text in found.items()}
-                    return replace(_finished(graph, solids), boards=boards)
-    return replace(graph, boards=boards)
+            if found := isolated(work, 0.7 * clock.left):
+                solids = {remainder: from_text(text) for remainder, text in found[0].items()}
+                return _finished(graph, solids, found[1]), True
+    reach = 10 * analysis.part.size + float(np.abs(Part(original)._edges.vertices).max())
+    return _finished(graph, {CUT: _box(np.array([[-reach] * 3, [reach] * 3])), ADD: original}, ()), False
 
 
-def _finished(graph: ConstructionGraph, solids: Solids) -> ConstructionGraph:
+def _finished(graph: ConstructionGraph, solids: Solids, boards: Boards) -> ConstructionGraph:
     spare = max(node.after for node in graph.nodes) + 1
     nodes = [replace(node, after=spare) if node.after == 1 else node for node in graph.nodes]
     for number, remainder in enumerate(solids, spare):
         nodes.append(Node((remainder,), number, 1 if number == spare + len(solids) - 1 else number + 1))
-    return replace(
-        graph, nodes=tuple(nodes), remainders={remainder.id: shape for remainder, shape in solids.items()}
-    )
+    remainders = {remainder.id: shape for remainder, shape in solids.items()}
+    return replace(graph, nodes=tuple(nodes), remainders=remainders, boards=graph.boards + boards)
 
 
-def _verified(
-    method: Callable[[TopoDS_Shape, TopoDS_Shape, Analysis, Sequence[int]], Solids],
-    graph: ConstructionGraph,
-    analysis: Analysis,
-    unexplained: Sequence[int],
-) -> Iterator[tuple[dict[Remainder, str], tuple[dict[str, Any], ...]]]:
-    """The boards of the operations alone; then, if they give the part, the remainders and all boards."""
-    original, history = moved(analysis.part.shape, inverse(graph.placement)), graph.history()
-    boards, body = tuple(step.board.to_dict() for step in history), history[-1]
-    yield {}, boards
-    found = method(original, body.shape, analysis, unexplained)
-    solids = {remainder: shape for remainder, shape in found.items() if cells(shape, 3)}
+def _joined(
+    method: Callable[[TopoDS_Shape, TopoDS_Shape], Solids],
+    original: TopoDS_Shape,
+    built: str,
+    tolerance: float,
+) -> tuple[dict[Remainder, str], Boards] | None:
+    """The remainders and their boards, if they turn what was built into the original."""
+    body, boards = naming.track(from_text(built), "built"), []
+    solids = {
+        remainder: shape for remainder, shape in method(original, body.shape).items() if cells(shape, 3)
+    }
     for remainder, shape in solids.items():
-        boolean = naming.fuse if remainder.kind == "add" else naming.cut
-        body = boolean(body, naming.track(shape, f"{remainder.id}.0"), id=remainder.id, simplify=True)
-        boards += (body.board.to_dict(),)
-    if compare(Part(original), body.shape, analysis.tolerance).fault is None:
-        yield {remainder: to_text(shape) for remainder, shape in solids.items()}, boards
+        body = completed(body, remainder, shape)
+        boards.append(body.board.to_dict())
+    if not solids or compare(Part(original), body.shape, tolerance).fault:
+        return None
+    return {remainder: to_text(shape) for remainder, shape in solids.items()}, tuple(boards)
 
 
-def _differences(original: TopoDS_Shape, rebuilt: TopoDS_Shape, *_: object) -> Solids:
+def _differences(original: TopoDS_Shape, built: TopoDS_Shape) -> Solids:
     """What the operations leave too much and too little."""
-    a, b = naming.track(original, "original"), naming.track(rebuilt, "rebuilt")
+    a, b = naming.track(original, "original"), naming.track(built, "built")
     return {CUT: naming.cut(b, a, id="cut").shape, ADD: naming.cut(a, b, id="add").shape}
 
 
-def _zones(
-    original: TopoDS_Shape, rebuilt: TopoDS_Shape, analysis: Analysis, unexplained: Sequence[int]
-) -> Solids:
+def _zones(outcome: Outcome, room: float, original: TopoDS_Shape, built: TopoDS_Shape) -> Solids:
     """Boxes around the faults, emptied and then filled from the original: no boolean meets a grazing face."""
-    part, faces = Part(original), cells(original, 2)
-    room = _ROOM * part.size
-    meshes = [tessellate(faces[face], room / 4).nodes for face in unexplained]
-    strays = compare(part, rebuilt, analysis.tolerance).strays
-    boxes = [
-        np.array([nodes.min(0) - room, nodes.max(0) + room])
-        for nodes in [*meshes, *strays[:, None]]
-        if len(nodes)
-    ]
-    zones = compound(
-        BRepPrimAPI_MakeBox(gp_Pnt(*low), gp_Pnt(*high)).Shape() for low, high in _disjoint(boxes)
-    )
-    return {
-        CUT: zones,
-        ADD: naming.common(naming.track(original, "original"), naming.track(zones, "zones"), id="add").shape,
-    }
+    faces, strays = cells(original, 2), move(inverse(outcome.graph.placement), outcome.trial.verdict.strays)
+    spots = [*(tessellate(faces[face], room / 4).nodes for face in outcome.unexplained), *strays[:, None]]
+    boxes = [np.array([spot.min(0) - room, spot.max(0) + room]) for spot in spots if len(spot)]
+    zones = compound(map(_box, _disjoint(boxes)))
+    return {CUT: zones, ADD: common([original], [zones])}
+
+
+def _box(corners: np.ndarray) -> TopoDS_Shape:
+    return BRepPrimAPI_MakeBox(gp_Pnt(*corners[0]), gp_Pnt(*corners[1])).Shape()
 
 
 def _disjoint(boxes: list[np.ndarray]) -> Iterator[np.ndarray]:

@@ -28,14 +28,14 @@ def roundest(low: float, high: float) -> float:
 class Scale:
     """Gives all numbers that are nearly equal one value, so that coincident faces coincide exactly."""
 
-    def __init__(self, tolerance: float) -> None:
-        self._tolerance, self._marks = tolerance, [0.0]
+    def __init__(self, tolerance: float, precision: float) -> None:
+        self._tolerance, self._precision, self._marks = tolerance, precision, [0.0]
 
     def __call__(self, value: float, reach: float | None = None) -> float:
         size = abs(float(value))
         slot = bisect.bisect(self._marks, size)
         mark = min(self._marks[max(slot - 1, 0) : slot + 1], key=lambda mark: abs(mark - size))
         if abs(mark - size) > (reach or self._tolerance):
-            mark = tidy(size, self._tolerance)
+            mark = tidy(size, self._precision)
             bisect.insort(self._marks, mark)
         return math.copysign(mark, value) + 0.0

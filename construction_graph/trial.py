@@ -3,36 +3,34 @@
 from __future__ import annotations
 
 import importlib.util
-from collections.abc import Iterator, Sequence
-from functools import cache, lru_cache
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
 from typing import Any, NamedTuple
-
-from OCP.BRepGProp import BRepGProp
-from OCP.GProp import GProp_GProps
 
 import naming
 from occbridge.kernel import trsf_of
 from occbridge.part import Part
 
-from .blends.fitting import Drafting, Fitter
-from .blends.recognition import Network
+from .blends.fitting import Drafting
+from .building import build
 from .comparison import Verdict, compare
 from .graph import ConstructionGraph, Tree
 from .hazards import Hazards
 from .program import model
-from .program.replay import featured
 from .search.target import Target
-
-_MOST_PUT_OFF = 3
-_ROUGH = 0.02  # of the volume: the kernel's quick rule is no better on splines
+from .storage import to_text
 
 
 class Trial(NamedTuple):
     verdict: Verdict
     tree: Tree = ()  # the features, with the blends that could be made among them
-    volumes: tuple[float, ...] = ()  # after each operation; these and the boards only where there is no fault
-    boards: tuple[dict[str, Any], ...] = ()
     unmade: tuple[int, ...] = ()  # a face of each network of blends that could not be made
+    volumes: tuple[float, ...] = ()  # after each operation, where there is no fault
+    plain_fuse: bool = False  # what the script needs
+    boards: tuple[dict[str, Any], ...] = ()  # the last is the placement's, where there is no fault
+    shape: str = ""  # where there is a fault, what the operations leave, in the construction's frame
 
 
 @cache
@@ -54,85 +52,43 @@ def try_features(
     drafting: Drafting,
     hazards: Hazards,
     *,
-    as_default: bool,
+    record: float | None,
 ) -> Trial:
-    """Replay, blend and compare. The default tree keeps its boards, and its script must match too."""
-    networks, part = list(drafting.sizes), target.analysis.part
-    fitter = Fitter(target, drafting, hazards)
-    history = list(_history(features, fitter, networks, early=[]))
-    if early := [network for network in networks if network not in fitter.done]:
-        second = Fitter(target, drafting, hazards)
-        other = list(_history(features, second, networks, early))
-        fitter, history = (second, other) if len(second.done) > len(fitter.done) else (fitter, history)
-    tree, bodies = zip(*history)
+    """Replay, blend and compare.
 
+    A tree that could become the default has a `record`, the least shortfall so far. If it does better,
+    it keeps its boards; if it matches the part, its script must match too.
+    """
+    part, (tree, bodies, unmade) = target.analysis.part, build(target, features, drafting, hazards)
     placed = naming.transform(bodies[-1], trsf_of(graph.placement), id="placement")
-    verdict = compare(part, placed.shape, target.tolerance)
-    if as_default and verdict.fault is None and can_run_scripts():
-        verdict = verdict._replace(fault=_script_fault(part, target.tolerance, graph.script(tree)))
-    if verdict.fault:
-        return Trial(
-            verdict,
-            tree,
-            unmade=tuple(network.faces[0] for network in networks if network not in fitter.done),
-        )
-    boards = tuple(body.board.to_dict() for body in (*bodies, placed)) if as_default else ()
-    return Trial(verdict, tree, tuple(Part(body.shape).volume or 0.0 for body in bodies), boards)
+    trial = Trial(compare(part, placed.shape, target.tolerance), tree, tuple(own.faces[0] for own in unmade))
+    if record is not None and trial.verdict.fault is None and can_run_scripts():
+        trial = _with_script(trial, target, graph)
+    if trial.verdict.fault is None:
+        trial = trial._replace(volumes=tuple(Part(body.shape).volume or 0.0 for body in bodies))
+        bodies = (*bodies, placed)
+    elif record is not None and trial.verdict.shortfall < record:
+        trial = trial._replace(shape=to_text(bodies[-1].shape))
+    else:
+        return trial
+    return trial if record is None else trial._replace(boards=tuple(body.board.to_dict() for body in bodies))
 
 
-def _history(
-    features: Sequence[model.Feature], fitter: Fitter, networks: list[Network], early: list[Network]
-) -> Iterator[tuple[model.Operation, naming.Body]]:
-    """Blends come last, but for the `early` ones, which come as soon as their edges are there."""
-    body, waiting, put_off = None, list(early), list[model.Feature]()
-    for feature in features:
-        # A boolean that fails on one body often works on the next.
-        for own in [feature, *put_off]:
-            if (result := _applied(body, own, fitter)) is None:
-                put_off += [own] * (own is feature)
-                if own is feature:
-                    break
-                continue
-            put_off, body = [other for other in put_off if other is not own], result
-            yield own, body
-        if len(put_off) > _MOST_PUT_OFF:
-            break
-        if body is not None and feature is not features[-1]:
-            ready = [network for network in waiting if fitter.can_fit(body, network)]
-            for blend, body in fitter.fit(body, ready):  # noqa: B020
-                yield blend, body
-            waiting = [network for network in waiting if network not in ready]
-    if body is None:
-        raise naming.OperationError(features[0].id, "the kernel cannot build it")
-    yield from fitter.fit(body, [network for network in networks if network not in fitter.done])
+def _with_script(trial: Trial, target: Target, graph: ConstructionGraph) -> Trial:
+    usual, plain = (replace(graph, plain_fuse=way).script(trial.tree) for way in (False, True))
+    fault = _script_fault(target, usual)
+    if fault and plain != usual and not _script_fault(target, plain):
+        return trial._replace(plain_fuse=True)
+    return trial._replace(verdict=trial.verdict._replace(fault=fault))
 
 
-def _applied(body: naming.Body | None, feature: model.Feature, fitter: Fitter) -> naming.Body | None:
-    """The body with a feature; None where the kernel fails, or gives a volume that cannot be right."""
-    if fitter.hazards.is_banned(feature):
-        return None
-    try:
-        with fitter.hazards.trying(feature):
-            result = featured(body, feature, fitter.drafting.values)
-    except naming.OperationError:
-        return None
-    before, after = _volume(body) if body else 0.0, _volume(result)
-    growth = after - before if feature.kind == "add" else before - after
-    return result if after > 0 and growth > -_ROUGH * before else None
-
-
-@lru_cache(maxsize=4)
-def _volume(body: naming.Body) -> float:
-    properties = GProp_GProps()
-    BRepGProp.VolumeProperties_s(body.shape, properties)
-    return properties.Mass()
-
-
-def _script_fault(part: Part, tolerance: float, script: str) -> str | None:
+def _script_fault(target: Target, script: str) -> str | None:
     names: dict[str, Any] = {}
     try:
-        exec(compile(script, "<script>", "exec"), names)
+        with warnings.catch_warnings(action="ignore"):
+            exec(compile(script, "<script>", "exec"), names)
+        shape = names["result"].wrapped
     except Exception as error:  # build123d passes the kernel's own exceptions on
         return f"the script fails in build123d: {error}"
-    fault = compare(part, names["result"].wrapped, tolerance).fault
+    fault = compare(target.analysis.part, shape, target.tolerance).fault
     return fault and f"in build123d, {fault}"

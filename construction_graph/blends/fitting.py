@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
@@ -84,7 +85,10 @@ class Fitter:
         name, size = f"{kind}_{self._names.count(kind) + 1}", self.drafting.sizes[group[0]]
         # The kernel follows a smooth run from any one of its edges, but not past a slight kink.
         ways = [tuple(run[0] for run in runs), tuple(edge for run in runs for edge in run)]
-        for edges in dict.fromkeys(ways[: 2 if len(group) == 1 else 1]):
+        tries = [(edges, size) for edges in dict.fromkeys(ways[: 2 if len(group) == 1 else 1])]
+        # Nor does it make a blend that uses up a face, unless a hair of that face is left.
+        hair = Expression(10.0 ** math.floor(math.log10(self.target.tolerance)))
+        for edges, size in [*tries, *[(ways[0], size - hair)] * (len(group) == 1)]:  # noqa: B020
             picks = (
                 model.Edge(self.drafting.point(sharp.middles[e]), str(body.reference(sharp.shapes[e])))
                 for e in edges

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 class Style(NamedTuple):
     """The plain style is the surest to rebuild a part. Each other choice reads better, if it still does."""
 
-    decimals: int = 8
+    rounded: bool = False  # numbers may move by the target's noise, to be round or to share a name
+    decimals: int = 12  # a tangent that misses its circle by 1e-8 crosses it 1e-3 from where it should touch
     teeth: Literal["add", "cut"] | None = None  # how a curve that repeats in an outline is drawn
     named_holes: bool = False  # counterbores and countersinks by name, which clear the space above them

@@ -29,7 +29,7 @@ def bodies(
                 raise naming.OperationError(operation.id, "there is no body yet")
             body = blended(body, operation, values)
         elif isinstance(operation, model.Remainder):
-            body = _combined(body, operation, [naming.track(remainders[operation.id], f"{operation.id}.0")])
+            body = completed(body, operation, remainders[operation.id])
         else:
             body = featured(body, operation, values)
         yield body
@@ -37,6 +37,10 @@ def bodies(
 
 def featured(body: naming.Body | None, feature: model.Feature, values: Values) -> naming.Body:
     return _combined(body, feature, _tracked_tools(feature, values))
+
+
+def completed(body: naming.Body | None, remainder: model.Remainder, shape: TopoDS_Shape) -> naming.Body:
+    return _combined(body, remainder, [naming.track(shape, f"{remainder.id}.0")])
 
 
 def blended(body: naming.Body, blend: model.Blend, values: Values) -> naming.Body:

@@ -22,7 +22,8 @@ RegularPolygon Rot SlotOverall ThreePointArc chamfer extrude fillet import_step 
 _EDGES_NEAR = '''
 def edges_near(part, *points):
     """The edge that is nearest to each point."""
-    return [part.edges().sort_by_distance(point)[0] for point in points]
+    edges = part.edges()
+    return [edges.sort_by_distance(point)[0] for point in points]
 
 
 '''
@@ -38,13 +39,21 @@ _PLANES = {(1, 0, 0): "YZ", (0, 1, 0): "XZ", (0, 0, 1): "XY"}
 
 
 def script(
-    name: str, operations: Sequence[model.Operation], values: Values, placement: np.ndarray, stem: str
+    name: str,
+    operations: Sequence[model.Operation],
+    values: Values,
+    placement: np.ndarray,
+    stem: str,
+    plain_fuse: bool,
 ) -> str:
     """Named dimensions, one statement for each operation, and the final placement.
 
     A remainder is read from beside the script, where its file's name starts with `stem`.
     """
-    blocks = [list(_statement(operation, index == 0, stem)) for index, operation in enumerate(operations)]
+    blocks = [
+        list(_statement(operation, index == 0, stem, plain_fuse))
+        for index, operation in enumerate(operations)
+    ]
     blocks.append(lines(times(*_placement(placement), "part"), "result = "))
     body = "".join(
         "\n" * (len(block) > 1 or len(previous) > 1 or block is blocks[-1]) + "\n".join(block) + "\n"
@@ -91,9 +100,9 @@ def remainder_file(stem: str, id: str) -> str:
     return f"{stem}.{id}.step"
 
 
-def _statement(operation: model.Operation, first: bool, stem: str) -> Iterator[str]:
+def _statement(operation: model.Operation, first: bool, stem: str, plain_fuse: bool) -> Iterator[str]:
     if isinstance(operation, model.Feature):
-        yield from _feature(operation, first)
+        yield from _feature(operation, first, plain_fuse)
     elif isinstance(operation, model.Remainder):
         solid = call("import_step", f"Path(__file__).with_name({remainder_file(stem, operation.id)!r})")
         yield from lines(solid, "part = " if first else "part += " if operation.kind == "add" else "part -= ")
@@ -104,7 +113,7 @@ def _statement(operation: model.Operation, first: bool, stem: str) -> Iterator[s
         yield from lines(call(operation.kind, edges, str(operation.size)), "part = ")
 
 
-def _feature(feature: model.Feature, first: bool) -> Iterator[str]:
+def _feature(feature: model.Feature, first: bool, plain_fuse: bool) -> Iterator[str]:
     if isinstance(feature.solid, model.Hole):
         solid = _hole(feature.solid)
     else:
@@ -119,6 +128,8 @@ def _feature(feature: model.Feature, first: bool) -> Iterator[str]:
         tool, many = _copied(copies, feature.id, many), True
     if first:
         yield from lines(Chain((("", "Part()"), ("+", tool))) if many else tool, "part = ")
+    elif plain_fuse and feature.kind == "add":
+        yield from lines(call("part.fuse", Brackets("*(", (tool,), ")") if many else tool), "part = ")
     else:
         yield from lines(tool, "part += " if feature.kind == "add" else "part -= ")
 

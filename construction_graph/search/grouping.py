@@ -60,11 +60,11 @@ def _patterns(target: Target) -> Iterator[tuple[list[np.ndarray], tuple[Repeat, 
 def _repeat_of(target: Target, repetition: Repetition) -> Repeat:
     directions = turn(target.into_frame, np.array(repetition.directions))
     directions = unit(np.where(np.abs(directions) < 1e-6, 0.0, directions))
-    pitch = [tidy(value, target.noise / max(repetition.count)) for value in repetition.pitch or ()]
+    pitch = [tidy(value, target.precision / max(repetition.count)) for value in repetition.pitch or ()]
     if repetition.kind != "circular":
         return Lattice(directions * np.array(pitch)[:, None], repetition.count, repetition.skipped)
     point = foot(np.zeros(3), move(target.into_frame, np.array(repetition.point)), directions[0])
-    point = np.array([0.0 if abs(value) < target.noise else tidy(value, target.noise) for value in point])
+    point = np.array([0.0 if abs(value) < target.noise else tidy(value, target.precision) for value in point])
     return Ring(
         point,
         directions[0],

@@ -20,9 +20,10 @@ def plainest(arrangement: Arrangement, required: np.ndarray, allowed: np.ndarray
     allowed = np.isin(piece, piece[required])
     if (allowed == required).all():
         return required
-    options = [_absorbed(arrangement, _shortest_outline(arrangement, required, allowed), allowed), allowed]
-    options += _discs(arrangement, required, allowed)
-    return min(options, key=arrangement.segment_count)
+    free = allowed & ~required
+    options = [_pared(arrangement, _shortest_outline(arrangement, required, allowed), free), allowed]
+    best = min([*options, *_discs(arrangement, required, allowed)], key=arrangement.segment_count)
+    return _pared(arrangement, best, free) if best is allowed else best
 
 
 def _shortest_outline(arrangement: Arrangement, required: np.ndarray, allowed: np.ndarray) -> np.ndarray:
@@ -53,19 +54,19 @@ def _shortest_outline(arrangement: Arrangement, required: np.ndarray, allowed: n
     return chosen
 
 
-def _absorbed(arrangement: Arrangement, chosen: np.ndarray, allowed: np.ndarray) -> np.ndarray:
-    """Take in the pockets between the outline and its own curves' extensions, while that saves segments."""
+def _pared(arrangement: Arrangement, chosen: np.ndarray, free: np.ndarray) -> np.ndarray:
+    """Take in or give up the pockets between the outline and its own curves, while that saves segments."""
     sides, count = arrangement.cells.sides, arrangement.segment_count(chosen)
     for _ in range(_MOST_TRIES):
-        border, spare = arrangement.border(chosen), np.append(allowed & ~chosen, False)
-        walls = np.isin(arrangement.edge_curve, arrangement.edge_curve[border])
-        pocket = components(len(chosen), *sides[spare[sides].all(1) & ~walls].T)
-        touching = np.unique(pocket[sides[border][spare[sides[border]]]])[:_MOST_TRIES]
         before = count
-        for label in touching.tolist():
-            grown = chosen | (pocket == label)
-            if (fewer := arrangement.segment_count(grown)) < count:
-                chosen, count = grown, fewer
+        for is_in in (False, True):
+            border, spare = arrangement.border(chosen), np.append(free & (chosen == is_in), False)
+            walls = np.isin(arrangement.edge_curve, arrangement.edge_curve[border])
+            pocket = components(len(chosen), *sides[spare[sides].all(1) & ~walls].T)
+            for label in np.unique(pocket[sides[border][spare[sides[border]]]])[:_MOST_TRIES].tolist():
+                changed = chosen ^ (pocket == label)
+                if (fewer := arrangement.segment_count(changed)) < count:
+                    chosen, count = changed, fewer
         if count == before:
             break
     return chosen

@@ -258,7 +258,7 @@ def _levels(
         )
     else:
         tolerance, ends = 2 * target.tolerance, region[:, 2].tolist()
-        values = np.array([*exact, *ends, *(tidy(limit, target.noise) for limit in limits)])
+        values = np.array([*exact, *ends, *(tidy(limit, target.precision) for limit in limits)])
     leaders = np.sort(firsts(cluster(values, tolerance)))
     leaders = leaders[: max(_MOST_LEVELS, len(exact) + 2)]
     leaders = leaders[np.argsort(values[leaders])]

@@ -22,16 +22,22 @@ from ..rounding import Scale, tidy
 
 _DEFLECTION = 3e-4  # of the size
 _NOISE = 2e-6  # of the size: what a file's numbers may be moved by, to be round or equal
+_FINEST = 3e-7  # millimetres, just above the kernel's own tolerance
 
 
 class Target:
-    """Faces here are maximal faces, and coordinates are those of the frame."""
+    """Faces here are maximal faces, and coordinates are those of the frame.
+
+    Numbers within `noise` of each other are made equal. They are rounded only within the file's own
+    `precision`, since a circle that is moved further is no longer tangent to its neighbours.
+    """
 
     def __init__(self, analysis: Analysis, frame: np.ndarray) -> None:
         self.analysis, self.frame, self.into_frame = analysis, frame, inverse(frame)
         self.boundary: MaximalBoundary = analysis._matcher.boundary
         self.size, self.tolerance = self.boundary.size, self.boundary.tolerance
         self.noise = min(_NOISE * self.size, self.tolerance)
+        self.precision = min(max(20 * _misfit(self.boundary), _FINEST), self.noise)
         self.deflection = _DEFLECTION * self.size
         mesh = tessellate(analysis.part.shape, self.deflection)
         self.mesh = replace(mesh, nodes=move(self.into_frame, mesh.nodes))
@@ -127,7 +133,7 @@ class Target:
                 surfaces.axis,
             )
         )
-        scales, radii = [Scale(self.noise) for _ in range(3)], Scale(self.noise)
+        *scales, radii = (Scale(self.noise, self.precision) for _ in range(4))
         square = (np.abs(axis).max(1) == 1) | (norm(axis) == 0)
         radius, minor = surfaces.radius.copy(), surfaces.minor.copy()
         for face in sorted(by_area.tolist(), key=lambda face: not flat[face]):
@@ -141,3 +147,11 @@ class Target:
                 radius[face], minor[face] = radii(radius[face]), radii(minor[face])
         slope = np.radians([tidy(degrees, 1e-6) for degrees in np.degrees(surfaces.slope).tolist()])
         return replace(surfaces, origin=origin, axis=axis, radius=radius, minor=minor, slope=slope)
+
+
+def _misfit(boundary: MaximalBoundary) -> float:
+    """How far the file's vertices are from their faces, but for the worst tenth."""
+    edges = boundary.edge_pieces
+    surfaces = boundary.surfaces[boundary.face_of[edges.use_face]]
+    gaps = np.abs(surfaces.distance(edges.vertices[edges.ends[edges.use_edge, 0]]))[surfaces.analytic]
+    return float(np.quantile(gaps, 0.9)) if len(gaps) else 0.0

@@ -1,0 +1,79 @@
+"""What is worth a little time once a part is rebuilt: a more readable script, and the graph's branches."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain, repeat
+
+from .assembly import Assembly
+from .attempt import Attempt, Outcome, attempted, tried
+from .candidates import Candidate, Candidates
+from .clock import Clock
+from .drafting.style import Style
+
+_MOST_VARIANTS = 2
+_MOST_STEPS_AT_ONCE = 12
+_SPARE_SECONDS = 3
+
+
+def readable_at_once(candidate: Candidate, clock: Clock) -> Attempt | None:
+    """A short construction nearly always holds in the most readable style, which then saves a trial."""
+    if len(candidate.steps.steps) > _MOST_STEPS_AT_ONCE or candidate.unexplained.any():
+        return None
+    attempt = attempted(candidate, _styles(candidate)[0], clock.share(0.3), 0)
+    has_no_crumbs = attempt.trial.verdict.faces <= len(candidate.steps.space.target)
+    return attempt if attempt.outcome.fault is None and has_no_crumbs else None
+
+
+def polished(attempt: Attempt, candidates: Candidates, clock: Clock) -> Iterator[Outcome]:
+    seconds = max(_SPARE_SECONDS, 2 * attempt.seconds)
+    if styled := _restyled(attempt, Clock(min(clock.left, 2 * seconds))):
+        yield (attempt := styled).outcome
+    yield from _with_branches(attempt, candidates, Clock(min(clock.left, seconds)))
+
+
+def _styles(candidate: Candidate) -> tuple[Style, ...]:
+    """The most readable first."""
+    short = max(3, math.ceil(-math.log10(candidate.steps.space.target.noise)))
+    return Style(True, short, "add", True), Style(False, 8, "add", True), Style(True, short), Style(False, 8)
+
+
+def _restyled(attempt: Attempt, clock: Clock) -> Attempt | None:
+    """The attempt in a more readable style that builds the same faces, if there is one."""
+    candidate, written = attempt.candidate, [_as_written(attempt.candidate, attempt.assembly.style)]
+    for style in _styles(candidate):
+        if (text := _as_written(candidate, style)) == written[0]:
+            attempt.assembly.style = style
+            break
+        if text not in written and not clock.is_up:
+            written.append(text)
+            styled = attempted(candidate, style, clock, 0)
+            if styled.outcome.fault is None and styled.trial.verdict.faces <= attempt.trial.verdict.faces:
+                return styled
+    return None
+
+
+def _with_branches(attempt: Attempt, candidates: Candidates, clock: Clock) -> Iterator[Outcome]:
+    """Other trees, each verified before it joins the graph."""
+    best, assembly, default = attempt.candidate, attempt.assembly, attempt.outcome.graph
+    seen, style = {frozenset(assembly.draft(best.steps.steps))}, assembly.style
+    gaps = [(best, style._replace(teeth="cut"))] if style.teeth else []
+    for candidate, own_style in chain(gaps, zip(candidates.rivals(best), repeat(style))):
+        if clock.is_up or len(seen) > _MOST_VARIANTS:
+            return
+        if (features := frozenset(assembly.draft(candidate.steps.steps, own_style))) not in seen:
+            trial = tried(candidate, assembly, own_style, clock, None)
+            if trial.verdict.fault is None:
+                seen.add(features)
+                assembly.add(candidate.steps, trial.tree, trial.volumes)
+                graph = replace(assembly.graph(), boards=default.boards, plain_fuse=default.plain_fuse)
+                yield attempt.outcome._replace(graph=graph)
+
+
+def _as_written(candidate: Candidate, style: Style) -> tuple[object, ...]:
+    assembly = Assembly(candidate.steps.space.target, style)
+    features = assembly.draft(candidate.steps.steps)
+    graph = assembly.graph(whole=True)
+    return features, graph.parameters, graph.placement.tolist()
