@@ -37,7 +37,7 @@ TASTES = {
 _FIRST_LOOK = 2.0  # seconds of searching before the first trial; further tastes wait for a failure
 _FIRST_TASTES = 4
 _MOST_REPAIRS = 3
-_MOST_STRAYS = 120  # more than these come from a boolean that went wrong, not from the search
+_MOST_STRAYS = 250  # more than these come from a boolean that went wrong, not from the search
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,7 @@ from .candidates import TASTES, Candidates
 from .clock import Clock
 from .drafting.style import Style
 from .frame import natural_frame
-from .polishing import polished, readable_at_once
+from .polishing import Polisher
 from .search.space import Space
 from .search.target import Target
 
@@ -24,24 +24,29 @@ def outcomes(analysis: Analysis, prefer: str, clock: Clock) -> Iterator[Outcome]
     target, networks = Target(analysis, natural_frame(analysis)), find_networks(analysis)
     networks = networks if prefer == "designer" else []
     peeled: list[Network] | None = hard_networks(networks)
-    best, retried = None, False
+    best, retried, polisher = None, False, Polisher(clock)
     while peeled is not None and not clock.is_up:
+        patience = clock.share(0.2)
         space = Space(target.sharpened(peeled), clock.share(0.45))
         candidates, failures = Candidates(space, TASTES[prefer], networks, clock), list[list[Network]]()
         for candidate in candidates:
-            attempt = (best is None and readable_at_once(candidate, clock)) or attempted(
-                candidate, Style(), clock, best.shortfall if best else math.inf
+            record = best.shortfall if best else math.inf
+            attempt = (best is None and polisher.at_once(candidate)) or attempted(
+                candidate, Style(), clock, record
             )
             if attempt.outcome.fault is None:
                 yield attempt.outcome
-                yield from polished(attempt, candidates, clock)
+                yield from polisher.outcomes(attempt, candidates)
                 return
             if best is None or attempt.shortfall < best.shortfall:
                 yield (best := attempt).outcome
             failed = _blamed(attempt)
             if any(network in peeled for network in failed):
                 failures.append([network for network in failed if network in peeled])
-                if len(failures) > 1 or _can_be_swept(target, failures[0]):
+                # Another tree may take these blends, and reads better than one that makes them as slivers.
+                if len(failures) > (
+                    2 if not patience.is_up else 0 if _can_be_swept(target, failures[0]) else 1
+                ):
                     break
             if not failed:
                 candidates.learn(candidate, attempt.trial.verdict)

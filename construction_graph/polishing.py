@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, repeat
 
@@ -15,23 +15,32 @@ from .drafting.style import Style
 
 _MOST_VARIANTS = 2
 _MOST_STEPS_AT_ONCE = 12
-_SPARE_SECONDS = 3
+_SPARE_SECONDS = 2
 
 
-def readable_at_once(candidate: Candidate, clock: Clock) -> Attempt | None:
-    """A short construction nearly always holds in the most readable style, which then saves a trial."""
-    if len(candidate.steps.steps) > _MOST_STEPS_AT_ONCE or candidate.unexplained.any():
-        return None
-    attempt = attempted(candidate, _styles(candidate)[0], clock.share(0.3), 0)
-    has_no_crumbs = attempt.trial.verdict.faces <= len(candidate.steps.space.target)
-    return attempt if attempt.outcome.fault is None and has_no_crumbs else None
+class Polisher:
+    def __init__(self, clock: Clock) -> None:
+        self._clock, self._refused = clock, set[Candidate]()
 
+    def at_once(self, candidate: Candidate) -> Attempt | None:
+        """A short construction nearly always holds in the most readable style, which then saves a trial."""
+        if self._refused or len(candidate.steps.steps) > _MOST_STEPS_AT_ONCE or candidate.unexplained.any():
+            return None
+        self._refused.add(candidate)
+        attempt = attempted(candidate, _styles(candidate)[0], self._clock.share(0.3), 0)
+        has_no_crumbs = attempt.trial.verdict.faces <= len(candidate.steps.space.target)
+        return attempt if attempt.outcome.fault is None and has_no_crumbs else None
 
-def polished(attempt: Attempt, candidates: Candidates, clock: Clock) -> Iterator[Outcome]:
-    seconds = max(_SPARE_SECONDS, 2 * attempt.seconds)
-    if styled := _restyled(attempt, Clock(min(clock.left, 2 * seconds))):
-        yield (attempt := styled).outcome
-    yield from _with_branches(attempt, candidates, Clock(min(clock.left, seconds)))
+    def outcomes(self, attempt: Attempt, candidates: Candidates) -> Iterator[Outcome]:
+        styles = _styles(attempt.candidate)
+        if attempt.assembly.style not in styles:
+            styles = styles[attempt.candidate in self._refused :]
+            if styled := _restyled(attempt, styles, self._spare(3 * attempt.seconds)):
+                yield (attempt := styled).outcome
+        yield from _with_branches(attempt, candidates, self._spare(attempt.seconds))
+
+    def _spare(self, seconds: float) -> Clock:
+        return Clock(min(self._clock.left, max(_SPARE_SECONDS, seconds)))
 
 
 def _styles(candidate: Candidate) -> tuple[Style, ...]:
@@ -40,10 +49,10 @@ def _styles(candidate: Candidate) -> tuple[Style, ...]:
     return Style(True, short, "add", True), Style(False, 8, "add", True), Style(True, short), Style(False, 8)
 
 
-def _restyled(attempt: Attempt, clock: Clock) -> Attempt | None:
+def _restyled(attempt: Attempt, styles: Sequence[Style], clock: Clock) -> Attempt | None:
     """The attempt in a more readable style that builds the same faces, if there is one."""
     candidate, written = attempt.candidate, [_as_written(attempt.candidate, attempt.assembly.style)]
-    for style in _styles(candidate):
+    for style in styles:
         if (text := _as_written(candidate, style)) == written[0]:
             attempt.assembly.style = style
             break

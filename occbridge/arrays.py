@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
 _NEXT, _LAST = np.array([1, 2, 0]), np.array([2, 0, 1])
 _FEW = 48  # up to here, comparing every pair is the quickest way to cluster
-_SMALL_GRAPH = 400  # under this, building a sparse matrix costs more than a plain union-find
+_SMALL_GRAPH = 150  # under this, a plain union-find is quicker than arrays
 
 
 def dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
@@ -44,6 +42,15 @@ def upright(directions: np.ndarray) -> np.ndarray:
 def square_terms(vectors: np.ndarray) -> np.ndarray:
     """The six distinct products of a vector with itself: a key that is blind to its sign."""
     return vectors[..., [0, 1, 2, 0, 0, 1]] * vectors[..., [0, 1, 2, 1, 2, 2]]
+
+
+def in_box(points: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    """The rows of the points within a box, found axis by axis, which is quick where most are outside."""
+    rows = np.flatnonzero((points[:, 0] > low[0]) & (points[:, 0] < high[0]))
+    for axis in range(1, len(low)):
+        column = points[:, axis][rows]
+        rows = rows[(column > low[axis]) & (column < high[axis])]
+    return rows
 
 
 def sum_by(labels: np.ndarray, values: np.ndarray, count: int) -> np.ndarray:
@@ -90,8 +97,7 @@ def firsts(labels: np.ndarray) -> np.ndarray:
 def components(count: int, first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """The connected component of each node of a graph, numbered by its lowest node."""
     if count + len(first) > _SMALL_GRAPH:
-        graph = csr_array((np.ones(len(first), bool), (first, second)), shape=(count, count))
-        return connected_components(graph, directed=False)[1].astype(int)
+        return _hooked(count, first, second)
     parent = list(range(count))
     for a, b in zip(first.tolist(), second.tolist()):
         while parent[a] != a:
@@ -102,6 +108,18 @@ def components(count: int, first: np.ndarray, second: np.ndarray) -> np.ndarray:
     for node in range(count):
         parent[node] = parent[parent[node]]
     return renumber(np.array(parent, int))
+
+
+def _hooked(count: int, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Each round hangs roots on their lowest neighbours. It is twice as quick as building a sparse matrix."""
+    root = np.arange(count)
+    while len(first):
+        np.minimum.at(root, np.maximum(first, second), np.minimum(first, second))
+        while ((higher := root[root]) != root).any():
+            root = higher
+        apart = root[first] != root[second]
+        first, second = root[first[apart]], root[second[apart]]
+    return renumber(root)
 
 
 def cluster(keys: np.ndarray, tolerance: float) -> np.ndarray:

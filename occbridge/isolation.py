@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import multiprocessing
 import os
 import signal
@@ -84,6 +85,7 @@ def _serve(work: Callable[[], Iterable[Any]], sender: Connection, seconds: float
         # The alarm ends a child that is stuck in the kernel after its parent was killed.
         signal.signal(signal.SIGALRM, signal.SIG_DFL)
         signal.alarm(min(int(seconds) + 2, 2**31 - 1))
+        gc.freeze()  # else each collection walks, and so copies, all that the parent has loaded
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # some algorithms print for themselves
         for result in work():
             sender.send(("result", result))

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from occbridge.arrays import cluster, components, firsts, groups, norm, renumber
+from occbridge.arrays import cluster, components, firsts, groups, norm, renumber, unit
 from occbridge.subdivision import Subdivision
 
 from .crossings import crossings
@@ -63,6 +63,17 @@ class Arrangement:
         clear = shapely.distance(inner, shapely.boundary(polygons[wide])) > self.tolerance
         points[wide[clear]] = shapely.get_coordinates(inner[clear])
         return points
+
+    @cached_property
+    def edge_middles(self) -> tuple[np.ndarray, np.ndarray]:
+        """A point near the middle of each edge, and the normal there."""
+        places, marks = (
+            self.edge_span @ [[0.53, 0.5299], [0.47, 0.4701]],
+            np.zeros((len(self.edge_span), 2, 2)),
+        )
+        for rows in groups(self.edge_curve):
+            marks[rows] = self.curves[self.edge_curve[rows[0]]].at(places[rows])
+        return marks[:, 0], left_of(unit(marks[:, 1] - marks[:, 0]))
 
     def border(self, chosen: np.ndarray) -> np.ndarray:
         """The edges between chosen cells and others."""

@@ -86,8 +86,7 @@ class Block:
     start: int
     end: int
     feature: int | None = None  # set on a hole or a repeated feature, which no larger block may absorb
-
-    is_settled: bool = False  # tidied in an earlier round, and not worth trying to dissolve again
+    settled: Block | None = None  # its form in an earlier round, which fresh witnesses have tested
 
     def cover(self) -> np.ndarray:
         """Which of all witnesses are in it."""
@@ -95,6 +94,23 @@ class Block:
         grid = np.zeros(family.shape, bool)
         grid[:, np.arange(self.start, self.end) % family.shape[1]] = self.cells[:, None]
         return np.append(grid.ravel(), False)[family.voxel_of]
+
+    def skin(self, most: int, depth: float, dice: np.random.Generator) -> np.ndarray:
+        """A pair of points astride each outer side of its voxels, or astride a random choice of them."""
+        family, arrangement = self.family, self.family.arrangement
+        levels = np.array([family.level(index) for index in range(self.start, self.end + 1)])
+        edges = np.flatnonzero(arrangement.border(self.cells))
+        edge, slab = np.divmod(dice.permutation(len(edges) * (len(levels) - 1))[:most], len(levels) - 1)
+        middles, normals = arrangement.edge_middles
+        pairs = middles[edges[edge], None] + depth * normals[edges[edge], None] * [[-1], [1]]
+        walls = family.sweep.on_walls(pairs, levels[slab] + _OFF_CENTRE * np.diff(levels)[slab])
+        if family.sweep.turns and not self.is_partial_turn:
+            return walls
+        inner = arrangement.inner_points[self.cells]
+        inner = dice.permutation(inner[np.isfinite(inner[:, 0])])[: most // 2]
+        inner = inner + dice.uniform(-0.6, 0.6, inner.shape) * arrangement.tolerance
+        ends = family.sweep.on_ends(inner.repeat(2, axis=0), np.tile(levels[[0, -1]], len(inner)), depth)
+        return np.concatenate([walls, ends])
 
     @property
     def is_partial_turn(self) -> bool:

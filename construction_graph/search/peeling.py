@@ -60,7 +60,8 @@ class Peeling:
             allowed = ~np.asarray(barred[:, block.start : block.end].any(1))
             if (block.cells <= allowed).all():
                 piece = block.family.arrangement.pieces(allowed)
-                self._take(replace(block, cells=np.isin(piece, piece[block.cells]), is_settled=True))
+                cells = np.isin(piece, piece[block.cells])
+                self._take(replace(block, cells=cells, settled=replace(block, settled=None)))
 
     def peel_feature(self, occurrence: np.ndarray, adds: bool, feature: int) -> None:
         """Peel the blocks that make a feature's faces whole, before any larger block breaks them up.

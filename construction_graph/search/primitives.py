@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from occbridge.arrays import norm, unit
+from occbridge.arrays import in_box, unit
 from occbridge.motions import compose, move
 
 from .curves import TURN, Loop, left_of
@@ -77,9 +77,7 @@ class Primitive:
         return replace(self, sweep=Sweep(compose(motion, self.sweep.frame), self.sweep.turns))
 
     def contains(self, points: np.ndarray) -> np.ndarray:
-        low, high = self.box
-        rows = np.flatnonzero((points[:, 0] > low[0]) & (points[:, 0] < high[0]))
-        rows = rows[((points[rows] > low) & (points[rows] < high)).all(1)]
+        rows = in_box(points, *self.box)
         x, y, level = self.sweep.coordinates(points[rows]).T
         offset = (level - self.start) % TURN if self.sweep.turns else level - self.start
         between = (offset >= 0) & (offset <= self.end - self.start)
@@ -93,25 +91,22 @@ class Primitive:
         return mask
 
     def skin(self, count: int, depth: float, dice: np.random.Generator) -> np.ndarray:
-        """Random points just inside and just outside its faces, each segment and each end having some."""
-        span, flat = self.end - self.start, []
+        """Random pairs of points astride its faces, each segment and each end having some."""
+        flat = []
         for segment in (segment for loop in self.loops for segment in loop):
-            places = segment.start + (segment.end - segment.start) * dice.random(
-                max(6, count // self.segment_count)
-            )
+            shares = dice.random(max(6, count // self.segment_count))
+            places = segment.start + (segment.end - segment.start) * shares
             here = segment.curve.at(places)
             across = depth * left_of(unit(segment.curve.at(places + 1e-7) - here))
-            flat += [here + across, here - across]
+            flat.append(np.stack([here + across, here - across], axis=1))
         sides = np.concatenate(flat)
-        coordinates = [np.column_stack([sides, self.start + span * dice.beta(0.6, 0.6, len(sides))])]
-        if not self.is_whole_turn:
-            low, high = np.reshape(self.polygon.bounds, (2, 2))
-            ends = np.concatenate([dice.uniform(low, high, (count, 2)), sides[::2]])
-            ends = ends[shapely.contains_xy(self.polygon, *ends.T)]
-            shift = dice.choice([-depth, depth], len(ends)) / (
-                np.maximum(norm(ends[:, :1]), depth) if self.sweep.turns else 1
-            )
-            coordinates.append(
-                np.column_stack([ends, dice.choice([self.start, self.end], len(ends)) + shift])
-            )
-        return self.sweep.points(np.concatenate(coordinates))
+        walls = self.sweep.on_walls(
+            sides, self.start + (self.end - self.start) * dice.beta(0.6, 0.6, len(sides))
+        )
+        if self.is_whole_turn:
+            return walls
+        low, high = np.reshape(self.polygon.bounds, (2, 2))
+        ends = np.concatenate([dice.uniform(low, high, (count // 2, 2)), sides[::2].reshape(-1, 2)])
+        ends = ends[shapely.contains_xy(self.polygon, *ends.T)]
+        levels = dice.choice([self.start, self.end], len(ends))
+        return np.concatenate([walls, self.sweep.on_ends(ends, levels, depth)])

@@ -15,8 +15,9 @@ from .tapers import Taper, primitive_of
 from .tidying import Tidying
 from .witnesses import OFFSET, Witnesses
 
-_ROUNDS = 8
+_ROUNDS = 16
 _MOST_NEW = 400
+_BY_VOXEL = 60_000  # the most pairs of points on the sides of voxels, in one round
 
 
 class Finding(NamedTuple):
@@ -49,18 +50,21 @@ def search(space: Space, taste: Taste, earlier: Sequence[Block | Taper] = ()) ->
 
 
 def _counterexamples(space: Space, blocks: Sequence[Block | Taper], unexplained: np.ndarray) -> Witnesses:
-    """Fresh witnesses, on the part's faces and on the primitives' own, that the blocks get wrong."""
+    """Fresh witnesses, on the part's faces and on those that the blocks make, that the blocks get wrong."""
     target, oracle, primitives = space.target, space.oracle, [primitive_of(block) for block in blocks]
-    depths = (OFFSET * target.tolerance, 2 * target.deflection)
-    skins = [
-        primitive.skin(40 + 1500 // len(blocks), depth, oracle.dice)
-        for primitive in primitives
-        for depth in depths
-    ]
-    fresh = oracle.on_faces(800) + oracle.in_volume(np.concatenate([np.zeros((0, 3)), *skins]))
-    solid = np.zeros(len(fresh.points), bool)
-    for block, primitive in zip(blocks, primitives):
-        solid[primitive.contains(fresh.points)] = block.adds
-    wrong = (solid != fresh.inside) & ~space.around(unexplained, fresh)
+
+    def are_inside(points: np.ndarray) -> np.ndarray:
+        solid, points = np.zeros(len(points), bool), np.asfortranarray(points)
+        for block, primitive in zip(blocks, primitives):
+            solid[primitive.contains(points)] = block.adds
+        return solid
+
+    near, far, share = OFFSET * target.tolerance, 2 * target.deflection, max(len(blocks), 1)
+    skins = [own.skin(40 + 1500 // share, depth, oracle.dice) for own in primitives for depth in (near, far)]
+    skins += [own.skin(_BY_VOXEL // share, near, oracle.dice) for own in blocks if isinstance(own, Block)]
+    astride = np.concatenate([np.zeros((0, 2, 3)), *skins])
+    sides = are_inside(astride.reshape(-1, 3)).reshape(-1, 2)
+    fresh = oracle.on_faces(800) + oracle.in_volume(astride[sides[:, 0] != sides[:, 1]].reshape(-1, 3))
+    wrong = (are_inside(fresh.points) != fresh.inside) & ~space.around(unexplained, fresh)
     pairs = oracle.dice.permutation(np.flatnonzero(wrong.reshape(-1, 2).any(1)))[:_MOST_NEW]
     return oracle.confirmed(fresh.where((2 * pairs[:, None] + [0, 1]).ravel()))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
-from occbridge.arrays import dot, norm, spans
+from occbridge.arrays import dot, in_box, norm, spans
 
 from ..blends.recognition import Blend
 from .target import Target
@@ -96,8 +96,7 @@ class Slivers:
     def _within(self, face: int, points: np.ndarray) -> np.ndarray:
         tree, reach = self._zones[face]
         low, high = self._target.low[face] - reach, self._target.high[face] + reach
-        rows = np.flatnonzero((points[:, 0] > low[0]) & (points[:, 0] < high[0]))
-        rows = rows[((points[rows] > low) & (points[rows] < high)).all(1)]
+        rows = in_box(points, low, high)
         return rows[np.isfinite(tree.query(points[rows], distance_upper_bound=reach)[0])]
 
     def _zone(self, blend: Blend) -> tuple[cKDTree, float]:

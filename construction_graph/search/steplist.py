@@ -85,7 +85,9 @@ class StepList:
             return False
         depth, dice = self.space.target.tolerance, np.random.default_rng(0)
         for one, other in ((a, b), (b, a)):
-            points = np.concatenate([copy.skin(60, 3 * depth, dice) for copy in one.copies[:8]])
+            points = np.concatenate([copy.skin(60, 3 * depth, dice) for copy in one.copies[:8]]).reshape(
+                -1, 3
+            )
             if (one.contains(points) & other.contains(points)).any():
                 return False
         return True

@@ -42,6 +42,16 @@ class Sweep:
             np.column_stack([a * np.cos(level), a * np.sin(level), b]) if self.turns else coordinates,
         )
 
+    def on_walls(self, pairs: np.ndarray, levels: np.ndarray) -> np.ndarray:
+        """Pairs of points of the sketch, each pair swept to its level."""
+        return self.points(np.column_stack([pairs.reshape(-1, 2), levels.repeat(2)])).reshape(-1, 2, 3)
+
+    def on_ends(self, points: np.ndarray, levels: np.ndarray, depth: float) -> np.ndarray:
+        """For each point of the sketch, a pair: a depth before its level and a depth after."""
+        step = depth / (np.maximum(points[:, :1], depth) if self.turns else 1)
+        astride = (levels[:, None] + step * np.array([-1, 1])).ravel()
+        return self.points(np.column_stack([points.repeat(2, axis=0), astride])).reshape(-1, 2, 3)
+
     def fitting_faces(self, target: Target) -> tuple[np.ndarray, np.ndarray]:
         """Masks of the faces that a curve of the sketch could sweep, and of those that could be its ends."""
         surfaces, sharp = target.surfaces.moved(inverse(self.frame)), ~target.blended

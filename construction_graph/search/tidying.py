@@ -68,11 +68,17 @@ class Tidying:
                 self._replace(index)
                 continue
             if isinstance(block, Block):
-                hurried = block.is_settled or self.space.clock.is_up
-                self._replace(
-                    index, self._fit(block, [] if hurried else self.space.families, duties) or block
-                )
+                self._replace(index, self._refitted(block, duties))
             index += 1
+
+    def _refitted(self, block: Block, duties: Duties) -> Block:
+        """A settled block keeps its form where it can: any other runs through voxels that are untested."""
+        if block.settled:
+            cover = block.settled.cover()
+            if cover[duties.required].all() and not (cover & duties.barred).any():
+                return replace(block.settled, settled=block.settled)
+        others = [] if block.settled or self.space.clock.is_up else self.space.families
+        return self._fit(block, others, duties) or block
 
     def _fit(self, block: Block, others: Sequence[Family], duties: Duties) -> Block | None:
         """The cheapest block that does some duties, in a block's own family or another."""
@@ -84,7 +90,7 @@ class Tidying:
                     self._known[key] = fitted(block, family, duties)
                 fits.append(self._known[key])
         best = min(filter(None, fits), key=lambda fit: fit.cost, default=None)
-        return best and replace(best, is_settled=block.is_settled)
+        return best and replace(best, settled=block.settled and replace(best, settled=None))
 
     def _holds(self) -> bool:
         return not (self.counted & (self._solid(len(self.blocks)) != self.inside)).any()
@@ -92,7 +98,7 @@ class Tidying:
     def _dissolve_all(self) -> None:
         """Drop each block whose work others can take over for less."""
         for block in sorted((b for b in self.blocks if isinstance(b, Block)), key=lambda block: block.cost):
-            if block in self.blocks and not block.is_settled and not self.space.clock.is_up:
+            if block in self.blocks and not block.settled and not self.space.clock.is_up:
                 index = self.blocks.index(block)
                 wrong = np.flatnonzero(
                     self.counted & (self._solid(len(self.blocks), without=index) != self.inside)
