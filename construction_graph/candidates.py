@@ -109,7 +109,8 @@ class Candidates:
         if candidate.repairs >= _MOST_REPAIRS or (candidate.rank[0] and verdict.missed):
             return
         strays = move(self._space.target.into_frame, verdict.strays)
-        if 0 < len(strays) <= _MOST_STRAYS and len((fresh := self._space.oracle.at_faults(strays)).points):
+        fresh = self._space.oracle.at_faults(strays) if 0 < len(strays) <= _MOST_STRAYS else None
+        if fresh and (candidate.steps.contain(fresh.points) != fresh.inside).any():
             self._space.add(fresh)
             self._search(candidate.taste, candidate)
         else:

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from occbridge.motions import move
 from symmetry import Analysis
 
@@ -72,8 +74,10 @@ def _blamed(attempt: Attempt) -> list[Network]:
     blamed = [network for network in attempt.candidate.networks if wrong & set(network.faces)]
     strays = move(target.into_frame, trial.verdict.strays)[:, None]
     for network in attempt.candidate.networks if not blamed else ():
+        beside = wrong.intersection(target.boundary.outline(np.array(network.faces))[2].tolist())
         room = network.size / 2
         low, high = target.low[network.faces] - room, target.high[network.faces] + room
-        if len(strays) and ((strays > low) & (strays < high)).all(2).any(1).mean() > 0.2:
+        near = ((strays > low) & (strays < high)).all(2).any(1)
+        if near.any() and (beside or near.mean() > 0.2):
             blamed.append(network)
     return blamed

@@ -91,17 +91,21 @@ def _arcs(graph: ConstructionGraph, steps: dict[str, Item]) -> Iterator[Arc]:
 
 def _lines(script: str, operations: int) -> list[list[int]]:
     """For each operation, the lines of its statement, of its sketch and of the dimensions that they use."""
-    dimensions: dict[str, int] = {}
+    dimensions: dict[str, set[int]] = {}
     found: list[set[int]] = [set()]
     for statement in ast.parse(script).body:
         if not isinstance(statement, ast.Assign | ast.AugAssign):
             continue
         names = [node for node in ast.walk(statement) if isinstance(node, ast.Name)]
-        if len(names) == 1:
-            dimensions[names[0].id] = statement.lineno - 1
+        if not any(isinstance(node, ast.Call) for node in ast.walk(statement)) and names[0].id not in (
+            "part",
+            "result",
+        ):
+            used = (line for name in names[1:] for line in dimensions.get(name.id, ()))
+            dimensions[names[0].id] = {statement.lineno - 1, *used}
             continue
         found[-1].update(range(statement.lineno - 1, statement.end_lineno or statement.lineno))
-        found[-1].update(dimensions[name.id] for name in names if name.id in dimensions)
+        found[-1].update(line for name in names for line in dimensions.get(name.id, ()))
         if names[0].id == "part":
             found.append(set())
     if len(found) != operations + 1:  # no lines rather than the wrong ones

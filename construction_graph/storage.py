@@ -19,6 +19,7 @@ from OCP.TopoDS import TopoDS_Shape
 from OCP.TopTools import TopTools_FormatVersion
 
 from .program.expressions import Expression
+from .program.levels import expressions_in
 
 
 def encode(value: Any) -> Any:
@@ -70,13 +71,7 @@ def decode(kind: Any, value: Any) -> Any:
 
 def names_in(value: Any) -> Iterator[str]:
     """The parameters that nodes or operations use."""
-    if isinstance(value, Expression):
-        yield from (name for name, _ in value.terms)
-    elif dataclasses.is_dataclass(value):
-        yield from names_in([getattr(value, field.name) for field in dataclasses.fields(value)])
-    elif isinstance(value, tuple | list):
-        for item in value:
-            yield from names_in(item)
+    return (name for expression in expressions_in(value) for name, _ in expression.terms)
 
 
 def to_text(shape: TopoDS_Shape) -> str:

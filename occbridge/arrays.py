@@ -72,6 +72,13 @@ def spans(starts: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarra
     return owner, np.arange(len(owner)) + (starts - np.cumsum(counts) + counts)[owner]
 
 
+def spread_along(starts: np.ndarray, vectors: np.ndarray, pitch: float) -> np.ndarray:
+    """Points on some line segments, no farther apart than a pitch."""
+    counts = np.ceil(norm(vectors) / pitch).astype(int) + 1
+    segment, rank = spans(np.zeros(len(counts), int), counts)
+    return starts[segment] + (rank / counts[segment])[:, None] * vectors[segment]
+
+
 def groups(labels: np.ndarray, least: int = 1) -> list[np.ndarray]:
     """The indices that share each label, in the labels' order; only groups of at least `least`."""
     order = np.argsort(labels, kind="stable")

@@ -40,6 +40,13 @@ class Mesh:
         a, b, c = self.nodes[self.triangles.T]
         return norm(cross(b - a, c - a)) / 2
 
+    def rims(self, faces: np.ndarray) -> np.ndarray:
+        """The two ends of each segment that bounds one of some faces."""
+        triangles = self.triangles[np.isin(self.faces, faces)]
+        pairs = np.sort(np.stack([triangles, np.roll(triangles, 1, axis=1)], axis=2).reshape(-1, 2), axis=1)
+        pairs, uses = np.unique(pairs, axis=0, return_counts=True)
+        return self.nodes[pairs[uses == 1]]
+
     def sides(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Whether each point is inside, by the triangles above it, and whether those below it agree."""
         chunks = (points[start : start + _POINTS_AT_ONCE] for start in range(0, len(points), _POINTS_AT_ONCE))

@@ -193,7 +193,7 @@ def _local_shape(boundary: MaximalBoundary, face: int, point: np.ndarray) -> _Lo
 def _fillet(boundary: MaximalBoundary, face: int, rim: _Rim) -> Blend | None:
     """A face of one radius that leaves two other faces smoothly along its length."""
     surface, smooth = boundary.surfaces[face], np.flatnonzero(np.abs(rim.turns) < _SMOOTH)
-    if surface.kind in (Kind.PLANE, Kind.CONE, Kind.SPHERE) or len(smooth) < 2:
+    if surface.kind not in (Kind.CYLINDER, Kind.TORUS, Kind.FREEFORM) or len(smooth) < 2:
         return None
     if surface.analytic:
         radius, is_convex = float(surface.minor or surface.radius), bool(surface.sense > 0)

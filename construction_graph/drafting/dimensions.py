@@ -115,14 +115,15 @@ class Ruler:
             value, self.dimensions.size(f"{name}_{self.letter}", abs(value)) * float(np.sign(value))
         )
 
-    def between(self, value: float, ends: tuple[float, float], owner: str) -> Expression:
-        """A level of an outline, measured from the nearer of its two known ends."""
+    def between(self, value: float, ends: tuple[float, float], owner: str | None) -> Expression:
+        """A level of an outline, measured from the nearer of its two known ends; by name, given an owner."""
         if (known := self.known(value)) is not None:
             return known
         end = min(ends, key=lambda end: abs(end - value))
         if (start := self.known(end)) is None:
             return self.position(value, owner)
-        step = self.dimensions.size(f"{owner}_step", abs(value - end), (owner, "step"))
+        gap, dimensions = abs(value - end), self.dimensions
+        step = dimensions.size(f"{owner}_step", gap, (owner, "step")) if owner else dimensions.constant(gap)
         return self.note(value, start + step if value > end else start - step)
 
     def span(self, low: float, high: float, owner: str, word: str) -> tuple[Expression, Expression]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -120,13 +121,24 @@ class Drafter:
         sketch = Sketcher(self.dimensions, plane.name, (radii, levels), plane.style, radial=True).figures(
             profiles
         )
+        sketch, level = _from_own_level(sketch)
         if primitive.is_whole_turn:
-            return _Draft(model.Revolution(sketch), ZERO, places, bool(pattern))
+            return _Draft(model.Revolution(sketch), level, places, bool(pattern))
         start = self.dimensions.angle(math.degrees(primitive.start) % 360)
         angle = self.dimensions.angle(math.degrees(primitive.end - primitive.start), f"{plane.name}_angle")
         return _Draft(
-            model.Revolution(sketch, angle), ZERO, (*places, *[model.Turn(start)] * bool(start)), False
+            model.Revolution(sketch, angle), level, (*places, *[model.Turn(start)] * bool(start)), False
         )
+
+
+def _from_own_level(sketch: tuple[model.Figure, ...]) -> tuple[tuple[model.Figure, ...], Expression]:
+    """A half section measured from one of its corners, where that shortens it; and that corner's level."""
+    section = sketch[0].shape
+    if len(sketch) > 1 or sketch[0].places or not isinstance(section, model.Polygon):
+        return sketch, ZERO
+    heights = [height for _, height in section.points]
+    level = min([ZERO, *heights], key=lambda level: sum(len((own - level).terms) for own in [ZERO, *heights]))
+    return (model.Figure(replace(section, points=tuple((r, z - level) for r, z in section.points))),), level
 
 
 def _profiles(step: Step, offset: np.ndarray) -> list[list[Loop]]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from occbridge.arrays import dot, norm, unit
 
-from ..search.curves import Circle, Line, Loop, Segment, Spline, left_of
+from ..search.curves import Circle, Line, Loop, Spline, left_of
 
 
 class Form(NamedTuple):
@@ -26,10 +26,6 @@ class Corners(NamedTuple):
 
     points: np.ndarray
     radii: np.ndarray
-
-
-def reversed_loop(loop: Loop) -> Loop:
-    return tuple(Segment(s.curve, s.end, s.start, s.last, s.first) for s in reversed(loop))
 
 
 def form_of(loop: Loop, tolerance: float) -> Form | None:

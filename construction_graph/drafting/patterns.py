@@ -75,9 +75,10 @@ def in_plane(
     pitches, numbers = [ZERO, ZERO], [_ONE, _ONE]
     for axis, step, count in zip(axes.tolist(), norm(steps).tolist(), repeat.counts):
         suffix = f"_{sketcher.rulers[axis].letter or 'uv'[axis]}" * (len(axes) > 1)
-        pitches[axis] = dimensions.size(
-            f"{name}_{'pitch' if count > 2 else 'spacing'}{suffix}", step, "pitch"
+        word = ("pitch" if count > 2 else "spacing") + suffix * bool(
+            np.ptp(norm(steps)) > dimensions.tolerance
         )
+        pitches[axis] = dimensions.size(f"{name}_{word}", step, "pitch")
         numbers[axis] = dimensions.count(f"{name}_count{suffix}", count) if count > 2 else Expression(2.0)
     middle, half = anchor + ((counts - 1) / 2 @ steps)[:2], ((counts - 1) / 2 @ np.abs(steps))[:2]
     centred = bool((counts == 2).all()) or all(

@@ -10,13 +10,14 @@ from scipy.interpolate import BSpline
 
 from ..program import model
 from ..program.expressions import ZERO, Expression
-from ..search.curves import Circle, Line, Loop, Segment, Spline, shifted
+from ..search.curves import Circle, Line, Loop, Segment, Spline, reversed_loop, shifted
 from .dimensions import Dimensions, Ruler
-from .forms import Form, corners_of, form_of, reversed_loop
+from .forms import Form, corners_of, form_of
 from .style import Style
 from .teeth import teeth_of
 
 _MOST_NAMED_CORNERS = 20  # a longer outline is data, not a handful of dimensions
+_MOST_NAMED_LEVELS = 5  # with more along one axis, only the outermost get names
 _MOST_NAMED_RADII = 4
 _LONGEST_RADIUS_ARC = 2.6  # radians; nearer to a half turn, its radius fixes an arc badly
 
@@ -173,8 +174,10 @@ class Sketcher:
     ) -> Iterator[Expression]:
         ruler, dimensions = self.rulers[axis], self.dimensions
         levels = np.sort(values[named]).tolist()
+        new = np.array([value for value in levels if ruler.known(value) is None])
+        is_table = (np.diff(new) > dimensions.tolerance).sum() >= _MOST_NAMED_LEVELS
         if self.radial and axis == 0:
-            for value in reversed(levels):
+            for value in [levels[-1], levels[0]] if is_table else reversed(levels):
                 if ruler.known(value) is None:
                     is_bore = self.name == "base" and value == values.min()
                     owner = (
@@ -193,7 +196,7 @@ class Sketcher:
                 word = "height" if self.radial or ruler.letter == "z" else ("length", "width")[axis]
                 ruler.span(levels[0], levels[-1], self.name, word)
             for value in levels:
-                ruler.between(value, (levels[0], levels[-1]), self.name)
+                ruler.between(value, (levels[0], levels[-1]), None if is_table else self.name)
         for value, is_tied in zip(values.tolist(), tied.tolist()):
             known = ruler.known(value) if is_tied else None
             yield dimensions.constant(value) if known is None else known

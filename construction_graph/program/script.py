@@ -13,6 +13,7 @@ from occbridge.text import printable
 from . import model
 from .expressions import Expression, Values, literal
 from .layout import Brackets, Chain, Code, call, flat, lines, times
+from .levels import with_levels
 
 _IMPORTED = """
 Align Axis BSpline Circle CounterBoreHole CounterSinkHole Ellipse FilletPolyline GridLocations Line
@@ -50,6 +51,7 @@ def script(
 
     A remainder is read from beside the script, where its file's name starts with `stem`.
     """
+    operations, levels = with_levels(operations, values)
     blocks = [
         list(_statement(operation, index == 0, stem, plain_fuse))
         for index, operation in enumerate(operations)
@@ -59,7 +61,8 @@ def script(
         "\n" * (len(block) > 1 or len(previous) > 1 or block is blocks[-1]) + "\n".join(block) + "\n"
         for previous, block in zip([[], *blocks], blocks)
     )
-    words = set(re.findall(r"(?<![\w.])[A-Za-z_]\w*", body))
+    sums = [f"{level} = {expression}" for level, expression in levels.items()]
+    words = set(re.findall(r"(?<![\w.])[A-Za-z_]\w*", "\n".join([*sums, body])))
     imported = tuple(word for word in _IMPORTED if word in words)
     plain = f"from build123d import {', '.join(imported)}"
     header = [
@@ -71,6 +74,7 @@ def script(
         ),
         "",
         *(f"{key} = {value!r}" for key, value in values.items() if key in words),
+        *(["", *sums] if sums else []),
     ]
     if "Path" in words:
         header[1:1] = ["from pathlib import Path", ""]
@@ -283,10 +287,11 @@ def _shape(shape: model.Shape) -> Code:
         case model.Polygon(points, ()):
             return call("Polygon", *map(_point, points), "align=None", fill=True)
         case model.Polygon(points, radii):
-            rounding = str(radii[0]) if len(set(radii)) == 1 else f"[{', '.join(map(str, radii))}]"
+            rounding: Code = Brackets("radius=[", tuple(map(str, radii)), "]", fill=True)
+            rounding = f"radius={radii[0]}" if len(set(radii)) == 1 else rounding
             return call(
                 "make_face",
-                call("FilletPolyline", *map(_point, points), f"radius={rounding}", "close=True", fill=True),
+                call("FilletPolyline", *map(_point, points), rounding, "close=True", fill=True),
             )
         case model.Outline(strokes):
             return Brackets("make_face([", tuple(_curves(strokes)), "])")

@@ -138,6 +138,10 @@ class Segment(NamedTuple):
 Loop = tuple[Segment, ...]
 
 
+def reversed_loop(loop: Loop) -> Loop:
+    return tuple(Segment(s.curve, s.end, s.start, s.last, s.first) for s in reversed(loop))
+
+
 def shifted(loop: Loop, offset: np.ndarray) -> Loop:
     curves = {segment.curve: _shifted(segment.curve, offset) for segment in loop}
     return tuple(Segment(curves[s.curve], s.start, s.end, s.first + offset, s.last + offset) for s in loop)

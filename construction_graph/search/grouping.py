@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
+import shapely
 
 from occbridge.arrays import cluster, groups, norm, unit
 from occbridge.motions import foot, inverse, move, turn
@@ -14,10 +16,11 @@ from symmetry import Repetition
 from symmetry.repetitions.lattices import pair, straight_layouts
 
 from ..rounding import tidy
+from .curves import reversed_loop
 from .family import Block
 from .primitives import Primitive
 from .space import Space
-from .steplist import StepList
+from .steplist import StepList, cost
 from .steps import Lattice, Reflection, Repeat, Ring, Scatter, Step
 from .tapers import Taper, primitive_of
 from .target import Target
@@ -33,14 +36,39 @@ def grouped(space: Space, blocks: Sequence[Block | Taper], plainly: bool = False
     )
     for faces, repeats, back in _patterns(space.target):
         _repeat(steps, faces, repeats, back)
-    _gather_translates(steps)
     if plainly:
+        _gather_translates(steps)
         return steps
-    for normal in np.eye(3):
-        _mirror(steps, Reflection(np.zeros(3), normal))
-    _share_sketches(steps)
+    options = [steps, StepList(space, _without_like_loops(steps.steps))]
+    options = (
+        options if len(options[1].steps) > len(steps.steps) and steps.holds(options[1].steps) else [steps]
+    )
+    for option in options:
+        _gather_translates(option)
+        for normal in np.eye(3):
+            _mirror(option, Reflection(np.zeros(3), normal))
+        _share_sketches(option)
+    steps = min(options, key=lambda option: cost(option.steps))
     _order(steps)
     return steps
+
+
+def _without_like_loops(steps: Sequence[Step]) -> Iterator[Step]:
+    """The steps with the congruent holes of each added profile as cuts, which can become one pattern."""
+    for step in steps:
+        whole = step.primitives[0]
+        rings = list(whole.polygon.interiors)
+        if not step.adds or step.repeats or not 1 < len(rings) == len(whole.loops) - 1:
+            yield step
+            continue
+        label = cluster(shapely.length(rings), 1e-4 * whole.polygon.length)
+        alike = (np.bincount(label)[label] > 1).tolist()
+        kept = [index for index in range(len(rings)) if not alike[index]]
+        loops = (whole.loops[0], *(whole.loops[index + 1] for index in kept))
+        polygon = shapely.Polygon(whole.polygon.exterior, [rings[index] for index in kept])
+        yield Step(True, (replace(whole, loops=loops, polygon=polygon),))
+        for loop, ring in compress(zip(whole.loops[1:], rings), alike):
+            yield Step(False, (replace(whole, loops=(reversed_loop(loop),), polygon=shapely.Polygon(ring)),))
 
 
 def _patterns(target: Target) -> Iterator[tuple[list[np.ndarray], tuple[Repeat, ...], np.ndarray]]:
@@ -103,11 +131,22 @@ def _gather_translates(steps: StepList) -> None:
     for rivals in (rivals for rivals in alike.values() if len(rivals) > 1):
         anchors, forms = map(np.array, zip(*(_form(step.primitives[0], target.size) for step in rivals)))
         for rows in groups(cluster(forms, 2 * target.noise), least=2):
+            if _face_each_other([rivals[row] for row in rows], target):
+                continue
             for members, repeat in _arrangements(anchors[rows], target):
                 same = [rivals[row] for row in rows[members]]
                 step = Step(same[0].adds, same[0].primitives, (repeat,))
                 if all(one in steps.steps for one in same):
                     steps.merge(sorted(same, key=steps.steps.index), step)
+
+
+def _face_each_other(pair: Sequence[Step], target: Target) -> bool:
+    """Whether two extrusions lie on one line, either side of a plane of the frame: a job for a mirror."""
+    first, last = pair[0].primitives[0], pair[-1].primitives[0]
+    axis = first.sweep.frame[:, 2]
+    if len(pair) != 2 or first.sweep.turns or np.abs(axis).max() < 1:
+        return False
+    return bool(norm(np.sort(first.box * (1 - 2 * np.abs(axis)), axis=0) - last.box).max() < target.noise)
 
 
 def _form(primitive: Primitive, size: float) -> tuple[np.ndarray, np.ndarray]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
-from occbridge.arrays import dot, in_box, norm, spans
+from occbridge.arrays import dot, in_box, norm, spread_along
 
 from ..blends.recognition import Blend
 from .target import Target
@@ -107,14 +107,8 @@ class Slivers:
         ]
         starts, sides = corners.reshape(-1, 3), (np.roll(corners, 1, axis=1) - corners).reshape(-1, 3)
         pitch = max(blend.size / 3, float(norm(sides).sum()) / _MOST_SAMPLES)
-        counts = np.ceil(norm(sides) / pitch).astype(int) + 1
-        side, rank = spans(np.zeros(len(counts), int), counts)
         samples = np.vstack(
-            [
-                starts[side] + (rank / counts[side])[:, None] * sides[side],
-                corners.mean(1),
-                target.points[blend.face][:1],
-            ]
+            [spread_along(starts, sides, pitch), corners.mean(1), target.points[blend.face][:1]]
         )
         # Where blends meet at a corner, the sharp corner is farther off than the sharp edges.
         depth = (1.8 if blend.supports else 2.5) * blend.depth + (blend.kind == "chamfer") * blend.size / 3

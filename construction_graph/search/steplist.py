@@ -29,6 +29,12 @@ class StepList:
             inside[self.rows(step)] = step.adds
         return inside
 
+    def contain(self, points: np.ndarray) -> np.ndarray:
+        inside = np.zeros(len(points), bool)
+        for step in self.steps:
+            inside[step.contains(points)] = step.adds
+        return inside
+
     def holds(self, steps: Sequence[Step]) -> bool:
         return not (self._counted & (self.solid(steps) != self._witnesses.inside)).any()
 

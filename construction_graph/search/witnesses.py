@@ -13,7 +13,7 @@ from OCP.IntTools import IntTools_FClass2d
 from OCP.TopAbs import TopAbs_IN, TopAbs_REVERSED
 from scipy.spatial import cKDTree
 
-from occbridge.arrays import dot, groups, unit
+from occbridge.arrays import dot, groups, spread_along, unit
 from occbridge.motions import move, turn
 from occbridge.proximity import Proximity
 
@@ -21,6 +21,7 @@ from .slivers import Slivers
 from .target import Target
 
 OFFSET = 3  # tolerances from a face to its witnesses
+_RIM = 3  # deflections from an edge, within which a sharp notch can hold a witness
 _LEAST_PER_FACE = 10
 _MOST_FAULTS = 24
 
@@ -49,7 +50,9 @@ class Oracle:
         self._tools = cache(self._face_tools)
         free = np.flatnonzero(~target.surfaces.analytic[target.boundary.face_of])
         self._free_points, self._free_normals = self._sample(free, np.full(len(free), 150))[:2]
-        self._free_tree = cKDTree(self._free_points)
+        self._free_tree, self._proximity = cKDTree(self._free_points), Proximity(target.analysis.part)
+        starts, ends = target.mesh.rims(free).swapaxes(0, 1)
+        self._free_rims = cKDTree(spread_along(starts, ends - starts, _RIM * target.deflection))
 
     def on_faces(self, total: int) -> Witnesses:
         """Pairs astride every face: about `total` by area, and some on the smallest face too."""
@@ -62,6 +65,7 @@ class Oracle:
         analytic, own = target.surfaces.analytic[faces, None], target.surfaces[faces]
         points = np.where(analytic, own.project(points), points)
         clear = self._clear_of_others(points, normals, faces) & ~self.slivers.hide(points, faces)
+        clear[clear] = self._clear_of_free_forms(points[clear], normals[clear])
         points, normals, faces = self.slivers.on_supports(points[clear], normals[clear], faces[clear])
         steps = OFFSET * target.tolerance * normals
         pairs = np.stack([points - steps, points + steps], axis=1).reshape(-1, 3)
@@ -74,7 +78,7 @@ class Oracle:
         around = np.repeat(points, 8, axis=0) + OFFSET * target.tolerance * unit(
             self.dice.normal(size=(8 * len(points), 3))
         )
-        gaps = Proximity(target.analysis.part).distances(move(target.frame, around), 2 * target.tolerance)
+        gaps = self._proximity.distances(move(target.frame, around), 2 * target.tolerance)
         around = around[np.fromiter(gaps, float) > target.tolerance]
         classifier, inside = BRepClass3d_SolidClassifier(target.analysis.part.shape), []
         for point in move(target.frame, around).tolist():
@@ -107,7 +111,7 @@ class Oracle:
             .all(2)
             .any(1)
         )
-        gaps = Proximity(target.analysis.part).distances(move(target.frame, points[boxed]), reach)
+        gaps = self._proximity.distances(move(target.frame, points[boxed]), reach)
         doubted = rows[boxed][np.fromiter(gaps, float) < reach]
         return witnesses.where(np.flatnonzero(~np.isin(np.arange(len(witnesses.face)) // 2, doubted // 2)))
 
@@ -146,6 +150,18 @@ class Oracle:
                 np.abs(dot(surface.normal(points[rows]), normals[rows])) > 1 - 1e-6
             )
             clear[rows[~same]] = False
+        return clear
+
+    def _clear_of_free_forms(self, points: np.ndarray, normals: np.ndarray) -> np.ndarray:
+        """The same for free forms. Only the kernel can tell, so it is asked only beside their edges."""
+        target, clear = self.target, np.ones(len(points), bool)
+        gaps = self._free_rims.query(points, distance_upper_bound=_RIM * target.deflection)[0]
+        rows, depth = np.flatnonzero(np.isfinite(gaps)), OFFSET * target.tolerance
+        for side in (-1, 1):
+            witnesses = move(target.frame, points[rows] + side * depth * normals[rows])
+            clear[rows] &= (
+                np.fromiter(self._proximity.distances(witnesses, 0.7 * depth), float) >= 0.7 * depth
+            )
         return clear
 
     def _sample(self, pieces: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
