@@ -4,26 +4,22 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
-from OCP.BRepAdaptor import BRepAdaptor_Surface
 from OCP.BRepAlgoAPI import BRepAlgoAPI_Common, BRepAlgoAPI_Cut, BRepAlgoAPI_Fuse, BRepAlgoAPI_Splitter
-from OCP.BRepCheck import BRepCheck_Analyzer
-from OCP.GeomAbs import GeomAbs_Plane
-from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain
 from OCP.TopAbs import TopAbs_COMPOUND
 from OCP.TopoDS import TopoDS_Shape
 
-from occbridge.kernel import cells, compound, index_of, members, shape_list
+from occbridge.kernel import compound, index_of, members, shape_list
 
 from .body import Body, steps_of
 from .cells import DIMENSION_OF, EDGE, FACE, SOLID, VERTEX, children
 from .changes import NONE, Address
 from .completion import twins
 from .errors import OperationError, attempting
-from .shielding import detached, edges_of_curved_merges, kept_free
+from .merging import unified
+from .shielding import kept_free
 from .step import Step
 
 _CONFUSION = 1e-6
@@ -58,7 +54,7 @@ def split(body: Body, *tools: Body, id: str) -> Body:
 def simplify(body: Body, *, id: str) -> Body:
     """A body in which adjacent faces on one surface, and edges on one curve, have become one."""
     inputs = steps_of(body)
-    return Body(Overlay(id, inputs, *_unified(body.shape)))
+    return Body(Overlay(id, inputs, *unified(body.shape)))
 
 
 class Overlay(Step):
@@ -128,7 +124,7 @@ def _boolean(
         else:  # the kernel refuses an empty side
             result, histories = arguments[0] if len(arguments) == 1 else compound(arguments), []
         if unify:
-            result, further = _unified(result)
+            result, further = unified(result)
             histories += further
     return Body(Overlay(id, inputs, result, histories, isinstance(builder, BRepAlgoAPI_Fuse)))
 
@@ -145,24 +141,6 @@ def _run(builder: Any, arguments: list[Any], tools: list[Any], id: str) -> None:
             "it cannot combine solids with sheets in this way" if mixed else "it cannot intersect the shapes"
         )
         raise OperationError(id, f"the kernel gave up: {cause}")
-
-
-def _unified(shape: TopoDS_Shape) -> tuple[TopoDS_Shape, list[Any]]:
-    """As much merging as leaves the faces sound: the kernel spoils some that a seam runs through."""
-    edges, old = edges_of_curved_merges(shape), index_of(shape, FACE)
-    for merges_edges, merges_faces in ((True, True), (False, True), (True, False)):
-        source, *histories = detached(shape, edges) if edges else (shape,)
-        unifier = ShapeUpgrade_UnifySameDomain(source, merges_edges, merges_faces, True)
-        with suppress(Exception):  # OCP's exceptions share no base class of their own
-            unifier.Build()
-            if _are_sound([face for face in cells(unifier.Shape(), FACE) if not old.Contains(face)]):
-                return unifier.Shape(), [*histories, unifier.History()]
-    return shape, []
-
-
-def _are_sound(faces: list[Any]) -> bool:
-    curved = [face for face in faces if BRepAdaptor_Surface(face, False).GetType() != GeomAbs_Plane]
-    return not curved or BRepCheck_Analyzer(compound(curved)).IsValid()
 
 
 def _operands(steps: list[Step]) -> list[TopoDS_Shape]:

@@ -10,20 +10,16 @@ from contextlib import contextmanager
 from typing import Any
 
 from OCP.BRep import BRep_Builder, BRep_Tool
-from OCP.BRepAdaptor import BRepAdaptor_Surface
 from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy
 from OCP.BRepTools import BRepTools_ReShape
-from OCP.GeomAbs import GeomAbs_Cylinder, GeomAbs_Plane
 from OCP.ShapeFix import ShapeFix_ShapeTolerance
 from OCP.TopAbs import TopAbs_FORWARD
 from OCP.TopoDS import TopoDS_Shape
 
 from occbridge.kernel import cells, compound
 
-from .cells import EDGE, FACE, VERTEX, ShapeCells, children
+from .cells import EDGE, VERTEX, children
 from .step import Step
-
-_ALIKE = 1e-5  # looser than the kernel's own test, so that no merge is missed
 
 
 def copies_of(*steps: Step) -> list[TopoDS_Shape]:
@@ -71,24 +67,3 @@ class Tolerances:
         for cell, value in changed:
             ShapeFix_ShapeTolerance().SetTolerance(cell, value, cell.ShapeType())
         return [cell for cell, _ in changed]
-
-
-def edges_of_curved_merges(shape: TopoDS_Shape) -> list[TopoDS_Shape]:
-    """Merging curved faces writes the surface that stays into the edges of the others."""
-    surfaces = [(face, BRepAdaptor_Surface(face, False)) for face in cells(shape, FACE)]
-    curved = [(face, surface) for face, surface in surfaces if surface.GetType() != GeomAbs_Plane]
-    region = ShapeCells(compound(face for face, _ in curved))
-    merging = set()
-    for edge in range(region.count(EDGE)):
-        faces = region.above(EDGE, edge, FACE)
-        if len(faces) > 1 and _may_merge(curved[faces[0]][1], curved[faces[1]][1]):
-            merging.update(faces)
-    return cells(compound(curved[face][0] for face in sorted(merging)), EDGE)
-
-
-def _may_merge(first: Any, second: Any) -> bool:
-    kinds = {first.GetType(), second.GetType()}
-    if kinds == {GeomAbs_Cylinder}:
-        one, other = first.Cylinder(), second.Cylinder()
-        return abs(one.Radius() - other.Radius()) < _ALIKE and one.Axis().IsParallel(other.Axis(), _ALIKE)
-    return len(kinds) == 1 or any("Surface" in kind.name for kind in kinds)  # a swept one can be a cylinder

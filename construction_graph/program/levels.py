@@ -14,6 +14,7 @@ from .expressions import Expression, Values
 
 # What lies at the far end of a dimension, by the dimension's word and its sign.
 _ENDS = {"thickness": ("top", "bottom"), "height": ("top", "bottom"), "step": ("shoulder", "shoulder")}
+_POSITION = re.compile(r"_[xyz](_\d+)?$")
 _DIMENSION = re.compile(r"(.+?)_([a-z]+)(_\d+)?")
 
 
@@ -22,7 +23,7 @@ def with_levels(
 ) -> tuple[list[model.Operation], dict[str, Expression]]:
     """The operations written through named levels, and each level through the ones before it."""
     age = {name: number for number, name in enumerate(values)}
-    uses = Counter(_upright(own, age) for own in expressions_in(operations) if len(own.terms) > 1)
+    uses = Counter(_upright(own, age, values) for own in expressions_in(operations) if len(own.terms) > 1)
     levels, written = dict[str, Expression](), dict[str, Expression]()
     for level in sorted(uses, key=lambda level: (max(age[name] for name, _ in level.terms), _length(level))):
         short = _shortened(level, levels)
@@ -55,10 +56,10 @@ def _length(expression: Expression) -> int:
     return len(expression.terms) + bool(expression.constant)
 
 
-def _upright(expression: Expression, age: dict[str, int]) -> Expression:
+def _upright(expression: Expression, age: dict[str, int], values: Values) -> Expression:
     """The same for a sum in any order and for its opposite."""
     terms = tuple(sorted(expression.terms, key=lambda term: age[term[0]]))
-    return Expression(expression.constant, terms) * (1 if terms[0][1] > 0 else -1)
+    return Expression(expression.constant, terms) * (1 if expression(values) > 0 else -1)
 
 
 def _shortened(expression: Expression, levels: dict[str, Expression]) -> Expression:
@@ -77,8 +78,8 @@ def _shortened(expression: Expression, levels: dict[str, Expression]) -> Express
 
 
 def _name(level: Expression, age: dict[str, int], taken: set[str]) -> str:
-    """After its newest dimension, which is the one that leads to it."""
-    newest, factor = max(level.terms, key=lambda term: age[term[0]])
+    """After its newest size, which is the one that leads to it."""
+    newest, factor = max(level.terms, key=lambda term: (not _POSITION.search(term[0]), age[term[0]]))
     owner, word, _ = found.groups() if (found := _DIMENSION.fullmatch(newest)) else (newest, "", "")
     name = f"{owner}_{_ENDS.get(word, ('end', 'start'))[factor < 0]}"
     return next(own for own in (name, *(f"{name}_{n}" for n in range(2, len(taken) + 3))) if own not in taken)

@@ -31,7 +31,7 @@ def search(space: Space, taste: Taste, earlier: Sequence[Block | Taper] = ()) ->
     """Blocks that agree with every witness, and with fresh ones, as far as any can."""
     blocks = list(earlier)
     for _ in range(_ROUNDS):
-        peeling = Peeling(space, taste, space.around(space.unfit))
+        peeling = Peeling(space, taste, space.around(space.unfit) | space.doubted)
         peeling.keep(blocks[::-1])
         if taste.features_first and not blocks:
             for feature, (faces, adds) in enumerate(features(space.target)):
@@ -39,8 +39,10 @@ def search(space: Space, taste: Taste, earlier: Sequence[Block | Taper] = ()) ->
         peeling.run()
         tidying = Tidying(space, peeling.blocks[::-1], ~peeling.waived)
         blocks, face = tidying.run(), space.witnesses.face
-        lost = np.flatnonzero(~tidying.counted & (face >= 0))
+        lost = np.flatnonzero(~tidying.counted & ~space.doubted & (face >= 0))
         lost = lost[~space.oracle.slivers.are_near(space.witnesses.points[lost])]
+        if len(lost) and not space.clock.is_up and space.doubt_around(lost):
+            return search(space, taste)
         unexplained = np.bincount(face[lost], minlength=len(space.target)) > 0
         wrong = _counterexamples(space, blocks, unexplained)
         if len(wrong.points) == 0 or space.clock.is_up:

@@ -5,6 +5,8 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
+from occbridge.arrays import in_box
+
 from ..clock import Clock
 from .family import Block, Family
 from .projection import project
@@ -20,6 +22,7 @@ class Space:
     def __init__(self, target: Target, clock: Clock) -> None:
         self.target, self.oracle, self.clock = target, Oracle(target), clock
         self.witnesses = self.oracle.on_faces(_ON_FACES)
+        self.doubted = np.zeros(0, bool)  # the witnesses that no longer count
         self.families: list[Family] = []
         for sweep in [*extrusions(target), *revolutions(target)]:
             if not clock.is_up and (projection := project(target, sweep)):
@@ -44,8 +47,25 @@ class Space:
 
     def add(self, witnesses: Witnesses) -> None:
         self.witnesses += witnesses
+        self.doubted = np.pad(self.doubted, (0, len(self) - len(self.doubted)))
         for family in self.families:
             family.admit(self.witnesses.points)
+
+    def doubt_around(self, lost: np.ndarray) -> bool:
+        """Once, where faces that fit cannot be made: set aside the witnesses nearby that may be wrong.
+
+        One wrong witness can bar every block that would make a face, and those lie close to two faces.
+        """
+        if self.unfit.any() or self.doubted.any():
+            return False
+        target, (points, _, face) = self.target, self.witnesses
+        rows = np.concatenate(
+            [in_box(points, target.low[own], target.high[own]) for own in np.unique(face[lost])]
+        )
+        rows = np.unique(rows[face[rows] >= 0])
+        rows = rows[self.oracle.are_beside_others(points[rows], face[rows])]
+        self.doubted[rows] = self.doubted[rows ^ 1] = True
+        return len(rows) > 0
 
     def cover(self, block: Block | Taper) -> np.ndarray:
         """Which witnesses are in a block."""

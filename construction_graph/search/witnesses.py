@@ -13,9 +13,10 @@ from OCP.IntTools import IntTools_FClass2d
 from OCP.TopAbs import TopAbs_IN, TopAbs_REVERSED
 from scipy.spatial import cKDTree
 
-from occbridge.arrays import dot, groups, spread_along, unit
+from occbridge.arrays import dot, groups, max_by, spread_along, unit
 from occbridge.motions import move, turn
 from occbridge.proximity import Proximity
+from occbridge.surfaces import Kind
 
 from .slivers import Slivers
 from .target import Target
@@ -46,7 +47,10 @@ class Oracle:
     def __init__(self, target: Target) -> None:
         self.target, self.dice = target, np.random.default_rng(0)
         self._triangles = groups(np.append(target.mesh.faces, len(target.analysis.part.faces)), least=0)[:-1]
-        self.slivers = Slivers(target)
+        self.slivers, edges = Slivers(target), target.boundary.edge_pieces
+        # By face: how far its neighbours may reach past it, in a file whose edges are only approximate.
+        slack = max_by(target.boundary.face_of[edges.use_face], edges.slack[edges.use_edge], len(target))
+        self._slack = np.minimum(slack, 2 * target.deflection)
         self._tools = cache(self._face_tools)
         free = np.flatnonzero(~target.surfaces.analytic[target.boundary.face_of])
         self._free_points, self._free_normals = self._sample(free, np.full(len(free), 150))[:2]
@@ -115,6 +119,14 @@ class Oracle:
         doubted = rows[boxed][np.fromiter(gaps, float) < reach]
         return witnesses.where(np.flatnonzero(~np.isin(np.arange(len(witnesses.face)) // 2, doubted // 2)))
 
+    def are_beside_others(self, points: np.ndarray, faces: np.ndarray) -> np.ndarray:
+        """Which points of faces are within the mesh's error of a face on another surface."""
+        target, found = self.target, np.zeros(len(points), bool)
+        for face, rows in self._near_faces(points, 0):
+            rows = rows[target.boundary.super_face[faces[rows]] != target.boundary.super_face[face]]
+            found[rows] |= np.abs(target.surfaces[face].distance(points[rows])) < 2 * target.deflection
+        return found
+
     def _free(self, points: np.ndarray, inside: np.ndarray) -> Witnesses:
         """Witnesses on no face. An even number of them keeps later pairs on even rows."""
         rows = np.flatnonzero(~self.slivers.contain(points, inside))
@@ -142,13 +154,18 @@ class Oracle:
         for face, rows in self._near_faces(points, 0):
             surface, rows = target.surfaces[face], rows[faces[rows] != face]
             gap = np.abs(surface.distance(points[rows]))
-            rows, gap = (
-                rows[gap < (OFFSET + 1) * target.tolerance],
-                gap[gap < (OFFSET + 1) * target.tolerance],
+            is_near = gap < (OFFSET + 1) * target.tolerance + self._slack[face]
+            rows, gap, own = rows[is_near], gap[is_near], faces[rows[is_near]]
+            # Back to back, two faces either share their surface or touch, and then leave no room between them.
+            shared = (target.surfaces.kind[own] == surface.kind) & (
+                (surface.kind == Kind.PLANE)
+                | (
+                    (target.surfaces.radius[own] == surface.radius)
+                    & (target.surfaces.sense[own] != surface.sense)
+                )
             )
-            same = (gap <= target.tolerance) & (
-                np.abs(dot(surface.normal(points[rows]), normals[rows])) > 1 - 1e-6
-            )
+            cosine = dot(surface.normal(points[rows]), normals[rows])
+            same = (gap <= target.tolerance) & (np.where(shared, np.abs(cosine), cosine) > 1 - 1e-6)
             clear[rows[~same]] = False
         return clear
 
