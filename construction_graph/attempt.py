@@ -79,7 +79,6 @@ def tried(
     drafting, hazards = assembly.draft_blends(candidate.networks), Hazards()
     target, graph = candidate.steps.space.target, assembly.graph(whole=True)
     work = partial(try_features, target, graph, features, drafting, hazards, record=record)
-    clock = clock if clock.left < 20 else clock.share(0.7)
     while True:
         try:
             return isolated(work, clock.left)

@@ -37,7 +37,6 @@ TASTES = {
 _FIRST_LOOK = 2.0  # seconds of searching before the first trial; further tastes wait for a failure
 _FIRST_TASTES = 4
 _MOST_REPAIRS = 3
-_MOST_STRAYS = 250  # more than these come from a boolean that went wrong, not from the search
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +79,7 @@ class Candidates:
         self._simple = [network for network in networks if network.is_simple]
         self._queue: list[Candidate] = []
         self._tried: set[tuple[float, ...]] = set()
+        self.trial_seconds = 0.0  # what a trial takes; a search that leaves less time is of no use
 
     def __iter__(self) -> Iterator[Candidate]:
         look = Clock(min(_FIRST_LOOK, self._clock.left / 10))
@@ -87,7 +87,7 @@ class Candidates:
         for _ in range(_FIRST_TASTES - 1):
             if self._tastes and not look.is_up:
                 self._search(self._tastes.pop(0))
-        while not self._clock.is_up or not self._tried:
+        while self._clock.left > self.trial_seconds or not self._tried:
             # One that leaves faces unexplained is worth a trial only while there is no result at all.
             fresh = [
                 c
@@ -109,7 +109,7 @@ class Candidates:
         if candidate.repairs >= _MOST_REPAIRS or (candidate.rank[0] and verdict.missed):
             return
         strays = move(self._space.target.into_frame, verdict.strays)
-        fresh = self._space.oracle.at_faults(strays) if 0 < len(strays) <= _MOST_STRAYS else None
+        fresh = self._space.oracle.at_faults(strays) if len(strays) else None
         if fresh and (candidate.steps.contain(fresh.points) != fresh.inside).any():
             self._space.add(fresh)
             self._search(candidate.taste, candidate)
@@ -126,7 +126,7 @@ class Candidates:
                 yield candidate
 
     def _search(self, taste: Taste, earlier: Candidate | None = None) -> None:
-        self._space.clock = self._clock.share(0.5)
+        self._space.clock = Clock(0.5 * (self._clock.left - self.trial_seconds))
         finding = search(self._space, taste, earlier.finding.blocks if earlier else ())
         steps = grouped(self._space, finding.blocks)
         if steps.steps and steps.steps[0].adds:

@@ -42,7 +42,9 @@ def outcomes(analysis: Analysis, prefer: str, clock: Clock) -> Iterator[Outcome]
                 return
             if best is None or attempt.shortfall < best.shortfall:
                 yield (best := attempt).outcome
-            failed = _blamed(attempt)
+            if clock.left < attempt.seconds:  # what is left serves the remainder better than half a trial
+                return
+            failed, candidates.trial_seconds = _blamed(attempt), attempt.seconds
             if any(network in peeled for network in failed):
                 failures.append([network for network in failed if network in peeled])
                 # Another tree may take these blends, and reads better than one that makes them as slivers.
@@ -52,8 +54,8 @@ def outcomes(analysis: Analysis, prefer: str, clock: Clock) -> Iterator[Outcome]
                     break
             if not failed:
                 candidates.learn(candidate, attempt.trial.verdict)
-            if clock.is_up:
-                return
+        if best and clock.left < 2 * best.seconds:
+            return
         lost = min(failures, key=len, default=None)
         fewer = [network for network in peeled if network not in lost] if lost else []
         # After one retry, go without blends wherever primitives could make those faces as well.

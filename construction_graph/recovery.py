@@ -129,7 +129,7 @@ def recover(
             (),
             _interfaces(best.graph, clock) if prefer == "additive" else None,
         )
-    graph, is_local = with_remainder(best, analysis, clock)
+    graph, is_local = with_remainder(best, analysis, clock.share(0.95))
     reason = best.fault + "; the remainder is the whole part" * (not is_local)
     return Recovery(analysis, graph, False, reason, best.unexplained)
 

@@ -14,6 +14,7 @@ from OCP.gp import gp_Pnt
 from OCP.TopoDS import TopoDS_Shape
 
 import naming
+from occbridge.arrays import norm
 from occbridge.isolation import Aborted, isolated
 from occbridge.kernel import cells, common, compound
 from occbridge.mesh import tessellate
@@ -52,7 +53,7 @@ def with_remainder(outcome: Outcome, analysis: Analysis, clock: Clock) -> tuple[
             if found := isolated(work, 0.7 * clock.left):
                 solids = {remainder: from_text(text) for remainder, text in found[0].items()}
                 return _finished(graph, solids, found[1]), True
-    reach = 10 * analysis.part.size + float(np.abs(Part(original)._edges.vertices).max())
+    reach = 2 * analysis.part.size + float(norm(analysis.part._middle - graph.placement[:, 3]))
     return _finished(graph, {CUT: _box(np.array([[-reach] * 3, [reach] * 3])), ADD: original}, ()), False
 
 

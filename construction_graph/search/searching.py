@@ -15,7 +15,7 @@ from .tapers import Taper, primitive_of
 from .tidying import Tidying
 from .witnesses import OFFSET, Witnesses
 
-_ROUNDS = 16
+_ROUNDS = 30
 _MOST_NEW = 400
 _BY_VOXEL = 60_000  # the most pairs of points on the sides of voxels, in one round
 

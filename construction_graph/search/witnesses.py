@@ -24,7 +24,7 @@ from .target import Target
 OFFSET = 3  # tolerances from a face to its witnesses
 _RIM = 3  # deflections from an edge, within which a sharp notch can hold a witness
 _LEAST_PER_FACE = 10
-_MOST_FAULTS = 24
+_MOST_FAULTS = 50
 
 
 class Witnesses(NamedTuple):
