@@ -156,7 +156,7 @@ class Oracle:
             gap = np.abs(surface.distance(points[rows]))
             is_near = gap < (OFFSET + 1) * target.tolerance + self._slack[face]
             rows, gap, own = rows[is_near], gap[is_near], faces[rows[is_near]]
-            # Back to back, two faces either share their surface or touch, and then leave no room between them.
+            # Back to back, two faces share their surface, or touch and leave no room between them.
             shared = (target.surfaces.kind[own] == surface.kind) & (
                 (surface.kind == Kind.PLANE)
                 | (
