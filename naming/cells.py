@@ -12,11 +12,10 @@ from OCP.TopExp import TopExp
 from OCP.TopoDS import TopoDS_Iterator, TopoDS_Shape
 
 from occbridge.kernel import (
+    CELL_CASTS,
     CELL_TYPES,
+    AncestorMap,
     ShapeIndex,
-    as_edge,
-    as_face,
-    as_solid,
     as_vertex,
     explore,
     members,
@@ -24,12 +23,10 @@ from occbridge.kernel import (
 )
 
 from .changes import NONE, NOUNS, Address
-from .compat import AncestorMap
 
 DIMENSIONS = range(4)
 VERTEX, EDGE, FACE, SOLID = DIMENSIONS
 DIMENSION_OF = {kind: dimension for dimension, kind in enumerate(CELL_TYPES)}
-_CASTS = (as_vertex, as_edge, as_face, as_solid)
 
 
 class ShapeCells:
@@ -56,7 +53,7 @@ class ShapeCells:
         return np.arange(self.count(dimension))
 
     def cell(self, dimension: int, number: int) -> Any:
-        return _CASTS[dimension](self.index(dimension).FindKey(number + 1))
+        return CELL_CASTS[dimension](self.index(dimension).FindKey(number + 1))
 
     def each(self, dimension: int) -> Iterator[TopoDS_Shape]:
         return map(self.index(dimension).FindKey, range(1, self.count(dimension) + 1))
@@ -115,4 +112,5 @@ def children(shape: TopoDS_Shape) -> Iterator[TopoDS_Shape]:
 def own_handle(shape: TopoDS_Shape) -> TopoDS_Shape:
     """The same shape, but safe from a move in place of the given one, as build123d and CadQuery do."""
     other = shape.Oriented(shape.Orientation())
-    return _CASTS[DIMENSION_OF[shape.ShapeType()]](other) if shape.ShapeType() in DIMENSION_OF else other
+    dimension = DIMENSION_OF.get(shape.ShapeType())
+    return other if dimension is None else CELL_CASTS[dimension](other)

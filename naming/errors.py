@@ -25,13 +25,18 @@ class FormatError(OccbridgeError, ValueError):
     """A stored reference or board is malformed, or has a newer format than this release reads."""
 
 
+def is_from_kernel(error: Exception) -> bool:
+    """OCP's exceptions share no base class of their own."""
+    return type(error).__module__.startswith("OCP")
+
+
 @contextmanager
 def attempting(id: str, task: str) -> Iterator[None]:
     """Turn what the kernel throws during a task into an `OperationError`."""
     try:
         yield
-    except Exception as error:  # OCP's exceptions share no base class of their own
-        if not type(error).__module__.startswith("OCP"):
+    except Exception as error:
+        if not is_from_kernel(error):
             raise
         raise OperationError(
             id, f"the kernel cannot {task} ({str(error).strip() or type(error).__name__})"

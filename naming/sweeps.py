@@ -12,14 +12,13 @@ from OCP.BRepPrimAPI import BRepPrimAPI_MakePrism, BRepPrimAPI_MakeRevol
 from OCP.TopAbs import TopAbs_WIRE
 from OCP.TopoDS import TopoDS_Shape
 
-from occbridge.kernel import cells, explore, index_of, shape_list
+from occbridge.kernel import as_wire, cells, explore, index_of, shape_list
 
 from .appearance import volume
 from .arguments import as_axis, as_vector, nonzero
 from .body import Body, steps_of
 from .built import Built, result_of, valid
 from .cells import EDGE, FACE, SOLID, VERTEX
-from .compat import as_wire
 from .errors import OperationError, attempting
 from .shielding import copies_of
 from .step import Step

@@ -22,6 +22,7 @@ from occbridge.kernel import members
 
 from .cells import DIMENSION_OF, DIMENSIONS, EDGE, FACE, SOLID, VERTEX, ShapeCells
 from .changes import NONE, Address
+from .errors import is_from_kernel
 
 
 @dataclass
@@ -122,7 +123,7 @@ def _ask(question: Any, cell: TopoDS_Shape, result: ShapeCells) -> list[Address]
     try:
         answer = question(cell)
     except Exception as error:  # a builder throws when asked about a cell that it has not met
-        if not type(error).__module__.startswith("OCP"):
+        if not is_from_kernel(error):
             raise
         return []
     shapes = [answer] if isinstance(answer, TopoDS_Shape) else members(answer)

@@ -19,6 +19,7 @@ try:
 
     ShapeList = _collections.List_TopoDS_Shape
     ShapeIndex = _collections.IndexedMap_TopoDS_Shape_TopTools_ShapeMapHasher
+    AncestorMap = _collections.IndexedDataMap_TopoDS_Shape_List_TopoDS_Shape_TopTools_ShapeMapHasher
     LabelSequence = _collections.Sequence_TDF_Label
     StringMap = _collections.DataMap_TCollection_AsciiString_TCollection_AsciiString
     PointArray = _collections.Array1_gp_Pnt
@@ -29,6 +30,7 @@ except ImportError:  # OCP 7.9
 
     ShapeList = TopTools.TopTools_ListOfShape
     ShapeIndex = TopTools.TopTools_IndexedMapOfShape
+    AncestorMap = TopTools.TopTools_IndexedDataMapOfShapeListOfShape
     LabelSequence = TDF.TDF_LabelSequence
     StringMap = Resource.Resource_DataMapOfAsciiStringAsciiString
     PointArray = TColgp.TColgp_Array1OfPnt
@@ -36,11 +38,11 @@ except ImportError:  # OCP 7.9
     IntegerArray = TColStd.TColStd_Array1OfInteger
 
 CELL_TYPES = (TopAbs_VERTEX, TopAbs_EDGE, TopAbs_FACE, TopAbs_SOLID)
-_CASTS = tuple(
+as_vertex, as_edge, as_wire, as_face, as_solid = (
     getattr(TopoDS, name, None) or getattr(TopoDS, f"{name}_s")
-    for name in ("Vertex", "Edge", "Face", "Solid")
+    for name in ("Vertex", "Edge", "Wire", "Face", "Solid")
 )
-as_vertex, as_edge, as_face, as_solid = _CASTS
+CELL_CASTS = (as_vertex, as_edge, as_face, as_solid)
 
 
 def unwrap(shape: Any) -> TopoDS_Shape:
@@ -62,7 +64,7 @@ def index_of(shape: TopoDS_Shape, dimension: int) -> Any:
 
 def cells(shape: TopoDS_Shape, dimension: int) -> list[Any]:
     """Each vertex (0), edge (1), face (2) or solid (3) of a shape once, in the kernel's order."""
-    index, cast = index_of(shape, dimension), _CASTS[dimension]
+    index, cast = index_of(shape, dimension), CELL_CASTS[dimension]
     return [cast(index.FindKey(number)) for number in range(1, index.Extent() + 1)]
 
 
@@ -97,12 +99,15 @@ def compound(shapes: Iterable[TopoDS_Shape]) -> TopoDS_Compound:
     return whole
 
 
-def common(shapes: Iterable[TopoDS_Shape], tools: Iterable[TopoDS_Shape]) -> TopoDS_Shape:
+def common(
+    shapes: Iterable[TopoDS_Shape], tools: Iterable[TopoDS_Shape], tolerance: float = 0.0
+) -> TopoDS_Shape:
     """What shapes and tools share, with no history and the inputs unchanged; empty if the kernel fails."""
     builder = BRepAlgoAPI_Common()
     builder.SetArguments(shape_list(shapes))
     builder.SetTools(shape_list(tools))
     builder.SetNonDestructive(True)
+    builder.SetFuzzyValue(tolerance)
     builder.Build()
     return builder.Shape() if builder.IsDone() else compound([])
 

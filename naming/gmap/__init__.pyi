@@ -1,11 +1,9 @@
-from .board import MapBoard as MapBoard
 from .board import compare as compare
 from .errors import MapError as MapError
 from .files import read_mesh as read_mesh
 from .files import write_mesh as write_mesh
 from .map import Cell as Cell
 from .map import GMap as GMap
-from .polygons import Polygons as Polygons
 from .polygons import from_polygons as from_polygons
 from .polygons import to_polygons as to_polygons
 from .shapes import from_shape as from_shape

@@ -18,11 +18,12 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial import cKDTree
 
 from occbridge.arrays import cross, groups, norm, perpendicular, unit
-from occbridge.kernel import as_edge, as_face, compound, unwrap
+from occbridge.kernel import as_edge, as_face, compound, explore, unwrap
 from occbridge.text import triple
 
-from ..cells import EDGE, FACE, SOLID, VERTEX, ShapeCells, explore
+from ..cells import EDGE, FACE, SOLID, VERTEX, ShapeCells
 from ..changes import NONE
+from .embedding import POSITION
 from .errors import MapError
 from .map import GMap
 from .polygons import rings
@@ -55,9 +56,7 @@ def traced(cells: ShapeCells) -> tuple[GMap, np.ndarray]:
 
     Even darts run the way of their face when that is taken forward.
     """
-    points = np.array(
-        [BRep_Tool.Pnt_s(cells.cell(VERTEX, n)).Coord() for n in cells.numbers(VERTEX).tolist()]
-    )
+    points = cells.points
     boundaries: dict[int, list[_Side]] = {}
     sides: list[tuple[int, ...]] = []
     following: list[int] = []
@@ -84,7 +83,7 @@ def traced(cells: ShapeCells) -> tuple[GMap, np.ndarray]:
         for other in others:
             gmap._link(3, 2 * first + darts, 2 * other + darts)
     numbers = np.column_stack([vertices, *(np.repeat(n, 2) for n in (np.maximum(edge, NONE), faces, solids))])
-    gmap.embed("position", VERTEX, points[vertices[gmap.cells(VERTEX)]])
+    gmap.embed(POSITION, VERTEX, points[vertices[gmap.cells(VERTEX)]])
     curved = {face: _is_curved(cells, face, own) for face, own in boundaries.items()}
     gmap.embed(CURVED, FACE, [curved[face] for face in numbers[gmap.cells(FACE), FACE].tolist()])
     return gmap, numbers
@@ -101,7 +100,7 @@ def _sew_edges(gmap: GMap, cells: ShapeCells, sides: np.ndarray) -> None:
             continue
         along, against = (uses[(reversed_[uses] != forward[uses]) == way] for way in (True, False))
         if solids[uses[0]] == NONE or len(along) != len(against):
-            place = triple(BRep_Tool.Pnt_s(cells.cell(VERTEX, int(sides[uses[0], 1]))).Coord())
+            place = triple(cells.points[sides[uses[0], 1]])
             raise MapError(
                 f"the shape is not manifold: {len(uses)} faces share the edge that ends at {place}"
             )

@@ -6,11 +6,10 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from OCP.BRepAlgoAPI import BRepAlgoAPI_Common
 from OCP.gp import gp_Pnt
 from OCP.TopAbs import TopAbs_IN
 
-from occbridge.kernel import cells, shape_list
+from occbridge.kernel import cells, common
 
 from ..appearance import measure
 from ..cells import FACE
@@ -61,12 +60,5 @@ class _Sampler:
 
 def _share_area(first: Any, second: Any, tolerance: float) -> bool:
     """Exactly, for the slivers that samples miss."""
-    builder = BRepAlgoAPI_Common()
-    builder.SetArguments(shape_list([first]))
-    builder.SetTools(shape_list([second]))
-    builder.SetNonDestructive(True)
-    builder.SetFuzzyValue(tolerance)
-    builder.Build()
-    return builder.IsDone() and any(
-        measure(face, FACE)[3] > 10 * tolerance for face in cells(builder.Shape(), FACE)
-    )
+    shared = cells(common([first], [second], tolerance), FACE)
+    return any(measure(face, FACE)[3] > 10 * tolerance for face in shared)

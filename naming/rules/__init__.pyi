@@ -1,10 +1,8 @@
 from .errors import InferenceError as InferenceError
 from .errors import MatchError as MatchError
 from .errors import RuleError as RuleError
-from .events import Forecast as Forecast
 from .folding import fold as fold
 from .folding import fold_rules as fold_rules
-from .inference import Inference as Inference
 from .inference import infer as infer
 from .placement import Placement as Placement
 from .placement import Term as Term

@@ -18,8 +18,7 @@ from parts import box, rod
 import naming
 from naming.appearance import measure
 from naming.cells import DIMENSION_OF
-from naming.compat import as_wire
-from occbridge.kernel import cells
+from occbridge.kernel import as_wire, cells
 
 Z_AXIS = ((0, 0, 0), (0, 0, 1))
 RECTANGLE = [(0, 0), (40, 0), (40, 20), (0, 20)]
