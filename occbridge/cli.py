@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from .errors import OccbridgeError
+from .errors import OccbridgeError, cause_of
 from .text import printable
 
 COMMANDS = "occbridge.commands"
@@ -48,9 +48,8 @@ def application() -> typer.Typer:
         except Exception as error:  # one broken plug-in must not take the others along
             command = _unavailable(entry.name, error)
         summary = (command.__doc__ or "").strip().partition("\n")[0]  # or the list would cut it short
-        app.command(entry.name, short_help=summary, hidden=entry.value in listed)(
-            command
-        )  # an alias is hidden
+        is_alias = entry.value in listed
+        app.command(entry.name, short_help=summary, hidden=is_alias)(command)
         listed.add(entry.value)
     return app
 
@@ -61,6 +60,6 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     try:
         application()()
-    except OccbridgeError as error:
-        print(f"occbridge: {printable(error)}", file=sys.stderr)
+    except Exception as error:
+        print(f"occbridge: {printable(cause_of(error))}", file=sys.stderr)
         sys.exit(1)

@@ -39,6 +39,7 @@ class Document:
     path: Path
     parts: tuple[Part, ...]
     _remarks: tuple[str, ...] = field(default=(), repr=False)
+    _references: tuple[Path, ...] = field(default=(), repr=False)
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -63,7 +64,7 @@ def read(
     remarks += [
         f"{new.name} was inside out, and is turned" for old, new in zip(found, parts) if new is not old
     ]
-    return Document(path, parts, tuple(remarks))
+    return Document(path, parts, tuple(remarks), tuple(contents.references))
 
 
 def as_part(source: PartLike) -> Part:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import hashlib
+import os
 import re
 import secrets
+import shutil
 import sys
 import unicodedata
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from .errors import OccbridgeError
@@ -22,18 +24,27 @@ _MODULES = {name.lower() for name in sys.stdlib_module_names} | {"build123d", "n
 def replacing(path: Path) -> Iterator[Path]:
     """A scratch file that takes the place of `path` once the block has ended well."""
     try:
-        if path.exists() and not path.is_file():
-            raise OccbridgeError(f"cannot write {path}: it is a {'folder' if path.is_dir() else 'device'}")
-        target = path.resolve()  # a link stays a link
+        if path.exists():
+            _check_replaceable(path)
+        target = Path(os.path.realpath(path))  # a link stays a link
         scratch = target.with_name(f".occbridge-{secrets.token_hex(6)}.tmp")
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
             yield scratch
+            with suppress(OSError):  # the file is new, or its file system has no permissions
+                shutil.copymode(target, scratch)
             scratch.replace(target)
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:
         raise OccbridgeError(f"cannot write {path}: {error.strerror or error}") from error
+
+
+def _check_replaceable(path: Path) -> None:
+    if not path.is_file():
+        raise OccbridgeError(f"cannot write {path}: it is a {'folder' if path.is_dir() else 'device'}")
+    if not (path.stat().st_mode & 0o222 and os.access(path, os.W_OK)):  # a rename would not ask
+        raise OccbridgeError(f"cannot write {path}: it is write-protected")
 
 
 def write_text(path: Path, text: str) -> None:
@@ -65,15 +76,15 @@ def record_unedited(path: Path) -> None:
     write_text(_record_of(path), _digest(path))
 
 
-def check_unedited(path: Path) -> None:
+def check_unedited(path: Path, remedy: str = "--force overwrites it") -> None:
     """Refuse a file that holds anything but what was last recorded for it."""
     record = _record_of(path)
     if not path.is_file():
         return
     if not record.is_file():
-        raise OccbridgeError(f"{path} was not written by this command, and is kept; --force overwrites it")
+        raise OccbridgeError(f"{path} was not written by this command, and is kept; {remedy}")
     if record.read_text("ascii", "replace") != _digest(path):
-        raise OccbridgeError(f"{path} has been edited, and is kept; --force overwrites it")
+        raise OccbridgeError(f"{path} has been edited, and is kept; {remedy}")
 
 
 def _record_of(path: Path) -> Path:

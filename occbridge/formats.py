@@ -122,7 +122,9 @@ def _unpacked(data: bytes, limits: Limits) -> bytes:
             return _at_most(archive.open(member), limits)
     except NotImplementedError:
         raise ReadError("the zip archive uses a rare compression; unpack it first") from None
-    except (EOFError, OSError, ValueError, zlib.error, zipfile.BadZipFile):
+    except (ReadError, MemoryError):
+        raise
+    except Exception:  # each compression has errors of its own
         raise ReadError("the compressed file is cut off or damaged") from None
 
 

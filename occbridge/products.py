@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
+from pathlib import Path
 from typing import NamedTuple
 
 from OCP.TopLoc import TopLoc_Location
@@ -18,6 +19,7 @@ class Contents(NamedTuple):
     products: list[tuple[str, TopoDS_Shape]]  # each occurrence of a product, placed, with its name
     entity_numbers: Mapping[int, int] | None = None  # of a STEP file's faces, by their `identity`
     warnings: Sequence[str] = ()
+    references: Sequence[Path] = ()  # the other files that an assembly names, found or not
 
 
 def identity(shape: TopoDS_Shape) -> int:

@@ -23,14 +23,18 @@ _FILE_NAMES = (
 _ESCAPE = re.compile(r"\\X2\\((?:[0-9A-F]{4})+)\\X0\\|\\X\\([0-9A-F]{2})")
 
 
-def check_references(data: bytes, path: Path, limits: Limits) -> list[str]:
-    """Refuse an assembly that passes the limits, in any of its files. Return those that are of no use."""
+def check_references(data: bytes, path: Path, limits: Limits) -> tuple[list[Path], list[str]]:
+    """Refuse an assembly that passes the limits, in any of its files.
+
+    Return the files that it refers to, and the names of those that are of no use.
+    """
+    named: set[Path] = set()
     waiting, numbers, usages, missing = [(path, data)], {path.resolve(): 0}, [], []
     while waiting:
         file, text = waiting.pop()
         check_structure([(int(outer), int(inner)) for outer, inner in _USAGE.findall(text)], limits)
         for name in _file_names(text):
-            other = file.parent / name
+            named.add(other := file.parent / name)
             if not os.path.exists(other):  # noqa: PTH110 (Path.exists raises for an impossible name)
                 missing.append(name)
                 continue
@@ -46,7 +50,7 @@ def check_references(data: bytes, path: Path, limits: Limits) -> list[str]:
                     missing.append(name)
             usages.append((numbers[file.resolve()], numbers[other.resolve()]))
     check_structure(usages, limits)
-    return sorted(set(missing))
+    return sorted(named), sorted(set(missing))
 
 
 def _file_names(text: bytes) -> list[str]:

@@ -49,7 +49,7 @@ _LONGEST_TRIAL = 86_400  # seconds, where the limit on time is lifted
 
 def read_step(data: bytes, path: Path, limits: Limits, encoding: str | None) -> Contents:
     """Translate a STEP file's bytes, in any unit, to millimetres. Other files are sought beside `path`."""
-    missing = check_references(data, path, limits)
+    references, missing = check_references(data, path, limits)
     data, warnings = names_in_utf8(data, encoding)
     reader = _parsed(data, path)
     document = TDocStd_Document(TCollection_ExtendedString("BinXCAF"))
@@ -67,7 +67,14 @@ def read_step(data: bytes, path: Path, limits: Limits, encoding: str | None) -> 
     numbers, lost = _entity_numbers(reader.ChangeReader(), data)
     if lost:
         warnings.append(f"{counted(len(lost), 'face')} cannot be read: {listed([f'#{n}' for n in lost])}")
-    return Contents(list(_products(document)), numbers, warnings)
+    if numbers and b"GLOBAL_UNIT_ASSIGNED_CONTEXT" not in data:
+        warnings.append("the file states no unit, and is taken as millimetres")
+    products = list(_products(document))
+    # The kernel passes over an external file that it cannot parse, and leaves its component empty.
+    empty = [name for name, shape in products if not shape.NbChildren()] if references else []
+    if len(set(empty)) > len(missing):
+        warnings.append(f"nothing could be read of these components: {listed(sorted(set(empty)))}")
+    return Contents(products, numbers, warnings, references)
 
 
 def _parsed(data: bytes, path: Path) -> STEPCAFControl_Reader:
@@ -207,8 +214,9 @@ def _regularity_unencoded() -> Iterator[None]:
 
 def write_step(shape: TopoDS_Shape, path: Path) -> None:
     silence()
-    writer = STEPControl_Writer()
+    writer, text = STEPControl_Writer(), io.BytesIO()  # the kernel opens only paths that are UTF-8
+    transferred = writer.Transfer(shape, STEPControl_AsIs) == IFSelect_RetDone
+    if not transferred or writer.WriteStream(text) != IFSelect_RetDone:
+        raise OccbridgeError(f"cannot write {path}: the kernel cannot translate the shape")
     with replacing(path) as scratch:
-        transferred = writer.Transfer(shape, STEPControl_AsIs) == IFSelect_RetDone
-        if not transferred or writer.Write(str(scratch)) != IFSelect_RetDone:
-            raise OccbridgeError(f"cannot write {path}")
+        scratch.write_bytes(text.getbuffer())

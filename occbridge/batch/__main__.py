@@ -10,7 +10,8 @@ import sys
 from contextlib import suppress
 from typing import IO, Any
 
-from .task import cause_of, perform
+from ..errors import cause_of
+from .task import perform
 
 
 def serve(tasks: IO[bytes], answers: IO[bytes]) -> None:

@@ -83,7 +83,7 @@ class Journal:
 def _stamp(path: Path) -> list[int] | None:
     try:
         status = path.stat()
-    except OSError:
+    except (OSError, ValueError):  # an external reference can name anything
         return None
     return [status.st_size, status.st_mtime_ns]
 

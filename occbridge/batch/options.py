@@ -17,7 +17,7 @@ def positive(value: float | None) -> float | None:
     return value
 
 
-def _page(path: Path | None) -> Path | None:
+def page_path(path: Path | None) -> Path | None:
     """Whoever takes --html for a switch would lose the part that is named after it."""
     if path and path.suffix.lower() not in (".html", ".htm") and path.exists():
         raise typer.BadParameter(f"it would overwrite {str(path)!r}, which is no .html file")
@@ -48,7 +48,9 @@ Paths = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object a line, one for each input.")]
 Html = Annotated[
     Path | None,
-    typer.Option(metavar="FILE", dir_okay=False, callback=_page, help="Also write a page with a 3D view."),
+    typer.Option(
+        metavar="FILE", dir_okay=False, callback=page_path, help="Also write a page with a 3D view."
+    ),
 ]
 Tolerance = Annotated[
     float | None,

@@ -27,9 +27,8 @@ if TYPE_CHECKING:  # these load only once there is work, so that --help is quick
     from .journal import Journal
     from .workers import Submit
 
-_MOST_PENDING = (
-    10_000  # tasks handed out at once: more than a cluster has cores, fewer than a data set has files
-)
+# Tasks handed out at once: more than a cluster has cores, fewer than a data set has files.
+_MOST_PENDING = 10_000
 _INTERRUPTED = 130
 
 

@@ -19,8 +19,8 @@ def find_files(paths: Iterable[Path], skipped: Path | None = None) -> list[Path]
 
 def _below(top: Path, skipped: Path | None) -> Iterator[Path]:
     errors: list[OSError] = []
-    left_out = skipped and skipped.resolve()
+    left_out = skipped and os.path.realpath(skipped)
     for folder, folders, names in os.walk(top, onerror=errors.append):
-        folders[:] = [name for name in folders if name[0] != "." and Path(folder, name).resolve() != left_out]
+        folders[:] = [n for n in folders if n[0] != "." and os.path.realpath(Path(folder, n)) != left_out]
         yield from filter(is_part_file, (Path(folder, name) for name in names if name[0] != "."))
     yield from (Path(error.filename) for error in errors)

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import os
-import traceback
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..errors import OccbridgeError
+from ..errors import OccbridgeError, cause_of
 from ..files import distinct_stems
 from ..limits import Limits
 
@@ -60,7 +59,7 @@ class Outcome:
     warnings: list[str] = field(default_factory=list)
     parts: list[dict[str, Any]] = field(default_factory=list)
     sheets: list[Sequence[str]] = field(default_factory=list)
-    files: list[str] = field(default_factory=list)
+    files: list[str] = field(default_factory=list)  # written or referred to; --resume watches them
 
     def add(self, update: Update) -> None:
         for name, values in update.items():
@@ -86,7 +85,7 @@ def perform(task: Task, begin: Callable[[str, float], None]) -> Iterator[Update]
     try:
         _enter(task)
         document = read(task.file, limits=task.limits, encoding=task.encoding)
-        yield {"warnings": document.warnings}
+        yield {"warnings": document.warnings, "files": list(map(str, document._references))}
     except Exception as error:
         yield {"errors": [cause_of(error)]}
         return
@@ -123,14 +122,3 @@ def _drawn(scene: Callable[[], Scene], name: str) -> Update:
         return {"sheets": [sheet_of(scene())]}
     except Exception as error:
         return {"errors": [f"{name} cannot be drawn: {cause_of(error)}"]}
-
-
-def cause_of(error: BaseException) -> str:
-    """One sentence. For a fault of the program's own, it says where, for the bug report."""
-    if isinstance(error, OccbridgeError):
-        return str(error)
-    if isinstance(error, MemoryError):
-        return "the machine ran out of memory"
-    frames = traceback.extract_tb(error.__traceback__)
-    place = f" at {Path(frames[-1].filename).name}:{frames[-1].lineno}" if frames else ""
-    return f"internal error{place}: {type(error).__name__}: {error}"

@@ -82,6 +82,25 @@ def test_outputs_never_share_a_name_and_names_stay_text(tmp_path):
     check_schema(lines)
 
 
+def test_resume_notices_a_change_in_an_external_reference(tmp_path):
+    def volumes():
+        (line,) = reports(call("analyse", "all.step", "--json", "--resume", cwd=tmp_path).stdout)
+        return [round(part["volume"]) for part in line["parts"]]
+
+    (tmp_path / "new").mkdir()
+    for folder, height in ((tmp_path, 3), (tmp_path / "new", 4)):
+        brick = box((0, 0, 0), (1, 2, height))
+        write_assembly(folder / "all.step", {"brick": (brick, None)}, in_several_files=True)
+    assert volumes() == [6]
+    shutil.copy(tmp_path / "new" / "brick.stp", tmp_path)
+    assert volumes() == [8]
+
+
+def test_a_name_that_the_system_refuses_gets_one_line():
+    done = call("analyse", FLANGE, "--html", "x" * 300)
+    assert (done.returncode, len(done.stderr.splitlines())) == (1, 1)
+
+
 def test_a_plug_in_is_listed_and_a_broken_one_spares_the_others(tmp_path, monkeypatch):
     (tmp_path / "good.py").write_text('def greet():\n    """Say hello."""\n    print("hello")')
     (tmp_path / "bad.py").write_text("1 / 0")

@@ -111,6 +111,8 @@ def test_external_references_are_followed_and_the_missing_ones_named(tmp_path):
     path = write_assembly(tmp_path / "all.step", components, in_several_files=True)
     document = occbridge.read(path)
     assert ([part.name for part in document.parts], document.warnings) == (["pin", "brick"], ())
+    (tmp_path / "pin.stp").write_text((tmp_path / "pin.stp").read_text().replace("DATA;", "DATA"))
+    assert occbridge.read(path).warnings == ("nothing could be read of these components: pin",)
     (tmp_path / "pin.stp").unlink()
     document = occbridge.read(path)
     assert [part.name for part in document.parts] == ["brick"]

@@ -19,6 +19,18 @@ def test_a_path_that_cannot_be_written_gets_a_sentence(tmp_path):
             write_text(path, "")
 
 
+def test_a_file_keeps_its_permissions_and_a_protected_one_its_content(tmp_path):
+    write_text(path := tmp_path / "a.txt", "old")
+    path.chmod(0o600)
+    mode = path.stat().st_mode
+    write_text(path, "new")
+    assert path.stat().st_mode == mode
+    path.chmod(0o400)
+    with pytest.raises(OccbridgeError, match="write-protected"):
+        write_text(path, "newer")
+    assert path.read_text() == "new"
+
+
 def test_stems_are_distinct_and_stay_in_their_folder():
     names = ["a", "A", "a-2", "a", "../../x", "", "nul", "socket", "pie\u0300ce", "pièce", "b\n;$(c)"]
     stems = ["a", "A-2", "a-2-2", "a-3", "x", "part", "nul_", "socket_", "pièce", "pièce-2", "b_c"]

@@ -158,3 +158,17 @@ def test_limits_are_parsed_with_their_units():
     for wrong in ("size=5", "time=0", "time=-1", "nesting=3GB", "speed=1", "size"):
         with pytest.raises(ValueError, match=r"size|time|nesting"):
             Limits.parse([wrong])
+
+
+def test_a_file_without_a_unit_is_millimetres_with_a_warning(tmp_path):
+    (tmp_path / "a.step").write_bytes(re.sub(rb"GLOBAL_UNIT_ASSIGNED_CONTEXT\s*\(\([^)]*\)\)", b"", STEP))
+    document = occbridge.read(tmp_path / "a.step")
+    assert round(document.parts[0].volume) == 76014
+    assert document.warnings == ("the file states no unit, and is taken as millimetres",)
+
+
+def test_damage_is_named_in_any_compression(read):
+    with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_LZMA) as archive:
+        archive.writestr("a.step", STEP)
+    with pytest.raises(ReadError, match="cut off or damaged"):
+        read(content.getvalue()[:100] + b"\xff" * 40 + content.getvalue()[140:])
