@@ -106,10 +106,8 @@ def _cells(density: Field, level: float, penalty: float) -> Body:
     """Bilinear quadrilaterals, as in an optimiser. Any other mesh becomes linear triangles."""
     cells, points = density.cells, density.nodes.T.copy()
     if cells.shape[1] == 4 and (cells[:, 2] != cells[:, 3]).all():
-        basis, densities = (
-            Basis(MeshQuad(points, cells.T.copy()), ElementQuad1(), intorder=2),
-            density.densities,
-        )
+        basis = Basis(MeshQuad(points, cells.T.copy()), ElementQuad1(), intorder=2)
+        densities = density.densities
     else:
         cell, corner = np.nonzero(cells[:, 1:-1] != cells[:, 2:])
         fans = np.array([cells[cell, 0], cells[cell, corner + 1], cells[cell, corner + 2]])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from json import dumps
 from pathlib import Path
@@ -10,8 +11,9 @@ from typing import Annotated, Any
 import typer
 
 from occbridge.batch import SCHEMA, positive
-from occbridge.errors import OccbridgeError
-from occbridge.files import write_text
+from occbridge.batch.options import page_path
+from occbridge.errors import cause_of
+from occbridge.files import check_unedited, record_unedited, write_text
 from occbridge.text import labelled, printable
 
 from .extras import require
@@ -76,7 +78,12 @@ def interpret(
     ] = None,
     html: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Write a page with the field, the contour and the fit."),
+        typer.Option(
+            metavar="FILE",
+            dir_okay=False,
+            callback=page_path,
+            help="Write a page with the field, the contour and the fit.",
+        ),
     ] = None,
     json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
@@ -86,8 +93,10 @@ def interpret(
     report = {"schema": SCHEMA, "file": str(field), "error": None, "warnings": [], "check": None, "files": {}}
     try:
         _run(field, check, paths, report, thickness=thickness, variable=variable, **options)
-    except OccbridgeError as error:
-        report["error"] = str(error)
+    except typer.BadParameter:
+        raise
+    except Exception as error:
+        report["error"] = cause_of(error)
         raise
     finally:
         if not json:
@@ -102,12 +111,12 @@ def _outputs(out: Path, html: Path | None, field: Path, check: Path | None) -> d
     paths = {"step": out, "script": out.with_suffix(".py"), "graph": out.with_suffix(".graph.json")}
     paths |= {"plot": out.with_suffix(".stress.png")} if check else {}
     paths |= {"html": html} if html else {}
-    taken = {path.resolve() for path in (field, check) if path}
+    taken = {os.path.realpath(path) for path in (field, check) if path}
     for kind, path in paths.items():
-        if path.resolve() in taken:
+        if (target := os.path.realpath(path)) in taken:
             hint = "--html" if kind == "html" else "--out"
             raise typer.BadParameter(f"it would overwrite {printable(path)}", param_hint=hint)
-        taken.add(path.resolve())
+        taken.add(target)
     return paths
 
 
@@ -119,7 +128,8 @@ def _run(
     from .loadcase import read_load_case
     from .reading import SizeError
 
-    _spare_foreign_script(paths["script"])
+    # beam.py beside beam.step may well be the optimiser that made the field.
+    check_unedited(paths["script"], "move it, or choose another --out")
     if loads:  # what is wrong with these should show before the work, not after it
         require("finite elements")
         read_load_case(loads)
@@ -135,6 +145,7 @@ def _run(
 
     write("step", part.write_step)
     write("script", lambda path: write_text(path, part.script))
+    record_unedited(paths["script"])
     write("graph", part.graph.save)
     try:
         if loads:
@@ -144,18 +155,6 @@ def _run(
     finally:
         if "html" in paths:
             write("html", lambda path: part.write_html(path, check))
-
-
-def _spare_foreign_script(path: Path) -> None:
-    """beam.py beside beam.step may well be the optimiser that made the field."""
-    try:
-        first_line = path.read_bytes().partition(b"\n")[0]
-    except OSError:
-        return
-    if b" by occbridge" not in first_line:
-        raise OccbridgeError(
-            f"the script would replace {path}, which occbridge did not write; choose another --out"
-        )
 
 
 def _show(report: dict[str, Any]) -> None:

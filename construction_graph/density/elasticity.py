@@ -104,6 +104,8 @@ def _shares(body: Body, place: Place) -> np.ndarray:
     basis, mesh = body.basis, body.basis.mesh
     distances = norm(basis.doflocs.T - place.low)
     if place.is_point and body.nodal:
+        # The smooth part reaches a little into void cells, where a force would meet no stiffness.
+        distances[np.setdiff1d(np.arange(basis.N), basis.element_dofs[:, body.solid])] = np.inf
         between_nodes = _SLACK * body.cell < distances.min() < body.cell
         shares = np.maximum(1 - distances / body.cell, 0) if between_nodes else distances == distances.min()
         return shares / shares.sum()
@@ -118,7 +120,7 @@ def _shares(body: Body, place: Place) -> np.ndarray:
         shares = spread.assemble(basis)
     else:
         facets = _facets(body, place)
-        facets = facets[body.solid[mesh.f2t[0, facets]]]
+        facets = facets[_bounds_material(body)[facets]]
         if len(facets) == 0:
             raise _missed(body, place)
         shares = spread.assemble(FacetBasis(mesh, basis.elem, facets=facets, intorder=19))
@@ -128,12 +130,18 @@ def _shares(body: Body, place: Place) -> np.ndarray:
 
 
 def _facets(body: Body, place: Place) -> np.ndarray:
-    """The edge of the mesh. A box that is a line takes only what runs along it, not what leaves it."""
+    """The edge of the mesh and of its material. A box that is a line takes only what runs along it."""
     mesh = body.basis.mesh
-    facets = mesh.boundary_facets()
+    facets = np.union1d(mesh.boundary_facets(), np.flatnonzero(_bounds_material(body)))
     start, end = mesh.p.T[mesh.facets[:, facets]]
     across = (place.low == place.high) & (not place.is_point)
     return facets[(np.abs(unit(end - start))[:, across] < 0.5).all(1)]
+
+
+def _bounds_material(body: Body) -> np.ndarray:
+    """For each facet, whether it has material on one side only."""
+    sides = body.basis.mesh.f2t  # -1 beyond the mesh
+    return (body.solid[sides] & (sides >= 0)).sum(0) == 1
 
 
 def _within(points: np.ndarray, place: Place, cell: float) -> np.ndarray:

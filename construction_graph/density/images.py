@@ -13,6 +13,7 @@ from .field import as_densities
 
 _TINT = 40  # of 255: channels that differ by more come from a colour map, not from compression
 _FEWEST_BLOCKS = 8
+_BLACK = 0.98
 
 
 def read_image(data: bytes) -> tuple[np.ndarray, list[str]]:
@@ -23,6 +24,8 @@ def read_image(data: bytes) -> tuple[np.ndarray, list[str]]:
     except Image.UnidentifiedImageError as error:
         raise ReadError("the file is not an image") from error
     table = 1 - np.stack(pages, axis=2)
+    if _BLACK < table.min() < table.max():
+        raise ReadError("the picture is all but black; scale its values so that void is white")
     block = _block(table)
     notes = [f"each block of {block} × {block} equal pixels was read as one cell"] * (block > 1)
     return table[::block, ::block], notes

@@ -35,6 +35,7 @@ if TYPE_CHECKING:
 
 _OF_DIAGONAL = 5e-4
 _SMALLEST, _FINEST = 1e-4, 1e-3  # millimetres, and a share of a cell
+_LARGEST = 1e8  # millimetres; beyond it, floats are spaced almost as widely as the kernel's tolerance
 _CLOSE_ENOUGH, _PROMISED = 2e-3, 1e-2  # shares of the field's volume
 
 
@@ -148,6 +149,8 @@ def interpret(
     """
     _validate(thickness, size, level, tolerance, min_area)
     domain = None if size is None else (float(size[0]), float(size[1]))
+    if max([thickness, *(domain or ())]) > _LARGEST:
+        raise OccbridgeError(f"a size or a thickness over {_LARGEST:,.0f} mm is too large for the kernel")
     density, notes = read_field(source, domain, variable, invert)
     if min(density.cell_size, thickness) < _SMALLEST:
         raise OccbridgeError(f"cells or a thickness under {_SMALLEST} mm are too small for the kernel")
@@ -159,10 +162,8 @@ def interpret(
         draft = _keeping_volume(contours, tolerance, min_area)
     else:
         draft = _draft(contours.at(float(level)), density, tolerance, min_area)
-    profile, name = (
-        draft.fitted.profile,
-        Path(source).stem if isinstance(source, str | os.PathLike) else "field",
-    )
+    profile = draft.fitted.profile
+    name = Path(source).stem if isinstance(source, str | os.PathLike) else "field"
     return Interpretation(
         solid_of(profile, thickness),
         graph_of(profile, float(thickness), name),

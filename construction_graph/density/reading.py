@@ -20,6 +20,7 @@ from .field import Field, as_densities
 from .meshes import cell_arrays, mesh_field
 from .tables import read_table
 
+_ARCHIVES = {".npz", ".mat"}
 _IMAGES = {".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".gif", ".webp", ".pgm", ".pbm", ".ppm"}
 _MESHES = {".vtk", ".vtu", ".msh", ".xdmf", ".xmf", ".med", ".ply", ".avs", ".tec", ".e", ".exo", ".h5m"}
 _USUAL_NAMES = ("xphys", "density", "densities", "rho")  # the filtered field comes before the design
@@ -39,6 +40,8 @@ def read_field(
         content, notes = _load(path, variable) if path else (source, [])
         if hasattr(content, "cell_data"):
             field = mesh_field(content, _choose(cell_arrays(content), variable, notes), size)
+        elif variable and not (path and path.suffix.lower() in _ARCHIVES):
+            raise ReadError(f"the field is one table without a name, so there is no array {variable!r}")
         else:
             field = _table_field(content, size, notes)
     except ReadError as error:
@@ -54,7 +57,7 @@ def _load(path: Path, variable: str | None) -> tuple[Any, list[str]]:
     if not data:
         raise ReadError("the file is empty")
     ending, notes = path.suffix.lower(), list[str]()
-    if ending not in {".npy", ".npz", ".mat", *_IMAGES, *_MESHES}:
+    if ending not in {".npy", *_ARCHIVES, *_IMAGES, *_MESHES}:
         return read_table(data)
     try:
         if ending in _IMAGES:

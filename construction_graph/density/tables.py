@@ -10,6 +10,7 @@ from collections import Counter
 import numpy as np
 
 from occbridge.errors import ReadError
+from occbridge.text import listed
 
 from .field import as_densities
 
@@ -20,7 +21,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _TIDY = str.maketrans({"−": "-", "\xa0": " ", "\u202f": " ", "\ufeff": None, "\u200b": None, "\x1a": None})
-_COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)|%|//|sep=)")  # but #N/A and #DIV/0! are failed cells
+_COMMENT = re.compile(r"\s*(#|%|//|sep=)")
+# A spreadsheet's failed cell, in any language, before the next cell: #N/A, #DIV/0!, #NV, #¡VALOR!, ####.
+_FAILED = re.compile(r"""\s*#[^\s\d,;|a-z]+(0!)?(\s*[,;|\t]\s*|(?<!#) +)("?-?[\d.]|#[^\s#])""")
 _WORD = re.compile(r"[^\W\d_]")
 _NUMERIC = re.compile(r"(?i)[-+]?(nan|inf|[\d.,]+[ed][-+]?\d+)|n/?a|#\S+")
 
@@ -41,11 +44,9 @@ def decode(data: bytes) -> str:
 
 def read_table(data: bytes) -> tuple[np.ndarray, list[str]]:
     """The densities, and a note on whatever else stood in the file."""
-    lines = [
-        (number, line)
-        for number, line in enumerate(re.split(r"\r*\n|\r", decode(data).translate(_TIDY)), 1)
-        if line.strip(' \t,;|"[]') and not _COMMENT.match(line)
-    ]
+    every = list(enumerate(re.split(r"\r*\n|\r", decode(data).translate(_TIDY)), 1))
+    empty = {number for number, line in every if not line.strip(' \t,;|"[]')}
+    lines = [(number, line) for number, line in every if number not in empty and not _is_comment(line)]
     start = next((index for index, (_, line) in enumerate(lines) if not _is_title(line)), len(lines))
     if start == len(lines):
         raise ReadError("the file holds no row of numbers" if lines else "the field is empty")
@@ -62,8 +63,16 @@ def read_table(data: bytes) -> tuple[np.ndarray, list[str]]:
         if len(row) != width:
             raise ReadError(f"line {number} has {len(row)} values where the others have {width}")
     numbers = list(rows)
+    # A row may have been cleared, or two tables stand one below the other. Double spacing is no news.
+    gaps = [row + 1 for row in numbers[:-1] if row + 1 in empty]
+    if 0 < len(gaps) < len(numbers) - 1:
+        notes.append(f"the rows before and after an empty line were joined, at line {listed(gaps)}")
     table = np.array([_values(row, number, skipped) for number, row in rows.items()])
     return as_densities(table, lambda at: f"line {numbers[at[0]]}, column {at[1] + skipped + 1}"), notes
+
+
+def _is_comment(line: str) -> bool:
+    return bool(_COMMENT.match(line)) and not _FAILED.match(line)
 
 
 def _is_title(line: str) -> bool:
@@ -73,7 +82,7 @@ def _is_title(line: str) -> bool:
         bool(_WORD.search(part)) and not all(map(_NUMERIC.fullmatch, part.split(","))) for part in parts
     )
     densities = len(re.findall(r"(?<![\w.])(?:0(?:[.,]\d+)?|1(?:[.,]0+)?)(?![\w.])", line))
-    return words > densities or not (densities or re.search(r"\d|(?i:nan)", line))
+    return words > densities or not (re.search(r"\d", line) or any(map(_NUMERIC.fullmatch, parts)))
 
 
 def _separator(lines: list[str]) -> str | None:

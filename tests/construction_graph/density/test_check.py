@@ -95,3 +95,20 @@ def test_a_loose_piece_may_not_carry_the_load():
         part.check(case([CLAMP], [TIP], element_size=5))
     check = part.check(case([CLAMP], [{"at": [50, 10], "force": [0, -1]}], element_size=3))
     assert check.warnings == ("no load reaches 1 piece of the part",)
+
+
+@pytest.mark.parametrize(
+    ("support", "place"),
+    [
+        (CLAMP, {"from": [25, 5], "to": [35, 5]}),
+        (CLAMP, {"from": [30, -1], "to": [41, 6]}),
+        (CLAMP, {"at": [30, 5.6]}),
+        ({"from": [25, 5], "to": [35, 5], "fix": "xy"}, {"at": [0, 5]}),
+    ],
+)
+def test_the_field_is_loaded_as_the_part_is_on_an_edge_within_the_domain(support, place):
+    table = np.ones((10, 40))
+    table[:5, 20:] = 0
+    part = interpret(table, size=(40, 10), thickness=1)
+    check = part.check(case([support], [place | {"force": [0, -1]}], element_size=2))
+    assert check.field_compliance == pytest.approx(check.compliance, rel=0.06)

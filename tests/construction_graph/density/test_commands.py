@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -6,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from occbridge import read
 from occbridge.cli import main
 
 CALL = ["field.npy", "--size", "20", "10", "--thickness", "2", "--out", "out/part.step"]
@@ -32,7 +34,7 @@ def test_json_is_one_object_and_nothing_else(run):
     report = json.loads(out)
     assert (status, err, report["schema"], report["error"]) == (0, "", 1, None)
     assert [report[key] for key in ("level", "holes", "area", "volume_fraction")] == [0.5, 1, 152, 0.76]
-    assert sorted(map(Path, report["files"].values())) == sorted(Path("out").iterdir())
+    assert sorted(map(Path, report["files"].values())) == sorted(Path("out").glob("part.*"))
     assert run(*CALL)[0] == 0  # its own script may be replaced
 
 
@@ -75,6 +77,7 @@ def test_bad_input_is_one_line_and_writes_nothing(run):
         [*CALL, "--min-area", "-1"],
         [*CALL, "--out", "part.stl"],
         [*CALL, "--html", "field.npy"],
+        [*CALL, "--html", "out/part.py"],
     ],
 )
 def test_a_wrong_call_exits_with_2(run, call):
@@ -85,7 +88,39 @@ def test_a_script_of_the_user_is_not_replaced(run):
     Path("beam.py").write_text("optimise()\n")
     status, _, err = run(*CALL, "--out", "beam.step")
     assert (status, Path("beam.py").read_text()) == (1, "optimise()\n")
-    assert "would replace beam.py" in err
+    assert "beam.py was not written by this command" in err
+
+
+def test_an_edited_script_is_not_replaced(run):
+    run(*CALL)
+    script = Path("out/part.py")
+    script.write_text(edited := script.read_text().replace("thickness = 2", "thickness = 3"))
+    status, _, err = run(*CALL)
+    assert (status, script.read_text()) == (1, edited)
+    assert "has been edited" in err
+
+
+def test_the_page_replaces_no_other_kind_of_file(run):
+    Path("other.csv").write_text("1,0")
+    assert (run(*CALL, "--html", "other.csv")[0], Path("other.csv").read_text()) == (2, "1,0")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [(["--thickness", "1e308"], "too large"), (["--out", "x" * 300 + ".step"], "x" * 300)],
+)
+def test_what_cannot_be_made_gets_a_sentence_and_its_json(run, options, message):
+    status, out, err = run(*CALL, *options, "--json")
+    error = json.loads(out)["error"]
+    assert (status, err) == (1, f"occbridge: {error}\n")
+    assert message in error and "internal" not in error
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems allow no such name")
+def test_a_folder_in_an_old_code_page_is_written_to(run):
+    out = Path(os.fsdecode(b"Tr\xe4ger"), "part.step")
+    assert run(*CALL, "--out", out)[0] == 0
+    assert read(out).parts[0].volume == pytest.approx(304)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows allows no such name")

@@ -44,6 +44,7 @@ def test_the_first_row_is_the_top():
         '1,"0,75","0,25",0\n1,"0,5",0,0\n1,1,1,"0,125"',
         "Densities of run 1\n\n" + PLAIN + ",,,\n",
         "# after 200 steps\n" + PLAIN,
+        "#### 200 steps\n#1,1,1,1\n" + PLAIN,
         "c0,c1,c2,c3\n" + PLAIN,
         "sep=;\n" + PLAIN.replace(",", ";"),
         ",0,1,2,3\n0,1,0.75,0.25,0\n1,1,0.5,0,0\n2,1,1,1,0.125",
@@ -71,6 +72,13 @@ def test_text_as_people_save_it(tmp_path, text):
         ("1,O.5,1\n1,0,0\n1,1,1\n", "line 1, column 2: 'O.5' is not a number"),
         ("abc,1\n1,0\n1,1\n", "line 1, column 1: 'abc'"),
         ("#N/A,1,1\n1,0,0\n1,1,1\n", "line 1, column 1: '#N/A'"),
+        ("1;0;1\n#NV;1;1\n1;1;1\n", "line 2, column 1: '#NV'"),
+        ("1\t0\n#¡VALOR!\t1\n1\t1\n", "line 2, column 1: '#¡VALOR!'"),
+        ("1,0\n#DIV/0!,#DIV/0!\n1,1\n", "line 2, column 1: '#DIV/0!'"),
+        ("1 0\n#N/A 1\n1 1\n", "line 2, column 1: '#N/A'"),
+        ("1,0\n####,1\n1,1\n", "line 2, column 1: '####'"),
+        ("NA,NA\n1,0\n1,1\n", "line 1, column 1: 'NA'"),
+        ("inf,inf\n1,0\n1,1\n", "line 1, column 1: inf"),
         ("1,0,1\n1,,0\n", "line 2, column 2: the value is missing"),
         ("1,0,1\n1,255,0\n", "line 2, column 2: 255 is no density"),
         ("1,0\n-0.2,1\n", "line 2, column 1: -0.2 is no density"),
@@ -148,6 +156,19 @@ def test_a_missing_extra_is_named(tmp_path, monkeypatch):
         table_of(saved(tmp_path, "a.vtu", "<VTKFile/>"))
 
 
+def test_a_gap_between_rows_is_noted(tmp_path):
+    def notes(text):
+        return read_field(saved(tmp_path, "a.csv", text), (4, 3), None, False)[1]
+
+    assert notes(PLAIN.replace("\n", "\n,,,\n", 1))[0].endswith("were joined, at line 2")
+    assert notes(PLAIN.replace("\n", "\n\n")) == []
+
+
+def test_a_variable_is_not_passed_over(tmp_path):
+    with pytest.raises(ReadError, match="no array 'rho'"):
+        table_of(saved(tmp_path, "a.csv", PLAIN), "rho")
+
+
 def test_a_size_that_stretches_the_cells_is_noted():
     assert "transposed" in read_field(TABLE, (3, 4), None, False)[1][0]
 
@@ -176,6 +197,11 @@ def test_black_is_material(tmp_path, pixels, ending):
     path = picture(tmp_path, pixels, ending)
     assert table_of(path) == pytest.approx(TABLE, abs=0.003)
     assert table_of(path, invert=True) == pytest.approx(1 - TABLE, abs=0.003)
+
+
+def test_a_mask_of_0_and_1_is_not_taken_for_a_full_plate(tmp_path):
+    with pytest.raises(ReadError, match="all but black"):
+        table_of(picture(tmp_path, (TABLE > 0.5).astype(np.uint8)))
 
 
 def test_a_colour_map_is_refused(tmp_path):
