@@ -6,7 +6,12 @@ from typing import Any
 
 import numpy as np
 from OCP.BRepAlgoAPI import BRepAlgoAPI_BuilderAlgo
-from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy, BRepBuilderAPI_GTransform, BRepBuilderAPI_Transform
+from OCP.BRepBuilderAPI import (
+    BRepBuilderAPI_Copy,
+    BRepBuilderAPI_GTransform,
+    BRepBuilderAPI_MakeShape,
+    BRepBuilderAPI_Transform,
+)
 from OCP.BRepTools import BRepTools_History
 from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain
 
@@ -16,11 +21,14 @@ from .appearance import points_along
 from .body import Body, steps_of
 from .booleans import Overlay
 from .built import Built
-from .cells import DIMENSIONS, EDGE, ShapeCells
+from .cells import DIMENSIONS, EDGE, VERTEX, ShapeCells
 from .errors import OperationError, attempting
 from .reference import Hop
 from .step import Step
+from .testimony import images
 from .transforms import Copies
+
+_STRANGER = "the builder ran on a shape that is not among the bodies given"
 
 
 def adopt(builder: Any, *inputs: Body, id: str, result: Any = None) -> Body:
@@ -55,10 +63,19 @@ def _step(builder: Any, inputs: list[Step], shape: Any, id: str) -> Step:
         return Overlay(id, inputs, shape, [history], fused)
     if isinstance(builder, BRepBuilderAPI_Transform | BRepBuilderAPI_GTransform | BRepBuilderAPI_Copy):
         source, image = inputs[0], ShapeCells(shape)
-        if len(inputs) > 1 or any(source.after.count(d) != image.count(d) for d in DIMENSIONS):
+        if len(inputs) > 1 or not _is_image(builder, source.after, image):
             raise OperationError(id, "the builder's result is no image of the one body given")
         return Copies(id, source, shape, {Hop(id): _fitted(source.after, image)}, source.scattered)
-    return Built(id, inputs, builder if hasattr(builder, "Generated") else builder.History(), shape)
+    step = Built(id, inputs, builder if hasattr(builder, "Generated") else builder.History(), shape)
+    if isinstance(builder, BRepBuilderAPI_MakeShape) and not step.knows_inputs:
+        raise OperationError(id, _STRANGER)
+    return step
+
+
+def _is_image(builder: Any, original: ShapeCells, image: ShapeCells) -> bool:
+    if any(original.count(d) != image.count(d) for d in DIMENSIONS):
+        return False
+    return not original.count(VERTEX) or any(images(builder, original.cell(VERTEX, 0), image))
 
 
 def _require_operands(builder: Any, inputs: list[Step], id: str) -> None:
@@ -66,7 +83,7 @@ def _require_operands(builder: Any, inputs: list[Step], id: str) -> None:
     lists = [builder.Arguments(), *([builder.Tools()] if hasattr(builder, "Tools") else [])]
     used = ShapeCells(*(shape for shapes in lists for shape in shapes))
     if (given.numbers_of(used, EDGE) < 0).any():
-        raise OperationError(id, "the builder ran on a shape that is not among the bodies given")
+        raise OperationError(id, _STRANGER)
 
 
 def _fitted(original: ShapeCells, image: ShapeCells) -> np.ndarray:

@@ -33,6 +33,8 @@ def positive(value: float, what: str, id: str) -> float:
 def as_point(value: Any, id: str) -> gp_Pnt:
     """From three numbers, the kernel's point, vector or direction, or an object that wraps one."""
     value = getattr(value, "wrapped", value)
+    if not any(hasattr(value, way) for way in ("Coord", "__iter__", "__getitem__")):
+        raise OperationError(id, f"a point or a vector is three numbers, not {value!r:.40}")
     numbers = tuple(value.Coord() if hasattr(value, "Coord") else value)
     if len(numbers) != 3:
         raise OperationError(id, f"a point or a vector has three coordinates, not {len(numbers)}")
@@ -50,6 +52,6 @@ def as_axis(value: Any, id: str) -> gp_Ax1:
     value = getattr(value, "wrapped", value)
     if isinstance(value, gp_Ax1):
         return value
-    if len(value) != 2:
+    if not hasattr(value, "__len__") or len(value) != 2:
         raise OperationError(id, "an axis is a point and a direction")
     return gp_Ax1(as_point(value[0], id), gp_Dir(as_vector(value[1], id)))

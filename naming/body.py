@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Any
 
+from OCP.TopAbs import TopAbs_COMPOUND
 from OCP.TopoDS import TopoDS_Shape
 
 from occbridge.kernel import unwrap
@@ -82,7 +84,7 @@ class Body:
         `made_by` is a step's id. A `role` is `start`, `end` or `side` of a sweep, `blend`, and so on.
         A `label` gives what is left of the labelled cells and what was generated from them.
         """
-        if dimension not in DIMENSIONS:
+        if not isinstance(dimension, Integral) or dimension not in DIMENSIONS:
             raise ValueError(f"a dimension is 0, 1, 2 or 3, not {dimension!r}")
         numbers = select(self._step, dimension, made_by, role, label)
         return [self._step.after.cell(dimension, number) for number in numbers]
@@ -106,7 +108,8 @@ def track(shape: Any, id: str, labels: Mapping[str, Any] | None = None) -> Body:
     `labels` gives names to some cells, one or a list for each name. A label outlasts any redrawing.
     """
     step = Step(id, [], unwrap(shape))
-    step.labels = place_labels(step, labels or {})
+    step.scattered = step.shape.ShapeType() == TopAbs_COMPOUND
+    step.labels = place_labels(step, {} if labels is None else labels)
     return Body(step)
 
 
@@ -138,6 +141,7 @@ class _Declared(Step):
     def __init__(self, id: str, inputs: list[Step], shape: TopoDS_Shape, links: Any, generators: Any) -> None:
         super().__init__(id, inputs, shape)
         self._links, self._generators = links, generators
+        self.scattered = any(source.scattered for source in inputs)
 
     def links(self, dimension: int, vanished: list[int]) -> Any:
         return self._links(dimension)

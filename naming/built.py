@@ -30,10 +30,16 @@ class Built(Step):
         copies: Sequence[TopoDS_Shape] = (),
     ) -> None:
         super().__init__(id, inputs, shape)
+        self.scattered = any(source.scattered for source in inputs)
         given = ShapeCells(*copies) if copies else self.before
         places = [self.after.numbers_of(given, d) if copies else self.survivors(d) for d in DIMENSIONS]
         self._said: Testimony = hear(builder, given, self.after, places)
         self._rebuilt = [np.flatnonzero(place == NONE).tolist() for place in places]
+
+    @property
+    def knows_inputs(self) -> bool:
+        """Whether the builder has said anything of them."""
+        return any(self._said.links) or bool(self._said.makers)
 
     def links(self, dimension: int, vanished: list[int]) -> Any:
         links = set(self._said.links[dimension])

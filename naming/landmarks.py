@@ -23,6 +23,7 @@ from .cells import EDGE, FACE, VERTEX, ShapeCells
 from .reference import Landmark
 
 _PLACES = 5
+_FARTHEST = 1e14  # the measures of an infinite face fit no integer
 _FLAT = ("plane", "line")
 _PARALLEL = 1e-3  # between two unit vectors
 _TILTED = 0.8  # about 45 degrees
@@ -235,7 +236,8 @@ class Survey:
 
 def _plain(values: np.ndarray, places: int) -> list:
     """Whole numbers for a digest. The shift keeps the round values that people choose off the borders."""
-    return np.floor(values * 10**places + 0.4142).astype(int).tolist()
+    scaled = np.nan_to_num(values).clip(-_FARTHEST, _FARTHEST) * 10**places
+    return np.floor(scaled + 0.4142).astype(int).tolist()
 
 
 def _tolerance(size: float) -> float:

@@ -71,12 +71,17 @@ def read_board(data: Mapping[str, Any]) -> tuple[Any, ...]:
         raise FormatError(f"the board has format {version}, and needs a newer occbridge")
     makers: dict[Address, list[Address]] = {}
     try:
-        count = max(d for d, plural in enumerate(PLURALS) if plural in data) + 1
+        count = max((d for d, plural in enumerate(PLURALS) if plural in data), default=0) + 1
         changes = [_read_changes(data[PLURALS[d]], d, makers) for d in range(count)]
-        id = data["id"]
-    except (KeyError, ValueError, TypeError, AttributeError, OverflowError) as error:
+        before, after = (_Numbered([some.links[:, side] for some in changes]) for side in (0, 1))
+        for maker in set().union(*makers.values()):
+            before.locate(maker)
+        if not isinstance(id := data["id"], str):
+            raise ValueError("its id is not text")
+    except KeyError as error:
+        raise FormatError(f"the stored board is damaged: it lacks {error}") from error
+    except (ValueError, OverflowError) as error:
         raise FormatError(f"the stored board is damaged: {error}") from error
-    before, after = (_Numbered([some.links[:, side] for some in changes]) for side in (0, 1))
     return id, before, after, changes.__getitem__, lambda *address: makers.get(address, ()), count
 
 
@@ -93,6 +98,8 @@ class _Numbered:
         return dimension, number
 
     def locate(self, cell: Address) -> Address:
+        if not isinstance(cell, tuple | list) or len(cell) != 2:
+            raise ValueError("a cell of a stored board is a pair of a dimension and a number")
         dimension, number = cell
         if dimension not in range(len(self._numbers)) or number not in self._numbers[dimension]:
             raise ValueError(f"the board has no cell {cell} on this side")
@@ -123,16 +130,32 @@ def _runs(table: np.ndarray) -> list[str]:
 
 
 def _read_changes(kinds: Mapping[str, str], dimension: int, makers: dict[Address, list[Address]]) -> Changes:
+    if not isinstance(kinds, Mapping) or not all(isinstance(text, str) for text in kinds.values()):
+        raise ValueError(f"its {PLURALS[dimension]} are not one string for each kind of event")
     links: list[tuple[int, int]] = []
-    same: list[bool] = []
+    stated: list[str] = []
     for kind, text in kinds.items():
         for word in text.split():
             if kind == "created" and "<" in word:
                 word, _, cells = word.partition("<")
                 makers[dimension, int(word)] = [_address(cell) for cell in cells.split(",")]
             links += _read_links(kind, [_numbers(side, _MOST_CELLS - len(links)) for side in word.split(">")])
-        same += [kind == "unchanged"] * (len(links) - len(same))
-    return Changes(links, same)
+        stated += [kind] * (len(links) - len(stated))
+    changes = Changes(links, [kind == "unchanged" for kind in stated])
+    if len(set(links)) < len(links) or not _agree(changes, stated):
+        raise ValueError(f"the events of its {PLURALS[dimension]} contradict each other")
+    return changes
+
+
+def _agree(changes: Changes, stated: list[str]) -> bool:
+    """Whether each cell stands in one event, and each link under the kind of its event."""
+    groups = changes.groups + [Group("unchanged", [old], [new]) for old, new in changes.unchanged.tolist()]
+    for side in (0, 1):
+        found = [(cell, group.kind) for group in groups for cell in (group.before, group.after)[side]]
+        told = {pair for pair in zip(changes.links[:, side].tolist(), stated) if pair[0] != NONE}
+        if len(dict(found)) < len(found) or set(found) != told:
+            return False
+    return True
 
 
 def _read_links(kind: str, sides: list[Sequence[int]]) -> Iterator[tuple[int, int]]:

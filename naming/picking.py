@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from OCP.TopoDS import TopoDS_Shape
+
 from occbridge.kernel import compound
 
 from .body import Body, steps_of
-from .cells import DIMENSIONS
+from .cells import DIMENSION_OF, DIMENSIONS
 from .changes import NOUNS, Address
 from .errors import OperationError
 from .reference import Reference
@@ -19,15 +21,16 @@ def extract(body: Body, cells: Iterable[Any], *, id: str) -> Body:
     """Some cells as a body of their own, such as a face to extrude. They keep their origin."""
     (source,) = steps_of(body)
     shapes = [source.after.cell(*address) for address in pick(body, cells, id)]
-    return Body(_Extract(id, [source], shapes[0] if len(shapes) == 1 else compound(shapes)))
+    step = _Extract(id, [source], shapes[0] if len(shapes) == 1 else compound(shapes))
+    step.scattered = source.scattered
+    return Body(step)
 
 
 def pick(body: Body, choices: Any, id: str, dimensions: Sequence[int] = DIMENSIONS) -> list[Address]:
     """From cells, references and their texts. A reference that has split stands for all its pieces."""
     (step,) = steps_of(body)
-    single = isinstance(choices, str | Reference) or not isinstance(choices, Iterable)
     addresses: list[Address] = []
-    for choice in [choices] if single else choices:
+    for choice in [choices] if _is_single(choices) else choices:
         cells = [choice]
         if isinstance(choice, str | Reference):
             answer = body.resolve(choice)
@@ -42,6 +45,14 @@ def pick(body: Body, choices: Any, id: str, dimensions: Sequence[int] = DIMENSIO
         if dimension not in dimensions:
             raise OperationError(id, f"it cannot work on a single {NOUNS[dimension]}")
     return list(dict.fromkeys(addresses))
+
+
+def _is_single(choice: Any) -> bool:
+    """A CadQuery cell is iterable too, over the cells that bound it."""
+    shape = getattr(choice, "wrapped", None)
+    if isinstance(shape, TopoDS_Shape) and not shape.IsNull() and shape.ShapeType() in DIMENSION_OF:
+        return True
+    return isinstance(choice, str | Reference) or not isinstance(choice, Iterable)
 
 
 class _Extract(Step):

@@ -123,6 +123,10 @@ class Reference:
 
     _name: Name
 
+    def __post_init__(self) -> None:
+        if not isinstance(self._name, Name):
+            raise TypeError("a reference comes from body.reference(cell) or from Reference.parse(text)")
+
     @property
     def dimension(self) -> int:
         return self._name.dimension
@@ -153,8 +157,12 @@ class Reference:
             raise FormatError(f"the reference is malformed: {error}") from None
 
 
-def first_source(reference: Reference) -> str:
-    return reference._name.sides[0].origins[0].id
+def sole_source(reference: Reference) -> str:
+    """The id of the tracked shape that a reference stands on, if it needs no labels and no operations."""
+    origins = [origin for side in reference._name.sides for origin in side.origins]
+    id = origins[0].id
+    plain = all(o.id == id and o.landmark and not o.forks and not any(o.route) for o in origins)
+    return id if plain else ""
 
 
 def describe(origin: Origin) -> str:

@@ -24,7 +24,7 @@ from .body import track
 from .cells import FACE
 from .errors import FormatError
 from .notation import PLURALS
-from .reference import Reference, first_source
+from .reference import Reference, sole_source
 from .revisions.revision import Revision, diff
 
 
@@ -40,8 +40,6 @@ def board_report(
 ) -> dict[str, Any]:
     warnings: list[str] = []
     inputs = [track(_whole(path, limits, warnings), id) for path, id in ((a, "a"), (b, "b"))]
-    for body in inputs:
-        body._step.scattered = True  # the parts of an assembly may overlap
     result = getattr(booleans, operation)(*inputs, id=operation, simplify=simplify)
     if not result.cells(FACE):
         warnings.append("the result is empty" + (", so no file is written" if out else ""))
@@ -83,7 +81,7 @@ def diff_report(
         "board": revision.board.to_dict(),
     }
     if carry:
-        report["carried"] = _carried(revision, given)
+        report["carried"] = _carried(revision, given, carry)
     if references:
         bodies = {"old": revision.old, "new": revision.new}
         report["references"] = {
@@ -140,13 +138,15 @@ def _read_references(path: Path) -> dict[int, Reference]:
     return references
 
 
-def _carried(revision: Revision, references: dict[int, Reference]) -> list[dict[str, Any]]:
-    """A file has no id of its own, so both revisions are tracked under whichever a reference uses."""
-    tracked = cache(lambda id: [track(body.shape, id or "part") for body in (revision.old, revision.new)])
+def _carried(revision: Revision, references: dict[int, Reference], path: Path) -> list[dict[str, Any]]:
+    """The new references keep the id that the old ones use."""
+    tracked = cache(lambda id: track(revision.new.shape, id))
     answers = []
     for line, reference in references.items():
-        old, new = tracked(first_source(reference))
-        answer = revision._onward(old.resolve(reference))
+        try:
+            answer, new = revision.carry(reference), tracked(sole_source(reference))
+        except OccbridgeError as error:
+            raise OccbridgeError(f"{path}, line {line}: {error}") from error
         answers.append(
             {
                 "line": line,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from typing import Any
 
@@ -16,13 +16,18 @@ from .errors import OperationError
 from .lineage import Root, roots
 from .step import Step
 
+_ROLES = ("start", "end", "side", "blend", "wall", "new")
+
 
 def place_labels(step: Step, labels: Mapping[str, Any]) -> dict[Address, str]:
+    if not isinstance(labels, Mapping):
+        raise TypeError(f"labels are a dict from names to cells, not a {type(labels).__name__}")
     placed: dict[Address, str] = {}
     for label, given in labels.items():
         if not isinstance(label, str) or not label:
             raise TypeError(f"a label is a string with something in it, not {label!r}")
-        for shape in map(unwrap, given if isinstance(given, list | tuple) else [given]):
+        several = isinstance(given, Iterable) and not hasattr(given, "wrapped")
+        for shape in map(unwrap, given if several else [given]):
             for address in _addresses(step, shape, label):
                 if placed.setdefault(address, label) != label:
                     raise OperationError(
@@ -38,6 +43,8 @@ def select(step: Step, dimension: int, made_by: str | None, role: str | None, la
             raise ValueError(f"the history has no step {made_by!r}")
         tests.append(_made_by(step.named(made_by), dimension))
     if role is not None:
+        if role not in _ROLES:
+            raise ValueError(f"a role is one of {', '.join(_ROLES)}, not {role!r}")
         tests.append(lambda root: step.named(root.id).roles(dimension)[root.number] == role)
     if label is not None:
         if not any(label in earlier.labels.values() for earlier in step.history):

@@ -20,7 +20,7 @@ class Step:
     """A result and its inputs. Nothing is worked out before it is asked for, and then by dimension."""
 
     labels: Mapping[Address, str] = {}
-    scattered = False  # the shape is a compound of copies, which may overlap
+    scattered = False  # the shape is a compound whose members may overlap
 
     def __init__(self, id: str, inputs: Sequence[Step], shape: TopoDS_Shape) -> None:
         self.earlier = earlier_steps(id, inputs)

@@ -61,7 +61,7 @@ def hear(builder: Any, given: ShapeCells, result: ShapeCells, places: Sequence[n
         for old in asked.tolist():
             cell = given.cell(dimension, old)
             said.links[dimension].update(
-                (old, new) for d, new in _images(builder, cell, result) if d == dimension
+                (old, new) for d, new in images(builder, cell, result) if d == dimension
             )
             for made in _ask(builder.Generated, cell, result):
                 if said.moves and made[0] == dimension:
@@ -73,7 +73,7 @@ def hear(builder: Any, given: ShapeCells, result: ShapeCells, places: Sequence[n
     return said
 
 
-def _images(builder: Any, cell: TopoDS_Shape, result: ShapeCells) -> Iterator[Address]:
+def images(builder: Any, cell: TopoDS_Shape, result: ShapeCells) -> Iterator[Address]:
     yield from _ask(builder.Modified, cell, result)
     if hasattr(builder, "ModifiedShape"):
         yield from _ask(builder.ModifiedShape, cell, result)

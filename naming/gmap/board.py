@@ -44,6 +44,7 @@ class MapBoard(Board):
             lambda dimension, dart: generators(orbits[dimension], dart) if only is None else (),
         )
         self._dimensions = range(min(orbits), max(orbits) + 1)
+        self._storable = only is None and len(orbits) <= len(NOUNS)
 
     def of_orbit(self, orbit: Iterable[int]) -> MapBoard:
         """The board for any orbit type, such as corners or connected components.
@@ -58,7 +59,7 @@ class MapBoard(Board):
         return "\n".join(map(str, self if unchanged else self.changed()))
 
     def to_dict(self) -> dict[str, Any]:
-        if self._dimensions.start > 0 or self._dimensions.stop > len(NOUNS):
+        if not self._storable:
             raise MapError("a stored board holds vertices, edges, faces and volumes, and no other orbits")
         return super().to_dict()
 

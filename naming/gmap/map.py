@@ -173,7 +173,10 @@ class GMap:
         return tuple(i for i in self._type(dimension) if abs(i - dimension) >= 2)
 
     def _existing(self, darts: ArrayLike) -> np.ndarray:
-        darts = np.atleast_1d(darts)
+        try:
+            darts = np.atleast_1d(darts)
+        except ValueError:  # such as a `Cell`
+            raise MapError("darts are given by their numbers; a cell's is its .dart") from None
         if darts.ndim > 1 or (darts.size and darts.dtype.kind not in "iu"):
             raise MapError("darts are given by their numbers")
         for dart in darts[(darts < 0) | (darts >= len(self.alive))][:1]:
@@ -244,8 +247,10 @@ class GMap:
 
 def orbit_type(orbit: int | Iterable[int], dimension: int) -> Orbit:
     """An orbit type in its usual form, given as links or as the dimension of a cell."""
-    given = tuple(sorted({int(i) for i in orbit})) if isinstance(orbit, Iterable) else (orbit,)
+    given = tuple(orbit) if isinstance(orbit, Iterable) else (orbit,)
     for i in given:
-        if not 0 <= i <= dimension:
+        if not isinstance(i, int | np.integer) or not 0 <= i <= dimension:
             raise MapError(f"there is no dimension {i} in a {dimension}-G-map")
-    return given if isinstance(orbit, Iterable) else cell_orbit(orbit, dimension)
+    return (
+        tuple(sorted(set(map(int, given)))) if isinstance(orbit, Iterable) else cell_orbit(orbit, dimension)
+    )

@@ -53,11 +53,15 @@ def to_polygons(gmap: GMap) -> Polygons:
 
 
 def flattened(points: ArrayLike, faces: np.ndarray | Sequence[Sequence[int]]) -> Polygons:
-    if isinstance(faces, np.ndarray) and faces.ndim == 2:
-        corners, sizes = faces.ravel(), np.full(len(faces), faces.shape[1])
-    else:
-        corners, sizes = np.array(list(chain(*faces))), np.array([len(face) for face in faces], int)
-    return Polygons(np.array(points, float), corners, sizes)
+    try:
+        if isinstance(faces, np.ndarray) and faces.ndim == 2:
+            corners, sizes = faces.ravel(), np.full(len(faces), faces.shape[1])
+        else:
+            faces = list(faces)
+            corners, sizes = np.array(list(chain(*faces))), np.array([len(face) for face in faces], int)
+        return Polygons(np.array(points, float), corners, sizes)
+    except (TypeError, ValueError):
+        raise MapError("points are rows of three coordinates, and faces lists of vertex numbers") from None
 
 
 def surface_map(mesh: Polygons, first: int = 0) -> GMap:
@@ -187,7 +191,7 @@ def _require_sound(mesh: Polygons, first: int) -> None:
         raise MapError("points are rows of three coordinates")
     for face in np.flatnonzero(sizes < 3)[:1]:
         raise MapError(f"face {face + first} has fewer than three corners")
-    if corners.dtype.kind not in "iu":
+    if corners.ndim != 1 or corners.dtype.kind not in "iu":
         raise MapError("faces are lists of vertex numbers")
     for corner in np.flatnonzero((corners < 0) | (corners >= len(points)))[:1]:
         face = np.searchsorted(np.cumsum(sizes), corner, "right") + first

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,7 @@ from ..board import Board, Event
 from ..body import Body, track
 from ..cells import FACE
 from ..changes import NONE, NOUNS, Changes, Group
-from ..reference import Reference
+from ..reference import Reference, sole_source
 from .alignment import alignment
 from .comparison import Comparison
 from .faces import Faces
@@ -32,7 +32,8 @@ def diff(old: Any, new: Any, tolerance: float | None = None) -> Revision:
     if tolerance is not None and not (math.isfinite(tolerance) and tolerance > 0):
         raise ValueError(f"the tolerance must be a positive length, not {tolerance}")
     before = old if isinstance(old, Body) else track(old, "part")
-    return Revision(before, new if isinstance(new, Body) else track(new, before.id), tolerance)
+    after = new if isinstance(new, Body) else track(new, before.id)
+    return Revision(before, after, tolerance, bare=before is not old)
 
 
 class Revision:
@@ -42,8 +43,10 @@ class Revision:
     compared as if it had not, and those that have only gone along count as moved.
     """
 
-    def __init__(self, old: Body, new: Body, tolerance: float | None) -> None:
-        self.old, self.new = old, new
+    def __init__(self, old: Body, new: Body, tolerance: float | None, bare: bool) -> None:
+        """`bare` says that the old revision came as a shape, without a history or an id."""
+        self.old, self.new, self._bare = old, new, bare
+        self._old_as = cache(lambda id: track(old.shape, id))
         if not (old._step.after.count(FACE) and new._step.after.count(FACE)):
             raise OccbridgeError("both revisions must have a face")
         before, after = Faces(old.shape), Faces(new.shape)
@@ -64,16 +67,21 @@ class Revision:
 
     def carry(self, reference: Reference | str) -> Answer:
         """What a reference to the old revision means in the new one."""
-        return self._onward(self.old.resolve(reference))
-
-    def _onward(self, start: Answer) -> Answer:
+        start = self._in_old(reference if isinstance(reference, Reference) else Reference.parse(reference))
         if not start.cells:
-            return start
+            return Answer(start.status, (), f"it is not in the old revision either ({start.reason})")
         dimensions, olds = zip(*map(self.old._step.after.locate, start.cells))
         status, numbers, reason = self._follow(dimensions[0], list(olds))
         if start.status == "ambiguous" and numbers:
             status, reason = start.status, start.reason
         return Answer(status, tuple(self.new._step.after.cell(dimensions[0], n) for n in numbers), reason)
+
+    def _in_old(self, reference: Reference) -> Answer:
+        if not self._bare:
+            return self.old.resolve(reference)
+        if not (id := sole_source(reference)):
+            raise OccbridgeError("the reference needs labels or a history, and the old revision has neither")
+        return self._old_as(id).resolve(reference)
 
     def _changes(self, dimension: int) -> Changes:
         changes = self._step.changes(dimension)

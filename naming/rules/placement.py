@@ -10,7 +10,7 @@ from typing import NamedTuple
 from .errors import RuleError
 from .scheme import label_text
 from .syntax import is_whole
-from .weights import Weight, check_weight, is_constant, weight_at, weight_text
+from .weights import Weight, check_weight, is_constant, is_number, weight_at, weight_text
 
 Path = tuple[int | tuple[int, ...], ...]
 
@@ -49,7 +49,7 @@ class Placement:
         return text if self.border is None else f"{text}; on the border {_sum_text(self.border)}"
 
     def _check(self, node: str, dimension: int) -> None:
-        if type(self.lift) not in (int, float) or not abs(self.lift) < 1e300:
+        if not is_number(self.lift) or not abs(self.lift) < 1e300:
             raise RuleError(f"the lift of node {node} is not a finite number", node)
         for terms in (self.terms, self.border) if self.border is not None else (self.terms,):
             for weight, path in terms:
@@ -68,10 +68,13 @@ class Placement:
 
 
 def _as_tuples(terms: Sequence[Term]) -> tuple[Term, ...]:
-    return tuple(
-        Term(weight, tuple(tuple(step) if isinstance(step, list) else step for step in path))
-        for weight, path in terms
-    )
+    try:
+        return tuple(
+            Term(weight, tuple(tuple(step) if isinstance(step, list) else step for step in path))
+            for weight, path in terms
+        )
+    except (TypeError, ValueError):
+        raise RuleError("a placement takes a list of terms, each a weight and a tuple as its path") from None
 
 
 def _sum_text(terms: Sequence[Term]) -> str:

@@ -43,6 +43,8 @@ class Rule:
         for node, placement in self.positions.items():
             if node not in self.right.nodes:
                 raise RuleError(f"there is a position for {node!r}, which is no node on the right", node)
+            if not isinstance(placement, Placement):
+                raise RuleError(f"the position of node {node} is no Placement", node)
             placement._check(node, self.dimension)
         for part in self.right._parts(cell_orbit(0, self.dimension)):
             if len(placed := [node for node in part.nodes if node in self.positions]) > 1:

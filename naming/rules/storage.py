@@ -97,10 +97,8 @@ def _layout(data: Any, indent: str = "") -> str:
 def _parse(data: Any) -> Rule:
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         raise RuleError(f'it is no rule: it lacks "format": "{FORMAT}"')
-    if data.get("version") != VERSION:
-        raise RuleError(
-            f"its format has version {data.get('version')!r:.20}, and this release reads {VERSION}"
-        )
+    if type(version := data.get("version")) is not int or version != VERSION:
+        raise RuleError(f"its format has version {version!r:.20}, and this release reads {VERSION}")
     required, optional = ("dimension", "hooks", "left", "right"), ("name", "positions", "closed", "flips")
     _fields(data, "the rule", ("format", "version", *required), optional)
     positions = _typed(data.get("positions", {}), dict, '"positions"')

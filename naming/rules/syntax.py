@@ -16,6 +16,9 @@ MAX_DIMENSION = 16
 def check_topology(dimension: int, hooks: Sequence[str], left: Scheme, right: Scheme) -> None:
     if not is_whole(dimension, MAX_DIMENSION):
         raise RuleError(f"a rule's dimension is a whole number from 0 to {MAX_DIMENSION}, not {dimension!r}")
+    for side, scheme in (("left", left), ("right", right)):
+        if not isinstance(scheme, Scheme) or not all(isinstance(node, str) for node in scheme.nodes):
+            raise RuleError(f"the {side} side must be a Scheme whose nodes are named by strings")
     if not hooks:
         raise RuleError("a rule needs a hook")
     for hook in hooks:

@@ -42,13 +42,17 @@ def is_constant(weight: Weight) -> bool:
     return not any(isinstance(node, ast.Name) and node.id == "n" for node in ast.walk(_parsed(weight)))
 
 
+def is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
 def check_weight(weight: Any, nested: bool = False) -> None:
     if isinstance(weight, Mapping) and weight and not nested and all(type(n) is int for n in weight):
         for entry in weight.values():
             check_weight(entry, nested=True)
     elif isinstance(weight, str):
         _compiled(weight)
-    elif isinstance(weight, bool) or not isinstance(weight, int | float):
+    elif not is_number(weight):
         raise RuleError(f"a weight is a number, a formula or a table of valences, not {weight!r:.40}")
 
 

@@ -21,6 +21,7 @@ from .kit import (
     mirror,
     near,
     sheet,
+    shift,
     tally,
 )
 
@@ -131,3 +132,14 @@ def test_what_cannot_be_adopted_is_refused():
         naming.adopt(BRepAlgoAPI_Cut(), *inputs, id="own")
     with pytest.raises(TypeError, match="no history"):
         naming.adopt(builder.Shape(), *inputs, id="own")
+
+
+def test_a_builder_that_ran_on_another_shape_is_refused():
+    other = block("other", size=(5, 5, 5))
+    blend = BRepFilletAPI_MakeFillet(other.shape)
+    blend.Add(1.0, other.cells(1)[0])
+    moves = [BRepBuilderAPI_Transform(other.shape, shift(1, 0, 0), copy) for copy in (True, False)]
+    for builder in (blend, *moves):
+        assert naming.adopt(builder, other, id="own").cells()
+        with pytest.raises(naming.OperationError, match=r"bod(y|ies) given"):
+            naming.adopt(builder, block(), id="stranger")

@@ -85,6 +85,12 @@ def test_a_stored_board_of_format_1_loads():
         ({"faces": {"created": "1<x2"}}, "damaged"),
         ({"faces": {"modified": "1>2,3"}}, "damaged"),
         ({"edges": None}, "damaged"),
+        ({"id": None}, "not text"),
+        ({"faces": {"deleted": "0", "unchanged": "0>0"}}, "contradict"),
+        ({"faces": {"deleted": "0", "split": "0>1,2"}}, "contradict"),
+        ({"faces": {"split": "0>0"}}, "contradict"),
+        ({"faces": {"modified": "0>0 0>0"}}, "contradict"),
+        ({"solids": {"created": "0<f99"}}, "no cell"),
     ],
 )
 def test_a_damaged_or_newer_board_is_refused(damage, message):

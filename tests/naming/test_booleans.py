@@ -11,7 +11,7 @@ from parts import ball, box, rod, volume
 import naming
 from occbridge.kernel import cells, compound
 
-from .kit import RECTANGLE, assert_complete, block, drill, dump, near, same, sheet, slotted, tally
+from .kit import RECTANGLE, assert_complete, block, centre, drill, dump, near, same, sheet, slotted, tally
 
 
 def bounds(cell):
@@ -118,6 +118,28 @@ def test_the_occurrences_of_a_pattern_may_overlap():
     row = naming.linear_pattern(block(size=(10, 10, 10)), (5, 0, 0), 3, id="row")
     assert volume(naming.fuse(row, id="joined")) == pytest.approx(2000)
     assert volume(naming.cut(block("plate"), row, id="cut")) == pytest.approx(24000 - 2000)
+
+
+@pytest.mark.parametrize("way", ["track", "extract", "extrude", "fillet"])
+def test_overlapping_members_cut_however_they_came_together(way):
+    row = naming.linear_pattern(block("peg", (5, 5, 5), (10, 10, 10)), (5, 0, 0), 3, id="row")
+    floors = [face for face in row.cells() if abs(centre(face)[2] - 5) < 1e-9]
+    tool = {
+        "track": lambda: naming.track(row.shape, "tool"),
+        "extract": lambda: naming.extract(row, row.cells(3), id="tool"),
+        "extrude": lambda: naming.extrude(naming.extract(row, floors, id="floors"), (0, 0, 10), id="tool"),
+        "fillet": lambda: naming.fillet(row, [near(row, 1, 10, 5, 15)], 1, id="tool"),
+    }[way]()
+    plate = block()
+    result = naming.cut(plate, tool, id="pocket")
+    assert volume(result.shape) == pytest.approx(60 * 40 * 10 - 20 * 10 * 5)
+    assert_complete(result.board, [plate, tool], result)
+
+
+def test_tracked_solids_that_share_a_face_keep_sharing_it():
+    halves = naming.split(block(), block("knife", (30, -5, -5), (50, 50, 50)), id="halve")
+    result = drill(naming.track(halves.shape, "halves"), "hole", 10, 10)
+    assert (len(result.cells(3)), len(result.cells())) == (2, 12)
 
 
 def test_a_failure_names_the_operation_and_the_cause():

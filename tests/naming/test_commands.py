@@ -106,6 +106,9 @@ def test_bad_input_fails_with_a_sentence(files, tmp_path):
     (tmp_path / "refs").write_text("Face3")
     done = call("diff", files["old"], files["new"], "--json", "--carry", tmp_path / "refs")
     assert done.exit_code == 1 and "line 1" in json.loads(done.stdout)["error"]
+    (tmp_path / "refs").write_text("\nref1 face(pad:end)")
+    done = call("diff", files["old"], files["new"], "--carry", tmp_path / "refs")
+    assert done.exit_code == 1 and "line 2: the reference needs labels or a history" in done.output
     assert call("board", "melt", files["old"], files["rod"]).exit_code == 2
     assert call("board", "cut", files["old"], files["rod"], "--out", files["old"]).exit_code == 2
 

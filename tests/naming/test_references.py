@@ -9,6 +9,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeFace
+from OCP.gp import gp_Pln
 from OCP.TopLoc import TopLoc_Location
 from parts import ROOT, box
 
@@ -201,3 +203,36 @@ def test_naming_loads_neither_the_viewer_nor_the_other_packages():
         "print([module for module in sys.modules if module.startswith(others)])"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "[]\n"
+
+
+def test_a_wrapped_cell_is_one_cell_even_if_it_is_iterable():
+    class Edge:
+        def __init__(self, wrapped):
+            self.wrapped = wrapped
+
+        def __iter__(self):
+            return iter(cells(self.wrapped, 0))
+
+    body = block()
+    edge = body.cells(1)[0]
+    assert same(naming.extract(body, Edge(edge), id="edge").cells(1), [edge])
+    labelled = naming.track(body.shape, "block", {"one": Edge(edge), "two": iter(body.cells()[:2])})
+    assert same(labelled.cells(1, label="one"), [edge]) and len(labelled.cells(label="two")) == 2
+
+
+def test_a_slip_in_a_call_is_named():
+    body = block()
+    with pytest.raises(ValueError, match="a role is one of"):
+        body.cells(role="sides")
+    with pytest.raises(TypeError, match=r"Reference\.parse"):
+        naming.Reference("ref1 face(pad:end)")
+    with pytest.raises(TypeError, match="labels are a dict"):
+        naming.track(body.shape, "block", body.cells())
+    with pytest.raises(naming.OperationError, match="three numbers"):
+        naming.linear_pattern(body, 5, 2, id="row")
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_an_infinite_face_has_a_reference():
+    plane = naming.track(BRepBuilderAPI_MakeFace(gp_Pln()).Face(), "plane")
+    assert plane.resolve(str(plane.reference(*plane.cells()))).status == "found"

@@ -171,3 +171,16 @@ def test_bad_input():
         naming.diff(block(), block(), 0)
     with pytest.raises(occbridge.OccbridgeError, match="face"):
         naming.diff(block(), cut(box((0, 0, 0), (1, 1, 1)), box((0, 0, 0), (2, 2, 2))))
+
+
+def test_a_bare_shape_takes_references_under_any_id_but_none_that_need_a_history():
+    old, new = block("plate"), block("plate", size=(60, 40, 12))
+    answer = naming.diff(old.shape, new.shape).carry(old.reference(near(old, 2, 30, 20, 10)))
+    assert answer.status == "found" and same(answer.cells, [near(new, 2, 30, 20, 12)])
+
+    old, new = drill(old, "hole", 10, 10), drill(new, "hole", 10, 10)
+    rim = old.reference(near(old, 1, 10, 10, 10))
+    assert same(naming.diff(old, new.shape).carry(rim).cells, [near(new, 1, 10, 10, 12)])
+    with pytest.raises(occbridge.OccbridgeError, match="needs labels or a history"):
+        naming.diff(old.shape, new.shape).carry(rim)
+    assert "not in the old revision either" in naming.diff(block("plate"), new).carry(rim).reason

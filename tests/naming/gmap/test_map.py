@@ -128,3 +128,19 @@ def test_copies_and_pickles_are_independent():
 def test_a_dart_that_is_not_there(dart):
     with pytest.raises(MapError):
         gmap.from_polygons(*CUBE).orbit(dart, 0)
+
+
+def test_a_slip_in_a_call_is_a_map_error():
+    points = [(0, 0, 0), (1, 0, 0), (0, 1, 0)]
+    triangle = gmap.from_polygons(points, iter([[0, 1, 2]]))
+    assert triangle.counts() == (3, 3, 1)
+    for call in (
+        lambda: triangle.orbit(0, 1.5),
+        lambda: triangle.orbit(0, "face"),
+        lambda: triangle.orbit(triangle.cell(0, 2), 2),
+        lambda: gmap.from_polygons(points, [0, 1, 2]),
+        lambda: gmap.from_polygons([(0, 0), *points], [[0, 1, 2]]),
+        lambda: gmap.compare(triangle, triangle).of_orbit((1,)).to_dict(),
+    ):
+        with pytest.raises(MapError):
+            call()

@@ -179,3 +179,16 @@ def test_a_table_of_weights_names_the_valence_that_it_lacks():
     with pytest.raises(MatchError, match=r"valence 4 at dart \d+ \(on the edge from \(0.5, 0.5, 1\)"):
         rules.refine(rule, gmap.from_polygons(*PYRAMID))
     assert rules.refine(Rule(2, SURFACE, Scheme({})), gmap.from_polygons(*blob(8, 0))).counts() == (0, 0, 0)
+
+
+def test_a_rule_of_the_wrong_parts_is_refused():
+    face = Scheme({"n0": (0, 1)})
+    assert "0.5 normal" in str(Rule(2, face, face, positions={"n0": Placement(lift=np.float64(0.5))}))
+    for call in (
+        lambda: Rule(2, {"n0": (0, 1)}, face),
+        lambda: Rule(2, Scheme({0: (0, 1)}), Scheme({0: (0, 1)}), (0,)),
+        lambda: Rule(2, face, face, positions={"n0": [Term(1)]}),
+        lambda: Placement([Term(1, 0)]),
+    ):
+        with pytest.raises(RuleError):
+            call()
