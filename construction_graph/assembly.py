@@ -10,7 +10,7 @@ import numpy as np
 
 from .blends.fitting import Drafting
 from .blends.recognition import Network
-from .drafting.dimensions import Dimensions
+from .drafting.dimensions import Dimensions, Ruler
 from .drafting.features import Drafter
 from .drafting.style import Style
 from .drafting.teeth import teeth_of
@@ -67,7 +67,7 @@ class Assembly:
             self._steps[features[-1]] = step
         return features
 
-    def draft_blends(self, networks: Sequence[Network]) -> Drafting:
+    def draft_blends(self, networks: Sequence[Network], early: tuple[Network, ...]) -> Drafting:
         dimensions = self._drafter.dimensions
         rulers = [dimensions.ruler(axis) for axis in np.eye(3)]
         sizes = {
@@ -75,11 +75,11 @@ class Assembly:
             for network in networks
         }
 
-        def point(at: np.ndarray) -> model.Point3:
-            x, y, z = (ruler.nearly(value) for ruler, value in zip(rulers, at.tolist()))
+        def point(at: np.ndarray, along: np.ndarray) -> model.Point3:
+            x, y, z = map(Ruler.nearly, rulers, at.tolist(), (np.abs(along) > 1 - 1e-9).tolist())
             return x, y, z
 
-        return Drafting(sizes, point, dimensions.values)
+        return Drafting(sizes, point, dimensions.values, early)
 
     def add(self, steps: StepList, tree: Tree, volumes: Sequence[float]) -> None:
         """Join a tree to the graph wherever it passes through a shape that another tree does."""

@@ -76,7 +76,7 @@ def tried(
 ) -> Trial:
     """A trial in a child process, begun again without whatever the kernel crashes or hangs on."""
     features = assembly.draft(candidate.steps.steps, style)
-    drafting, hazards = assembly.draft_blends(candidate.networks), Hazards()
+    drafting, hazards = assembly.draft_blends(candidate.networks, candidate.early), Hazards()
     target, graph = candidate.steps.space.target, assembly.graph(whole=True)
     work = partial(try_features, target, graph, features, drafting, hazards, record=record)
     while True:

@@ -32,20 +32,26 @@ class Build(NamedTuple):
 
 
 def build(target: Target, features: Sequence[model.Feature], drafting: Drafting, hazards: Hazards) -> Build:
-    """Blends come last. Those that the kernel refuses there are tried where their edges first appear."""
-    networks, fitter = list(drafting.sizes), Fitter(target, drafting, hazards)
-    sharp = list(_applied_in_turn(None, features, fitter, []))
+    """Blends come last, unless they are wanted early or the kernel refuses them there."""
+    networks = list(drafting.sizes)
+    sharp = list(_applied_in_turn(None, features, Fitter(target, drafting, hazards), []))
     if not sharp:
         raise naming.OperationError(features[0].id, "the kernel cannot build it")
-    history: History = [*sharp, *fitter.fit(sharp[-1][1], networks)]
-    if early := [network for network in networks if network not in fitter.done]:
-        second = Fitter(target, drafting, hazards)
-        other = _with_early_blends(sharp, second, early)
-        if second.done:
-            other += second.fit(other[-1][1], [network for network in networks if network not in second.done])
-        fitter, history = (second, other) if len(second.done) > len(fitter.done) else (fitter, history)
+
+    def blended(early: list[Network]) -> tuple[History, list[Network]]:
+        fitter = Fitter(target, drafting, hazards)
+        history = _with_early_blends(sharp, fitter, early[:])
+        if fitter.done or early == list(drafting.early):
+            history += fitter.fit(history[-1][1], [own for own in networks if own not in fitter.done])
+        return history, [own for own in networks if own not in fitter.done]
+
+    history, unmade = blended(list(drafting.early))
+    if refused := [network for network in unmade if network not in drafting.early]:
+        history, unmade = min(
+            (history, unmade), blended([*drafting.early, *refused]), key=lambda way: len(way[1])
+        )
     tree, bodies = zip(*history)
-    return Build(tree, bodies, [network for network in networks if network not in fitter.done])
+    return Build(tree, bodies, unmade)
 
 
 def _with_early_blends(sharp: History, fitter: Fitter, waiting: list[Network]) -> History:

@@ -46,6 +46,7 @@ class Candidate:
     finding: Finding
     taste: Taste
     repairs: int = 0
+    early: tuple[Network, ...] = ()  # the networks that come before the steps which cut them short
 
     @property
     def unexplained(self) -> np.ndarray:
@@ -82,8 +83,11 @@ class Candidates:
         self.trial_seconds = 0.0  # what a trial takes; a search that leaves less time is of no use
 
     def __iter__(self) -> Iterator[Candidate]:
-        look = Clock(min(_FIRST_LOOK, self._clock.left / 10))
+        started, most = self._clock.spent, self._clock.left / 6
         self._search(self._tastes.pop(0))
+        # The longer a search takes, the more a trial does, and the more a plainer tree saves.
+        taken = self._clock.spent - started
+        look = Clock(min(max(_FIRST_LOOK, 3 * taken), most) - taken)
         for _ in range(_FIRST_TASTES - 1):
             if self._tastes and not look.is_up:
                 self._search(self._tastes.pop(0))
@@ -116,6 +120,27 @@ class Candidates:
         else:
             steps = grouped(self._space, candidate.finding.blocks, plainly=True)
             self._queue.append(replace(candidate, steps=steps, networks=self._space.target.networks))
+
+    def blend_earlier(self, candidate: Candidate, networks: Sequence[Network]) -> bool:
+        """Queue a candidate again with some networks before the steps that end them, if any step does."""
+        blends, steps = [blend for network in networks for blend in network.blends], candidate.steps
+        ends = [face for blend in blends for face in blend.ends]
+        supports = [face for blend in blends for face in blend.supports]
+        enders = [
+            step
+            for step, faces in zip(steps.steps, steps.faces_made())
+            if np.isin(faces, ends).any() and not np.isin(faces, supports).any()
+        ]
+        if candidate.early or not enders:
+            return False
+        order = sorted(steps.steps, key=lambda step: step in enders)
+        steps = StepList(steps.space, order if steps.holds(order) else steps.steps)
+        for step in enders:
+            steps.lengthen(step, max(network.size for network in networks))
+        self._queue.append(
+            replace(candidate, steps=steps, early=tuple(networks), repairs=candidate.repairs + 1)
+        )
+        return True
 
     def rivals(self, best: Candidate) -> Iterator[Candidate]:
         """Other constructions of the same part: its patterns as mirrors, then what other tastes found."""

@@ -45,6 +45,8 @@ def outcomes(analysis: Analysis, prefer: str, clock: Clock) -> Iterator[Outcome]
             if clock.left < attempt.seconds:  # what is left serves the remainder better than half a trial
                 return
             failed, candidates.trial_seconds = _blamed(attempt), attempt.seconds
+            if failed and not patience.is_up and candidates.blend_earlier(candidate, failed):
+                continue
             if any(network in peeled for network in failed):
                 failures.append([network for network in failed if network in peeled])
                 # Another tree may take these blends, and reads better than one that makes them as slivers.

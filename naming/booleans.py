@@ -54,7 +54,9 @@ def split(body: Body, *tools: Body, id: str) -> Body:
 def simplify(body: Body, *, id: str) -> Body:
     """A body in which adjacent faces on one surface, and edges on one curve, have become one."""
     inputs = steps_of(body)
-    return Body(Overlay(id, inputs, *unified(body.shape)))
+    step = Overlay(id, inputs, *unified(body.shape))
+    step.scattered = inputs[0].scattered
+    return Body(step)
 
 
 class Overlay(Step):
@@ -126,7 +128,9 @@ def _boolean(
         if unify:
             result, further = unified(result)
             histories += further
-    return Body(Overlay(id, inputs, result, histories, isinstance(builder, BRepAlgoAPI_Fuse)))
+    step = Overlay(id, inputs, result, histories, isinstance(builder, BRepAlgoAPI_Fuse))
+    step.scattered = inputs[0].scattered and not tools  # no boolean has parted its members
+    return Body(step)
 
 
 def _run(builder: Any, arguments: list[Any], tools: list[Any], id: str) -> None:

@@ -14,7 +14,7 @@ from OCP.IFSelect import IFSelect_RetDone
 from OCP.Interface import Interface_Static
 from OCP.STEPCAFControl import STEPCAFControl_Reader
 from OCP.STEPControl import STEPControl_AsIs, STEPControl_Writer
-from OCP.TCollection import TCollection_AsciiString, TCollection_ExtendedString
+from OCP.TCollection import TCollection_ExtendedString
 from OCP.TDataStd import TDataStd_Name
 from OCP.TDF import TDF_Label
 from OCP.TDocStd import TDocStd_Document
@@ -27,8 +27,9 @@ from .codepages import names_in_utf8
 from .errors import OccbridgeError, ReadError
 from .files import replacing
 from .isolation import Aborted, isolated
-from .kernel import LabelSequence, StringMap, cells, silence
+from .kernel import LabelSequence, cells, silence
 from .limits import Limits
+from .parsing import parsed
 from .products import Contents, identity
 from .references import check_references
 from .text import counted, listed
@@ -36,14 +37,6 @@ from .text import counted, listed
 # Each pattern that runs over a whole file starts with a word, which makes the search ten times as quick.
 _FACES = (re.compile(rb"ADVANCED_FACE\b"), re.compile(rb"FACE_SURFACE\b"))
 _LABEL = re.compile(rb"#(\d+)\s*=[\s(]*")
-# These two repairs are quadratic in the size of a face, so they are off where a list of edges or of
-# loops runs to hundreds. Elsewhere they stay on, since some files are invalid without them.
-_QUADRATIC_REPAIRS = ("FixSelfIntersectionMode", "FixIntersectingWiresMode")
-_HUGE_LISTS = [
-    re.compile(entity + rb"\s*\(\s*'[^']*'\s*,\s*\((?:\s*#\d+\s*,){200}")
-    for entity in (b"EDGE_LOOP", b"ADVANCED_FACE")
-]
-_UNREAD = ("Color", "Layer", "Props", "GDT", "Mat", "View", "SHUO")
 _LONGEST_TRIAL = 86_400  # seconds, where the limit on time is lifted
 
 
@@ -51,7 +44,7 @@ def read_step(data: bytes, path: Path, limits: Limits, encoding: str | None) -> 
     """Translate a STEP file's bytes, in any unit, to millimetres. Other files are sought beside `path`."""
     references, missing = check_references(data, path, limits)
     data, warnings = names_in_utf8(data, encoding)
-    reader = _parsed(data, path)
+    reader = parsed(data, path)
     document = TDocStd_Document(TCollection_ExtendedString("BinXCAF"))
     XCAFDoc_DocumentTool.SetLengthUnit_s(document, 0.001)
     if damage := _damage(reader):
@@ -75,22 +68,6 @@ def read_step(data: bytes, path: Path, limits: Limits, encoding: str | None) -> 
     if len(set(empty)) > len(missing):
         warnings.append(f"nothing could be read of these components: {listed(sorted(set(empty)))}")
     return Contents(products, numbers, warnings, references)
-
-
-def _parsed(data: bytes, path: Path) -> STEPCAFControl_Reader:
-    silence()
-    reader = STEPCAFControl_Reader()
-    for mode in _UNREAD:
-        getattr(reader, f"Set{mode}Mode")(False)
-    name = str(path.absolute()).encode(errors="replace").decode()
-    if reader.ReadStream(name, io.BytesIO(data)) != IFSelect_RetDone:  # a transfer would now crash
-        raise ReadError("the file breaks the syntax of STEP")
-    if any(pattern.search(data) for pattern in _HUGE_LISTS):
-        settings = StringMap()
-        for repair in _QUADRATIC_REPAIRS:
-            settings.Bind(TCollection_AsciiString(f"FixShape.{repair}"), TCollection_AsciiString("0"))
-        reader.SetShapeFixParameters(settings)
-    return reader
 
 
 def _damage(reader: STEPCAFControl_Reader) -> str | None:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from occbridge import batch
+from occbridge.files import check_unedited, record_unedited
 
 from .summary import summarise
 
@@ -49,7 +50,10 @@ def _analyse_part(
     if sector and (analysis.group != "C1" or not naming.part):
         piece, copies = cut_sector(analysis._matcher.boundary, analysis._group)
         path = sector.with_stem(f"{sector.stem}-{naming.part}") if naming.part else sector
+        if path.is_file() and path.stat().st_size:  # as when the option is taken for a switch
+            check_unedited(path, "name another file, or remove it")
         write_step(piece, path)
+        record_unedited(path)
         entry["sector"] = {"file": str(path), "copies": copies}
         files.append(str(path))
     return batch.Result(entry, partial(scene, analysis), files)

@@ -29,8 +29,9 @@ class Drafting(NamedTuple):
     """How to write a blend down: its size as a parameter, and a point through the known dimensions."""
 
     sizes: dict[Network, Expression]
-    point: Callable[[np.ndarray], model.Point3]
+    point: Callable[[np.ndarray, np.ndarray], model.Point3]  # of an edge's middle and its tangent there
     values: Values
+    early: tuple[Network, ...]  # to be made as soon as their edges are there
 
 
 class Fitter:
@@ -90,7 +91,10 @@ class Fitter:
         hair = Expression(10.0 ** math.floor(math.log10(self.target.tolerance)))
         for edges, size in [*tries, *[(ways[0], size - hair)] * (len(group) == 1)]:  # noqa: B020
             picks = (
-                model.Edge(self.drafting.point(sharp.middles[e]), str(body.reference(sharp.shapes[e])))
+                model.Edge(
+                    self.drafting.point(sharp.middles[e], sharp.tangents[e]),
+                    str(body.reference(sharp.shapes[e])),
+                )
                 for e in edges
             )
             blend = model.Blend(name, kind, size, tuple(picks), _selector(sharp, chosen))

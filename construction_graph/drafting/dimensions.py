@@ -41,8 +41,12 @@ class Dimensions:
             return Expression.of(name)
         return self._parameter(name, value) if name else Expression(value)
 
-    def count(self, name: str, count: int) -> Expression:
-        return self._parameter(name, int(count))
+    def count(self, name: str, count: int, course: np.ndarray) -> Expression:
+        """A named count, shared with the equal ones that go in the same steps or about the same axis."""
+        role = "count", *(np.round(np.abs(course), 4) + 0.0).tolist()
+        if (known := self.known_size(count, role)) is None:
+            self.note_size(count, role, known := self._parameter(name, int(count)))
+        return known
 
     def size(self, name: str, value: float, role: Hashable | None = None) -> Expression:
         """A named length, shared with the equal ones of the same role."""
@@ -91,11 +95,11 @@ class Ruler:
                 return found * (side * self.sign)
         return None
 
-    def nearly(self, value: float) -> Expression:
-        """A known level, or the middle of two; else a short number. Good enough to point at an edge."""
+    def nearly(self, value: float, is_middle: bool) -> Expression:
+        """A known level, or if so the middle of two; else a short number. Enough to point at an edge."""
         if (known := self.known(value)) is not None:
             return known
-        for level, expression in self.levels:
+        for level, expression in self.levels if is_middle else ():
             if (opposite := self.known(2 * value - self.sign * level)) is not None:
                 return (expression * self.sign + opposite) * 0.5
         return Expression(round(value, max(0, math.ceil(-math.log10(100 * self.dimensions.tolerance)))) + 0.0)

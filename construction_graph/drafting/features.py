@@ -19,6 +19,7 @@ from ..search.curves import Loop, shifted
 from ..search.primitives import Primitive
 from ..search.steps import Step
 from .dimensions import Dimensions, Ruler
+from .figures import figures
 from .forms import form_of
 from .holes import drafted_hole, hole_of
 from .patterns import in_plane, in_plane_as_drawn, in_space
@@ -56,7 +57,7 @@ class Drafter:
         axes = np.where(np.abs(primitive.sweep.frame[:, :3]) < 1e-14, 0.0, primitive.sweep.frame[:, :3])
         x, y, z = (self.dimensions.ruler(axis) for axis in axes.T)
         frame, offset = np.column_stack([axes, np.zeros(3)]), primitive.sweep.frame[:, 3] @ axes
-        setting = _Setting(frame, offset, Sketcher(self.dimensions, name, (x, y), style), z)
+        setting = _Setting(frame, offset, Sketcher(self.dimensions, name, (x, y), style, axes), z)
         draft = self._revolution(step, setting) if primitive.sweep.turns else self._extrusion(step, setting)
         copies = tuple(
             in_space(self.dimensions, name, repeat) for repeat in step.repeats[draft.is_repeated :]
@@ -79,10 +80,14 @@ class Drafter:
         form = form_of(profiles[0][0], self.dimensions.tolerance) if is_one_loop else None
         if form and step.repeats and (pattern := in_plane(plane, frame, step.repeats[0], form.centre)):
             (places, start), period = pattern, 360 / form.sides if form.sides else 180
-            angle = 0.0 if form.name == "circle" else (form.angle - start + 1e-6) % period - 1e-6
+            angle = (
+                0.0
+                if form.name == "circle"
+                else period / 2 - (period / 2 - form.angle + start + 1e-6) % period + 1e-6
+            )
             sketch: tuple[model.Figure, ...] = (plane.centred(form._replace(angle=angle)),)
         else:
-            sketch = plane.figures(profiles)
+            sketch = figures(plane, profiles)
             places = in_plane_as_drawn(plane, frame, step.repeats[0]) if step.repeats else ()
 
         low, high = primitive.start + offset[2], primitive.end + offset[2]
@@ -118,8 +123,8 @@ class Drafter:
             return _Draft(solid, mouth, (*places, *[model.Flip()] * (hole.mouth < hole.floor)), bool(pattern))
 
         radii = Ruler(self.dimensions, [(0.0, ZERO)], 1.0, "")
-        sketch = Sketcher(self.dimensions, plane.name, (radii, levels), plane.style, radial=True).figures(
-            profiles
+        sketch = figures(
+            replace(plane, rulers=(radii, levels), axes=plane.axes[:, [0, 2, 1]], radial=True), profiles
         )
         sketch, level = _from_own_level(sketch)
         if primitive.is_whole_turn:
@@ -137,7 +142,8 @@ def _from_own_level(sketch: tuple[model.Figure, ...]) -> tuple[tuple[model.Figur
     if len(sketch) > 1 or sketch[0].places or not isinstance(section, model.Polygon):
         return sketch, ZERO
     heights = [height for _, height in section.points]
-    level = min([ZERO, *heights], key=lambda level: sum(len((own - level).terms) for own in [ZERO, *heights]))
+    levels = [ZERO, *(height for height in heights if not height.constant)]
+    level = min(levels, key=lambda level: sum(len((own - level).terms) for own in [ZERO, *heights]))
     return (model.Figure(replace(section, points=tuple((r, z - level) for r, z in section.points))),), level
 
 
@@ -167,5 +173,6 @@ def _noun(step: Step, tolerance: float) -> str:
     if is_round:
         return ("boss" if has_core else "ring") if step.adds else ("hole" if has_core else "groove")
     if step.adds:
-        return "rib" if _slenderness(primitive) < 1 / 3 and abs(primitive.sweep.frame[2, 2]) < 0.5 else "pad"
+        is_upright_sheet = _slenderness(primitive) < 1 / 3 and abs(primitive.sweep.frame[2, 2]) < 0.5
+        return "pad" if not is_upright_sheet else "wall" if form and form.name == "rectangle" else "rib"
     return "cut" if form is None else "slot" if form.name == "slot" else "pocket"

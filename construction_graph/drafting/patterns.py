@@ -47,7 +47,7 @@ def in_plane(
         )
         polar = model.Polar(
             radius,
-            dimensions.count(f"{name}_count", repeat.count),
+            dimensions.count(f"{name}_count", repeat.count, np.append(repeat.point, repeat.direction)),
             dimensions.angle(first),
             pitch,
             repeat.skipped,
@@ -73,13 +73,13 @@ def in_plane(
     ):
         return None
     pitches, numbers = [ZERO, ZERO], [_ONE, _ONE]
-    for axis, step, count in zip(axes.tolist(), norm(steps).tolist(), repeat.counts):
+    for axis, step, count in zip(axes.tolist(), repeat.steps, repeat.counts):
         suffix = f"_{sketcher.rulers[axis].letter or 'uv'[axis]}" * (len(axes) > 1)
         word = ("pitch" if count > 2 else "spacing") + suffix * bool(
             np.ptp(norm(steps)) > dimensions.tolerance
         )
-        pitches[axis] = dimensions.size(f"{name}_{word}", step, "pitch")
-        numbers[axis] = dimensions.count(f"{name}_count{suffix}", count) if count > 2 else Expression(2.0)
+        pitches[axis] = dimensions.size(f"{name}_{word}", float(norm(step)), "pitch")
+        numbers[axis] = _count(dimensions, f"{name}_count{suffix}", count, step)
     middle, half = anchor + ((counts - 1) / 2 @ steps)[:2], ((counts - 1) / 2 @ np.abs(steps))[:2]
     centred = bool((counts == 2).all()) or all(
         sketcher.rulers[axis].known(middle[axis]) is not None for axis in axes
@@ -129,7 +129,7 @@ def in_space(dimensions: Dimensions, name: str, repeat: Repeat) -> model.Copies:
             return model.Around(
                 point(origin),
                 dimensions.direction(direction),
-                dimensions.count(f"{name}_count", count),
+                dimensions.count(f"{name}_count", count, np.append(origin, direction)),
                 angle,
                 skipped,
             )
@@ -149,6 +149,11 @@ def in_space(dimensions: Dimensions, name: str, repeat: Repeat) -> model.Copies:
                 x, y, z = (pitch_ * share for share in dimensions.direction(unit(step)))
                 rows.append((x, y, z))
             numbers = tuple(
-                dimensions.count(f"{name}_count", count) if count > 2 else Expression(2.0) for count in counts
+                _count(dimensions, f"{name}_count", count, step) for count, step in zip(counts, steps)
             )
             return model.Rows(tuple(rows), numbers, skipped)
+
+
+def _count(dimensions: Dimensions, name: str, count: int, step: np.ndarray) -> Expression:
+    """A pair has a spacing, but no count that anyone would change."""
+    return dimensions.count(name, count, step) if count > 2 else Expression(2.0)

@@ -30,19 +30,10 @@ class Sketcher:
     name: str
     rulers: tuple[Ruler, Ruler]
     style: Style
+    axes: np.ndarray  # the sketch's own and its normal, as columns in the part's frame
     radial: bool = False  # x is a distance from an axis, and is named as a diameter
 
-    def figures(self, profiles: list[list[Loop]]) -> tuple[model.Figure, ...]:
-        """Each profile's outer loop and its holes; a profile in another's hole comes after that hole."""
-        ordered = sorted(profiles, key=lambda loops: -len(loops))
-        return tuple(
-            figure
-            for loops in ordered
-            for index, loop in enumerate(loops)
-            for figure in self._loop(loop, index > 0)
-        )
-
-    def _loop(self, loop: Loop, is_hole: bool) -> Iterator[model.Figure]:
+    def loop(self, loop: Loop, is_hole: bool) -> Iterator[model.Figure]:
         """One figure, or a core and the pattern of teeth on it."""
         teeth = (
             teeth_of(loop, self.style.teeth == "add", self.dimensions.tolerance) if self.style.teeth else None
@@ -52,12 +43,15 @@ class Sketcher:
         if teeth is None:
             yield self.figure(reversed_loop(loop) if is_hole else loop, is_hole)
             return
-        yield from self._loop(teeth.core, is_hole)
+        yield from self.loop(teeth.core, is_hole)
         name, root = "tooth" if teeth.adds else "gap", teeth.root
-        tooth, count = (
-            teeth.tooth if teeth.adds else reversed_loop(teeth.tooth),
-            self.dimensions.count(f"{name}_count", teeth.number),
+        tooth, flat = teeth.tooth if teeth.adds else reversed_loop(teeth.tooth), self.axes[:, :2]
+        course = (
+            np.append(flat @ root.centre, self.axes[:, 2])
+            if isinstance(root, Circle)
+            else flat @ root.direction * teeth.pitch
         )
+        count = self.dimensions.count(f"{name}_count", teeth.number, course)
         if isinstance(root, Circle):
             x, y = (ruler.position(value, None) for ruler, value in zip(self.rulers, root.centre.tolist()))
             own = (
@@ -193,7 +187,8 @@ class Sketcher:
                 levels[-1] - levels[0] > dimensions.tolerance
                 and np.ptp(values) <= levels[-1] - levels[0] + dimensions.tolerance
             ):
-                word = "height" if self.radial or ruler.letter == "z" else ("length", "width")[axis]
+                upright = "depth" if self.radial and self.name.startswith(("hole", "groove")) else "height"
+                word = upright if self.radial or ruler.letter == "z" else ("length", "width")[axis]
                 ruler.span(levels[0], levels[-1], self.name, word)
             for value in levels:
                 ruler.between(value, (levels[0], levels[-1]), None if is_table else self.name)

@@ -56,6 +56,8 @@ def script(
         list(_statement(operation, index == 0, stem, plain_fuse))
         for index, operation in enumerate(operations)
     ]
+    if rest := [block for block, own in zip(blocks, operations) if isinstance(own, model.Remainder)]:
+        rest[0].insert(0, "# Incomplete: what the operations above do not make comes from STEP files.")
     blocks.append(lines(times(*_placement(placement), "part"), "result = "))
     body = "".join(
         "\n" * (len(block) > 1 or len(previous) > 1 or block is blocks[-1]) + "\n".join(block) + "\n"

@@ -133,7 +133,7 @@ def _gather_translates(steps: StepList) -> None:
         for rows in groups(cluster(forms, 2 * target.noise), least=2):
             if _face_each_other([rivals[row] for row in rows], target):
                 continue
-            for members, repeat in _arrangements(anchors[rows], target):
+            for members, repeat in arrangements(anchors[rows], target.noise):
                 same = [rivals[row] for row in rows[members]]
                 step = Step(same[0].adds, same[0].primitives, (repeat,))
                 if all(one in steps.steps for one in same):
@@ -178,9 +178,9 @@ def _form(primitive: Primitive, size: float) -> tuple[np.ndarray, np.ndarray]:
     return anchor, np.concatenate([size * frame[:, :3].ravel(), extent, *shadows])
 
 
-def _arrangements(anchors: np.ndarray, target: Target) -> Iterator[tuple[np.ndarray, Repeat]]:
+def arrangements(anchors: np.ndarray, tolerance: float) -> Iterator[tuple[np.ndarray, Repeat]]:
     """All the points as one row or grid along the axes, if they are one; else as they lie."""
-    layouts = [pair(anchors)] if len(anchors) == 2 else straight_layouts(anchors, target.noise)
+    layouts = [pair(anchors)] if len(anchors) == 2 else straight_layouts(anchors, tolerance)
     for layout in layouts:
         square = (np.abs(layout.directions).max(1) > 1 - 1e-12).all()
         if (

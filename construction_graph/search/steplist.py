@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -82,6 +83,18 @@ class StepList:
             ):
                 return True
         return False
+
+    def lengthen(self, step: Step, by: float) -> None:
+        """Run an extrusion on at each end where that changes nothing, so that it reaches through a blend."""
+        if step.primitives[0].sweep.turns or step.primitives[0].taper:
+            return
+        for before, after in ((by, 0), (0, by)):
+            primitives = (
+                replace(own, start=own.start - before, end=own.end + after) for own in step.primitives
+            )
+            longer = replace(step, primitives=tuple(primitives))
+            if self.holds(steps := [longer if own is step else own for own in self.steps]):
+                self.steps, step = steps, longer
 
     def commute(self, a: Step, b: Step) -> bool:
         """Whether either order of two steps gives one shape: both add, both cut, or they do not meet."""

@@ -3,9 +3,9 @@ import json
 from pathlib import Path
 
 import pytest
-from parts import volume
+from parts import box, fuse, rod, volume
 
-from construction_graph import ConstructionGraph
+from construction_graph import ConstructionGraph, recover
 from naming import Board, OperationError
 from occbridge import OccbridgeError, ReadError
 from occbridge.kernel import cells
@@ -57,3 +57,16 @@ def test_a_wrong_edit_names_its_cause(graph):
         graph.with_parameters(colour=3)
     with pytest.raises(OperationError, match="whole number"):
         graph.with_parameters(hole_2_count=2.5).replay()
+
+
+def test_a_script_that_joins_with_fuse_builds_the_same_part():
+    pytest.importorskip("build123d")
+    shape = fuse(
+        box((0, 0, 0), (60, 30, 5)),
+        *(rod((10 + 20 * i, 9, 5), 4, 9) for i in range(3)),
+        box((0, 20, 5), (9, 9, 3)),
+    )
+    graph = ConstructionGraph.from_dict(recover(shape).graph.to_dict() | {"plain_fuse": True})
+    exec(graph.script(), names := {})
+    assert "+=" not in graph.script()
+    assert volume(names["result"]) == pytest.approx(volume(shape))

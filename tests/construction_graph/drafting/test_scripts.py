@@ -1,0 +1,40 @@
+"""What the reader of a recovered script sees."""
+
+import re
+
+import pytest
+from parts import blended, box, cut, fuse, prism, rod, volume
+
+from construction_graph import recover
+
+
+def test_features_that_repeat_together_share_their_count():
+    def comb(count):
+        places = [8 + 12 * i for i in range(count)]
+        body = fuse(box((0, 0, 0), (70, 30, 4)), *(box((x, 3, 4), (5, 6, 7)) for x in places))
+        return cut(body, *(rod((x + 1, 21, 0), 2, 4) for x in places))
+
+    graph = recover(comb(5)).graph
+    (name,) = [name for name in graph.parameters if "count" in name]
+    assert volume(graph.with_parameters(**{name: 3}).replay()) == pytest.approx(volume(comb(3)))
+
+
+def test_pockets_that_face_each_other_are_one_mirrored():
+    outline = [(0, 4, 4), (0, 14, 4), (0, 6, 11)]
+    pockets = (prism([(x, y, z) for _, y, z in outline], (5, 0, 0)) for x in (0, 35))
+    assert "mirror(cut, Plane." in recover(cut(box((0, 0, 0), (40, 20, 15)), *pockets)).script
+
+
+def test_a_shaft_of_many_steps_names_only_its_overall_sizes():
+    shaft = fuse(*(rod((0, 0, 0), 20 - 2 * i, 7 + 5.5 * i + 0.1 * i * i) for i in range(8)))
+    recovery = recover(shaft)
+    assert recovery.complete
+    assert sorted(recovery.graph.parameters) == ["base_diameter", "base_height"]
+
+
+def test_no_stub_of_an_outline_hides_under_a_chamfer():
+    wedge = prism([(0, 0, 0), (40, 0, 0), (70, 0, 15.2), (70, 0, 21), (0, 0, 21)], (0, 25, 0))
+    shape = blended(cut(wedge, box((0, 8, 0), (20, 9, 15))), 1.2, lambda point: point[0] > 69.9, chamfer=True)
+    recovery = recover(shape)
+    assert recovery.complete
+    assert len(re.findall(r"\bchamfer\(", recovery.script)) == 1

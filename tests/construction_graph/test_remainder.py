@@ -1,0 +1,28 @@
+import runpy
+from dataclasses import replace
+
+import pytest
+from parts import box, cut, fuse, rod, volume
+
+from construction_graph import ConstructionGraph, recover
+from construction_graph.attempt import Outcome
+from construction_graph.clock import Clock
+from construction_graph.comparison import Verdict
+from construction_graph.remainder import with_remainder
+from construction_graph.trial import Trial
+from symmetry import analyse
+
+
+def bossed():
+    return fuse(box((5, 5, 0), (40, 30, 6)), rod((20, 20, 6), 5, 9))
+
+
+def test_with_no_time_left_the_whole_part_is_the_remainder(tmp_path):
+    part, found = cut(bossed(), rod((38, 12, 0), 2, 6)), recover(bossed())
+    outcome = Outcome(found.graph, "a hole is missing", (), Trial(Verdict("the time ran out")))
+    graph, is_local = with_remainder(outcome, analyse(part), Clock(0))
+    saved = replace(found, graph=graph).save(tmp_path / "part.py")
+    assert not is_local
+    assert volume(ConstructionGraph.load(saved["graph"]).replay()) == pytest.approx(volume(part))
+    pytest.importorskip("build123d")
+    assert volume(runpy.run_path(saved["script"])["result"]) == pytest.approx(volume(part))
