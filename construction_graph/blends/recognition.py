@@ -71,8 +71,8 @@ class _Rim(NamedTuple):
 
 class _Local(NamedTuple):
     normal: np.ndarray
-    curvature: float  # the larger principal one; positive where the face is convex
-    across: np.ndarray  # its direction
+    curvatures: np.ndarray  # the two principal ones; positive where the face is convex
+    directions: np.ndarray
 
 
 def find_networks(analysis: Analysis) -> list[Network]:
@@ -82,7 +82,8 @@ def find_networks(analysis: Analysis) -> list[Network]:
     for face, rim in enumerate(rims):
         if blend := _fillet(boundary, face, rim) or _chamfer(boundary, face, rim, lengths):
             blends[face] = blend
-    blends |= {blend.face: blend for blend in _corners(boundary, rims, blends)}
+    corners = {blend.face: blend for blend in _corners(boundary, rims, blends)}
+    blends |= corners
 
     joints = [
         (blend.face, other)
@@ -95,8 +96,11 @@ def find_networks(analysis: Analysis) -> list[Network]:
         tuple(blends[face] for face in faces.tolist()) for faces in groups(label) if faces[0] in blends
     ]
     layers = _layers(members)
+    cornered = {face for corner in corners for face in rims[corner].beyond.tolist()}
     return [
-        _network(boundary, own, layer) for own, layer in zip(members, layers) if any(b.supports for b in own)
+        _network(boundary, own, layer, cornered)
+        for own, layer in zip(members, layers)
+        if any(blend.supports for blend in own)
     ]
 
 
@@ -119,10 +123,10 @@ def _run_together(a: Blend, b: Blend) -> bool:
     )
 
 
-def _network(boundary: MaximalBoundary, blends: tuple[Blend, ...], layer: int) -> Network:
+def _network(boundary: MaximalBoundary, blends: tuple[Blend, ...], layer: int, cornered: set[int]) -> Network:
     exact = [blend for blend in blends if boundary.surfaces.analytic[blend.face]]
     size = float(np.median([blend.size for blend in exact or blends]))
-    is_simple = len(blends) == 1 and bool(exact)
+    is_simple = len(blends) == 1 and bool(exact) and blends[0].face not in cornered
     return Network(blends, size if exact else float(f"{size:.3g}"), layer, is_simple)
 
 
@@ -168,7 +172,7 @@ def _rims(boundary: MaximalBoundary) -> Iterator[_Rim]:
 
 
 def _local_shape(boundary: MaximalBoundary, face: int, point: np.ndarray) -> _Local:
-    """A face's normal and strongest curvature at a point on it."""
+    """A face's normal and curvatures at a point on it."""
     best = None
     for piece in (boundary.part.faces[number] for number in boundary.pieces[face]):
         projector = ShapeAnalysis_Surface(BRep_Tool.Surface_s(piece))
@@ -179,15 +183,27 @@ def _local_shape(boundary: MaximalBoundary, face: int, point: np.ndarray) -> _Lo
     _, piece, place = best
     properties = BRepLProp_SLProps(BRepAdaptor_Surface(piece), place.X(), place.Y(), 2, 1e-9)
     if not (properties.IsNormalDefined() and properties.IsCurvatureDefined()):
-        return _Local(np.zeros(3), 0.0, np.zeros(3))
+        return _Local(np.zeros(3), np.zeros(2), np.zeros((2, 3)))
     flip = -1 if piece.Orientation() == TopAbs_REVERSED else 1
     directions = gp_Dir(), gp_Dir()
     if not properties.IsUmbilic():
         properties.CurvatureDirections(*directions)
-    curvature, across = max(
-        zip((properties.MaxCurvature(), properties.MinCurvature()), directions), key=lambda pair: abs(pair[0])
-    )
-    return _Local(flip * np.array(properties.Normal().Coord()), -flip * curvature, np.array(across.Coord()))
+    curvatures = -flip * np.array([properties.MaxCurvature(), properties.MinCurvature()])
+    normal = flip * np.array(properties.Normal().Coord())
+    return _Local(normal, curvatures, np.array([direction.Coord() for direction in directions]))
+
+
+def _rolled(shapes: list[_Local]) -> tuple[float, np.ndarray] | None:
+    """The curvature that a face has at all of some points, as if a ball had rolled there; and its directions.
+
+    It need not be the stronger one: on a tight inner bend, the face curves more along its length.
+    """
+    curvatures, rows = np.array([shape.curvatures for shape in shapes]), np.arange(len(shapes))
+    for first in sorted(curvatures[0].tolist(), key=lambda curvature: -abs(curvature)):
+        nearest = np.abs(curvatures - first).argmin(1)
+        if np.ptp(own := curvatures[rows, nearest]) < 0.25 * np.abs(own).max():
+            return float(np.median(own)), np.array([shape.directions for shape in shapes])[rows, nearest]
+    return None
 
 
 def _fillet(boundary: MaximalBoundary, face: int, rim: _Rim) -> Blend | None:
@@ -200,12 +216,9 @@ def _fillet(boundary: MaximalBoundary, face: int, rim: _Rim) -> Blend | None:
         around = unit(cross(surface.axis, rim.points[smooth] - surface.origin))
         along = np.abs(dot(rim.tangents[smooth], around if surface.minor else surface.axis)) > 0.99
     else:
-        shapes = [_local_shape(boundary, face, point) for point in rim.points[smooth]]
-        curvatures = np.array([shape.curvature for shape in shapes])
-        if np.ptp(curvatures) >= 0.25 * np.abs(curvatures).max():
+        if not (rolled := _rolled([_local_shape(boundary, face, point) for point in rim.points[smooth]])):
             return None
-        along = np.abs(dot(rim.tangents[smooth], np.array([shape.across for shape in shapes]))) < 0.7
-        curvature = float(np.median(curvatures))
+        curvature, along = rolled[0], np.abs(dot(rim.tangents[smooth], rolled[1])) < 0.7
         radius, is_convex = 1 / abs(curvature), curvature > 0
     springs = smooth[along]
     if len(set(rim.beyond[springs].tolist())) < 2 or radius > _LARGEST_FILLET * boundary.size:
