@@ -25,6 +25,7 @@ class Verdict(NamedTuple):
     missed: tuple[int, ...] = ()  # the part's faces that the shape lacks
     strays: np.ndarray = np.zeros((0, 3))  # points of either boundary that are off the other
     faces: int = 0  # the shape's maximal faces
+    is_of_script: bool = False  # the fault shows only in build123d
 
     @property
     def shortfall(self) -> float:

@@ -136,11 +136,11 @@ class ConstructionGraph:
             placement = np.array(decode(tuple[tuple[float, ...], ...], data["placement"])).reshape(3, 4)
             ids = [o.id for node in nodes for o in node.operations if isinstance(o, model.Remainder)]
             remainders = {id: from_text(data["remainders"][id]) for id in ids}
-            name, plain_fuse = decode(str, data["name"]), decode(bool, data["plain_fuse"])
+            name, plain_fuse = decode(str, data["name"]), decode(bool, data.get("plain_fuse", False))
             return cls(name, parameters, nodes, placement, tuple(data["boards"]), remainders, plain_fuse)
         except KeyError as error:
             raise ReadError(f"the graph is damaged: {error} is missing") from error
-        except (AttributeError, TypeError, ValueError) as error:
+        except (AttributeError, OverflowError, TypeError, ValueError) as error:
             raise ReadError(f"the graph is damaged: {error}") from error
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -158,13 +158,15 @@ class ConstructionGraph:
 
 
 def _check(nodes: tuple[Node, ...], parameters: Mapping[str, float]) -> None:
-    """Names are names, every one that is used is defined, and no path runs in a circle."""
+    """Names are names, every one that is used is defined, and every path leads to the part."""
     for operation in (operation for node in nodes for operation in node.operations):
         identifier(operation.id)
     if missing := set(names_in(nodes)) - set(parameters):
         raise KeyError(min(missing))
     if not is_acyclic([(node.before, node.after) for node in nodes]):
         raise ValueError("its nodes run in a circle")
+    if {node.after for node in nodes} - {_FINISHED, *(node.before for node in nodes)}:
+        raise ValueError("a path ends before the part")
 
 
 def is_acyclic(arcs: list[tuple[int, int]]) -> bool:

@@ -36,7 +36,7 @@ def scene(recovery: Recovery, stem: str = "part") -> Scene:
         return base
     tree, script = graph.trees()[0], graph.script(stem=stem)
     try:
-        history = graph.history()
+        history = graph.history() if graph.boards else []  # else the kernel may hang on it, or crash
     except OccbridgeError:  # as the verdict says; the graph and the script can still be read
         history = []
     shapes, steps = list(base.shapes), {}

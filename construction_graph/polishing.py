@@ -20,21 +20,25 @@ _SPARE_SECONDS = 2
 
 class Polisher:
     def __init__(self, clock: Clock) -> None:
-        self._clock, self._refused = clock, set[Candidate]()
+        self._clock, self._tried = clock, set[Candidate]()
 
     def at_once(self, candidate: Candidate) -> Attempt | None:
         """A short construction nearly always holds in the most readable style, which then saves a trial."""
-        if self._refused or len(candidate.steps.steps) > _MOST_STEPS_AT_ONCE or candidate.unexplained.any():
+        if self._tried or len(candidate.steps.steps) > _MOST_STEPS_AT_ONCE or candidate.unexplained.any():
             return None
-        self._refused.add(candidate)
+        self._tried.add(candidate)
         attempt = attempted(candidate, _styles(candidate)[0], self._clock.share(0.3), 0)
-        has_no_crumbs = attempt.trial.verdict.faces <= len(candidate.steps.space.target)
-        return attempt if attempt.outcome.fault is None and has_no_crumbs else None
+        return attempt if attempt.outcome.fault is None else None
 
     def outcomes(self, attempt: Attempt, candidates: Candidates) -> Iterator[Outcome]:
-        styles = _styles(attempt.candidate)
-        if attempt.assembly.style not in styles:
-            styles = styles[attempt.candidate in self._refused :]
+        candidate, faces = attempt.candidate, attempt.trial.verdict.faces
+        if attempt.assembly.style.rounded and faces > len(candidate.steps.space.target):
+            # Rounding may have left crumbs of faces that are too small for the comparison to mind.
+            plain = attempted(candidate, Style(), self._spare(2 * attempt.seconds), 0)
+            if plain.outcome.fault is None and plain.trial.verdict.faces < faces:
+                yield (attempt := plain).outcome
+        if not attempt.assembly.style.rounded:
+            styles = _styles(candidate)[candidate in self._tried :]
             if styled := _restyled(attempt, styles, self._spare(3 * attempt.seconds)):
                 yield (attempt := styled).outcome
         yield from _with_branches(attempt, candidates, self._spare(attempt.seconds))

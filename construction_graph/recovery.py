@@ -129,6 +129,8 @@ def recover(
             (),
             _interfaces(best.graph, clock) if prefer == "additive" else None,
         )
+    if best.trial.verdict.is_of_script:  # the graph lacks nothing, and no remainder would mend the script
+        return Recovery(analysis, best.graph, False, best.fault, ())
     graph, is_local = with_remainder(best, analysis, clock.share(0.95))
     reason = best.fault + "; the remainder is the whole part" * (not is_local)
     return Recovery(analysis, graph, False, reason, best.unexplained)

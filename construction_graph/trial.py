@@ -79,7 +79,7 @@ def _with_script(trial: Trial, target: Target, graph: ConstructionGraph) -> Tria
     fault = _script_fault(target, usual)
     if fault and plain != usual and not _script_fault(target, plain):
         return trial._replace(plain_fuse=True)
-    return trial._replace(verdict=trial.verdict._replace(fault=fault))
+    return trial._replace(verdict=trial.verdict._replace(fault=fault, is_of_script=bool(fault)))
 
 
 def _script_fault(target: Target, script: str) -> str | None:

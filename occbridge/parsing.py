@@ -7,6 +7,7 @@ import re
 from pathlib import Path
 from typing import Any
 
+from OCP.DE import DE_ShapeFixParameters
 from OCP.Interface import Interface_CheckIterator
 from OCP.STEPCAFControl import STEPCAFControl_Reader
 from OCP.TCollection import TCollection_AsciiString
@@ -14,8 +15,8 @@ from OCP.TCollection import TCollection_AsciiString
 from .errors import ReadError
 from .kernel import StringMap, silence
 
-# These two repairs are quadratic in the size of a face, so they are off where a list of edges or of
-# loops runs to hundreds. Elsewhere they stay on, since some files are invalid without them.
+# These two repairs are quadratic in the size of a face, so they are off in a file where a list of edges
+# or of loops runs to hundreds. In other files they stay on, since some are invalid without them.
 _QUADRATIC_REPAIRS = ("FixSelfIntersectionMode", "FixIntersectingWiresMode")
 # Each pattern starts with a word, which makes the search of a whole file ten times as quick.
 _HUGE_LISTS = [
@@ -34,7 +35,9 @@ def parsed(data: bytes, path: Path) -> STEPCAFControl_Reader:
     if not _loaded(reader.ChangeReader().WS(), name, data):  # a transfer would now crash
         raise ReadError("the file breaks the syntax of STEP")
     if any(pattern.search(data) for pattern in _HUGE_LISTS):
+        reader.SetShapeFixParameters(DE_ShapeFixParameters())  # or the two would replace all the defaults
         settings = StringMap()
+        settings.Assign(reader.GetShapeFixParameters())
         for repair in _QUADRATIC_REPAIRS:
             settings.Bind(TCollection_AsciiString(f"FixShape.{repair}"), TCollection_AsciiString("0"))
         reader.SetShapeFixParameters(settings)

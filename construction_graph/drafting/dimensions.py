@@ -42,8 +42,8 @@ class Dimensions:
         return self._parameter(name, value) if name else Expression(value)
 
     def count(self, name: str, count: int, course: np.ndarray) -> Expression:
-        """A named count, shared with the equal ones that go in the same steps or about the same axis."""
-        role = "count", *(np.round(np.abs(course), 4) + 0.0).tolist()
+        """A named count, shared with the equal ones that have its course: a step, or a point and an axis."""
+        role = "count", *(np.round([*course[:-3], *upright(course[-3:])], 4) + 0.0).tolist()
         if (known := self.known_size(count, role)) is None:
             self.note_size(count, role, known := self._parameter(name, int(count)))
         return known

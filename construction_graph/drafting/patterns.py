@@ -85,7 +85,6 @@ def in_plane(
         sketcher.rulers[axis].known(middle[axis]) is not None for axis in axes
     )
     centred &= may_centre
-    shape = tuple(int(number(dimensions.values)) for number in numbers)
     empty = (
         anchor + (np.array(np.unravel_index(np.array(repeat.skipped, int), repeat.counts)).T @ steps)[:, :2]
     )
@@ -96,7 +95,7 @@ def in_plane(
         (pitches[0], pitches[1]),
         (numbers[0], numbers[1]),
         centred,
-        tuple(sorted(np.ravel_multi_index(tuple(slots.T), shape).tolist())),
+        tuple(sorted(map(tuple, slots.tolist()))),
     )
     return (*shift(point(middle if centred else middle - half)), grid), 0.0
 
@@ -151,7 +150,8 @@ def in_space(dimensions: Dimensions, name: str, repeat: Repeat) -> model.Copies:
             numbers = tuple(
                 _count(dimensions, f"{name}_count", count, step) for count, step in zip(counts, steps)
             )
-            return model.Rows(tuple(rows), numbers, skipped)
+            gaps = np.transpose(np.unravel_index(np.array(skipped, int), counts))
+            return model.Rows(tuple(rows), numbers, tuple(map(tuple, gaps.tolist())))
 
 
 def _count(dimensions: Dimensions, name: str, count: int, step: np.ndarray) -> Expression:

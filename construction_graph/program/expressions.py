@@ -61,4 +61,8 @@ def literal(value: float) -> str:
 def _multiple(name: str, factor: float) -> str:
     if factor == 1:
         return name
-    return f"{name} / {round(1 / factor)}" if (1 / factor).is_integer() else f"{literal(factor)} * {name}"
+    return (
+        f"{name} / {round(1 / factor)}"
+        if factor and (1 / factor).is_integer()
+        else f"{literal(factor)} * {name}"
+    )

@@ -10,6 +10,7 @@ from .expressions import ZERO, Expression
 Point = tuple[Expression, Expression]
 Point3 = tuple[Expression, Expression, Expression]
 Direction = tuple[float, float, float]
+Indices = tuple[int, ...]  # of a place in a row or a grid, one for each direction
 AxisName = Literal["X", "Y", "Z"]
 AXES: tuple[AxisName, ...] = ("X", "Y", "Z")
 
@@ -51,7 +52,7 @@ class Grid:
     pitches: Point
     counts: Point
     centred: bool
-    skipped: tuple[int, ...] = ()
+    skipped: tuple[Indices, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ Place = Workplane | Frame | Shift | Turn | Flip | Grid | Polar | Points
 class Rows:
     steps: tuple[Point3, ...]
     counts: tuple[Expression, ...]
-    skipped: tuple[int, ...] = ()
+    skipped: tuple[Indices, ...] = ()
 
 
 @dataclass(frozen=True)

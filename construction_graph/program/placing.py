@@ -48,18 +48,18 @@ def _motions(place: model.Place | model.Copies, values: Values) -> np.ndarray:
         case model.Flip():
             return (IDENTITY * [1, -1, -1, 1])[None]
         case model.Grid(pitches, counts, centred, skipped):
-            shifts = _lattice(np.diag(vector(pitches, values))[:2], counts, values)
-            return _without(translation(shifts - centred * shifts.mean(0)), skipped)
+            indices, kept = _lattice(counts, skipped, values)
+            return translation(
+                (indices - centred * indices.mean(0))[kept] @ np.diag(vector(pitches, values))[:2]
+            )
         case model.Polar(radius, count, start, pitch, skipped):
             turns = rotation(0 * _Z, _Z, _angles(count, pitch, values) + np.radians(start(values)))
             return _without(compose(turns, translation(vector([radius, Expression()], values))), skipped)
         case model.Points(points) | model.Offsets(points):
             return translation(np.array([vector(point, values) for point in points]))
         case model.Rows(steps, counts, skipped):
-            return _without(
-                translation(_lattice(np.array([vector(step, values) for step in steps]), counts, values)),
-                skipped,
-            )
+            indices, kept = _lattice(counts, skipped, values)
+            return translation(indices[kept] @ np.array([vector(step, values) for step in steps]))
         case model.Around(point, direction, count, pitch, skipped):
             return _without(
                 rotation(vector(point, values), np.array(direction), _angles(count, pitch, values)), skipped
@@ -75,8 +75,12 @@ def _count(count: Expression, values: Values) -> int:
     return int(number)
 
 
-def _lattice(steps: np.ndarray, counts: Sequence[Expression], values: Values) -> np.ndarray:
-    return np.indices([_count(count, values) for count in counts]).reshape(len(counts), -1).T @ steps
+def _lattice(
+    counts: Sequence[Expression], skipped: Sequence[model.Indices], values: Values
+) -> tuple[np.ndarray, list[bool]]:
+    """The indices of every place, and which places are taken."""
+    indices = np.indices([_count(count, values) for count in counts]).reshape(len(counts), -1).T
+    return indices, [tuple(place) not in skipped for place in indices.tolist()]
 
 
 def _angles(count: Expression, pitch: Expression | None, values: Values) -> np.ndarray:

@@ -201,7 +201,7 @@ def _place(place: model.Place) -> Code:
             return "Rot(X=180)"
         case model.Grid(pitches, counts, centred, skipped):
             grid = call("GridLocations", *map(str, (*pitches, *counts)), *["align=Align.MIN"] * (not centred))
-            return _skipping(grid, skipped)
+            return _skipping(grid, f"divmod(i, {counts[1]})", skipped)
         case model.Polar(radius, count, start, pitch, skipped):
             angles = [] if pitch is None else [f"angular_range={count} * {_factor(pitch)}"]
             return _skipping(
@@ -212,16 +212,18 @@ def _place(place: model.Place) -> Code:
                     *[f"start_angle={start}"] * bool(start),
                     *angles,
                 ),
+                "i",
                 skipped,
             )
         case model.Points(points):
             return call("Locations", *map(_point, points), fill=True)
 
 
-def _skipping(places: Code, skipped: tuple[int, ...]) -> Code:
+def _skipping(places: Code, index: str, skipped: Sequence[object]) -> Code:
     if not skipped:
         return places
-    return call("Locations", f"[place for i, place in enumerate({flat(places)}) if i not in {list(skipped)}]")
+    clauses = f"place for i, place in enumerate({flat(places)})", f"if {index} not in {list(skipped)}"
+    return call("Locations", Brackets("[", (Chain(tuple(("", clause) for clause in clauses)),), "]"))
 
 
 def _copied(copies: model.Copies, name: str, many: bool) -> Code:
@@ -256,9 +258,8 @@ def _copied(copies: model.Copies, name: str, many: bool) -> Code:
             ]
             made = f"Pos({', '.join(shift)}) * {one}"
             loops = [*(f"for {index} in range({count})" for index, count in zip("ij", counts)), *loops]
-            test = f"if {'i' if len(counts) == 1 else f'i * {counts[1]} + j'} not in {list(skipped)}" * bool(
-                skipped
-            )
+            place, gaps = ("i", [i for i, *_ in skipped]) if len(counts) == 1 else ("(i, j)", [*skipped])
+            test = f"if {place} not in {gaps}" * bool(skipped)
     return Brackets("[", (Chain(tuple(("", clause) for clause in (made, *loops, test) if clause)),), "]")
 
 

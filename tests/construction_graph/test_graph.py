@@ -40,6 +40,8 @@ def test_each_operation_leaves_a_board_that_holds_every_cell_once(graph):
         ('"id":"base"', '"id":"base = print(1); x"', "not a valid name"),
         ('"type":"Extrusion"', '"type":"Popen"', "damaged"),
         ('"before":0', '"before":1', "circle"),
+        ('"after":1}', '"after":99}', "ends before the part"),
+        ('"placement":[[', '"placement":[[1' + "0" * 400 + ",", "damaged"),
     ],
 )
 def test_a_damaged_graph_gets_its_cause(old, new, cause):

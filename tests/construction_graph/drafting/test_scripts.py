@@ -3,9 +3,11 @@
 import re
 
 import pytest
-from parts import blended, box, cut, fuse, prism, rod, volume
+from parts import blended, box, cut, drilled_plate, fuse, prism, rod, volume
 
 from construction_graph import recover
+from construction_graph.comparison import compare
+from occbridge.part import Part
 
 
 def test_features_that_repeat_together_share_their_count():
@@ -38,3 +40,15 @@ def test_no_stub_of_an_outline_hides_under_a_chamfer():
     recovery = recover(shape)
     assert recovery.complete
     assert len(re.findall(r"\bchamfer\(", recovery.script)) == 1
+
+
+def test_a_gap_in_a_grid_stays_where_it_is_when_a_count_changes():
+    def plate(rows):
+        sites = [(10 + 12 * i, 8 + 9 * j) for i in range(5) for j in range(rows) if (i, j) != (2, 1)]
+        return drilled_plate(sites)
+
+    graph = recover(plate(4)).graph.with_parameters(hole_count_y=5)
+    assert compare(Part(plate(5)), graph.replay().shape, 1e-3).fault is None
+    pytest.importorskip("build123d")
+    exec(graph.script(), names := {})
+    assert compare(Part(plate(5)), names["result"].wrapped, 1e-3).fault is None
