@@ -16,12 +16,13 @@ from OCP.TopAbs import TopAbs_EDGE
 from OCP.TopExp import TopExp, TopExp_Explorer
 from OCP.TopoDS import TopoDS_Shape
 
-from .arrays import cross, spans
+from .arrays import cross, norm, spans
 from .kernel import ShapeIndex, as_edge, as_vertex, index_of
 
 _LINE, _CIRCLE = GeomAbs_CurveType.GeomAbs_Line.value, GeomAbs_CurveType.GeomAbs_Circle.value
 _ARC_NODES = 12  # integrates the third moments of a whole circle to 1e-8
 _MOST_SPANS = 24
+_SMOOTH = 1e-6
 _SIGNS = (1, -1, 0, 0)  # by the kernel's orientation: forward, reversed, internal, external
 
 
@@ -134,14 +135,23 @@ def _along_arcs(rows: np.ndarray) -> np.ndarray:
 
 def _along_curve(curve: BRepAdaptor_Curve, start: float, end: float) -> np.ndarray:
     """Nodes span by span, since a spline is smooth only between its knots."""
-    breaks = np.linspace(start, end, 5).tolist()
-    if curve.GetType() == GeomAbs_CurveType.GeomAbs_BSplineCurve:
-        spline = curve.BSpline()
-        knots = [spline.Knot(number + 1) for number in range(spline.NbKnots())]
-        if spline.IsPeriodic():
-            knots = sorted({start + (knot - start) % spline.Period() for knot in knots})
-        inner = [knot for knot in knots if start < knot < end]
-        breaks = [start, *inner[:: len(inner) // _MOST_SPANS + 1], end]
+    if curve.GetType() != GeomAbs_CurveType.GeomAbs_BSplineCurve:
+        return _along_spans(curve, np.linspace(start, end, 5).tolist())
+    spline = curve.BSpline()
+    knots = [spline.Knot(number + 1) for number in range(spline.NbKnots())]
+    if spline.IsPeriodic():
+        knots = sorted({start + (knot - start) % spline.Period() for knot in knots})
+    inner = [knot for knot in knots if start < knot < end]
+    samples = _along_spans(curve, [start, *inner[:: len(inner) // _MOST_SPANS + 1], end])
+    if len(inner) < _MOST_SPANS:
+        return samples
+    # Most long splines are smooth intersections, whose knots can be skipped: the steps then add up.
+    steps, chord = samples[:, 3:], np.subtract(curve.Value(end).Coord(), curve.Value(start).Coord())
+    is_smooth = norm(steps.sum(0) - chord) < _SMOOTH * norm(steps).sum()
+    return samples if is_smooth else _along_spans(curve, [start, *inner, end])
+
+
+def _along_spans(curve: BRepAdaptor_Curve, breaks: list[float]) -> np.ndarray:
     places, weights = _gauss(max(3, min(8, 32 // (len(breaks) - 1))))
     point, tangent, rows = gp_Pnt(), gp_Vec(), []
     for low, high in pairwise(breaks):

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from OCP.BRepAdaptor import BRepAdaptor_Surface
+from OCP.BRepBuilderAPI import BRepBuilderAPI_NurbsConvert
 from OCP.BRepGProp import BRepGProp, BRepGProp_Domain, BRepGProp_Face, BRepGProp_Vinert
 from OCP.GeomAbs import GeomAbs_CurveType, GeomAbs_SurfaceType
 from OCP.gp import gp_Pnt
@@ -13,11 +14,17 @@ from OCP.GProp import GProp_GProps
 
 from .arrays import cross, dot, sum_by, unit
 from .edges import Edges
+from .kernel import as_face
 from .surfaces import Kind, Surfaces
 
 # From this value up the kernel integrates span by span without refining: within 1% of a spline face's
 # area and 1e-4 of a part's volume on real parts, and up to 500 times quicker than at 1e-6.
 _PRECISION = 1e-3
+# It sees the spans of spline surfaces alone: a turned spline needs refining, and an extruded one converting.
+_REFINED = 1e-5
+_FEW_KNOTS = 2
+_EXTRUSION = GeomAbs_SurfaceType.GeomAbs_SurfaceOfExtrusion
+_REVOLUTION = GeomAbs_SurfaceType.GeomAbs_SurfaceOfRevolution
 
 
 class Measures(NamedTuple):
@@ -58,20 +65,32 @@ def measure(faces: list[Any], surfaces: Surfaces, edges: Edges, apex: np.ndarray
     return Measures(area, centroid, np.where(surfaces.kind == Kind.EXTRUSION, swept, volume))
 
 
+def kernel_bias(faces: list[Any], surfaces: Surfaces, edges: Edges) -> float:
+    """What the kernel's adaptive rule adds to a volume, since it ignores the knots of an extruded curve."""
+    rows = np.flatnonzero(surfaces.kind == Kind.EXTRUSION).tolist()
+    rows = [row for row in rows if BRepAdaptor_Surface(faces[row], False).GetType() == _EXTRUSION]
+    if not rows:
+        return 0.0
+    apex = edges.vertices.mean(0)  # as the kernel chooses it
+    exact = measure(faces, surfaces, edges, apex).volume[rows].sum()
+    return sum(_cone(faces[row], apex, 1e-9) for row in rows) - float(exact)
+
+
 def _by_kernel(face: Any, apex: np.ndarray) -> tuple[float, tuple[float, ...], float]:
-    sheet, cone = GProp_GProps(), BRepGProp_Vinert()
-    # Span by span serves splines; over a whole ellipse it is off by percents, and the fixed rule is right.
-    precision = () if _has_one_span(face) else (_PRECISION,)
+    surface, sheet, precision = BRepAdaptor_Surface(face, False), GProp_GProps(), [_PRECISION]
+    if surface.GetType() in (_EXTRUSION, _REVOLUTION):
+        if surface.BasisCurve().GetType() != GeomAbs_CurveType.GeomAbs_BSplineCurve:
+            precision = []  # over a whole ellipse only the fixed rule is right
+        elif surface.GetType() == _REVOLUTION:
+            precision = [_REFINED]
+        elif surface.BasisCurve().NbKnots() > _FEW_KNOTS:
+            face = as_face(BRepBuilderAPI_NurbsConvert(face, True).Shape())
     BRepGProp.SurfaceProperties_s(face, sheet, *precision)
+    return abs(sheet.Mass()), sheet.CentreOfMass().Coord(), _cone(face, apex, *precision)
+
+
+def _cone(face: Any, apex: np.ndarray, *precision: float) -> float:
+    cone = BRepGProp_Vinert()
     cone.SetLocation(gp_Pnt(*apex))
     cone.Perform(BRepGProp_Face(face), *[BRepGProp_Domain(face)] * bool(face.NbChildren()), *precision)
-    return abs(sheet.Mass()), sheet.CentreOfMass().Coord(), cone.Mass()
-
-
-def _has_one_span(face: Any) -> bool:
-    surface = BRepAdaptor_Surface(face, False)
-    swept = (GeomAbs_SurfaceType.GeomAbs_SurfaceOfExtrusion, GeomAbs_SurfaceType.GeomAbs_SurfaceOfRevolution)
-    return (
-        surface.GetType() in swept
-        and surface.BasisCurve().GetType() != GeomAbs_CurveType.GeomAbs_BSplineCurve
-    )
+    return cone.Mass()
