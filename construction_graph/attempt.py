@@ -66,7 +66,7 @@ def attempted(candidate: Candidate, style: Style, clock: Clock, record: float) -
         fault = f"no operation was found for {counted(len(lacking), 'face')}"
     elif fault and trial.unmade:
         fault = f"the kernel could not make {counted(len(trial.unmade), 'run')} of fillets or chamfers"
-    graph = replace(assembly.graph(), boards=trial.boards, plain_fuse=trial.plain_fuse)
+    graph = replace(assembly.graph(), boards=trial.boards, remedies=trial.remedies)
     outcome = Outcome(graph, fault, unexplained, trial._replace(boards=()))
     return Attempt(candidate, assembly, outcome, clock.spent - started)
 

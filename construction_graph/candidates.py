@@ -89,7 +89,7 @@ class Candidates:
         taken = self._clock.spent - started
         look = Clock(min(max(_FIRST_LOOK, 3 * taken), most) - taken)
         for _ in range(_FIRST_TASTES - 1):
-            if self._tastes and not look.is_up:
+            if self._tastes and look.left > taken / 2:
                 self._search(self._tastes.pop(0))
         while self._clock.left > self.trial_seconds or not self._tried:
             # One that leaves faces unexplained is worth a trial only while there is no result at all.

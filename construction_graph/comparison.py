@@ -11,6 +11,7 @@ from OCP.TopoDS import TopoDS_Shape
 from occbridge.arrays import norm
 from occbridge.kernel import cells
 from occbridge.maximal import maximal_boundary
+from occbridge.measures import kernel_bias
 from occbridge.part import Part
 from occbridge.proximity import Proximity
 from occbridge.text import counted
@@ -57,6 +58,12 @@ def compare(part: Part, shape: TopoDS_Shape, tolerance: float) -> Verdict:
     elif not BRepCheck_Analyzer(shape).IsValid():
         fault = "the kernel's booleans leave an invalid solid"
     return Verdict(fault, missed, np.vstack([lacking, surplus]), len(maximal_boundary(rebuilt, tolerance)))
+
+
+def measures_alike(part: Part, shape: TopoDS_Shape) -> bool:
+    """Whether the kernel's own rule, which users will weigh them by, gives two equal solids one volume."""
+    own, other = (kernel_bias(p.faces, p._surfaces, p._edges) for p in (part, Part(shape)))
+    return abs(own - other) <= _VOLUME_SLACK * (part.volume or 0)
 
 
 def _astray(part: Part, own: Proximity, other: Proximity, reach: float) -> tuple[tuple[int, ...], np.ndarray]:

@@ -36,6 +36,7 @@ def outcomes(analysis: Analysis, prefer: str, clock: Clock) -> Iterator[Outcome]
             attempt = (best is None and polisher.at_once(candidate)) or attempted(
                 candidate, Style(), clock, record
             )
+            attempt = polisher.again(attempt) or attempt
             if attempt.outcome.fault is None:
                 yield attempt.outcome
                 yield from polisher.outcomes(attempt, candidates)

@@ -20,6 +20,7 @@ from occbridge.kernel import trsf_of
 
 from .interfaces import Interface, interfaces
 from .program import model
+from .program.helpers import Remedies
 from .program.replay import bodies
 from .program.script import script
 from .storage import decode, encode, from_text, identifier, names_in, to_text
@@ -51,8 +52,7 @@ class ConstructionGraph:
     placement: np.ndarray = field(repr=False)
     boards: tuple[dict[str, Any], ...] = field(default=(), repr=False)  # of the first tree, as recovered
     remainders: Mapping[str, TopoDS_Shape] = field(default_factory=dict, repr=False)  # by operation
-    # The script joins with `fuse`: build123d's `+` has a fuzzy value, which spoils some tangent joins.
-    plain_fuse: bool = field(default=False, repr=False)
+    remedies: Remedies = field(default=Remedies(), repr=False)
 
     def trees(self) -> list[Tree]:
         """Each construction as its operations in order. The first is the one that a designer would draw."""
@@ -86,7 +86,7 @@ class ConstructionGraph:
 
     def script(self, tree: Tree | None = None, *, stem: str = "part") -> str:
         """A tree as a build123d script. It reads any remainder from STEM.ID.step beside itself."""
-        return script(self.name, self._or_first(tree), self.parameters, self.placement, stem, self.plain_fuse)
+        return script(self.name, self._or_first(tree), self.parameters, self.placement, stem, self.remedies)
 
     def with_parameters(self, **values: float) -> ConstructionGraph:
         """The same graph with other dimensions or counts. It has no boards until it is replayed."""
@@ -113,7 +113,7 @@ class ConstructionGraph:
             "parameters": dict(self.parameters),
             "placement": self.placement.tolist(),
             "nodes": encode(self.nodes),
-            "plain_fuse": self.plain_fuse,
+            "remedies": encode(self.remedies),
             "boards": list(self.boards),
             "remainders": {id: to_text(shape) for id, shape in self.remainders.items()},
         }
@@ -136,8 +136,9 @@ class ConstructionGraph:
             placement = np.array(decode(tuple[tuple[float, ...], ...], data["placement"])).reshape(3, 4)
             ids = [o.id for node in nodes for o in node.operations if isinstance(o, model.Remainder)]
             remainders = {id: from_text(data["remainders"][id]) for id in ids}
-            name, plain_fuse = decode(str, data["name"]), decode(bool, data.get("plain_fuse", False))
-            return cls(name, parameters, nodes, placement, tuple(data["boards"]), remainders, plain_fuse)
+            name, remedies = decode(str, data["name"]), decode(Remedies | None, data.get("remedies"))
+            boards = tuple(data["boards"])
+            return cls(name, parameters, nodes, placement, boards, remainders, remedies or Remedies())
         except KeyError as error:
             raise ReadError(f"the graph is damaged: {error} is missing") from error
         except (AttributeError, OverflowError, TypeError, ValueError) as error:

@@ -1,4 +1,4 @@
-"""What is worth a little time once a part is rebuilt: a more readable script, and the graph's branches."""
+"""The same construction in other styles, for a more readable script; and the graph's branches."""
 
 from __future__ import annotations
 
@@ -27,8 +27,15 @@ class Polisher:
         if self._tried or len(candidate.steps.steps) > _MOST_STEPS_AT_ONCE or candidate.unexplained.any():
             return None
         self._tried.add(candidate)
-        attempt = attempted(candidate, _styles(candidate)[0], self._clock.share(0.3), 0)
+        attempt = attempted(candidate, _styles(candidate)[0], self._clock.share(0.15), 0)
         return attempt if attempt.outcome.fault is None else None
+
+    def again(self, attempt: Attempt) -> Attempt | None:
+        """A right shape that is invalid, or wrong in build123d alone, often holds with fewer digits."""
+        if not attempt.outcome.fault or attempt.shortfall or self._clock.left < attempt.seconds:
+            return None
+        other = attempted(attempt.candidate, _styles(attempt.candidate)[1], self._clock, 0)
+        return other if other.outcome.fault is None else None
 
     def outcomes(self, attempt: Attempt, candidates: Candidates) -> Iterator[Outcome]:
         candidate, faces = attempt.candidate, attempt.trial.verdict.faces
@@ -37,7 +44,7 @@ class Polisher:
             plain = attempted(candidate, Style(), self._spare(2 * attempt.seconds), 0)
             if plain.outcome.fault is None and plain.trial.verdict.faces < faces:
                 yield (attempt := plain).outcome
-        if not attempt.assembly.style.rounded:
+        if attempt.assembly.style == Style():
             styles = _styles(candidate)[candidate in self._tried :]
             if styled := _restyled(attempt, styles, self._spare(3 * attempt.seconds)):
                 yield (attempt := styled).outcome
@@ -81,7 +88,7 @@ def _with_branches(attempt: Attempt, candidates: Candidates, clock: Clock) -> It
             if trial.verdict.fault is None:
                 seen.add(features)
                 assembly.add(candidate.steps, trial.tree, trial.volumes)
-                graph = replace(assembly.graph(), boards=default.boards, plain_fuse=default.plain_fuse)
+                graph = replace(assembly.graph(), boards=default.boards, remedies=default.remedies)
                 yield attempt.outcome._replace(graph=graph)
 
 

@@ -21,8 +21,8 @@ from .course import outcomes
 from .graph import ConstructionGraph
 from .program.describe import describe
 from .program.script import remainder_file
+from .rehearsal import can_run_scripts
 from .remainder import with_remainder
-from .trial import can_run_scripts
 
 
 @dataclass(frozen=True, eq=False)

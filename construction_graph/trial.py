@@ -2,11 +2,7 @@
 
 from __future__ import annotations
 
-import importlib.util
-import warnings
 from collections.abc import Sequence
-from dataclasses import replace
-from functools import cache
 from typing import Any, NamedTuple
 
 import naming
@@ -19,6 +15,8 @@ from .comparison import Verdict, compare
 from .graph import ConstructionGraph, Tree
 from .hazards import Hazards
 from .program import model
+from .program.helpers import Remedies
+from .rehearsal import can_run_scripts, rehearsed
 from .search.target import Target
 from .storage import to_text
 
@@ -28,21 +26,9 @@ class Trial(NamedTuple):
     tree: Tree = ()  # the features, with the blends that could be made among them
     unmade: tuple[int, ...] = ()  # a face of each network of blends that could not be made
     volumes: tuple[float, ...] = ()  # after each operation, where there is no fault
-    plain_fuse: bool = False  # what the script needs
+    remedies: Remedies = Remedies()  # what the script needs
     boards: tuple[dict[str, Any], ...] = ()  # the last is the placement's, where there is no fault
     shape: str = ""  # where there is a fault, what the operations leave, in the construction's frame
-
-
-@cache
-def can_run_scripts() -> bool:
-    """Whether build123d is there. It loads slowly, so it is loaded once, before any child is forked."""
-    if importlib.util.find_spec("build123d") is None:
-        return False
-    try:
-        importlib.import_module("build123d")
-    except ImportError:  # as beside a kernel that it was not built for
-        return False
-    return True
 
 
 def try_features(
@@ -63,7 +49,9 @@ def try_features(
     placed = naming.transform(bodies[-1], trsf_of(graph.placement), id="placement")
     trial = Trial(compare(part, placed.shape, target.tolerance), tree, tuple(own.faces[0] for own in unmade))
     if record is not None and trial.verdict.fault is None and can_run_scripts():
-        trial = _with_script(trial, target, graph)
+        remedies, fault = rehearsed(target, graph, tree, bodies)
+        verdict = trial.verdict._replace(fault=fault, is_of_script=bool(fault))
+        trial = trial._replace(verdict=verdict, remedies=remedies)
     if trial.verdict.fault is None:
         trial = trial._replace(volumes=tuple(Part(body.shape).volume or 0.0 for body in bodies))
         bodies = (*bodies, placed)
@@ -72,23 +60,3 @@ def try_features(
     else:
         return trial
     return trial if record is None else trial._replace(boards=tuple(body.board.to_dict() for body in bodies))
-
-
-def _with_script(trial: Trial, target: Target, graph: ConstructionGraph) -> Trial:
-    usual, plain = (replace(graph, plain_fuse=way).script(trial.tree) for way in (False, True))
-    fault = _script_fault(target, usual)
-    if fault and plain != usual and not _script_fault(target, plain):
-        return trial._replace(plain_fuse=True)
-    return trial._replace(verdict=trial.verdict._replace(fault=fault, is_of_script=bool(fault)))
-
-
-def _script_fault(target: Target, script: str) -> str | None:
-    names: dict[str, Any] = {}
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            exec(compile(script, "<script>", "exec"), names)
-        shape = names["result"].wrapped
-    except Exception as error:  # build123d passes the kernel's own exceptions on
-        return f"the script fails in build123d: {error}"
-    fault = compare(target.analysis.part, shape, target.tolerance).fault
-    return fault and f"in build123d, {fault}"

@@ -16,14 +16,19 @@ from .patterns import in_plane
 from .sketching import Sketcher
 
 _LEAST_PATTERN = 3
+_LEAST_LETTERS, _MOST_CORNERS = 4, 40  # free outlines in one sketch, beyond which it is artwork
 
 
 def figures(sketcher: Sketcher, profiles: list[list[Loop]]) -> tuple[model.Figure, ...]:
     """Each profile's outer loop and its holes; a profile in another's hole comes after that hole."""
+    loops = [loop for outer, *holes in profiles for loop in (outer, *map(reversed_loop, holes))]
+    free = [len(loop) for loop in loops if not form_of(loop, sketcher.dimensions.tolerance)]
+    inner = replace(sketcher, artwork=len(free) >= _LEAST_LETTERS and sum(free) > _MOST_CORNERS)
+    sketcher = sketcher if len(profiles) == 1 else inner
     return tuple(
         figure
         for outer, *holes in sorted(profiles, key=lambda loops: -len(loops))
-        for figure in (*sketcher.loop(outer, False), *_holes(sketcher, holes))
+        for figure in (*sketcher.loop(outer, False), *_holes(inner, holes))
     )
 
 

@@ -32,6 +32,7 @@ class Sketcher:
     style: Style
     axes: np.ndarray  # the sketch's own and its normal, as columns in the part's frame
     radial: bool = False  # x is a distance from an axis, and is named as a diameter
+    artwork: bool = False  # such as lettering, whose corners are no dimensions
 
     def loop(self, loop: Loop, is_hole: bool) -> Iterator[model.Figure]:
         """One figure, or a core and the pattern of teeth on it."""
@@ -76,9 +77,8 @@ class Sketcher:
         yield model.Figure(replace(self, name=name).free_shape(first), (grid,), not teeth.adds)
 
     def figure(self, loop: Loop, subtract: bool = False) -> model.Figure:
-        if (form := form_of(loop, self.dimensions.tolerance)) and not (
-            self.radial and form.name == "rectangle"
-        ):
+        form = form_of(loop, self.dimensions.tolerance)
+        if form and not ((self.radial or self.artwork) and form.name == "rectangle"):
             return self._placed(form, subtract)
         return model.Figure(self.free_shape(loop), (), subtract)
 
@@ -87,7 +87,7 @@ class Sketcher:
         return model.Figure(self._shape(form), self._turn(form))
 
     def free_shape(self, loop: Loop) -> model.Shape:
-        named = len(loop) <= _MOST_NAMED_CORNERS
+        named = len(loop) <= _MOST_NAMED_CORNERS and not self.artwork
         if corners := corners_of(loop, self.dimensions.tolerance):
             upright = np.abs(corners.points - np.roll(corners.points, 1, axis=0)) <= self.dimensions.tolerance
             points = self._points(
@@ -197,7 +197,9 @@ class Sketcher:
             yield dimensions.constant(value) if known is None else known
 
     def _radius(self, radius: float, among: np.ndarray | None = None) -> Expression:
-        if among is not None and len(np.unique(np.round(among[among > 0], 5))) > _MOST_NAMED_RADII:
+        if among is not None and (
+            self.artwork or len(np.unique(np.round(among[among > 0], 5))) > _MOST_NAMED_RADII
+        ):
             return self.dimensions.constant(radius)
         return self.dimensions.size(f"{self.name}_radius", radius, "radius")
 

@@ -12,22 +12,16 @@ from occbridge.text import printable
 
 from . import model
 from .expressions import Expression, Values, literal
+from .helpers import Remedies, helpers_for
 from .layout import Brackets, Chain, Code, call, flat, lines, times
 from .levels import with_levels
 
 _IMPORTED = """
-Align Axis BSpline Circle CounterBoreHole CounterSinkHole Ellipse FilletPolyline GridLocations Line
+Align Axis BSpline Circle CounterBoreHole CounterSinkHole Ellipse Face FilletPolyline GridLocations Line
 Locations Part Plane PolarLocations Polygon Polyline Pos RadiusArc Rectangle RectangleRounded
-RegularPolygon Rot SlotOverall ThreePointArc chamfer extrude fillet import_step make_face mirror revolve
+RegularPolygon Rot Sketch SkipClean SlotOverall ThreePointArc Wire
+chamfer extrude fillet import_step make_face mirror revolve
 """.split()  # noqa: SIM905
-_EDGES_NEAR = '''
-def edges_near(part, *points):
-    """The edge that is nearest to each point."""
-    edges = part.edges()
-    return [edges.sort_by_distance(point)[0] for point in points]
-
-
-'''
 _SELECTORS = {
     "all": "part.edges()",
     "along": "part.edges().filter_by(Axis.{})",
@@ -45,7 +39,7 @@ def script(
     values: Values,
     placement: np.ndarray,
     stem: str,
-    plain_fuse: bool,
+    remedies: Remedies,
 ) -> str:
     """Named dimensions, one statement for each operation, and the final placement.
 
@@ -53,9 +47,9 @@ def script(
     """
     operations, levels = with_levels(operations, values)
     blocks = [
-        list(_statement(operation, index == 0, stem, plain_fuse))
-        for index, operation in enumerate(operations)
+        list(_statement(operation, index == 0, stem, remedies)) for index, operation in enumerate(operations)
     ]
+    _skip_merging(blocks, [operation.id in remedies.unmerged for operation in operations])
     if rest := [block for block, own in zip(blocks, operations) if isinstance(own, model.Remainder)]:
         rest[0].insert(0, "# Incomplete: what the operations above do not make comes from STEP files.")
     blocks.append(lines(times(*_placement(placement), "part"), "result = "))
@@ -64,7 +58,8 @@ def script(
         for previous, block in zip([[], *blocks], blocks)
     )
     sums = [f"{level} = {expression}" for level, expression in levels.items()]
-    words = set(re.findall(r"(?<![\w.])[A-Za-z_]\w*", "\n".join([*sums, body])))
+    helpers = helpers_for(body)
+    words = set(re.findall(r"(?<![\w.])[A-Za-z_]\w*", "\n".join([*sums, helpers, body])))
     imported = tuple(word for word in _IMPORTED if word in words)
     plain = f"from build123d import {', '.join(imported)}"
     header = [
@@ -80,7 +75,14 @@ def script(
     ]
     if "Path" in words:
         header[1:1] = ["from pathlib import Path", ""]
-    return "\n".join(header) + "\n\n" + _EDGES_NEAR * ("edges_near" in words) + body.lstrip("\n")
+    return "\n".join(header) + "\n\n" + helpers + body.lstrip("\n")
+
+
+def _skip_merging(blocks: list[list[str]], skipped: list[bool]) -> None:
+    for block, skips, skipped_before in zip(blocks, skipped, [False, *skipped]):
+        if skips:
+            opening = ["with SkipClean():  # merging faces would spoil the solid"] * (not skipped_before)
+            block[:] = [*opening, *(f"    {line}" for line in block)]
 
 
 def _placement(motion: np.ndarray) -> list[Code]:
@@ -106,9 +108,9 @@ def remainder_file(stem: str, id: str) -> str:
     return f"{stem}.{id}.step"
 
 
-def _statement(operation: model.Operation, first: bool, stem: str, plain_fuse: bool) -> Iterator[str]:
+def _statement(operation: model.Operation, first: bool, stem: str, remedies: Remedies) -> Iterator[str]:
     if isinstance(operation, model.Feature):
-        yield from _feature(operation, first, plain_fuse)
+        yield from _feature(operation, first, remedies)
     elif isinstance(operation, model.Remainder):
         solid = call("import_step", f"Path(__file__).with_name({remainder_file(stem, operation.id)!r})")
         yield from lines(solid, "part = " if first else "part += " if operation.kind == "add" else "part -= ")
@@ -119,14 +121,17 @@ def _statement(operation: model.Operation, first: bool, stem: str, plain_fuse: b
         yield from lines(call(operation.kind, edges, str(operation.size)), "part = ")
 
 
-def _feature(feature: model.Feature, first: bool, plain_fuse: bool) -> Iterator[str]:
+def _feature(feature: model.Feature, first: bool, remedies: Remedies) -> Iterator[str]:
     if isinstance(feature.solid, model.Hole):
         solid = _hole(feature.solid)
     else:
         sketch = _sketch(feature.solid.sketch)
+        has_free_curves = any(curve in flat(sketch) for curve in ("BSpline(", "Ellipse("))
         if len(flat(sketch)) > _LONGEST_INLINE_SKETCH:
             yield from lines(sketch, f"{feature.id}_profile = ")
             sketch = f"{feature.id}_profile"
+        if remedies.short_curves and has_free_curves and isinstance(feature.solid, model.Extrusion):
+            sketch = call("divided", sketch)
         solid = _solid(feature.solid, sketch)
     tool, many = _placed(feature.places, solid)
     for copies in feature.copies:
@@ -134,7 +139,7 @@ def _feature(feature: model.Feature, first: bool, plain_fuse: bool) -> Iterator[
         tool, many = _copied(copies, feature.id, many), True
     if first:
         yield from lines(Chain((("", "Part()"), ("+", tool))) if many else tool, "part = ")
-    elif plain_fuse and feature.kind == "add":
+    elif remedies.plain_fuse and feature.kind == "add":
         yield from lines(call("part.fuse", Brackets("*(", (tool,), ")") if many else tool), "part = ")
     else:
         yield from lines(tool, "part += " if feature.kind == "add" else "part -= ")

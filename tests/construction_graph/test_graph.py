@@ -61,14 +61,19 @@ def test_a_wrong_edit_names_its_cause(graph):
         graph.with_parameters(hole_2_count=2.5).replay()
 
 
-def test_a_script_that_joins_with_fuse_builds_the_same_part():
+@pytest.mark.parametrize(
+    ("remedy", "text"),
+    [({"plain_fuse": True}, "part.fuse("), ({"unmerged": ["boss", "pad"]}, "with SkipClean():")],
+)
+def test_a_script_with_a_remedy_builds_the_same_part(remedy, text):
     pytest.importorskip("build123d")
     shape = fuse(
         box((0, 0, 0), (60, 30, 5)),
         *(rod((10 + 20 * i, 9, 5), 4, 9) for i in range(3)),
         box((0, 20, 5), (9, 9, 3)),
     )
-    graph = ConstructionGraph.from_dict(recover(shape).graph.to_dict() | {"plain_fuse": True})
+    graph = recover(shape).graph.to_dict() | {"remedies": {"type": "Remedies", **remedy}}
+    graph = ConstructionGraph.from_dict(graph)
     exec(graph.script(), names := {})
-    assert "+=" not in graph.script()
+    assert text in graph.script()
     assert volume(names["result"]) == pytest.approx(volume(shape))

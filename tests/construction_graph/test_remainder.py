@@ -30,7 +30,7 @@ def test_with_no_time_left_the_whole_part_is_the_remainder(tmp_path):
 
 def test_a_graph_whose_script_alone_fails_stays_editable(monkeypatch):
     pytest.importorskip("build123d")
-    monkeypatch.setattr("construction_graph.trial._script_fault", lambda *_: "in build123d, it differs")
+    monkeypatch.setattr("construction_graph.rehearsal._script_fault", lambda *_: "in build123d, it differs")
     recovery = recover(box((0, 0, 0), (10, 20, 4)))
     assert (recovery.complete, recovery.reason) == (False, "in build123d, it differs")
     assert volume(recovery.graph.with_parameters(base_thickness=3).replay()) == pytest.approx(600)

@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from parts import blended, box, cut, drilled_plate, fuse, prism, rod, volume
+from parts import as_nurbs, blended, box, cut, drilled_plate, fuse, polar, prism, rod, spline_prism, volume
 
 from construction_graph import recover
 from construction_graph.comparison import compare
@@ -52,3 +52,25 @@ def test_a_gap_in_a_grid_stays_where_it_is_when_a_count_changes():
     pytest.importorskip("build123d")
     exec(graph.script(), names := {})
     assert compare(Part(plate(5)), names["result"].wrapped, 1e-3).fault is None
+
+
+def test_lettering_is_one_cut_with_no_dimension_but_its_depth():
+    def letter(x, wide):
+        corners = [(0, 0), (wide, 0), (wide, 1), (1, 1), (1, 3), (wide - 1, 3), (wide - 1, 4), (1, 4), (1, 6)]
+        return prism([(x + a, 9 + b, 3) for a, b in [*corners, (wide, 6), (wide, 7), (0, 7)]], (0, 0, 1))
+
+    recovery = recover(cut(box((0, 0, 0), (60, 30, 4)), *(letter(5 + 9 * i, 3 + 0.7 * i) for i in range(5))))
+    assert recovery.complete
+    assert [operation.kind for operation in recovery.graph.trees()[0]] == ["add", "cut"]
+    assert len(re.findall(r"^\w+ = [\d.]+$", recovery.script, re.MULTILINE)) == 4
+
+
+def test_the_kernel_weighs_a_script_with_a_long_spline_as_it_weighs_the_part():
+    pytest.importorskip("build123d")
+    wavy = [polar(20 + 3 * (i % 5 == 2), 12 * i)[:2] for i in range(30)]
+    shape = as_nurbs(spline_prism(wavy, 9))
+    recovery = recover(shape)
+    exec(recovery.script, names := {})
+    assert recovery.complete
+    assert "divided(" in recovery.script
+    assert volume(names["result"]) == pytest.approx(volume(shape), rel=1e-4)

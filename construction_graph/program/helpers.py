@@ -1,0 +1,38 @@
+"""What a script needs beyond build123d: its own small functions, and ways round the kernel."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+_EDGES_NEAR = '''
+def edges_near(part, *points):
+    """The edge that is nearest to each point."""
+    edges = part.edges()
+    return [edges.sort_by_distance(point)[0] for point in points]
+'''
+_DIVIDED = '''
+def divided(sketch):
+    """With its free curves in pieces: the kernel gets the volume under a long one wrong."""
+
+    def loop(wire):
+        counts = {edge: 1 if edge.geom_type.name in ("LINE", "CIRCLE") else 12 for edge in wire.edges()}
+        return Wire([edge.trim(i / n, (i + 1) / n) for edge, n in counts.items() for i in range(n)])
+
+    faces = [Face(loop(face.outer_wire()), map(loop, face.inner_wires())) for face in sketch.faces()]
+    return Sketch([face if face.normal_at().Z > 0 else -face for face in faces])
+'''
+
+
+@dataclass(frozen=True)
+class Remedies:
+    """The ways in which a script works round the kernel, each used only where a trial needed it."""
+
+    plain_fuse: bool = False  # build123d's `+` has a fuzzy value, which spoils some tangent joins
+    short_curves: bool = False  # the kernel measures an extruded spline or ellipse well only in pieces
+    unmerged: tuple[str, ...] = ()  # the operations after which merging faces would spoil the solid
+
+
+def helpers_for(body: str) -> str:
+    """The functions that a script's statements call."""
+    used = [text for name, text in (("edges_near", _EDGES_NEAR), ("divided", _DIVIDED)) if f"{name}(" in body]
+    return "\n".join(used) + "\n\n" * bool(used)
