@@ -17,6 +17,7 @@ from .witnesses import OFFSET, Witnesses
 
 _ROUNDS = 30
 _MOST_NEW = 400
+_FEW = 40  # counterexamples, below which the slow kernel is asked for more
 _BY_VOXEL = 60_000  # the most pairs of points on the sides of voxels, in one round
 
 
@@ -61,12 +62,18 @@ def _counterexamples(space: Space, blocks: Sequence[Block | Taper], unexplained:
             solid[primitive.contains(points)] = block.adds
         return solid
 
+    def wrong(fresh: Witnesses) -> Witnesses:
+        differ = (are_inside(fresh.points) != fresh.inside) & ~space.around(unexplained, fresh)
+        pairs = oracle.dice.permutation(np.flatnonzero(differ.reshape(-1, 2).any(1)))[:_MOST_NEW]
+        return fresh.where((2 * pairs[:, None] + [0, 1]).ravel())
+
     near, far, share = OFFSET * target.tolerance, 2 * target.deflection, max(len(blocks), 1)
     skins = [own.skin(40 + 1500 // share, depth, oracle.dice) for own in primitives for depth in (near, far)]
     skins += [own.skin(_BY_VOXEL // share, near, oracle.dice) for own in blocks if isinstance(own, Block)]
     astride = np.concatenate([np.zeros((0, 2, 3)), *skins])
     sides = are_inside(astride.reshape(-1, 3)).reshape(-1, 2)
-    fresh = oracle.on_faces(800) + oracle.in_volume(astride[sides[:, 0] != sides[:, 1]].reshape(-1, 3))
-    wrong = (are_inside(fresh.points) != fresh.inside) & ~space.around(unexplained, fresh)
-    pairs = oracle.dice.permutation(np.flatnonzero(wrong.reshape(-1, 2).any(1)))[:_MOST_NEW]
-    return oracle.confirmed(fresh.where((2 * pairs[:, None] + [0, 1]).ravel()))
+    outer = astride[sides[:, 0] != sides[:, 1]]
+    found = oracle.confirmed(wrong(oracle.on_faces(800) + oracle.in_volume(outer.reshape(-1, 3))))
+    if len(found.points) < _FEW and not unexplained.any():
+        found += wrong(oracle.beside_faces(outer))
+    return found

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from OCP.IntTools import IntTools_FClass2d
 from OCP.TopAbs import TopAbs_IN, TopAbs_REVERSED
 from scipy.spatial import cKDTree
 
-from occbridge.arrays import dot, groups, max_by, spread_along, unit
+from occbridge.arrays import dot, groups, in_box, max_by, spread_along, unit
 from occbridge.motions import move, turn
 from occbridge.proximity import Proximity
 from occbridge.surfaces import Kind
@@ -79,16 +79,32 @@ class Oracle:
         """Witnesses around points where a replay left the part's boundary, classified by the kernel."""
         target = self.target
         points = points[self.dice.permutation(len(points))[:_MOST_FAULTS]]
-        around = np.repeat(points, 8, axis=0) + OFFSET * target.tolerance * unit(
-            self.dice.normal(size=(8 * len(points), 3))
-        )
-        gaps = self._proximity.distances(move(target.frame, around), 2 * target.tolerance)
-        around = around[np.fromiter(gaps, float) > target.tolerance]
-        classifier, inside = BRepClass3d_SolidClassifier(target.analysis.part.shape), []
-        for point in move(target.frame, around).tolist():
-            classifier.Perform(gp_Pnt(*point), 1e-7)
-            inside.append(classifier.State() == TopAbs_IN)
-        return self._free(around, np.array(inside, bool))
+        steps = OFFSET * target.tolerance * unit(self.dice.normal(size=(8 * len(points), 3)))
+        return self._by_kernel(np.repeat(points, 8, axis=0) + steps)
+
+    def beside_faces(self, pairs: np.ndarray) -> Witnesses:
+        """Some of the pairs that are astride no face, but too near a curved one for the mesh to tell."""
+        target, middles = self.target, pairs.mean(1)
+        clear = ~self.slivers.are_near(middles)
+        for face, rows in self._near_faces(middles, 0):
+            clear[rows] &= np.abs(target.surfaces[face].distance(middles[rows])) > OFFSET * target.tolerance
+        for face in np.flatnonzero(~target.surfaces.analytic):
+            clear[in_box(middles, target.low[face], target.high[face])] = False
+        chosen = self.dice.permutation(np.flatnonzero(clear))[: 2 * _MOST_FAULTS]
+        return self._by_kernel(pairs[chosen].reshape(-1, 3))
+
+    def _by_kernel(self, points: np.ndarray) -> Witnesses:
+        target, inside = self.target, []
+        gaps = self._proximity.distances(move(target.frame, points), 2 * target.tolerance)
+        points = points[np.fromiter(gaps, float) > target.tolerance]
+        for point in move(target.frame, points).tolist():
+            self._classifier.Perform(gp_Pnt(*point), 1e-7)
+            inside.append(self._classifier.State() == TopAbs_IN)
+        return self._free(points, np.array(inside, bool))
+
+    @cached_property
+    def _classifier(self) -> Any:
+        return BRepClass3d_SolidClassifier(self.target.analysis.part.shape)
 
     def in_volume(self, points: np.ndarray) -> Witnesses:
         """The points that are clear of the faces by more than the mesh's error, and their sides."""
