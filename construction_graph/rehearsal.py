@@ -38,18 +38,18 @@ def can_run_scripts() -> bool:
 def rehearsed(
     target: Target, graph: ConstructionGraph, tree: Tree, bodies: Sequence[naming.Body]
 ) -> tuple[Remedies, str | None]:
-    """The first remedies with which a tree's script builds the part; or none, and the script's fault."""
+    """The first remedies with which a tree's script builds the part, or else its fault."""
+    first = Remedies(short_curves=not measures_alike(target.analysis.part, bodies[-1].shape))
     faults: dict[str, str | None] = {}
-    for remedies in _remedies(target, tree, bodies):
+    for remedies in _remedies(first, tree, bodies):
         if (script := replace(graph, remedies=remedies).script(tree)) not in faults:
             faults[script] = _script_fault(target, script)
             if faults[script] is None:
                 return remedies, None
-    return Remedies(), next(iter(faults.values()))
+    return first, next(iter(faults.values()))
 
 
-def _remedies(target: Target, tree: Tree, bodies: Sequence[naming.Body]) -> Iterator[Remedies]:
-    remedies = Remedies(short_curves=not measures_alike(target.analysis.part, bodies[-1].shape))
+def _remedies(remedies: Remedies, tree: Tree, bodies: Sequence[naming.Body]) -> Iterator[Remedies]:
     yield remedies
     features = [(own.id, body) for own, body in zip(tree, bodies) if isinstance(own, model.Feature)]
     unmerged = tuple(id for id, body in features[1:] if _has_refused_merge(body))

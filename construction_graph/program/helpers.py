@@ -14,9 +14,19 @@ _DIVIDED = '''
 def divided(sketch):
     """With its free curves in pieces: the kernel gets the volume under a long one wrong."""
 
+    def pieces(edge):
+        curve, kind, stops = edge.geom_adaptor(), edge.geom_type.name, []
+        if kind == "BSPLINE":
+            knots = [curve.BSpline().Knot(i) for i in range(3, curve.NbKnots(), 2)]
+            knots = [knot for knot in knots if curve.FirstParameter() < knot < curve.LastParameter()]
+            stops = [edge.param_at_point(curve.Value(knot).Coord()) for knot in knots]
+        if kind == "ELLIPSE" or curve.IsRational():
+            stops += [i / 12 for i in range(12)]
+        stops = sorted({0, 1, *(round(stop, 3) for stop in stops)})
+        return [edge.trim(start, end) for start, end in zip(stops, stops[1:])]
+
     def loop(wire):
-        counts = {edge: 1 if edge.geom_type.name in ("LINE", "CIRCLE") else 12 for edge in wire.edges()}
-        return Wire([edge.trim(i / n, (i + 1) / n) for edge, n in counts.items() for i in range(n)])
+        return Wire([piece for edge in wire.edges() for piece in pieces(edge)])
 
     faces = [Face(loop(face.outer_wire()), map(loop, face.inner_wires())) for face in sketch.faces()]
     return Sketch([face if face.normal_at().Z > 0 else -face for face in faces])

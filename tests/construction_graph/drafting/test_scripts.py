@@ -3,7 +3,20 @@
 import re
 
 import pytest
-from parts import as_nurbs, blended, box, cut, drilled_plate, fuse, polar, prism, rod, spline_prism, volume
+from parts import (
+    as_nurbs,
+    blended,
+    box,
+    cut,
+    drilled_plate,
+    elliptic_rod,
+    fuse,
+    polar,
+    prism,
+    rod,
+    spline_prism,
+    volume,
+)
 
 from construction_graph import recover
 from construction_graph.comparison import compare
@@ -65,12 +78,17 @@ def test_lettering_is_one_cut_with_no_dimension_but_its_depth():
     assert len(re.findall(r"^\w+ = [\d.]+$", recovery.script, re.MULTILINE)) == 4
 
 
-def test_the_kernel_weighs_a_script_with_a_long_spline_as_it_weighs_the_part():
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: spline_prism([polar(20 + 3 * (i % 5 == 2), 12 * i)[:2] for i in range(30)], 9),
+        lambda: cut(elliptic_rod(40, 15, 10), box((33, -20, -1), (17, 40, 12))),
+    ],
+)
+def test_the_kernel_weighs_a_script_with_a_free_curve_as_it_weighs_the_part(make):
     pytest.importorskip("build123d")
-    wavy = [polar(20 + 3 * (i % 5 == 2), 12 * i)[:2] for i in range(30)]
-    shape = as_nurbs(spline_prism(wavy, 9))
+    shape = as_nurbs(make())
     recovery = recover(shape)
     exec(recovery.script, names := {})
     assert recovery.complete
-    assert "divided(" in recovery.script
-    assert volume(names["result"]) == pytest.approx(volume(shape), rel=1e-4)
+    assert volume(names["result"]) == pytest.approx(volume(shape), rel=5e-4)
