@@ -10,6 +10,7 @@ from occbridge.text import counted, listed, number, triple
 from occbridge.viewer import PALETTE, Colour, Guide, Item, Layer, Mark, Scene, Shape
 
 from .summary import _element as describe_element
+from .summary import deviation_text
 
 if TYPE_CHECKING:
     from .analysis import Analysis
@@ -105,7 +106,7 @@ def _local(found: Entry, faces: int) -> Item:
 
 def _near(found: Entry) -> Item:
     marks = [Mark(Colour.BLUE, faces=found["faces"], meaning="breaks the symmetry")]
-    detail = f"off by {found['deviation']:.3g} mm at {_faces(found['faces'])}"
+    detail = f"{deviation_text(found)} at {_faces(found['faces'])}"
     return Item(describe_element(found), marks, detail=detail, guides=[_guide(found)])
 
 

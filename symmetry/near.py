@@ -29,6 +29,7 @@ class NearSymmetry:
     element: Plane | Axis
     faces: tuple[int, ...]
     deviations: tuple[float, ...]
+    displaced: bool  # each face has a twin out of place; otherwise the deviations are lower bounds
 
     @property
     def deviation(self) -> float:
@@ -41,6 +42,7 @@ class NearSymmetry:
             "deviation": float(f"{self.deviation:.4g}"),
             "faces": list(self.faces),
             "deviations": [float(f"{deviation:.4g}") for deviation in self.deviations],
+            "displaced": self.displaced,
         }
 
 
@@ -53,16 +55,17 @@ def near_symmetries(matcher: Matcher, local: Sequence[LocalSymmetry]) -> list[Ne
         central = norm(move(motion, boundary.centre) - boundary.centre) <= _MOST_SHIFT * boundary.size
         few = len(broken) <= max(_MOST_BROKEN * len(boundary), _FEW)
         if symmetry.share >= _LEAST_SHARE and central and few and len(found) < _MOST_REPORTED:
-            deviation = dict(zip(broken.tolist(), _deviations(matcher, broken, motion).tolist()))
+            deviations, displaced = _deviations(matcher, broken, motion)
+            deviation = dict(zip(broken.tolist(), deviations.tolist()))
             off = [face for face in broken.tolist() if deviation[face] > boundary.tolerance]
             if faces := boundary.pieces_of(np.array(off, int)):
                 by_face = tuple(deviation[boundary.face_of[face]] for face in faces)
-                found.append(NearSymmetry(symmetry.element, tuple(faces), by_face))
+                found.append(NearSymmetry(symmetry.element, tuple(faces), by_face, bool(displaced.all())))
     return sorted(found, key=lambda near: near.deviation)
 
 
-def _deviations(matcher: Matcher, faces: np.ndarray, motion: np.ndarray) -> np.ndarray:
-    """The shift to a face's displaced twin, or else how far points of its image are from the part."""
+def _deviations(matcher: Matcher, faces: np.ndarray, motion: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The shift to a face's displaced twin, or else how far its image is from the part; and which it is."""
     moments, analytic = matcher.faces, matcher.boundary.surfaces.analytic
     twin = matcher.nearest(faces, np.broadcast_to(motion, (len(faces), 3, 4)), np.inf)
     shift = moments.centre[twin] - move(motion, moments.centre[faces])
@@ -73,4 +76,4 @@ def _deviations(matcher: Matcher, faces: np.ndarray, motion: np.ndarray) -> np.n
         points = matcher.inner_points(faces[row])[:2]
         points = np.vstack([points, matcher.probes[faces[row], :1]]) if analytic[faces[row]] else points
         deviations[row] = max(matcher.proximity.distances(move(motion, points)), default=0.0)
-    return deviations
+    return deviations, displaced

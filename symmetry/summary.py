@@ -62,7 +62,11 @@ def _global(symmetry: dict[str, Any]) -> Iterator[str]:
 
 def _near(near: dict[str, Any]) -> str:
     faces = f"face{'s' * (len(near['faces']) > 1)} {listed(near['faces'])}"
-    return f"{_element(near)}, but for {faces}: off by {near['deviation']:.3g} mm"
+    return f"{_element(near)}, but for {faces}: {deviation_text(near)}"
+
+
+def deviation_text(near: dict[str, Any]) -> str:
+    return f"off by {'at least ' * (not near['displaced'])}{near['deviation']:.3g} mm"
 
 
 def _element(element: dict[str, Any]) -> str:

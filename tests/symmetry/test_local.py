@@ -13,6 +13,12 @@ def test_a_hole_out_of_place_is_reported_with_its_face_and_distance():
     assert near.element.point[0] == pytest.approx(50)
     assert len(near.faces) == 2
     assert near.deviation == pytest.approx(0.05)
+    assert near.displaced
+
+
+def test_a_feature_without_a_twin_is_off_by_a_lower_bound():
+    analysis = symmetry.analyse(drilled_plate([*SITES, (35, 30)]))
+    assert not next(found for found in analysis.near if found.element.normal == (1, 0, 0)).displaced
 
 
 def test_a_wider_tolerance_forgives_it():
