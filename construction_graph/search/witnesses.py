@@ -88,7 +88,7 @@ class Oracle:
         clear = ~self.slivers.are_near(middles)
         for face, rows in self._near_faces(middles, 0):
             clear[rows] &= np.abs(target.surfaces[face].distance(middles[rows])) > OFFSET * target.tolerance
-        for face in np.flatnonzero(~target.surfaces.analytic):
+        for face in np.flatnonzero(~target.surfaces.analytic).tolist():
             clear[in_box(middles, target.low[face], target.high[face])] = False
         chosen = self.dice.permutation(np.flatnonzero(clear))[: 2 * _MOST_FAULTS]
         return self._by_kernel(pairs[chosen].reshape(-1, 3))
