@@ -35,7 +35,7 @@ def analyse(source: PartLike, tolerance: float | None = None) -> Analysis:
     group = global_group(matcher)
     repetitions = tuple(find_repetitions(matcher, group))
     local = tuple(local_symmetries(matcher, group, repetitions))
-    near = tuple(near_symmetries(matcher, local))
+    near = tuple(near_symmetries(matcher, group, local))
     return Analysis(local, near, repetitions, tuple(super_rectangles(matcher)), matcher, group)
 
 

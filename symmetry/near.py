@@ -8,16 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from occbridge.arrays import norm
-from occbridge.motions import move
+from occbridge.arrays import cross, dot, norm
+from occbridge.motions import move, turn
 
 from .elements import Axis, Plane
+from .group import Group
 from .local import LocalSymmetry
 from .matching import Matcher
 
 _LEAST_SHARE = 0.9
-_MOST_BROKEN = 0.25  # of the faces, though a few may always break
-_FEW = 2
+_MOST_BROKEN = 0.25  # of the faces, though a few may always break and many never
+_FEW, _MANY = 2, 100
 _MOST_SHIFT = 0.05  # of the part's size: how far the element may move the part's centre
 _MOST_REPORTED = 3
 
@@ -46,15 +47,17 @@ class NearSymmetry:
         }
 
 
-def near_symmetries(matcher: Matcher, local: Sequence[LocalSymmetry]) -> list[NearSymmetry]:
+def near_symmetries(matcher: Matcher, group: Group, local: Sequence[LocalSymmetry]) -> list[NearSymmetry]:
     """The local symmetries that nearly span the part, the nearest first."""
     boundary, found = matcher.boundary, list[NearSymmetry]()
     for symmetry in local:
         motion = symmetry.element.motion()
         broken = np.unique(boundary.face_of[list(symmetry.asymmetric or symmetry.symmetric_surface_only)])
         central = norm(move(motion, boundary.centre) - boundary.centre) <= _MOST_SHIFT * boundary.size
-        few = len(broken) <= max(_MOST_BROKEN * len(boundary), _FEW)
+        few = len(broken) <= np.clip(_MOST_BROKEN * len(boundary), _FEW, _MANY)
         if symmetry.share >= _LEAST_SHARE and central and few and len(found) < _MOST_REPORTED:
+            if _shifts(group, motion, boundary.tolerance):
+                continue
             deviations, displaced = _deviations(matcher, broken, motion)
             deviation = dict(zip(broken.tolist(), deviations.tolist()))
             off = [face for face in broken.tolist() if deviation[face] > boundary.tolerance]
@@ -62,6 +65,18 @@ def near_symmetries(matcher: Matcher, local: Sequence[LocalSymmetry]) -> list[Ne
                 by_face = tuple(deviation[boundary.face_of[face]] for face in faces)
                 found.append(NearSymmetry(symmetry.element, tuple(faces), by_face, bool(displaced.all())))
     return sorted(found, key=lambda near: near.deviation)
+
+
+def _shifts(group: Group, motion: np.ndarray, tolerance: float) -> bool:
+    """Whether a motion takes a global plane or axis to a parallel one, so that both could never hold."""
+    planes = [(plane.point, plane.normal) for plane in group.planes]
+    elements = np.reshape([*planes, *((axis.point, axis.direction) for axis in group.axes)], (-1, 2, 3))
+    points, vectors = elements.swapaxes(0, 1)
+    steps = move(motion, points) - points
+    gaps = np.where(
+        np.arange(len(points)) < len(planes), abs(dot(steps, vectors)), norm(cross(steps, vectors))
+    )
+    return bool(((norm(cross(turn(motion, vectors), vectors)) < 1e-6) & (gaps > 4 * tolerance)).any())
 
 
 def _deviations(matcher: Matcher, faces: np.ndarray, motion: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -21,6 +21,12 @@ def test_a_feature_without_a_twin_is_off_by_a_lower_bound():
     assert not next(found for found in analysis.near if found.element.normal == (1, 0, 0)).displaced
 
 
+def test_a_plane_half_a_pitch_beside_a_true_one_is_not_near():
+    holes = (box((4 + 9 * i, 4 + 9 * j, 0), (5, 5, 6)) for i in range(20) for j in range(20))
+    analysis = symmetry.analyse(cut(box((0, 0, 0), (184, 184, 6)), *holes))
+    assert (analysis.group, analysis.near) == ("D4h", ())
+
+
 def test_a_wider_tolerance_forgives_it():
     assert symmetry.analyse(drilled_plate([(20.05, 15), *SITES[1:]]), tolerance=0.1).group == "D2h"
 
