@@ -45,6 +45,19 @@ def circular_layouts(
     return found
 
 
+def common_axis(points: np.ndarray, tolerance: float) -> Line | None:
+    """The axis of the one circle that holds all the points. Three neighbours do not fix a wide one."""
+    middle = points.mean(0)
+    frame = np.linalg.svd(points - middle, full_matrices=False)[2]
+    local = (points - middle) @ frame.T
+    flat = local[:, :2]
+    if np.ptp(local[:, 2]) > 2 * tolerance or np.ptp(flat[:, 1]) < 20 * tolerance:
+        return None
+    centre = np.linalg.lstsq(2 * flat, norm(flat) ** 2, rcond=None)[0]
+    is_round = np.ptp(norm(flat - centre)) <= 2 * tolerance
+    return (middle + centre @ frame[:2], upright(frame[2])) if is_round else None
+
+
 def _suggested_axes(points: np.ndarray, tolerance: float) -> Iterator[Line]:
     """The axis through a point and two neighbours at one distance from it."""
     seen: list[np.ndarray] = []

@@ -14,13 +14,14 @@ from occbridge.motions import foot, rotation
 from ..elements import Axis
 from ..group import Group
 from ..matching import Matcher
-from .circles import Line, circular_layouts
+from .circles import Line, circular_layouts, common_axis
 from .lattices import straight_layouts
 from .layout import Layout
 
 _ROUNDS = 4
 _AXES = 8
 _MANY = 12
+_CROWD = 100  # so many points on one circle are in no row
 _LARGEST_POLYGON = 8
 
 
@@ -127,6 +128,9 @@ def _layouts(matcher: Matcher, faces: np.ndarray, axes: list[Line], order: int) 
         if sum(len(ring.members) for ring in rings) == len(faces):
             yield from rings
             return
+    if len(faces) >= _CROWD and (axis := common_axis(points, tolerance)):
+        yield from (ring.among(faces) for ring in circular_layouts(points, facing, [axis], tolerance))
+        return
     attitude = cluster(np.hstack([facing, moments.spread[faces].reshape(-1, 9)]), 4 * tolerance)
     parallels = groups(attitude, least=3)
     straight = [

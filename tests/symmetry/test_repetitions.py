@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from parts import ball, box, cone, cut, drilled_plate, flange, fuse, gear, polar, rack, rod
+from parts import ball, box, cone, cut, drilled_plate, flange, fuse, gear, polar, prism, rack, rod
 
 import symmetry
 from occbridge.motions import move
@@ -57,6 +57,15 @@ def test_a_row_with_a_skipped_place():
 def test_uneven_spacing_has_no_pitch():
     found = only(drilled_plate([(x, 20) for x in (10, 21, 38, 45, 71)]))
     assert (found.kind, found.count, found.pitch) == ("linear", (5,), None)
+
+
+def test_a_wide_gear_with_a_chipped_tooth_is_still_one_circle():
+    tooth = [(0, 0), (4, 0.15), (4, 0.45), (0, 0.6)]
+    corners = [
+        polar(1500 + rise * (i != 5 or 0.5), 0.24 * (i + turn)) for i in range(1500) for rise, turn in tooth
+    ]
+    found = only(prism(corners, (0, 0, 6)))
+    assert (found.kind, found.count) == ("circular", (1500,))
 
 
 def test_an_arc():
