@@ -22,7 +22,7 @@ from .part import Part
 from .surfaces import Kind
 
 _SPREAD = (0.7548776662, 0.5698402910)  # the R2 sequence covers a square evenly at every length
-_PAIRS_AT_ONCE = 200_000
+_PAIRS_AT_ONCE, _LEAST_CHUNK = 200_000, 32
 
 
 class Proximity:
@@ -56,20 +56,27 @@ class Proximity:
         """Each point's distance to the boundary, capped at `reach`; one under `enough` is only a bound."""
         low, high = self._boxes
         surfaces, faces = self._part._surfaces, len(self._part.faces)
-        chunk = max(1, _PAIRS_AT_ONCE // len(low))
+        chunk = max(_LEAST_CHUNK, _PAIRS_AT_ONCE // len(low))
         for start in range(0, len(points), chunk):
             some = points[start : start + chunk, None]
-            bounds = norm(np.maximum(np.maximum(low - some, some - high), 0))
-            row, face = np.nonzero((bounds[:, :faces] < reach) & surfaces.analytic)
-            bounds[row, face] = np.maximum(bounds[row, face], np.abs(surfaces[face].distance(some[row, 0])))
+            lowest, highest = np.fmin.reduce(some) - reach, np.fmax.reduce(some) + reach
+            cells = np.flatnonzero(((low < highest) & (high > lowest)).all(1))
+            bounds = norm(np.maximum(np.maximum(low[cells] - some, some - high[cells]), 0))
+            own = cells[cells < faces]
+            row, column = np.nonzero((bounds[:, : len(own)] < reach) & surfaces.analytic[own])
+            gaps = np.abs(surfaces[own[column]].distance(some[row, 0]))
+            bounds[row, column] = np.maximum(bounds[row, column], gaps)
             for point, bound in zip(some[:, 0].tolist(), bounds):
-                yield self._nearest(gp_Pnt(*point), bound, reach, enough)
+                yield self._nearest(gp_Pnt(*point), cells, bound, reach, enough)
 
-    def _nearest(self, point: gp_Pnt, bounds: np.ndarray, best: float, enough: float) -> float:
+    def _nearest(
+        self, point: gp_Pnt, cells: np.ndarray, bounds: np.ndarray, best: float, enough: float
+    ) -> float:
         """Try faces and edges in the order of their lower bounds, until none can be nearer."""
         faces, near = len(self._part.faces), np.flatnonzero(bounds < best)
-        for cell in near[np.argsort(bounds[near], kind="stable")].tolist():
-            if best <= enough or bounds[cell] >= best:
+        near = near[np.argsort(bounds[near], kind="stable")]
+        for cell, bound in zip(cells[near].tolist(), bounds[near].tolist()):
+            if best <= enough or bound >= best:
                 break
             if cell < faces:
                 projector = self._projector(cell)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -35,23 +37,24 @@ def global_group(matcher: Matcher) -> Group:
     return _continuous_group(matcher) or _finite_group(_verified(matcher, candidates(matcher)), matcher)
 
 
-def breaking_face(matcher: Matcher, motion: np.ndarray) -> int | None:
-    """A face that a motion carries off the boundary, or None where the motion is a symmetry."""
+def breach(matcher: Matcher, motion: np.ndarray) -> tuple[int, np.ndarray] | None:
+    """A face and its point that a motion carries off the boundary, or None where the motion is a symmetry."""
     boundary, edges = matcher.boundary, matcher.boundary.edge_pieces
     unmatched = np.flatnonzero(matcher.images(np.arange(len(boundary)), motion[None])[0] < 0)
     # A face without an image may still land on faces that are split in another way.
     for face in unmatched[np.argsort(boundary.area[unmatched])].tolist():
         _, node = edges.nodes_of(edges.use_edge[np.isin(edges.use_face, boundary.pieces[face])])
         rim = edges.nodes[node[:: len(node) // 24 + 1]]
-        if not _lands(matcher, move(motion, rim), 2 * matcher.faces.slack[face]):
-            return face
-        if not _lands(matcher, move(motion, matcher.inner_points(face)), boundary.tolerance):
-            return face
+        for point in compress(rim, _misses(matcher, move(motion, rim), 2 * matcher.faces.slack[face])):
+            return face, point
+        inner = matcher.inner_points(face)
+        for point in compress(inner, _misses(matcher, move(motion, inner), boundary.tolerance)):
+            return face, point
     return None
 
 
-def _lands(matcher: Matcher, points: np.ndarray, tolerance: float) -> bool:
-    return all(gap <= tolerance for gap in matcher.proximity.distances(points, 2 * tolerance, tolerance))
+def _misses(matcher: Matcher, points: np.ndarray, tolerance: float) -> Iterator[bool]:
+    return (gap > tolerance for gap in matcher.proximity.distances(points, 2 * tolerance, tolerance))
 
 
 def _continuous_group(matcher: Matcher) -> Group | None:
@@ -77,10 +80,10 @@ def _continuous_group(matcher: Matcher) -> Group | None:
         return None
     direction, heights = upright(direction), (matcher.faces.centre - origin) @ upright(direction)
     middle = origin + direction * (heights.min() + heights.max()) / 2
-    if breaking_face(matcher, axis(middle, direction).motion()) is not None:
+    if breach(matcher, axis(middle, direction).motion()) is not None:
         return None
     across = plane(middle, direction)
-    if breaking_face(matcher, across.motion()) is None:
+    if breach(matcher, across.motion()) is None:
         return Group(
             "Dinfh", middle, np.array([IDENTITY, across.motion()]), (across,), (axis(middle, direction),)
         )
@@ -99,8 +102,7 @@ def _verified(matcher: Matcher, motions: np.ndarray, derive: bool = True) -> np.
     checked, links = member.copy(), np.zeros((2, 0), int)
     while len(untried := np.flatnonzero(~member & ~refuted)):
         chosen = dice.choice(untried)
-        face = breaking_face(matcher, motions[chosen])
-        if face is None:
+        if (broken := breach(matcher, motions[chosen])) is None:
             member[chosen] = checked[chosen] = True
             if derive:
                 gap, product = tree.query((linear[chosen] @ linear).reshape(-1, 9))
@@ -109,17 +111,17 @@ def _verified(matcher: Matcher, motions: np.ndarray, derive: bool = True) -> np.
                 member = components(count, *links) == 0
             continue
         # The face that broke one candidate breaks most others.
-        refuted[chosen] = True
+        (face, point), refuted[chosen] = broken, True
         suspects = untried[
             (matcher.images(np.array([face]), motions[untried])[:, 0] < 0) & (untried != chosen)
         ]
-        for suspect, point in zip(suspects, move(motions[suspects], matcher.probes[face, 0])):
-            refuted[suspect] = matcher.boundary.surfaces.analytic[face] and not _lands(
-                matcher, point[None], 4 * matcher.faces.slack[face]
-            )
+        if len(suspects) and matcher.boundary.surfaces.analytic[face]:
+            images = move(motions[suspects], point)
+            order = cKDTree(images).indices  # neighbours together, which are quicker to measure
+            refuted[suspects[order]] = list(_misses(matcher, images[order], 4 * matcher.faces.slack[face]))
     # Each generator may be just within the tolerance while its powers drift out of it.
     derived = dice.permutation(np.flatnonzero(member & ~checked))[: _SPOT_CHECKS if member.sum() > 8 else 0]
-    if (member & refuted).any() or any(breaking_face(matcher, motions[row]) is not None for row in derived):
+    if (member & refuted).any() or any(breach(matcher, motions[row]) is not None for row in derived):
         return _verified(matcher, motions[~refuted], derive=False)
     return motions[member]
 

@@ -11,6 +11,7 @@ from occbridge.motions import rotation
 
 from .layout import Layout
 
+CROWD = 100
 _SEEDS, _NEIGHBOURS = 5, 6
 _TURN = 2 * np.pi
 
@@ -61,13 +62,14 @@ def common_axis(points: np.ndarray, tolerance: float) -> Line | None:
 def _suggested_axes(points: np.ndarray, tolerance: float) -> Iterator[Line]:
     """The axis through a point and two neighbours at one distance from it."""
     seen: list[np.ndarray] = []
+    least_bend = tolerance * (2 if len(points) >= CROWD else 20)  # a crowded circle is nearly straight
     for seed in points[:: max(1, len(points) // _SEEDS)]:
         offsets = points - seed
         offsets = offsets[np.argsort(norm(offsets))[1 : _NEIGHBOURS + 1]]
         for row in np.flatnonzero(np.diff(norm(offsets)) <= 2 * tolerance)[:2]:
             a, b = offsets[row : row + 2]
             normal = cross(a, b)
-            if norm(normal) <= 20 * tolerance * norm(a):
+            if norm(normal) <= least_bend * norm(a):
                 continue
             centre = seed + cross((a @ a) * b - (b @ b) * a, normal) / (2 * normal @ normal)
             if all(norm(centre - other) > 4 * tolerance for other in seen):

@@ -14,14 +14,13 @@ from occbridge.motions import foot, rotation
 from ..elements import Axis
 from ..group import Group
 from ..matching import Matcher
-from .circles import Line, circular_layouts, common_axis
+from .circles import CROWD, Line, circular_layouts, common_axis
 from .lattices import straight_layouts
 from .layout import Layout
 
 _ROUNDS = 4
 _AXES = 8
 _MANY = 12
-_CROWD = 100  # so many points on one circle are in no row
 _LARGEST_POLYGON = 8
 
 
@@ -128,7 +127,7 @@ def _layouts(matcher: Matcher, faces: np.ndarray, axes: list[Line], order: int) 
         if sum(len(ring.members) for ring in rings) == len(faces):
             yield from rings
             return
-    if len(faces) >= _CROWD and (axis := common_axis(points, tolerance)):
+    if len(faces) >= CROWD and (axis := common_axis(points, tolerance)):
         yield from (ring.among(faces) for ring in circular_layouts(points, facing, [axis], tolerance))
         return
     attitude = cluster(np.hstack([facing, moments.spread[faces].reshape(-1, 9)]), 4 * tolerance)
@@ -141,7 +140,9 @@ def _layouts(matcher: Matcher, faces: np.ndarray, axes: list[Line], order: int) 
     yield from straight
     whole = [layout for layout in straight if layout.fill == 1 and layout.pitch and layout.count != (2, 2)]
     if len(straight) > len(parallels) or sum(len(layout.members) for layout in whole) < len(faces):
-        yield from (layout.among(faces) for layout in circular_layouts(points, facing, axes, tolerance))
+        rings = circular_layouts(points, facing, axes, tolerance)
+        # Of many faces, a few are at one distance from some axis by chance.
+        yield from (ring.among(faces) for ring in rings if ring.pitch or 10 * len(ring.members) >= len(faces))
 
 
 def _best_first(layouts: list[Layout], group: Group) -> list[Layout]:
@@ -155,10 +156,19 @@ def _best_first(layouts: list[Layout], group: Group) -> list[Layout]:
         if explained[form(layout)].isdisjoint(layout.members.tolist()):
             explained[form(layout)].update(layout.members.tolist())
 
+    # Grids that tile all the faces are worth the same, so that the tightest of them is the inner one.
+    everything = len(set().union(*explained.values()))
+    tiles = [
+        layout
+        for layout in layouts
+        if layout.kind == "grid" and layout.fill == 1 and len(explained[form(layout)]) == everything
+    ]
+    tiling = dict.fromkeys(tiles, max((layout.merit for layout in tiles), default=0))
+
     def rank(layout: Layout) -> tuple[float, bool, float]:
         # Four corners are a circle where the whole part turns, and else a grid.
         turns = any(axis.order != 2 and is_about(layout, axis, 1e-3) for axis in group.axes[:_AXES])
-        merit = layout.merit * (1 if layout.pitch else 0.7)
+        merit = tiling.get(layout, layout.merit) * (1 if layout.pitch else 0.7)
         if layout.closed and len(layout.members) > 4:
             merit = max(merit, 0.6 * len(explained[form(layout)]))
         return -round(merit, 6), (layout.kind == "circular") != turns, sum(layout.pitch or ())

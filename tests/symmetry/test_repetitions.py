@@ -65,7 +65,21 @@ def test_a_wide_gear_with_a_chipped_tooth_is_still_one_circle():
         polar(1500 + rise * (i != 5 or 0.5), 0.24 * (i + turn)) for i in range(1500) for rise, turn in tooth
     ]
     found = only(prism(corners, (0, 0, 6)))
-    assert (found.kind, found.count) == ("circular", (1500,))
+    assert (found.kind, len(found.occurrences), found.pitch) == ("circular", 1499, pytest.approx((0.24,)))
+
+
+def test_two_crowded_circles_need_no_axis_of_the_part():
+    sites = [polar(radius, 1.2 * i)[:2] for radius in (240, 248) for i in range(300)]
+    holes = (rod((x, y, 0), 1.5, 3) for x, y in [*sites, (10, 3)])
+    found = symmetry.analyse(cut(box((-260, -260, 0), (520, 520, 3)), *holes)).repetitions
+    assert {(own.kind, own.count, own.skipped) for own in found} == {("circular", (300,), ())}
+
+
+def test_of_a_grid_of_grids_the_tighter_is_the_inner():
+    along = [10 + 20 * tile + 4 * hole for tile in range(4) for hole in range(3)]
+    holes = (rod((x, y, 0), 1.5, 3) for x in along for y in along)
+    outer, inner = symmetry.analyse(cut(box((0, 0, 0), (90, 95, 3)), *holes)).repetitions
+    assert (outer.count, inner.count, inner.pitch) == ((4, 4), (3, 3), pytest.approx((4, 4)))
 
 
 def test_an_arc():
