@@ -155,9 +155,12 @@ def cluster(keys: np.ndarray, tolerance: float) -> np.ndarray:
 
 
 def _leaders(keys: np.ndarray, tolerance: float) -> np.ndarray:
-    tree, leaders = cKDTree(keys), np.full(len(keys), -1)
-    for row in range(len(keys)):
+    tree, count = cKDTree(keys), len(keys)
+    leaders = [-1] * count + [count]  # the tree numbers a missing neighbour `count`
+    reach = np.nextafter(tolerance, np.inf)
+    for row, near in enumerate(tree.query(keys, 5, p=np.inf, distance_upper_bound=reach)[1].tolist()):
         if leaders[row] < 0:
-            near = np.array(tree.query_ball_point(keys[row], tolerance, p=np.inf))
-            leaders[near[leaders[near] < 0]] = row
-    return leaders
+            for other in near if near[-1] == count else tree.query_ball_point(keys[row], tolerance, p=np.inf):
+                if leaders[other] < 0:
+                    leaders[other] = row
+    return np.array(leaders[:-1])

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from OCP.BRepGProp import BRepGProp
 from OCP.GProp import GProp_GProps
+from scipy.spatial import cKDTree
 
 from occbridge.arrays import cluster, cross, dot, firsts, norm, perpendicular, unit
 from occbridge.motions import IDENTITY, about, move, reflection, rotation
@@ -17,6 +18,7 @@ _CONSIDERED = 40
 _LANDMARKS = 24
 _MANY_CANDIDATES = 500  # only a part with hundreds of like faces has more, and its centre is accurate
 _HARMONICS = 128
+_NEIGHBOURS = 128
 
 
 def candidates(matcher: Matcher) -> np.ndarray:
@@ -60,11 +62,15 @@ def _pairs_apart(
         [-2 * arms[first], np.ones(len(first)), dot(arms[first], arms[first]) - apart**2]
     )
     ends = np.vstack([arms[second].T, dot(arms[second], arms[second]), np.ones(len(second))])
-    hits = [
-        np.flatnonzero(np.abs(starts[row : row + 8] @ ends) <= 2 * apart * slack) + row * len(second)
-        for row in range(0, len(first), 8)
-    ]
-    rows, columns = np.divmod(np.concatenate(hits), len(second))
+    hits, others = [], arms[second]
+    order = cKDTree(arms[first]).indices if len(first) > _NEIGHBOURS else np.arange(len(first))
+    for start in range(0, len(order), _NEIGHBOURS):  # neighbours have their partners in one thin shell
+        some = order[start : start + _NEIGHBOURS]
+        own = arms[first[some]]
+        shell = np.flatnonzero(np.abs(norm(others - own[0]) - apart) <= norm(own - own[0]).max() + 2 * slack)
+        row, column = np.nonzero(np.abs(starts[some] @ ends[:, shell]) <= 2 * apart * slack)
+        hits.append(some[row] * len(second) + shell[column])
+    rows, columns = np.divmod(np.sort(np.concatenate(hits)), len(second))
     return np.column_stack([first[rows], second[columns]])
 
 
