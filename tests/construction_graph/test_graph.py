@@ -76,4 +76,5 @@ def test_a_script_with_a_remedy_builds_the_same_part(remedy, text):
     graph = ConstructionGraph.from_dict(graph)
     exec(graph.script(), names := {})
     assert text in graph.script()
+    assert ("+=" not in graph.script()) == ("plain_fuse" in remedy)
     assert volume(names["result"]) == pytest.approx(volume(shape))
