@@ -19,7 +19,7 @@ from OCP.gp import gp_Ax2, gp_Dir, gp_Pnt
 from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain
 
 import naming
-from occbridge.kernel import cells, shape_list
+from occbridge.kernel.shapes import cells, shape_list
 
 COLUMNS, PITCH = 20, 12
 

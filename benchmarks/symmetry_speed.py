@@ -26,8 +26,8 @@ from OCP.TopoDS import TopoDS_Shape
 import occbridge
 import symmetry
 from occbridge.batch.search import find_files
-from occbridge.kernel import StringMap, silence
-from occbridge.step import write_step
+from occbridge.files.step import write_step
+from occbridge.kernel.shapes import StringMap, silence
 
 
 def seconds(work: Callable[..., object], *arguments: object) -> float:

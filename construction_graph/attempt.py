@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from occbridge.isolation import Aborted, isolated
+from occbridge.kernel.isolation import Aborted, isolated
 from occbridge.text import counted, listed
 
 from .assembly import Assembly

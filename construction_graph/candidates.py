@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from occbridge.motions import move
+from occbridge.kernel.motions import move
 
 from .blends.recognition import Network
 from .clock import Clock

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from occbridge import batch
-from occbridge.files import check_unedited, record_unedited
+from occbridge.files.writing import check_unedited, record_unedited
 
 from .summary import summarise
 
 if TYPE_CHECKING:
-    from occbridge.part import Part
+    from occbridge.boundary.part import Part
 
 
 class Preference(StrEnum):

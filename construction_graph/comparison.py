@@ -8,12 +8,12 @@ import numpy as np
 from OCP.BRepCheck import BRepCheck_Analyzer
 from OCP.TopoDS import TopoDS_Shape
 
-from occbridge.arrays import norm
-from occbridge.kernel import cells
-from occbridge.maximal import maximal_boundary
-from occbridge.measures import kernel_bias
-from occbridge.part import Part
-from occbridge.proximity import Proximity
+from occbridge.boundary.maximal import maximal_boundary
+from occbridge.boundary.measures import kernel_bias
+from occbridge.boundary.part import Part
+from occbridge.boundary.proximity import Proximity
+from occbridge.kernel.arrays import norm
+from occbridge.kernel.shapes import cells
 from occbridge.text import counted
 
 REACH = 5  # tolerances: how far the two boundaries may be apart

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from occbridge.motions import move
+from occbridge.kernel.motions import move
 from symmetry import Analysis
 
 from .attempt import Attempt, Outcome, attempted

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from occbridge.arrays import cluster, cross, firsts, norm, perpendicular, square_terms, unit, upright
-from occbridge.motions import foot
-from occbridge.surfaces import Kind
+from occbridge.boundary.surfaces import Kind
+from occbridge.kernel.arrays import cluster, cross, firsts, norm, perpendicular, square_terms, unit, upright
+from occbridge.kernel.motions import foot
 from symmetry import Analysis, Plane
 
 from .rounding import tidy

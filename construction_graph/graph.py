@@ -15,8 +15,8 @@ from OCP.TopoDS import TopoDS_Shape
 
 import naming
 from occbridge.errors import OccbridgeError, ReadError
-from occbridge.files import write_text
-from occbridge.kernel import trsf_of
+from occbridge.files.writing import write_text
+from occbridge.kernel.shapes import trsf_of
 
 from .interfaces import Interface, interfaces
 from .program import model

@@ -11,7 +11,7 @@ from OCP.BRepGProp import BRepGProp
 from OCP.GProp import GProp_GProps
 from OCP.TopoDS import TopoDS_Shape
 
-from occbridge.kernel import cells, common, compound
+from occbridge.kernel.shapes import cells, common, compound
 
 from .program import model
 from .program.expressions import Values

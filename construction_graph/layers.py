@@ -8,10 +8,10 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import naming
-import symmetry.layers
+import symmetry.report.layers
 from occbridge import viewer
 from occbridge.errors import OccbridgeError
-from occbridge.kernel import cells, index_of, trsf_of
+from occbridge.kernel.shapes import cells, index_of, trsf_of
 from occbridge.text import counted, listed
 from occbridge.viewer import Arc, Colour, Item, Layer, Mark, Scene, Shape
 
@@ -28,7 +28,7 @@ def notebook_html(recovery: Recovery) -> str:
 
 def scene(recovery: Recovery, stem: str = "part") -> Scene:
     """The analysis's scene with the construction. `stem` is that of the saved script."""
-    base, graph = symmetry.layers.scene(recovery.analysis), recovery.graph
+    base, graph = symmetry.report.layers.scene(recovery.analysis), recovery.graph
     base = replace(
         base, layers=[*_unexplained(recovery), *base.layers], facts=[*base.facts, _verdict(recovery)]
     )

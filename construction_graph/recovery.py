@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any, Literal
 
 import symmetry
-from occbridge.document import PartLike
 from occbridge.errors import OccbridgeError
-from occbridge.files import write_text
-from occbridge.isolation import Aborted, isolated, streamed
-from occbridge.step import write_step
+from occbridge.files.document import PartLike
+from occbridge.files.step import write_step
+from occbridge.files.writing import write_text
+from occbridge.kernel.isolation import Aborted, isolated, streamed
 
 from .candidates import TASTES
 from .clock import Clock

@@ -14,7 +14,7 @@ from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy
 from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain
 
 import naming
-from occbridge.kernel import cells
+from occbridge.kernel.shapes import cells
 
 from .comparison import compare, measures_alike
 from .graph import ConstructionGraph, Tree

@@ -14,12 +14,12 @@ from OCP.gp import gp_Pnt
 from OCP.TopoDS import TopoDS_Shape
 
 import naming
-from occbridge.arrays import norm
-from occbridge.isolation import Aborted, isolated
-from occbridge.kernel import cells, common, compound
-from occbridge.mesh import tessellate
-from occbridge.motions import inverse, move
-from occbridge.part import Part
+from occbridge.boundary.mesh import tessellate
+from occbridge.boundary.part import Part
+from occbridge.kernel.arrays import norm
+from occbridge.kernel.isolation import Aborted, isolated
+from occbridge.kernel.motions import inverse, move
+from occbridge.kernel.shapes import cells, common, compound
 from symmetry import Analysis
 
 from .attempt import Outcome

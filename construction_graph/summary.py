@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from occbridge.text import counted, labelled, listed, number, printable
-from symmetry.summary import summarise as summarise_analysis
+from symmetry.report.summary import summarise as summarise_analysis
 
 _MOST_OPERATIONS = 20
 

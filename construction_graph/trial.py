@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import naming
-from occbridge.kernel import trsf_of
-from occbridge.part import Part
+from occbridge.boundary.part import Part
+from occbridge.kernel.shapes import trsf_of
 
 from .blends.fitting import Drafting
 from .building import build

@@ -10,19 +10,19 @@ from typing import Any
 from OCP.TopAbs import TopAbs_COMPOUND
 from OCP.TopoDS import TopoDS_Shape
 
-from occbridge.kernel import unwrap
+from occbridge.kernel.shapes import unwrap
 
-from .answer import Answer
-from .atlas import Atlas
-from .board import Board
-from .cells import DIMENSIONS, FACE, own_handle
-from .changes import Address
-from .lineage import composed
-from .names import name_of
-from .reference import Reference
-from .resolving import resolve
-from .selection import place_labels, select
-from .step import Step
+from .boards.board import Board
+from .boards.cells import DIMENSIONS, FACE, own_handle
+from .boards.changes import Address
+from .boards.step import Step
+from .references.answer import Answer
+from .references.atlas import Atlas
+from .references.lineage import composed
+from .references.names import name_of
+from .references.reference import Reference
+from .references.resolving import resolve
+from .references.selection import place_labels, select
 
 _REASONS = {
     "found": "one cell has this origin",

@@ -1,6 +1,6 @@
-from .document import Document as Document
-from .document import read as read
+from .boundary.part import Part as Part
 from .errors import OccbridgeError as OccbridgeError
 from .errors import ReadError as ReadError
-from .limits import Limits as Limits
-from .part import Part as Part
+from .files.document import Document as Document
+from .files.document import read as read
+from .files.limits import Limits as Limits

@@ -7,20 +7,20 @@ from typing import Any
 
 from OCP.TopoDS import TopoDS_Shape
 
-from occbridge.document import PartLike, as_part
-from occbridge.maximal import maximal_boundary
-from occbridge.part import Part
-from occbridge.surfaces import Kind
+from occbridge.boundary.maximal import maximal_boundary
+from occbridge.boundary.part import Part
+from occbridge.boundary.surfaces import Kind
+from occbridge.files.document import PartLike, as_part
 
-from .elements import Axis, Plane, plain
-from .group import Group, global_group
-from .local import LocalSymmetry, classify, local_symmetries
-from .matching import Matcher
-from .near import NearSymmetry, near_symmetries
-from .rectangles import SuperRectangle, super_rectangles
+from .group.elements import Axis, Plane, plain
+from .group.matching import Matcher
+from .group.point_group import Group, global_group
+from .group.sector import sector
+from .local.near import NearSymmetry, near_symmetries
+from .local.rectangles import SuperRectangle, super_rectangles
+from .local.search import LocalSymmetry, classify, local_symmetries
 from .repetitions.repetition import Repetition
 from .repetitions.search import find_repetitions
-from .sector import sector
 
 _SURFACE_NAMES = [kind.name.lower() for kind in Kind]
 
@@ -54,7 +54,7 @@ class Analysis:
         return f"<Analysis of {self.part.name!r}: {self.group}, {len(self.repetitions)} repetitions>"
 
     def _repr_html_(self) -> str:
-        from .layers import notebook_html
+        from .report.layers import notebook_html
 
         return notebook_html(self)
 

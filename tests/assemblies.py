@@ -9,8 +9,8 @@ from OCP.TDocStd import TDocStd_Document
 from OCP.TopLoc import TopLoc_Location
 from OCP.XCAFDoc import XCAFDoc_DocumentTool
 
-from occbridge.kernel import silence, trsf_of
-from occbridge.motions import IDENTITY
+from occbridge.kernel.motions import IDENTITY
+from occbridge.kernel.shapes import silence, trsf_of
 
 
 def write_assembly(path, components, *, in_several_files=False):

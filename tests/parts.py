@@ -30,8 +30,8 @@ from OCP.gp import gp_Ax2, gp_Dir, gp_Elips, gp_Pnt, gp_Vec
 from OCP.GProp import GProp_GProps
 from OCP.ShapeUpgrade import ShapeUpgrade_ShapeDivideClosed
 
-from occbridge.kernel import PointArray, cells, shape_list, trsf_of
-from occbridge.motions import rotation
+from occbridge.kernel.motions import rotation
+from occbridge.kernel.shapes import PointArray, cells, shape_list, trsf_of
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"

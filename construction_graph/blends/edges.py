@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 from OCP.TopoDS import TopoDS_Shape
 
-from occbridge.arrays import components, cross, dot, norm, unit
-from occbridge.motions import move
-from occbridge.part import Part
-from occbridge.proximity import Proximity
+from occbridge.boundary.part import Part
+from occbridge.boundary.proximity import Proximity
+from occbridge.kernel.arrays import components, cross, dot, norm, unit
+from occbridge.kernel.motions import move
 
 from ..search.target import Target
 from .recognition import Blend

@@ -15,9 +15,9 @@ from OCP.gp import gp_Dir, gp_Pnt
 from OCP.ShapeAnalysis import ShapeAnalysis_Surface
 from OCP.TopAbs import TopAbs_REVERSED
 
-from occbridge.arrays import components, cross, dot, groups, norm, unit
-from occbridge.maximal import MaximalBoundary
-from occbridge.surfaces import Kind
+from occbridge.boundary.maximal import MaximalBoundary
+from occbridge.boundary.surfaces import Kind
+from occbridge.kernel.arrays import components, cross, dot, groups, norm, unit
 from symmetry import Analysis
 
 _SMOOTH = 0.03  # radians between the normals on either side of an edge

@@ -1,3 +1,3 @@
-from .check import Check as Check
+from .checking.check import Check as Check
 from .interpretation import Interpretation as Interpretation
 from .interpretation import interpret as interpret

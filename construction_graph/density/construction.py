@@ -10,13 +10,13 @@ from OCP.gp import gp_Vec
 from OCP.TopoDS import TopoDS_Iterator, TopoDS_Shape
 
 from occbridge.errors import OccbridgeError
-from occbridge.kernel import compound
+from occbridge.kernel.shapes import compound
 
 from ..graph import ConstructionGraph, Node
 from ..program import model
 from ..program.expressions import Expression
 from ..program.solids import face_of
-from .curves import Curve, Outline, Profile, pairs
+from .fitting.curves import Curve, Outline, Profile, pairs
 from .wording import place
 
 

@@ -12,26 +12,26 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from OCP.TopoDS import TopoDS_Shape
 
+from occbridge.boundary.subdivision import Subdivision
 from occbridge.errors import OccbridgeError
-from occbridge.files import write_text
-from occbridge.step import write_step
-from occbridge.subdivision import Subdivision
+from occbridge.files.step import write_step
+from occbridge.files.writing import write_text
 
 from ..graph import ConstructionGraph
+from .checking.loadcase import read_load_case
 from .construction import graph_of, solid_of
-from .contours import Contour, Contours
-from .curves import Profile, area_of
 from .extras import require
-from .field import Field
-from .fitting import Fitted, fit_profile
-from .loadcase import read_load_case
-from .page import page
-from .reading import read_field
-from .regions import Region, losses, regions_of, small_features, subdivide, without_small
+from .fitting.contours import Contour, Contours
+from .fitting.curves import Profile, area_of
+from .fitting.outline import Fitted, fit_profile
+from .fitting.regions import Region, losses, regions_of, small_features, subdivide, without_small
+from .reading.field import Field
+from .reading.sources import read_field
+from .report.page import page
 from .wording import figure, places
 
 if TYPE_CHECKING:
-    from .check import Check
+    from .checking.check import Check
 
 _OF_DIAGONAL = 5e-4
 _SMALLEST, _FINEST = 1e-4, 1e-3  # millimetres, and a share of a cell
@@ -94,7 +94,7 @@ class Interpretation:
     def check(self, load_case: str | os.PathLike[str] | Mapping[str, Any]) -> Check:
         """Solve plane stress on the part and on the field, for a TOML file or a mapping of the same form."""
         require("finite elements")
-        from .check import check
+        from .checking.check import check
 
         return check(self._profile, self._field, self.level, self.thickness, read_load_case(load_case))
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from occbridge.arrays import upright
+from occbridge.kernel.arrays import upright
 
 from ..program.expressions import ZERO, Expression
 from ..rounding import tidy

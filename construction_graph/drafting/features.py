@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from occbridge.motions import move
+from occbridge.kernel.motions import move
 
 from ..program import model
 from ..program.expressions import ZERO, Expression

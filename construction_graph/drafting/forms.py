@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from occbridge.arrays import dot, norm, unit
+from occbridge.kernel.arrays import dot, norm, unit
 
 from ..search.curves import Circle, Line, Loop, Spline, left_of
 

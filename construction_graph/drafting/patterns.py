@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from occbridge.arrays import norm, unit
-from occbridge.motions import inverse, move, turn
+from occbridge.kernel.arrays import norm, unit
+from occbridge.kernel.motions import inverse, move, turn
 
 from ..program import model
 from ..program.expressions import ZERO, Expression

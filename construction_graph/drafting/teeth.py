@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from occbridge.arrays import norm, unit
+from occbridge.kernel.arrays import norm, unit
 
 from ..search.curves import TURN, Circle, Curve, Line, Loop, Segment
 

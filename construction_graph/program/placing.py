@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from occbridge.arrays import cross, unit
 from occbridge.errors import OccbridgeError
-from occbridge.motions import IDENTITY, compose, reflection, rotation, translation
+from occbridge.kernel.arrays import cross, unit
+from occbridge.kernel.motions import IDENTITY, compose, reflection, rotation, translation
 
 from . import model
 from .expressions import Expression, Values

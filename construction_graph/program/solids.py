@@ -23,7 +23,8 @@ from OCP.LocOpe import LocOpe_DPrism
 from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain
 from OCP.TopoDS import TopoDS_Shape
 
-from occbridge.kernel import (
+from occbridge.kernel.motions import compose
+from occbridge.kernel.shapes import (
     IntegerArray,
     PointArray,
     RealArray,
@@ -33,7 +34,6 @@ from occbridge.kernel import (
     shape_list,
     trsf_of,
 )
-from occbridge.motions import compose
 
 from . import model
 from .expressions import ZERO, Values

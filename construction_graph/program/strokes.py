@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from occbridge.arrays import norm, unit
 from occbridge.errors import OccbridgeError
+from occbridge.kernel.arrays import norm, unit
 
 from . import model
 from .expressions import Values

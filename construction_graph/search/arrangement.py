@@ -9,8 +9,8 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from occbridge.arrays import cluster, components, firsts, groups, norm, renumber, unit
-from occbridge.subdivision import Subdivision
+from occbridge.boundary.subdivision import Subdivision
+from occbridge.kernel.arrays import cluster, components, firsts, groups, norm, renumber, unit
 
 from .crossings import crossings
 from .curves import TURN, Circle, Curve, Line, Loop, Segment, Spline, Trace, left_of

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import shapely
 
-from occbridge.arrays import dot, norm, unit
+from occbridge.kernel.arrays import dot, norm, unit
 
 from .curves import Circle, Curve, Line, Spline, left_of
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import BSpline
 
-from occbridge.arrays import dot, norm
+from occbridge.kernel.arrays import dot, norm
 
 TURN = 2 * math.pi
 

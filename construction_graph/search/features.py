@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from occbridge.arrays import components, cross, groups, norm
-from occbridge.motions import move
-from occbridge.surfaces import Kind
+from occbridge.boundary.surfaces import Kind
+from occbridge.kernel.arrays import components, cross, groups, norm
+from occbridge.kernel.motions import move
 from symmetry import Repetition
 
 from .target import Target

@@ -10,8 +10,8 @@ from itertools import compress
 import numpy as np
 import shapely
 
-from occbridge.arrays import cluster, groups, norm, unit
-from occbridge.motions import foot, inverse, move, turn
+from occbridge.kernel.arrays import cluster, groups, norm, unit
+from occbridge.kernel.motions import foot, inverse, move, turn
 from symmetry import Repetition
 from symmetry.repetitions.lattices import pair, straight_layouts
 

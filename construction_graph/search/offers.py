@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from occbridge.arrays import components, max_by
+from occbridge.kernel.arrays import components, max_by
 
 from .family import Block, Family
 

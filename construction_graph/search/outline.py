@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
-from occbridge.arrays import components
+from occbridge.kernel.arrays import components
 
 from .arrangement import Arrangement
 from .curves import Circle

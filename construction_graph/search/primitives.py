@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from occbridge.arrays import in_box, unit
-from occbridge.motions import compose, move
+from occbridge.kernel.arrays import in_box, unit
+from occbridge.kernel.motions import compose, move
 
 from .curves import TURN, Loop, left_of
 from .family import Block

@@ -11,9 +11,9 @@ from OCP.BRepTools import BRepTools
 from OCP.Geom import Geom_TrimmedCurve
 from OCP.GeomConvert import GeomConvert
 
-from occbridge.arrays import cluster, firsts, norm, unit
-from occbridge.motions import compose, inverse, move
-from occbridge.surfaces import Kind
+from occbridge.boundary.surfaces import Kind
+from occbridge.kernel.arrays import cluster, firsts, norm, unit
+from occbridge.kernel.motions import compose, inverse, move
 
 from ..rounding import roundest, tidy
 from .curves import TURN, Circle, Line, Spline, Trace, left_of

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
-from occbridge.arrays import dot, in_box, norm, spread_along
+from occbridge.kernel.arrays import dot, in_box, norm, spread_along
 
 from ..blends.recognition import Blend
 from .target import Target

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
-from occbridge.arrays import in_box
+from occbridge.kernel.arrays import in_box
 
 from ..clock import Clock
 from .family import Block, Family

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from occbridge.motions import IDENTITY, compose, reflection, rotation, translation
+from occbridge.kernel.motions import IDENTITY, compose, reflection, rotation, translation
 
 from .family import OPERATION_COST
 from .primitives import Primitive

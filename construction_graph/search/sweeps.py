@@ -6,9 +6,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from occbridge.arrays import cluster, cross, firsts, groups, norm, perpendicular, square_terms, unit, upright
-from occbridge.motions import foot, inverse, move
-from occbridge.surfaces import Kind
+from occbridge.boundary.surfaces import Kind
+from occbridge.kernel.arrays import (
+    cluster,
+    cross,
+    firsts,
+    groups,
+    norm,
+    perpendicular,
+    square_terms,
+    unit,
+    upright,
+)
+from occbridge.kernel.motions import foot, inverse, move
 
 from ..frame import PARALLEL
 from .curves import TURN

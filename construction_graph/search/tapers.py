@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from occbridge.arrays import dot, norm, unit
-from occbridge.motions import inverse, move
-from occbridge.surfaces import Kind, Surfaces
+from occbridge.boundary.surfaces import Kind, Surfaces
+from occbridge.kernel.arrays import dot, norm, unit
+from occbridge.kernel.motions import inverse, move
 
 from ..rounding import tidy
 from .curves import TURN, Circle, Line, Loop, Segment, left_of

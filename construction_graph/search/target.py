@@ -9,11 +9,11 @@ from functools import cached_property
 
 import numpy as np
 
-from occbridge.arrays import firsts, groups, max_by, norm, unit
-from occbridge.maximal import MaximalBoundary
-from occbridge.mesh import tessellate
-from occbridge.motions import foot, inverse, move
-from occbridge.surfaces import Kind, Surfaces
+from occbridge.boundary.maximal import MaximalBoundary
+from occbridge.boundary.mesh import tessellate
+from occbridge.boundary.surfaces import Kind, Surfaces
+from occbridge.kernel.arrays import firsts, groups, max_by, norm, unit
+from occbridge.kernel.motions import foot, inverse, move
 from symmetry import Analysis
 
 from ..blends.recognition import Network

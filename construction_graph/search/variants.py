@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from occbridge.arrays import cross, unit
-from occbridge.motions import rotation, turn
+from occbridge.kernel.arrays import cross, unit
+from occbridge.kernel.motions import rotation, turn
 
 from .steplist import StepList
 from .steps import Lattice, Reflection, Repeat, Ring, Step

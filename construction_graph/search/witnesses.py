@@ -13,10 +13,10 @@ from OCP.IntTools import IntTools_FClass2d
 from OCP.TopAbs import TopAbs_IN, TopAbs_REVERSED
 from scipy.spatial import cKDTree
 
-from occbridge.arrays import dot, groups, in_box, max_by, spread_along, unit
-from occbridge.motions import move, turn
-from occbridge.proximity import Proximity
-from occbridge.surfaces import Kind
+from occbridge.boundary.proximity import Proximity
+from occbridge.boundary.surfaces import Kind
+from occbridge.kernel.arrays import dot, groups, in_box, max_by, spread_along, unit
+from occbridge.kernel.motions import move, turn
 
 from .slivers import Slivers
 from .target import Target

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ..board import Board
-from ..changes import NONE, NOUNS, Address, Changes
+from ..boards.board import Board
+from ..boards.changes import NONE, NOUNS, Address, Changes
 from .errors import MapError
 from .map import Cell, GMap, orbit_type
 from .orbits import Orbit, cell_orbit

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from occbridge.errors import OccbridgeError, ReadError
-from occbridge.files import replacing, write_text
+from occbridge.files.writing import replacing, write_text
 
 from .errors import MapError
 from .formats import decoded, obj_text, off_text, parse_obj, parse_off

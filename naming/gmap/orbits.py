@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from occbridge.arrays import firsts
+from occbridge.kernel.arrays import firsts
 
 DART = np.int32
 Orbit = tuple[int, ...]  # an orbit type: the dimensions of the links that it follows

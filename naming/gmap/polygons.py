@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from occbridge.arrays import components, firsts
+from occbridge.kernel.arrays import components, firsts
 from occbridge.text import triple
 
 from .embedding import POSITION, Embedding

@@ -17,12 +17,12 @@ from OCP.TopExp import TopExp
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial import cKDTree
 
-from occbridge.arrays import cross, groups, norm, perpendicular, unit
-from occbridge.kernel import as_edge, as_face, compound, explore, unwrap
+from occbridge.kernel.arrays import cross, groups, norm, perpendicular, unit
+from occbridge.kernel.shapes import as_edge, as_face, compound, explore, unwrap
 from occbridge.text import triple
 
-from ..cells import EDGE, FACE, SOLID, VERTEX, ShapeCells
-from ..changes import NONE
+from ..boards.cells import EDGE, FACE, SOLID, VERTEX, ShapeCells
+from ..boards.changes import NONE
 from .embedding import POSITION
 from .errors import MapError
 from .map import GMap

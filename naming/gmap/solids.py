@@ -19,10 +19,10 @@ from OCP.TopAbs import TopAbs_FORWARD, TopAbs_IN, TopAbs_REVERSED
 from OCP.TopExp import TopExp
 from OCP.TopoDS import TopoDS_Face, TopoDS_Shape, TopoDS_Shell, TopoDS_Solid, TopoDS_Vertex, TopoDS_Wire
 
-from occbridge.arrays import components, cross, firsts, norm, unit
-from occbridge.kernel import compound
+from occbridge.kernel.arrays import components, cross, firsts, norm, unit
+from occbridge.kernel.shapes import compound
 
-from ..cells import EDGE, FACE, SOLID, VERTEX, ShapeCells
+from ..boards.cells import EDGE, FACE, SOLID, VERTEX, ShapeCells
 from .errors import MapError
 from .map import GMap
 from .polygons import face_loops

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..board import Board
-from ..changes import NONE, Address, Changes, rows
+from ..boards.board import Board
+from ..boards.changes import NONE, Address, Changes, rows
 from . import editing
 from .embedding import grown
 from .errors import MapError

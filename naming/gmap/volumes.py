@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from occbridge.arrays import firsts, groups, renumber, spans
+from occbridge.kernel.arrays import firsts, groups, renumber, spans
 from occbridge.text import listed
 
 from .errors import MapError

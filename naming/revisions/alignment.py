@@ -10,8 +10,8 @@ import numpy as np
 from scipy.spatial import cKDTree
 from scipy.spatial.transform import Rotation
 
-from occbridge.arrays import cluster, cross, norm
-from occbridge.motions import IDENTITY, move
+from occbridge.kernel.arrays import cluster, cross, norm
+from occbridge.kernel.motions import IDENTITY, move
 
 from .faces import Faces, carriers
 

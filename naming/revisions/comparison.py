@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..cells import EDGE, FACE, SOLID, VERTEX
-from ..changes import NONE
-from ..completion import gap, links_by_faces, twins
-from ..step import Step
+from ..boards.cells import EDGE, FACE, SOLID, VERTEX
+from ..boards.changes import NONE
+from ..boards.step import Step
+from ..operations.completion import gap, links_by_faces, twins
 from .faces import Faces
 from .kinship import kin, untangled
 from .overlap import overlaps

@@ -10,9 +10,9 @@ from OCP.Bnd import Bnd_Box
 from OCP.BRepBndLib import BRepBndLib
 from OCP.TopoDS import TopoDS_Shape
 
-from occbridge.arrays import cluster, cross, norm, sum_by
-from occbridge.part import Part
-from occbridge.proximity import Proximity
+from occbridge.boundary.part import Part
+from occbridge.boundary.proximity import Proximity
+from occbridge.kernel.arrays import cluster, cross, norm, sum_by
 
 
 class Faces:

@@ -7,9 +7,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from occbridge.arrays import components, norm, square_terms
+from occbridge.kernel.arrays import components, norm, square_terms
 
-from ..changes import Changes, rows
+from ..boards.changes import Changes, rows
 from .faces import Faces, carriers
 
 _PARALLEL = 1e-3

@@ -9,10 +9,10 @@ import numpy as np
 from OCP.gp import gp_Pnt
 from OCP.TopAbs import TopAbs_IN
 
-from occbridge.kernel import cells, common
+from occbridge.kernel.shapes import cells, common
 
-from ..appearance import measure
-from ..cells import FACE
+from ..boards.cells import FACE
+from ..references.appearance import measure
 from .faces import Faces, carriers
 
 _SAMPLES = 8

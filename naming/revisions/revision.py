@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 from OCP.BRepBuilderAPI import BRepBuilderAPI_Transform
 
+from occbridge.boundary.part import RELATIVE_TOLERANCE
 from occbridge.errors import OccbridgeError
-from occbridge.kernel import trsf_of
-from occbridge.part import RELATIVE_TOLERANCE
+from occbridge.kernel.shapes import trsf_of
 
-from ..answer import Answer, Finding
-from ..board import Board, Event
+from ..boards.board import Board, Event
+from ..boards.cells import FACE
+from ..boards.changes import NONE, NOUNS, Changes, Group
 from ..body import Body, track
-from ..cells import FACE
-from ..changes import NONE, NOUNS, Changes, Group
-from ..reference import Reference, sole_source
+from ..references.answer import Answer, Finding
+from ..references.reference import Reference, sole_source
 from .alignment import alignment
 from .comparison import Comparison
 from .faces import Faces

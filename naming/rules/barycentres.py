@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from occbridge.arrays import cross, unit
+from occbridge.kernel.arrays import cross, unit
 from occbridge.text import listed
 
 from ..gmap.embedding import blend, weighted_sums

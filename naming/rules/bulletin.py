@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..changes import NONE, Address, Changes
+from ..boards.changes import NONE, Address, Changes
 from ..gmap.board import MapBoard, changes_between
 from ..gmap.map import GMap
 from ..gmap.orbits import Orbit, cell_orbit

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Literal
 
-from ..changes import EventKind
+from ..boards.changes import EventKind
 from ..gmap.orbits import Orbit
 from .scheme import Part, Scheme
 

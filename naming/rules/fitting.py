@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from occbridge.arrays import firsts, groups, renumber
+from occbridge.kernel.arrays import firsts, groups, renumber
 from occbridge.text import triple
 
 from ..gmap.embedding import POSITION, Embedding, blend, weighted_sums

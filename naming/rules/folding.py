@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from occbridge.arrays import norm
+from occbridge.kernel.arrays import norm
 
 from ..gmap.embedding import POSITION
 from ..gmap.errors import MapError

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from occbridge.arrays import cross, dot, norm
+from occbridge.kernel.arrays import cross, dot, norm
 
 from ..gmap.embedding import POSITION, Embedding
 from ..gmap.map import GMap

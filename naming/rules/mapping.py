@@ -14,7 +14,7 @@ from itertools import islice
 import numpy as np
 from scipy.spatial import cKDTree
 
-from occbridge.arrays import groups, norm
+from occbridge.kernel.arrays import groups, norm
 
 from ..gmap.map import GMap
 from ..gmap.orbits import numbered

@@ -9,7 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from occbridge.files import write_text
+from occbridge.files.writing import write_text
 
 from ..gmap.formats import decoded
 from .errors import RuleError

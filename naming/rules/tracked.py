@@ -12,18 +12,18 @@ from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeVertex
 from OCP.BRepExtrema import BRepExtrema_DistShapeShape
 from OCP.gp import gp_Pnt
 
-from occbridge.arrays import norm
 from occbridge.errors import OccbridgeError
+from occbridge.kernel.arrays import norm
 
+from ..boards.cells import EDGE, FACE, SOLID, VERTEX, ShapeCells
+from ..boards.changes import NONE, Address
 from ..body import Body, derived, steps_of
-from ..cells import EDGE, FACE, SOLID, VERTEX, ShapeCells
-from ..changes import NONE, Address
 from ..errors import OperationError
 from ..gmap.errors import MapError
 from ..gmap.map import GMap
 from ..gmap.shapes import traced
 from ..gmap.solids import Assembly
-from ..picking import pick
+from ..operations.picking import pick
 from .limits import MAX_DARTS
 from .rewriting import apply
 from .rule import Rule

@@ -17,7 +17,7 @@ from typing import Any
 
 import platformdirs
 
-from ..limits import Limits
+from ..files.limits import Limits
 from .task import Outcome, Task
 
 _KEPT = 30 * 24 * 3600  # seconds

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from ..limits import Limits
+from ..files.limits import Limits
 
 
 def positive(value: float | None) -> float | None:

@@ -17,8 +17,8 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
-from ..files import distinct_stems, write_text
-from ..limits import Limits
+from ..files.limits import Limits
+from ..files.writing import distinct_stems, write_text
 from . import options
 from .task import Job, Outcome, Task
 
@@ -71,7 +71,7 @@ class Batch:
 
         `job` is pickled for the workers. It may spend `budget` seconds on a part beyond the limit on time.
         """
-        from ..formats import stem_of
+        from ..files.formats import stem_of
         from .console import Console
         from .journal import Journal
 

@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from ..formats import is_part_file
+from ..files.formats import is_part_file
 
 
 def find_files(paths: Iterable[Path], skipped: Path | None = None) -> list[Path]:

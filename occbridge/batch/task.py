@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..errors import OccbridgeError, cause_of
-from ..files import distinct_stems
-from ..limits import Limits
+from ..files.limits import Limits
+from ..files.writing import distinct_stems
 
 if TYPE_CHECKING:
-    from ..part import Part
+    from ..boundary.part import Part
     from ..viewer import Scene
 
 SCHEMA = 1
@@ -79,7 +79,7 @@ class Outcome:
 
 def perform(task: Task, begin: Callable[[str, float], None]) -> Iterator[Update]:
     """Do a task in this process. `begin` is told of each step, and of the seconds that it may take."""
-    from ..document import read
+    from ..files.document import read
 
     begin("reading the file", task.limits.time)
     try:

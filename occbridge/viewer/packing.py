@@ -17,8 +17,8 @@ from OCP.TopAbs import TopAbs_EDGE
 from OCP.TopExp import TopExp_Explorer
 from OCP.TopoDS import TopoDS_Shape
 
-from ..kernel import cells, index_of, unwrap
-from ..mesh import tessellate
+from ..boundary.mesh import tessellate
+from ..kernel.shapes import cells, index_of, unwrap
 from .scene import Item, Mark, Scene
 
 _DEFLECTION = 1e-3  # of the scene's diagonal

@@ -11,7 +11,7 @@ from pathlib import Path
 from string import Template
 from typing import NamedTuple
 
-from ..files import write_text
+from ..files.writing import write_text
 from ..text import printable
 from .scene import Scene
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from occbridge.arrays import cluster, cross, groups, norm, perpendicular, unit, upright
-from occbridge.motions import rotation
+from occbridge.kernel.arrays import cluster, cross, groups, norm, perpendicular, unit, upright
+from occbridge.kernel.motions import rotation
 
 from .layout import Layout
 

@@ -8,12 +8,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from occbridge.arrays import cluster, firsts, groups, square_terms, upright
-from occbridge.motions import foot, rotation
+from occbridge.kernel.arrays import cluster, firsts, groups, square_terms, upright
+from occbridge.kernel.motions import foot, rotation
 
-from ..elements import Axis
-from ..group import Group
-from ..matching import Matcher
+from ..group.elements import Axis
+from ..group.matching import Matcher
+from ..group.point_group import Group
 from .circles import CROWD, Line, circular_layouts, common_axis
 from .lattices import straight_layouts
 from .layout import Layout

@@ -8,8 +8,19 @@ from itertools import pairwise
 import numpy as np
 from scipy.spatial import cKDTree
 
-from occbridge.arrays import cluster, components, cross, dot, firsts, groups, norm, sum_by, unit, upright
-from occbridge.motions import translation
+from occbridge.kernel.arrays import (
+    cluster,
+    components,
+    cross,
+    dot,
+    firsts,
+    groups,
+    norm,
+    sum_by,
+    unit,
+    upright,
+)
+from occbridge.kernel.motions import translation
 
 from .layout import Layout
 

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from occbridge.motions import compose, inverse
+from occbridge.kernel.motions import compose, inverse
 
 RepetitionKind = Literal["linear", "grid", "circular"]
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from occbridge.arrays import cluster, cross, firsts, norm, square_terms, unit, upright
-from occbridge.motions import foot, reflection, rotation, turn
+from occbridge.kernel.arrays import cluster, cross, firsts, norm, square_terms, unit, upright
+from occbridge.kernel.motions import foot, reflection, rotation, turn
 
-from ..elements import Plane, plane
-from ..matching import Matcher
+from ..group.elements import Plane, plane
+from ..group.matching import Matcher
 from .features import Pattern
 
 

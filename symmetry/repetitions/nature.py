@@ -6,12 +6,12 @@ from typing import Literal
 
 import numpy as np
 
-from occbridge.arrays import cross, norm
-from occbridge.motions import foot
-from occbridge.surfaces import Kind
+from occbridge.boundary.surfaces import Kind
+from occbridge.kernel.arrays import cross, norm
+from occbridge.kernel.motions import foot
 from occbridge.text import counted, number
 
-from ..matching import Matcher
+from ..group.matching import Matcher
 from .features import Pattern
 
 Material = Literal["added", "removed"] | None

@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from occbridge.arrays import dot, norm, unit
-from occbridge.motions import foot
-from occbridge.surfaces import Kind
+from occbridge.boundary.surfaces import Kind
+from occbridge.kernel.arrays import dot, norm, unit
+from occbridge.kernel.motions import foot
 
-from ..matching import Matcher
+from ..group.matching import Matcher
 from .circles import circular_layouts
 from .features import Pattern
 from .lattices import pair, straight_layouts

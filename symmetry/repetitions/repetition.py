@@ -7,10 +7,10 @@ from typing import Any, Literal
 
 import numpy as np
 
-from occbridge.arrays import upright
-from occbridge.motions import turn
+from occbridge.kernel.arrays import upright
+from occbridge.kernel.motions import turn
 
-from ..elements import Plane, Vector, plain, plane
+from ..group.elements import Plane, Vector, plain, plane
 from .layout import RepetitionKind
 
 

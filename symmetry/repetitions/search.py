@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..elements import plain
-from ..group import Group
-from ..matching import Matcher
+from ..group.elements import plain
+from ..group.matching import Matcher
+from ..group.point_group import Group
 from .features import Pattern, about_global_axis, flat_patterns, is_about
 from .mirrors import mirror_sequence, own_normals
 from .nature import describe, is_in_profile, material_of

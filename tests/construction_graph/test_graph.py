@@ -8,7 +8,7 @@ from parts import box, fuse, rod, volume
 from construction_graph import ConstructionGraph, recover
 from naming import Board, OperationError
 from occbridge import OccbridgeError, ReadError
-from occbridge.kernel import cells
+from occbridge.kernel.shapes import cells
 
 SAMPLE = Path(__file__).parent / "samples" / "version-1.graph.json"
 

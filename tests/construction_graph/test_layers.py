@@ -3,8 +3,8 @@ from parts import box, cut, moved, random_motion, rod
 
 from construction_graph import recover
 from construction_graph.layers import notebook_html, scene
-from occbridge.document import as_part
-from occbridge.kernel import cells
+from occbridge.files.document import as_part
+from occbridge.kernel.shapes import cells
 
 
 def centroid(part):

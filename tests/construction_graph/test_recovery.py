@@ -28,8 +28,8 @@ from parts import (
 
 from construction_graph import ConstructionGraph, recover
 from construction_graph.comparison import compare
-from occbridge.kernel import cells
-from occbridge.part import Part
+from occbridge.boundary.part import Part
+from occbridge.kernel.shapes import cells
 
 O = (0, 0, 0)  # noqa: E741
 

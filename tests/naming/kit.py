@@ -16,9 +16,9 @@ from OCP.gp import gp_Ax1, gp_Ax2, gp_Circ, gp_Dir, gp_Pnt, gp_Trsf, gp_Vec
 from parts import box, rod
 
 import naming
-from naming.appearance import measure
-from naming.cells import DIMENSION_OF
-from occbridge.kernel import as_wire, cells
+from naming.boards.cells import DIMENSION_OF
+from naming.references.appearance import measure
+from occbridge.kernel.shapes import as_wire, cells
 
 Z_AXIS = ((0, 0, 0), (0, 0, 1))
 RECTANGLE = [(0, 0), (40, 0), (40, 20), (0, 20)]

@@ -10,9 +10,9 @@ from shapely import affinity
 import occbridge
 from construction_graph import ConstructionGraph
 from construction_graph.density import interpret
-from construction_graph.density.curves import pairs, polygons_of
+from construction_graph.density.fitting.curves import pairs, polygons_of
 from occbridge.errors import OccbridgeError
-from occbridge.kernel import cells
+from occbridge.kernel.shapes import cells
 
 PLATE = shapely.box(0, 0, 60, 40)
 

@@ -20,7 +20,7 @@ from parts import (
 
 from construction_graph import recover
 from construction_graph.comparison import compare
-from occbridge.part import Part
+from occbridge.boundary.part import Part
 
 
 def test_features_that_repeat_together_share_their_count():

@@ -6,7 +6,7 @@ from parts import ball, box, cone, cut, flange, moved, prism, random_motion, rod
 
 from naming import gmap, rules
 from naming.gmap import MapError
-from occbridge.kernel import cells, compound
+from occbridge.kernel.shapes import cells, compound
 
 from .meshes import blob, grid, polycube, torus
 

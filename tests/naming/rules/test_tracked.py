@@ -8,7 +8,7 @@ from parts import box, cut, prism, rod, volume
 
 import naming
 from naming import rules
-from occbridge.kernel import cells, compound
+from occbridge.kernel.shapes import cells, compound
 
 
 def centre(cell):

@@ -11,9 +11,9 @@ from calls import call
 from parts import EXAMPLES, box, rod
 
 import symmetry
-from occbridge.kernel import compound
+from occbridge.kernel.shapes import compound
 from occbridge.viewer import Arc, Colour, Guide, Item, Layer, Mark, Scene, Shape, write_page
-from symmetry.layers import notebook_html
+from symmetry.report.layers import notebook_html
 
 FLAGS = (
     "--headless --window-size=1300,800 --use-angle=swiftshader --enable-unsafe-swiftshader --disable-quic "

@@ -1,0 +1,1 @@
+"""The finite-element check of a part against its field."""

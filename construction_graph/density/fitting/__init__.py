@@ -1,0 +1,1 @@
+"""From a field's contour to an outline of lines and splines."""

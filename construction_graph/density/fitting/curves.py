@@ -1,0 +1,80 @@
+"""The lines and splines of a fitted outline."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from scipy.interpolate import BSpline, make_interp_spline
+
+from occbridge.kernel.arrays import spans
+
+_GAUSS = np.polynomial.legendre.leggauss(3)  # exact for the area under a cubic
+
+
+class Curve(NamedTuple):
+    """A clamped cubic B-spline, or without knots a line. Points are complex numbers."""
+
+    poles: np.ndarray
+    knots: np.ndarray | None = None
+
+    def at(self, places: np.ndarray, derivative: int = 0) -> np.ndarray:
+        knots, degree = (np.array([0.0, 0, 1, 1]), 1) if self.knots is None else (self.knots, 3)
+        return BSpline.construct_fast(knots, self.poles, degree)(places, derivative)
+
+    @property
+    def breaks(self) -> np.ndarray:
+        return np.array([0.0, 1.0]) if self.knots is None else self.knots[3:-3]
+
+    def swept(self, centre: complex) -> np.ndarray:
+        """The signed area between each span and a point."""
+        halves = np.diff(self.breaks)[:, None] / 2
+        places = self.breaks[:-1, None] + halves * (1 + _GAUSS[0])
+        return (((self.at(places) - centre).conj() * self.at(places, 1)).imag * halves) @ _GAUSS[1] / 2
+
+    def path(self, error: float) -> np.ndarray:
+        """Points whose chords stay within an error of the curve."""
+        if self.knots is None:
+            return self.poles
+        widths, bend = np.diff(self.breaks), np.abs(self.at(self.breaks, 2))
+        counts = np.ceil(widths * np.sqrt(np.maximum(bend[:-1], bend[1:]) / (8 * error))).astype(int) + 3
+        span, step = spans(0 * counts, counts)
+        places = self.breaks[span] + widths[span] * step / counts[span]
+        # Short first and last chords show which way the curve leaves its neighbours.
+        inner = np.concatenate([[places[1] / 100], places[1:], [1 - (1 - places[-1]) / 100]])
+        return np.concatenate([self.poles[:1], self.at(inner), self.poles[-1:]])
+
+    def between(self, first: int, last: int) -> Curve:
+        """The piece of a spline between two of its breaks, clamped, with a parameter from 0 to 1 again."""
+        knots = np.pad(self.breaks[first : last + 1], 3, "edge")
+        # The piece lies in the space of these knots, so agreeing at their Greville points makes it exact.
+        sites = ((knots[1:-3] + knots[2:-2] + knots[3:-1]) / 3).clip(knots[0], knots[-1])
+        poles = make_interp_spline(sites, self.at(sites), 3, knots, check_finite=False).c
+        return Curve(poles, (knots - knots[0]) / (knots[-1] - knots[0]))
+
+    def reversed(self) -> Curve:
+        return Curve(self.poles[::-1], None if self.knots is None else 1 - self.knots[::-1])
+
+
+Outline = list[Curve]  # closed, with the material on its left
+Profile = list[list[Outline]]  # for each region its outer outline, then its holes
+
+
+def pairs(points: np.ndarray) -> np.ndarray:
+    """Complex points as rows of x and y."""
+    return np.stack([points.real, points.imag], axis=-1)
+
+
+def area_of(profile: Profile) -> float:
+    outlines = (outline for region in profile for outline in region)
+    return math.fsum(curve.swept(outline[0].poles[0]).sum() for outline in outlines for curve in outline)
+
+
+def polygons_of(profile: Profile, error: float) -> list[shapely.Polygon]:
+    rings = [
+        [pairs(np.concatenate([curve.path(error)[:-1] for curve in outline])) for outline in region]
+        for region in profile
+    ]
+    return [shapely.Polygon(outer, holes) for outer, *holes in rings]

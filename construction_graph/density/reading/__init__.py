@@ -1,0 +1,1 @@
+"""A density field from a table, an image or a mesh."""

@@ -1,0 +1,1 @@
+"""An interpretation for people: the command, its summary and its page."""

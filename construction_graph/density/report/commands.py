@@ -1,0 +1,168 @@
+"""`occbridge interpret`."""
+
+from __future__ import annotations
+
+import os
+import sys
+from json import dumps
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from occbridge.batch import SCHEMA, positive
+from occbridge.batch.options import page_path
+from occbridge.errors import cause_of
+from occbridge.files.writing import check_unedited, record_unedited, write_text
+from occbridge.text import labelled, printable
+
+from ..extras import require
+from .summary import facts, warnings_of
+
+
+def _size(value: tuple[float, float] | None) -> tuple[float, float] | None:
+    for length in value or ():
+        positive(length)
+    return value
+
+
+def _level(value: float | None) -> float | None:
+    if value is not None and not 0 < value < 1:
+        raise typer.BadParameter("it must lie between 0 and 1")
+    return value
+
+
+def _area(value: float) -> float:
+    if value != 0:
+        positive(value)
+    return value
+
+
+def interpret(
+    field: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FIELD", readable=False, help=".npy, .mat, a text table, a grey image or a mesh."
+        ),
+    ],
+    thickness: Annotated[float, typer.Option(metavar="MM", callback=positive, help="Of the part.")],
+    out: Annotated[Path, typer.Option(metavar="PART.step", help="The script and the graph go beside it.")],
+    size: Annotated[
+        tuple[float, float] | None,
+        typer.Option(
+            metavar="WIDTH HEIGHT", callback=_size, help="Of the domain, in mm. A mesh has its own."
+        ),
+    ] = None,
+    level: Annotated[
+        float | None,
+        typer.Option(metavar="DENSITY", callback=_level, help="Of the outline. [default: keeps the volume]"),
+    ] = None,
+    tolerance: Annotated[
+        float | None,
+        typer.Option(
+            metavar="MM", callback=positive, help="Of the curves on the contour. [default: under a cell]"
+        ),
+    ] = None,
+    min_area: Annotated[
+        float, typer.Option(metavar="MM2", callback=_area, help="Fill smaller holes and drop smaller pieces.")
+    ] = 0,
+    invert: Annotated[bool, typer.Option("--invert", help="White, or 0, is material.")] = False,
+    variable: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The array to read, where the file has several.")
+    ] = None,
+    check: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="LOADS.toml", readable=False, help="Check the part by finite elements, and plot it."
+        ),
+    ] = None,
+    html: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            dir_okay=False,
+            callback=page_path,
+            help="Write a page with the field, the contour and the fit.",
+        ),
+    ] = None,
+    json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+) -> None:
+    """Turn the density field of a topology optimisation into a smooth part."""
+    paths = _outputs(out, html, field, check)
+    options = {"size": size, "level": level, "tolerance": tolerance, "min_area": min_area, "invert": invert}
+    report = {"schema": SCHEMA, "file": str(field), "error": None, "warnings": [], "check": None, "files": {}}
+    try:
+        _run(field, check, paths, report, thickness=thickness, variable=variable, **options)
+    except typer.BadParameter:
+        raise
+    except Exception as error:
+        report["error"] = cause_of(error)
+        raise
+    finally:
+        if not json:
+            _show(report)
+        elif report["error"] or report["files"]:
+            print(dumps(report))
+
+
+def _outputs(out: Path, html: Path | None, field: Path, check: Path | None) -> dict[str, Path]:
+    if out.suffix.lower() not in (".step", ".stp"):
+        raise typer.BadParameter("it must end in .step or .stp", param_hint="--out")
+    paths = {"step": out, "script": out.with_suffix(".py"), "graph": out.with_suffix(".graph.json")}
+    paths |= {"plot": out.with_suffix(".stress.png")} if check else {}
+    paths |= {"html": html} if html else {}
+    taken = {os.path.realpath(path) for path in (field, check) if path}
+    for kind, path in paths.items():
+        if (target := os.path.realpath(path)) in taken:
+            hint = "--html" if kind == "html" else "--out"
+            raise typer.BadParameter(f"it would overwrite {printable(path)}", param_hint=hint)
+        taken.add(target)
+    return paths
+
+
+def _run(
+    field: Path, loads: Path | None, paths: dict[str, Path], report: dict[str, Any], **options: Any
+) -> None:
+    """Fill in the report as the work is done: a check that fails leaves the part and its page."""
+    from ..checking.loadcase import read_load_case
+    from ..interpretation import interpret
+    from ..reading.sources import SizeError
+
+    # beam.py beside beam.step may well be the optimiser that made the field.
+    check_unedited(paths["script"], "move it, or choose another --out")
+    if loads:  # what is wrong with these should show before the work, not after it
+        require("finite elements")
+        read_load_case(loads)
+    try:
+        part, check = interpret(field, **options), None
+    except SizeError as error:
+        raise typer.BadParameter(str(error), param_hint="--size") from error
+    report |= part.to_dict()
+
+    def write(kind: str, writer: Any) -> None:
+        writer(paths[kind])
+        report["files"][kind] = str(paths[kind])
+
+    write("step", part.write_step)
+    write("script", lambda path: write_text(path, part.script))
+    record_unedited(paths["script"])
+    write("graph", part.graph.save)
+    try:
+        if loads:
+            check = part.check(loads)
+            report["check"] = check.to_dict()
+            write("plot", check.write_plot)
+    finally:
+        if "html" in paths:
+            write("html", lambda path: part.write_html(path, check))
+
+
+def _show(report: dict[str, Any]) -> None:
+    file = printable(report["file"])
+    if report["files"]:
+        print(file)
+        for label, text in facts(report):
+            print(*labelled(label, [text]))
+        print(*labelled("written", map(printable, report["files"].values())), sep="\n", flush=True)
+    for warning in warnings_of(report):
+        print(f"{file}: warning: {printable(warning)}", file=sys.stderr)

@@ -1,0 +1,141 @@
+"""One step of a tracked history. Each kind of operation says how its cells descend; the rest is here."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+from OCP.TopoDS import TopoDS_Shape
+
+from ..errors import DuplicateIdError
+from ..references.reference import Hop
+from .board import Board
+from .cells import FACE, SOLID, ShapeCells, own_handle
+from .changes import NONE, Address, Changes
+
+
+class Step:
+    """A result and its inputs. Nothing is worked out before it is asked for, and then by dimension."""
+
+    labels: Mapping[Address, str] = {}
+    scattered = False  # the shape is a compound whose members may overlap
+
+    def __init__(self, id: str, inputs: Sequence[Step], shape: TopoDS_Shape) -> None:
+        self.earlier = earlier_steps(id, inputs)
+        self.id, self.inputs, self.shape = id, tuple(inputs), own_handle(shape)
+        self.after = ShapeCells(self.shape)
+        self.before = inputs[0].after if len(inputs) == 1 else ShapeCells(*(step.shape for step in inputs))
+        self.changes = cache(self._changes)
+        self.roles, self.survivors = cache(self._roles), cache(self._survivors)
+        self.memory: dict[Any, Any] = {}  # what the modules of names have worked out about this step
+
+    @cached_property
+    def board(self) -> Board:
+        return Board(self.id, self.before, self.after, self.changes, self.generators)
+
+    @property
+    def history(self) -> list[Step]:
+        """Every step up to this one, each after its inputs."""
+        return [*self.earlier.values(), self]
+
+    def has(self, id: str) -> bool:
+        return id == self.id or id in self.earlier
+
+    def named(self, id: str) -> Step:
+        return self if id == self.id else self.earlier[id]
+
+    def in_input(self, address: Address) -> tuple[Step, Address]:
+        """The input that has one of the cells before this step, and the cell's address there."""
+        dimension, cell = address[0], self.before.cell(*address)
+        numbers = ((source, source.after.number(dimension, cell)) for source in self.inputs)
+        return next((source, (dimension, number)) for source, number in numbers if number != NONE)
+
+    def links(self, dimension: int, vanished: list[int]) -> Any:
+        """Pairs of an ancestor and a descendant. `vanished` input cells are not in the result as such."""
+        return ()
+
+    def generators(self, dimension: int, number: int) -> Sequence[Address]:
+        """What made a created cell: by default, what its nearest cells above come from."""
+        if not self.inputs:
+            return ()
+        for higher in range(dimension + 1, SOLID + 1):
+            found = {
+                address
+                for owner in self.after.above(dimension, number, higher)
+                for address in [(higher, old) for old in self.changes(higher).ancestors(owner)]
+                or self.generators(higher, owner)
+            }
+            if found:
+                return sorted(found)
+        return self.whole_inputs
+
+    def _roles(self, dimension: int) -> Mapping[int, str]:
+        """The cells whose names start at this step, each with a word for what it is."""
+        return dict.fromkeys(self.changes(dimension).created.tolist(), "new")
+
+    def parents(self, dimension: int, number: int) -> Sequence[Address]:
+        """The input cells that a cell with a role is named after."""
+        return self.generators(dimension, number)[:2]
+
+    def hops(self, dimension: int) -> Sequence[Hop | None]:
+        """Where a step copies its input: for each cell of the result, which copy it is in."""
+        return ()
+
+    @cached_property
+    def motions(self) -> Mapping[Hop | None, np.ndarray]:
+        """The matrix of each copy. Under `None`, cells keep their names."""
+        return {None: np.eye(4)}
+
+    @cached_property
+    def whole_inputs(self) -> list[Address]:
+        """The input cells of the highest dimension."""
+        dimension = max((d for d in range(SOLID + 1) if self.before.count(d)), default=0)
+        return [(dimension, number) for number in range(self.before.count(dimension))]
+
+    def newcomers(self, dimension: int) -> list[int]:
+        """The cells of the result that were in no input as such."""
+        new = np.ones(self.after.count(dimension) + 1, bool)  # the last place takes `NONE`
+        new[self.survivors(dimension)] = False
+        return np.flatnonzero(new[:-1]).tolist()
+
+    def solids_by_faces(self) -> set[tuple[int, int]]:
+        """Each solid descends from those that its faces bounded."""
+        olds, news = self.before.count(SOLID), self.after.count(SOLID)
+        if olds == 0 or news == 0 or olds == news == 1:
+            return {(0, 0)} if olds and news else set()
+        faces = self.changes(FACE)
+        return {
+            (old, new)
+            for new in range(news)
+            for face in self.after.below(SOLID, new, FACE)
+            for ancestor in faces.ancestors(face)
+            for old in self.before.above(FACE, ancestor, SOLID)
+        }
+
+    def _survivors(self, dimension: int) -> np.ndarray:
+        """For each input cell, its number in the result, or `NONE` unless it is there as such."""
+        return self.after.numbers_of(self.before, dimension)
+
+    def _changes(self, dimension: int) -> Changes:
+        now = self.survivors(dimension)
+        kept = np.flatnonzero(now != NONE)
+        links = self.links(dimension, np.flatnonzero(now == NONE).tolist())
+        return Changes.among(len(now), self.after.count(dimension), links, np.column_stack([kept, now[kept]]))
+
+
+def earlier_steps(id: str, inputs: Sequence[Step]) -> dict[str, Step]:
+    """The steps behind some inputs by id, once it is sure that every id, the new one too, is unique."""
+    if not isinstance(id, str):
+        raise TypeError(f"an id is a string, not {type(id).__name__}")
+    if not id:
+        raise ValueError("an id must not be empty")
+    steps = inputs[0].earlier | {inputs[0].id: inputs[0]} if inputs else {}
+    for source in inputs[1:]:
+        for step in source.history:
+            if steps.setdefault(step.id, step) is not step:
+                raise DuplicateIdError(id, f"two different steps behind its inputs have the id {step.id!r}")
+    if id in steps:
+        raise DuplicateIdError(id, "an earlier step of this history has the same id")
+    return steps

@@ -1,0 +1,172 @@
+"""Fuse, cut, common, split and simplify. A cell's ancestors are the input cells that it overlaps."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+from OCP.BRepAlgoAPI import BRepAlgoAPI_Common, BRepAlgoAPI_Cut, BRepAlgoAPI_Fuse, BRepAlgoAPI_Splitter
+from OCP.TopAbs import TopAbs_COMPOUND
+from OCP.TopoDS import TopoDS_Shape
+
+from occbridge.kernel.shapes import compound, index_of, members, shape_list
+
+from ..boards.cells import DIMENSION_OF, EDGE, FACE, SOLID, VERTEX, children
+from ..boards.changes import NONE, Address
+from ..boards.step import Step
+from ..body import Body, steps_of
+from ..errors import OperationError, attempting
+from .completion import twins
+from .merging import unified
+from .shielding import kept_free
+
+_CONFUSION = 1e-6
+
+
+def fuse(body: Body, *tools: Body, id: str, simplify: bool = False) -> Body:
+    """The union of bodies. With `simplify`, adjacent faces on one surface become one."""
+    inputs = steps_of(body, *tools)
+    operands = _operands(inputs)
+    return _boolean(BRepAlgoAPI_Fuse(), inputs, operands[:1], operands[1:], id, simplify)
+
+
+def cut(body: Body, *tools: Body, id: str, simplify: bool = False) -> Body:
+    """A body without the tools."""
+    inputs = steps_of(body, *tools)
+    return _boolean(BRepAlgoAPI_Cut(), inputs, _operands(inputs[:1]), _operands(inputs[1:]), id, simplify)
+
+
+def common(body: Body, *tools: Body, id: str, simplify: bool = False) -> Body:
+    """The part of a body that is inside any of the tools."""
+    inputs = steps_of(body, *tools)
+    arguments, others = _operands(inputs[:1]), _operands(inputs[1:])
+    return _boolean(BRepAlgoAPI_Common(), inputs, arguments if others else [], others, id, simplify)
+
+
+def split(body: Body, *tools: Body, id: str) -> Body:
+    """A body in the pieces that the tools, solids or sheets, divide it into."""
+    inputs = steps_of(body, *tools)
+    return _boolean(BRepAlgoAPI_Splitter(), inputs, _operands(inputs[:1]), _operands(inputs[1:]), id, False)
+
+
+def simplify(body: Body, *, id: str) -> Body:
+    """A body in which adjacent faces on one surface, and edges on one curve, have become one."""
+    inputs = steps_of(body)
+    step = Overlay(id, inputs, *unified(body.shape))
+    step.scattered = inputs[0].scattered
+    return Body(step)
+
+
+class Overlay(Step):
+    """A step that leaves every point where it is, told by one or more of the kernel's histories."""
+
+    def __init__(
+        self, id: str, inputs: list[Step], shape: TopoDS_Shape, histories: list[Any], fused: bool = False
+    ) -> None:
+        super().__init__(id, inputs, shape)
+        self._histories, self._fused = histories, fused
+
+    def links(self, dimension: int, vanished: list[int]) -> Any:
+        if dimension == SOLID and self._fused:
+            return self._fused_solids()
+        find, key = self.after.index(dimension).FindIndex, self.before.index(dimension).FindKey
+        links = [
+            (old, found - 1)
+            for old in vanished
+            for image in _images(key(old + 1), self._histories)
+            if (found := find(image))
+        ]
+        if dimension == VERTEX:  # where three shapes meet, the kernel can drop a vertex and make it anew
+            lost = sorted(set(vanished) - {old for old, _ in links})
+            links += twins(self, VERTEX, lost, self.newcomers(VERTEX), _CONFUSION)
+        return links
+
+    def generators(self, dimension: int, number: int) -> Sequence[Address]:
+        return self._crossings.get((dimension, number)) or super().generators(dimension, number)
+
+    @cached_property
+    def _crossings(self) -> dict[Address, list[Address]]:
+        """The faces and edges that cross in each new edge and vertex."""
+        found: dict[Address, list[Address]] = defaultdict(list)
+        for dimension in (FACE, EDGE) if self._histories else ():
+            changes, key = self.changes(dimension), self.before.index(dimension).FindKey
+            for old in sorted(set(changes.links[~changes.same, 0].tolist()) - {NONE}):
+                for section in members(self._histories[0].Generated(key(old + 1))):
+                    lower = DIMENSION_OF[section.ShapeType()]
+                    for image in _images(section, self._histories[1:]):
+                        makers = found[lower, self.after.number(lower, image)]
+                        if (dimension, old) not in makers:
+                            makers.append((dimension, old))
+        return found
+
+    def _fused_solids(self) -> set[tuple[int, int]]:
+        """The kernel's history of a fuse loses the solids."""
+        olds, news = range(self.before.count(SOLID)), range(self.after.count(SOLID))
+        if len(news) == 1:
+            return {(old, 0) for old in olds}
+        links = self.solids_by_faces()
+        swallowed = set(olds) - {old for old, _ in links}
+        return links | {(old, new) for old in swallowed for new in news if self._share_volume(old, new)}
+
+    def _share_volume(self, old: int, new: int) -> bool:
+        builder = BRepAlgoAPI_Common()
+        _run(builder, [self.before.cell(SOLID, old)], [self.after.cell(SOLID, new)], self.id)
+        return index_of(builder.Shape(), SOLID).Extent() > 0
+
+
+def _boolean(
+    builder: Any, inputs: list[Step], arguments: list[Any], tools: list[Any], id: str, unify: bool
+) -> Body:
+    with kept_free(step.shape for step in inputs):
+        if arguments and tools:
+            _run(builder, arguments, tools, id)
+            result, histories = builder.Shape(), [builder.History()]
+        else:  # the kernel refuses an empty side
+            result, histories = arguments[0] if len(arguments) == 1 else compound(arguments), []
+        if unify:
+            result, further = unified(result)
+            histories += further
+    step = Overlay(id, inputs, result, histories, isinstance(builder, BRepAlgoAPI_Fuse))
+    step.scattered = inputs[0].scattered and not tools  # no boolean has parted its members
+    return Body(step)
+
+
+def _run(builder: Any, arguments: list[Any], tools: list[Any], id: str) -> None:
+    builder.SetArguments(shape_list(arguments))
+    builder.SetTools(shape_list(tools))
+    builder.SetNonDestructive(True)
+    with attempting(id, "intersect the shapes"):
+        builder.Build()
+    if not builder.IsDone():
+        mixed = len({index_of(shape, SOLID).Extent() > 0 for shape in arguments + tools}) > 1
+        cause = (
+            "it cannot combine solids with sheets in this way" if mixed else "it cannot intersect the shapes"
+        )
+        raise OperationError(id, f"the kernel gave up: {cause}")
+
+
+def _operands(steps: list[Step]) -> list[TopoDS_Shape]:
+    """One operand must not overlap itself, so the occurrences of a pattern go in one by one."""
+    return [
+        shape
+        for step in steps
+        for shape in (_leaves(step.shape) if step.scattered else [step.shape])
+        if shape.ShapeType() != TopAbs_COMPOUND or next(_leaves(shape), None) is not None
+    ]
+
+
+def _leaves(shape: TopoDS_Shape) -> Iterator[TopoDS_Shape]:
+    if shape.ShapeType() == TopAbs_COMPOUND:
+        for child in children(shape):
+            yield from _leaves(child)
+    else:
+        yield shape
+
+
+def _images(shape: TopoDS_Shape, histories: list[Any]) -> list[TopoDS_Shape]:
+    images = [shape]
+    for history in histories:
+        images = [new for old in images for new in members(history.Modified(old)) or [old]]
+    return images

@@ -1,0 +1,104 @@
+"""Fill the holes in the kernel's history: edges and vertices follow from faces, and from where they lie."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import product
+from typing import Any
+
+import numpy as np
+from OCP.BRep import BRep_Tool
+from OCP.BRepAdaptor import BRepAdaptor_Curve
+from OCP.gp import gp_Pnt
+from OCP.ShapeAnalysis import ShapeAnalysis_Curve
+from scipy.spatial import cKDTree
+
+from ..boards.cells import FACE, VERTEX
+from ..boards.step import Step
+from ..references.appearance import measure
+
+COINCIDENT = 1e-4  # the kernel's blends and offsets are no more exact than this
+_SAMPLES = (0.1, 0.5, 0.9)
+
+
+def links_by_faces(
+    step: Step,
+    dimension: int,
+    olds: Iterable[int],
+    news: Iterable[int],
+    moving: bool,
+    tolerance: float = COINCIDENT,
+) -> Iterator[tuple[int, int]]:
+    """An edge or a vertex descends from one between its faces' ancestors: in place, unless `moving`."""
+    faces = step.changes(FACE)
+    heirs, bounding, rivals = {}, defaultdict(set), defaultdict(list)
+    for old in olds:
+        heirs[old] = [set(faces.descendants(face)) for face in step.before.above(dimension, old, FACE)]
+        for face in set().union(*heirs[old]):
+            bounding[face].add(old)
+    for new in news:
+        around = step.after.above(dimension, new, FACE)
+        shared = set.intersection(*(bounding[face] for face in around)) if around else set()
+        shared = {old for old in shared if not any(some.isdisjoint(around) for some in heirs[old])}
+        rivals[tuple(sorted(shared))].append(new)
+    for some, others in rivals.items():
+        pairs = [
+            (old, new)
+            for old, new in product(some, others)
+            if gap(step.before.cell(dimension, old), step.after.cell(dimension, new), dimension) <= tolerance
+        ]
+        yield from pairs
+        if moving:
+            left = (
+                sorted(set(cells) - {pair[k] for pair in pairs}) for k, cells in enumerate((some, others))
+            )
+            yield from _moved_together(step, dimension, *left)
+
+
+def _moved_together(step: Step, dimension: int, olds: list[int], news: list[int]) -> list[tuple[int, int]]:
+    """Several cells between the same faces keep their arrangement; nearness alone could swap them."""
+    if not olds or not news or (dimension != VERTEX and 1 in (len(olds), len(news))):
+        return list(product(olds, news))
+    if len(olds) != len(news):
+        return []
+    before, after = (
+        np.array([measure(cells.cell(dimension, number), dimension)[:3] for number in numbers])
+        for cells, numbers in ((step.before, olds), (step.after, news))
+    )
+    nearest = cKDTree(after - after.mean(0)).query(before - before.mean(0))[1].tolist()
+    return [(old, news[row]) for old, row in zip(olds, nearest)] if len(set(nearest)) == len(news) else []
+
+
+def twins(
+    step: Step, dimension: int, olds: Sequence[int], news: Sequence[int], tolerance: float = COINCIDENT
+) -> list[tuple[int, int]]:
+    """The pairs that have one centroid and one size."""
+    if not olds or not news:
+        return []
+    before, after = (
+        cKDTree([measure(cells.cell(dimension, number), dimension) for number in numbers])
+        for cells, numbers in ((step.before, olds), (step.after, news))
+    )
+    return [
+        (old, news[row]) for old, near in zip(olds, before.query_ball_tree(after, tolerance)) for row in near
+    ]
+
+
+def gap(old: Any, new: Any, dimension: int) -> float:
+    """Nought for edges that share a stretch, and not for those that only touch."""
+    if dimension == VERTEX:
+        return BRep_Tool.Pnt_s(old).Distance(BRep_Tool.Pnt_s(new))
+    curves = BRepAdaptor_Curve(old), BRepAdaptor_Curve(new)
+    poles = [BRep_Tool.Degenerated_s(edge) for edge in (old, new)]
+    if any(poles):
+        return _point(curves[0], 0).Distance(_point(curves[1], 0)) if all(poles) else np.inf
+    return min(
+        ShapeAnalysis_Curve().Project(other, _point(curve, share), 1e-7, gp_Pnt(), 0.0, False)
+        for curve, other in (curves, curves[::-1])
+        for share in _SAMPLES
+    )
+
+
+def _point(curve: BRepAdaptor_Curve, share: float) -> gp_Pnt:
+    return curve.Value((1 - share) * curve.FirstParameter() + share * curve.LastParameter())

@@ -1,0 +1,176 @@
+"""What a single cell looks like: its kind, the way it faces, where it is and how large."""
+
+from __future__ import annotations
+
+import math
+import zlib
+from typing import Any, NamedTuple
+
+import numpy as np
+from OCP.BRep import BRep_Tool
+from OCP.BRepAdaptor import BRepAdaptor_Curve, BRepAdaptor_Surface
+from OCP.BRepGProp import BRepGProp, BRepGProp_Face
+from OCP.gp import gp_Pnt, gp_Vec
+from OCP.GProp import GProp_GProps
+from OCP.TopAbs import TopAbs_EDGE, TopAbs_REVERSED
+
+from occbridge.kernel.shapes import as_edge, explore
+
+from ..boards.cells import EDGE, FACE, SOLID, VERTEX, ShapeCells
+from .reference import Rank, Triple
+
+NOWHERE: Triple = (0.0, 0.0, 0.0)
+_AXIAL = {"Cylinder": ("wall", "bore"), "Cone": ("cone", "sink"), "Torus": ("torus", "groove")}
+_FULL_TURN = 2 * math.pi - 1e-6
+
+
+class Aspect(NamedTuple):
+    """`direction` points out of the material; for a cell that goes all round, it is the axis."""
+
+    kind: str
+    direction: Triple = NOWHERE
+
+    @property
+    def word(self) -> str:
+        """A coarse name that small edits leave alone: `+z` for a top face, `bore` for a hole."""
+        if self.kind not in ("plane", "line") or not any(self.direction):
+            return self.kind
+        axis = max(range(3), key=lambda k: abs(self.direction[k]) + 1e-3 * k)
+        return "-+"[self.direction[axis] > 0] + "xyz"[axis]
+
+
+def aspect(cells: ShapeCells, dimension: int, number: int) -> Aspect:
+    if dimension == FACE:
+        return _face_aspect(cells.cell(FACE, number))
+    if dimension == EDGE:
+        return _edge_aspect(cells, number)
+    if dimension == VERTEX:
+        ways = [_edge_aspect(cells, edge).direction for edge in cells.above(VERTEX, number, EDGE)]
+        return Aspect("point", _unit(gp_Vec(*np.sum([NOWHERE, *ways], axis=0))))
+    return Aspect("solid")
+
+
+def measure(cell: Any, dimension: int) -> tuple[float, ...]:
+    """The centroid, then the size as a length."""
+    if dimension == VERTEX:
+        return (*BRep_Tool.Pnt_s(cell).Coord(), 0.0)
+    properties = GProp_GProps()
+    if dimension == EDGE and BRep_Tool.Degenerated_s(cell):
+        return (*points_along(cell)[0], 0.0)
+    if dimension == EDGE:
+        BRepGProp.LinearProperties_s(cell, properties)
+    elif dimension == SOLID:
+        BRepGProp.VolumeProperties_s(cell, properties)
+    else:
+        BRepGProp.SurfaceProperties_s(cell, properties)
+    return (*properties.CentreOfMass().Coord(), abs(properties.Mass()) ** (1 / dimension))
+
+
+def volume(shape: Any) -> float:
+    """Negative for a solid that is inside out."""
+    properties = GProp_GProps()
+    BRepGProp.VolumeProperties_s(shape, properties)
+    return properties.Mass()
+
+
+def points_along(edge: Any) -> list[Triple]:
+    """The ends of a line, or enough points to bound any other curve roughly."""
+    curve = BRepAdaptor_Curve(edge)
+    start, end = curve.FirstParameter(), curve.LastParameter()
+    steps = 1 if curve.GetType().name == "GeomAbs_Line" else 8
+    return [curve.Value(start + (end - start) * k / steps).Coord() for k in range(steps + 1)]
+
+
+def ranks(centres: np.ndarray) -> np.ndarray:
+    """For each point and axis, how many of the points lie lower."""
+    margin = 1e-6 * np.ptp(centres, axis=0).max() + 1e-9
+    return np.column_stack([np.sort(column).searchsorted(column - margin) for column in centres.T])
+
+
+def rank_of(centres: np.ndarray, row: int) -> Rank:
+    """One point's ranks, with -1 for an axis along which the points spread too little to keep an order."""
+    spread = np.ptp(centres, axis=0)
+    x, y, z = np.where(spread > 0.3 * spread.max(), ranks(centres)[row], -1).tolist()
+    return x, y, z
+
+
+def with_rank(centres: np.ndarray, rank: Rank) -> list[int]:
+    wanted = np.array(rank)
+    return np.flatnonzero(((ranks(centres) == wanted) | (wanted < 0)).all(1)).tolist()
+
+
+def rounded(value: float, places: int) -> float:
+    """A number that prints short, and alike on every machine."""
+    value = round(float(value), places)
+    return int(value) if value.is_integer() else value
+
+
+def triple(values: Any, places: int) -> Triple:
+    x, y, z = (rounded(value, places) for value in values)
+    return x, y, z
+
+
+def checksum(value: Any) -> int:
+    """Unlike `hash`, the same in every process."""
+    return zlib.crc32(ascii(value).encode()) % 16**6
+
+
+def digest(value: Any) -> str:
+    return f"{checksum(value):06x}"
+
+
+def _face_aspect(face: Any) -> Aspect:
+    surface = BRepAdaptor_Surface(face, False)
+    kind = surface.GetType().name.removeprefix("GeomAbs_")
+    if kind == "Plane":
+        frame = surface.Plane().Position()
+        outward = frame.Direct() != (face.Orientation() == TopAbs_REVERSED)
+        return Aspect("plane", _unit(gp_Vec(frame.Direction()).Multiplied(1 if outward else -1)))
+    surface = BRepAdaptor_Surface(face)
+    u0, u1 = surface.FirstUParameter(), surface.LastUParameter()
+    point, normal = gp_Pnt(), gp_Vec()
+    BRepGProp_Face(face).Normal(
+        (u0 + u1) / 2, (surface.FirstVParameter() + surface.LastVParameter()) / 2, point, normal
+    )
+    if kind not in _AXIAL:
+        whole = kind == "Sphere" and u1 - u0 > _FULL_TURN
+        return Aspect("sphere" if kind == "Sphere" else "surface", NOWHERE if whole else _unit(normal))
+    frame = getattr(surface, kind)().Position()
+    hollow = frame.Direct() == (face.Orientation() == TopAbs_REVERSED)
+    axis = _upright(gp_Vec(frame.Direction()))
+    return Aspect(_AXIAL[kind][hollow], axis if u1 - u0 > _FULL_TURN else _unit(normal))
+
+
+def _edge_aspect(cells: ShapeCells, number: int) -> Aspect:
+    edge = cells.cell(EDGE, number)
+    if BRep_Tool.Degenerated_s(edge):
+        return Aspect("pole")
+    curve, point, tangent = BRepAdaptor_Curve(edge), gp_Pnt(), gp_Vec()
+    start, end = curve.FirstParameter(), curve.LastParameter()
+    kind = {"GeomAbs_Line": "line", "GeomAbs_Circle": "arc"}.get(curve.GetType().name, "curve")
+    if kind == "arc" and end - start > _FULL_TURN:
+        return Aspect("circle", _upright(gp_Vec(curve.Circle().Axis().Direction())))
+    if curve.IsClosed():
+        return Aspect("loop")
+    curve.D1((start + end) / 2, point, tangent)
+    faces = cells.above(EDGE, number, FACE)
+    if len(faces) == 1:  # away from the face, whichever way the outline was drawn
+        face = cells.cell(FACE, faces[0])
+        use = as_edge(next(use for use in explore(face, TopAbs_EDGE) if use.IsSame(edge)))
+        normal = gp_Vec(*_face_aspect(face).direction)
+        return Aspect(
+            kind, _unit(tangent.Crossed(normal).Multiplied(1 - 2 * (use.Orientation() == TopAbs_REVERSED)))
+        )
+    along, away = gp_Vec(*_unit(tangent)), gp_Vec(gp_Pnt(*cells.points.mean(0)), point)
+    across = away.Subtracted(along.Multiplied(away.Dot(along)))
+    return Aspect(kind, _unit(across) if across.Magnitude() > 1e-6 else _upright(tangent))
+
+
+def _unit(vector: gp_Vec) -> Triple:
+    length = vector.Magnitude()
+    return vector.Divided(length).Coord() if length > 1e-9 else NOWHERE
+
+
+def _upright(vector: gp_Vec) -> Triple:
+    """Of a direction and its opposite, always the same one."""
+    return _unit(vector if vector.Dot(gp_Vec(0.5377, 0.6831, 0.8622)) > 0 else vector.Reversed())

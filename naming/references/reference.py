@@ -1,0 +1,306 @@
+"""References, and their text.
+
+    ref1 edge(block:+z#0 & hole:bore#1) [[...], [...]]
+
+The head names a cell after where its faces come from, and never after the operations in between.
+The JSON tail holds the evidence that it cites: `#` a landmark, `^` a route, `*` a tally, `/` a piece.
+"""
+
+from __future__ import annotations
+
+import json
+import math
+import re
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, NamedTuple, TypeVar, get_args, get_origin, get_type_hints
+
+from ..errors import FormatError
+
+REFERENCE_VERSION = 1
+DIMENSION_OF_KIND = {"vertex": 0, "pole": 0, "edge": 1, "seam": 1, "face": 2, "solid": 3}
+DEEPEST = 3  # names within names
+
+_BARE = re.compile(r"[\w.+-]+")
+_TOKEN = re.compile(rf'\s*({_BARE.pattern}|"(?:[^"\\]|\\.)*"|\S)')
+
+Triple = tuple[float, float, float]
+Rank = tuple[int, int, int]
+Mark = tuple[str, str]  # a source, and a word for one of its cells
+T = TypeVar("T")
+
+
+class Hop(NamedTuple):
+    """A transform that a cell went through, or one occurrence of a pattern."""
+
+    id: str
+    occurrence: int | None = None
+
+    def __str__(self) -> str:
+        return f"@{_word(self.id)}" + ("" if self.occurrence is None else f"[{self.occurrence}]")
+
+
+class Landmark(NamedTuple):
+    """How to recognise an unlabelled cell of a shape that came without history."""
+
+    kind: str
+    direction: Triple
+    centre: Triple
+    size: float
+    number: int
+    among: int
+    peers: int  # the cells of its kind and direction, itself included
+    mates: int  # the peers on its own line, plane or axis
+    rank: Rank  # among the peers
+    digests: str  # of the whole shape: see `Survey`
+
+
+class Route(NamedTuple):
+    """What else tells one copy of a source from the others, beside the hops that made it a copy."""
+
+    first: str = ""  # the first transform that every copy went through
+    length: int = 0
+    others: tuple[str, ...] = ()  # some transforms that only other copies went through
+    digest: str = ""  # of the hops, where there are too many to list
+
+
+class Tally(NamedTuple):
+    """For a merged cell, of whose origins only the first few are listed."""
+
+    origins: int
+    extent: int  # of the history; for a solid, the number of solids
+
+
+class Piece(NamedTuple):
+    """How one cell differs from the others that answer to the same name."""
+
+    among: int
+    marks: tuple[Mark, ...]  # neighbours that it has
+    shared: int  # the most of those that any other piece has
+    foreign: tuple[Mark, ...]  # neighbours that only other pieces have
+    digest: str  # of all its neighbours, unless another piece has the same
+    rank: Rank
+    box: tuple[Triple, Triple]
+
+
+class Origin(NamedTuple):
+    """The step at which a cell first appeared, and which of that step's cells it was."""
+
+    id: str
+    word: str
+    parents: tuple[Name, ...] = ()
+    landmark: Landmark | None = None
+    forks: tuple[Hop, ...] = ()
+    route: Route = Route()
+
+
+class Side(NamedTuple):
+    """One cell by its origins; it has several after a merge."""
+
+    origins: tuple[Origin, ...]
+    tally: Tally | None = None
+
+
+class Name(NamedTuple):
+    """A cell by its own origins, or an edge or a vertex by those of the faces that meet in it."""
+
+    kind: str
+    sides: tuple[Side, ...]
+    piece: Piece | None = None
+
+    @property
+    def dimension(self) -> int:
+        return DIMENSION_OF_KIND[self.kind]
+
+    @property
+    def by_faces(self) -> bool:
+        return len(self.sides) > 1 or self.kind in ("seam", "pole")
+
+
+@dataclass(frozen=True, repr=False)
+class Reference:
+    """A cell's persistent name. `str` gives the text to store, and `parse` reads it back."""
+
+    _name: Name
+
+    def __post_init__(self) -> None:
+        if not isinstance(self._name, Name):
+            raise TypeError("a reference comes from body.reference(cell) or from Reference.parse(text)")
+
+    @property
+    def dimension(self) -> int:
+        return self._name.dimension
+
+    def __str__(self) -> str:
+        evidence: dict[Any, int] = {}
+        head = _write(self._name, evidence)
+        return f"ref{REFERENCE_VERSION} {head}" + (f" {_json(list(evidence))}" if evidence else "")
+
+    def __repr__(self) -> str:
+        return f"<Reference to {_write(self._name, None)}>"
+
+    @classmethod
+    def parse(cls, text: str) -> Reference:
+        """Raises `FormatError` for a text that is malformed, or newer than this release."""
+        if not isinstance(text, str):
+            raise TypeError(f"a reference is read from a string, not from {type(text).__name__}")
+        start = re.match(r"\s*ref([1-9][0-9]{0,8}) ", text)
+        if not start:
+            raise FormatError(
+                f"{text[:30]!r} is not a reference: those start with 'ref' and a format version"
+            )
+        if int(start[1]) > REFERENCE_VERSION:
+            raise FormatError(f"the reference has format {start[1]}, and needs a newer occbridge")
+        try:
+            return cls(_Parser(text[start.end() :]).whole())
+        except (ValueError, OverflowError, RecursionError) as error:
+            raise FormatError(f"the reference is malformed: {error}") from None
+
+
+def sole_source(reference: Reference) -> str:
+    """The id of the tracked shape that a reference stands on, if it needs no labels and no operations."""
+    origins = [origin for side in reference._name.sides for origin in side.origins]
+    id = origins[0].id
+    plain = all(o.id == id and o.landmark and not o.forks and not any(o.route) for o in origins)
+    return id if plain else ""
+
+
+def describe(origin: Origin) -> str:
+    """An origin without its evidence, for a message."""
+    return _write_origin(origin, None)
+
+
+def _write(name: Name, evidence: dict[Any, int] | None) -> str:
+    sides = (
+        "=".join(_write_origin(origin, evidence) for origin in side.origins)
+        + _cite("*", side.tally, evidence)
+        for side in name.sides
+    )
+    return f"{name.kind}({' & '.join(sides)}){_cite('/', name.piece, evidence)}"
+
+
+def _write_origin(origin: Origin, evidence: dict[Any, int] | None) -> str:
+    parents = f"({', '.join(_write(name, evidence) for name in origin.parents)})" if origin.parents else ""
+    return (
+        f"{_word(origin.id)}:{_word(origin.word)}{parents}{_cite('#', origin.landmark, evidence)}"
+        + "".join(map(str, origin.forks))
+        + _cite("^", origin.route if any(origin.route) else None, evidence)
+    )
+
+
+def _cite(sign: str, item: Any, evidence: dict[Any, int] | None) -> str:
+    return "" if item is None or evidence is None else f"{sign}{evidence.setdefault(item, len(evidence))}"
+
+
+def _word(text: str) -> str:
+    return text if _BARE.fullmatch(text) else _json(text)
+
+
+def _json(value: Any) -> str:
+    """One printable line, in which letters of any script stay as they are."""
+    text = json.dumps(value, ensure_ascii=False, separators=(",", ":"))
+    return text if text.isprintable() else json.dumps(value, separators=(",", ":"))
+
+
+class _Parser:
+    def __init__(self, text: str) -> None:
+        self._tokens: list[str] = []
+        self._evidence: Any = []
+        depth = 0
+        for token in _TOKEN.finditer(text):
+            if depth == 0 and token[1] == "[":
+                self._evidence = json.loads(text[token.start(1) :])
+                break
+            depth += (token[1] == "(") - (token[1] == ")")
+            self._tokens.append(token[1])
+        self._tokens.reverse()
+
+    def whole(self) -> Name:
+        name = self._name(0)
+        if self._tokens:
+            raise ValueError(f"{self._tokens[-1][:20]!r} follows its end")
+        return name
+
+    def _name(self, depth: int) -> Name:
+        kind = self._word()
+        if kind not in DIMENSION_OF_KIND:
+            raise ValueError(f"{kind[:20]!r} is no kind of cell")
+        if depth > DEEPEST:
+            raise ValueError("it is nested too deeply")
+        self._expect("(")
+        sides = self._several(self._side, "&", depth)
+        self._expect(")")
+        if len(sides) > 1 and kind not in ("edge", "vertex"):
+            raise ValueError(f"a {kind} is not named after several faces")
+        return Name(kind, sides, self._cited("/", Piece))
+
+    def _side(self, depth: int) -> Side:
+        return Side(self._several(self._origin, "=", depth), self._cited("*", Tally))
+
+    def _origin(self, depth: int) -> Origin:
+        id, _, word = self._word(), self._expect(":"), self._word()
+        parents, forks = (), []
+        if self._accept("("):
+            parents = self._several(self._name, ",", depth + 1)
+            self._expect(")")
+        landmark = self._cited("#", Landmark)
+        while self._accept("@"):
+            forks.append(Hop(self._word()))
+            if self._accept("["):
+                forks[-1] = Hop(forks[-1].id, self._number())
+                self._expect("]")
+        return Origin(id, word, parents, landmark, tuple(forks), self._cited("^", Route) or Route())
+
+    def _several(self, read: Any, separator: str, depth: int) -> tuple[Any, ...]:
+        items = [read(depth)]
+        while self._accept(separator):
+            items.append(read(depth))
+        return tuple(items)
+
+    def _cited(self, sign: str, kind: type[T]) -> T | None:
+        if not self._accept(sign):
+            return None
+        number = self._number()
+        if number >= len(self._evidence):
+            raise ValueError("its evidence is missing")
+        return _typed(kind, self._evidence[number])
+
+    def _accept(self, sign: str) -> bool:
+        return bool(self._tokens and self._tokens[-1] == sign and self._tokens.pop())
+
+    def _expect(self, sign: str) -> bool:
+        if not self._accept(sign):
+            raise ValueError(f"{sign!r} is missing")
+        return True
+
+    def _word(self) -> str:
+        token = self._tokens.pop() if self._tokens else ""
+        if not (_BARE.fullmatch(token) or (len(token) > 1 and token[0] == '"')):
+            raise ValueError(f"a word is missing before {token!r}" if token else "it is cut off")
+        return json.loads(token) if token[0] == '"' else token
+
+    def _number(self) -> int:
+        word = self._word()
+        if not word.isdecimal():
+            raise ValueError(f"{word[:20]!r} is no number")
+        return int(word)
+
+
+def _typed(kind: Any, value: Any) -> Any:
+    """JSON data as the given type, which it must fit exactly."""
+    if kind is float and type(value) in (int, float) and math.isfinite(value):
+        return value
+    if kind is type(value) and (kind is str or (kind is int and -1 <= value < 2**31)):
+        return value
+    fields = _fields(kind)
+    if fields and isinstance(value, list):
+        kinds = [fields[0]] * len(value) if fields[-1] is ... else fields
+        if len(kinds) == len(value):
+            items = map(_typed, kinds, value)
+            return tuple(items) if get_origin(kind) else kind(*items)
+    raise ValueError("its evidence is damaged")
+
+
+@cache
+def _fields(kind: Any) -> tuple[Any, ...]:
+    return tuple(get_type_hints(kind).values()) if hasattr(kind, "_fields") else get_args(kind)

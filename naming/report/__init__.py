@@ -1,0 +1,1 @@
+"""Boards for people: the commands, their summaries and their pages."""

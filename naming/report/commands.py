@@ -1,0 +1,121 @@
+"""`occbridge board` and `occbridge diff`."""
+
+from __future__ import annotations
+
+import json as json_module
+import sys
+from collections.abc import Callable, Iterable
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from occbridge import batch
+from occbridge.batch.options import Limit
+from occbridge.errors import OccbridgeError
+from occbridge.files.limits import Limits
+from occbridge.text import printable
+
+from .summary import summarise_board, summarise_diff
+
+_LONGEST_WAIT = 1e6  # seconds; a pipe cannot be polled for ever
+
+File = Annotated[Path, typer.Argument(help="A STEP, IGES or BREP file.", readable=False, show_default=False)]
+
+
+class Boolean(StrEnum):
+    FUSE = "fuse"
+    CUT = "cut"
+    COMMON = "common"
+
+
+def board(
+    operation: Annotated[Boolean, typer.Argument(metavar="fuse|cut|common", show_default=False)],
+    a: File,
+    b: File,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", dir_okay=False, help="Write the result as STEP.")
+    ] = None,
+    simplify: Annotated[
+        bool, typer.Option("--simplify", help="Merge adjacent faces on one surface.")
+    ] = False,
+    json: batch.Json = False,
+    html: batch.Html = None,
+    limit: Limit = None,
+) -> None:
+    """Do one boolean, and say what it did to every vertex, edge, face and solid."""
+    _keep([a, b], {"--out": out, "--html": html})
+    limits = Limits.parse(limit or ())
+
+    def work() -> dict[str, Any]:
+        from .reports import board_report
+
+        return board_report(operation.value, a, b, limits, simplify, out, html, table=not json)
+
+    _run([a, b], work, summarise_board, json, limits.time)
+
+
+def diff(
+    old: File,
+    new: File,
+    references: Annotated[
+        bool, typer.Option("--references", help="Also give a reference to each face of both revisions.")
+    ] = False,
+    carry: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Carry references to OLD, one a line, over to NEW.")
+    ] = None,
+    tolerance: batch.Tolerance = None,
+    json: batch.Json = False,
+    html: batch.Html = None,
+    limit: Limit = None,
+) -> None:
+    """Say which faces stayed, moved, changed, split, came and went between two revisions."""
+    _keep([old, new, *([carry] if carry else [])], {"--html": html})
+    limits = Limits.parse(limit or ())
+
+    def work() -> dict[str, Any]:
+        from .reports import diff_report
+
+        return diff_report(old, new, limits, tolerance, references, carry, html)
+
+    _run([old, new], work, summarise_diff, json, limits.time)
+
+
+def _keep(inputs: list[Path], outputs: dict[str, Path | None]) -> None:
+    taken = {path.resolve() for path in inputs}
+    for option, path in outputs.items():
+        if path is not None:
+            if path.resolve() in taken:
+                raise typer.BadParameter("it would overwrite another file of this call", param_hint=option)
+            taken.add(path.resolve())
+
+
+def _run(
+    files: list[Path],
+    work: Callable[[], dict[str, Any]],
+    summary: Callable[[dict[str, Any]], Iterable[str]],
+    as_json: bool,
+    seconds: float,
+) -> None:
+    from occbridge.kernel.isolation import isolated
+
+    report: dict[str, Any] = {
+        "schema": batch.SCHEMA,
+        "files": list(map(str, files)),
+        "error": None,
+        "warnings": [],
+    }
+    try:
+        report |= isolated(work, min(seconds, _LONGEST_WAIT))
+    except OccbridgeError as error:
+        report["error"] = str(error)
+    if as_json:
+        print(json_module.dumps(report))
+    else:
+        if report["error"] is None:
+            print(*map(printable, summary(report)), sep="\n")
+        for line in [*(f"warning: {text}" for text in report["warnings"]), *filter(None, [report["error"]])]:
+            print(f"occbridge: {printable(line)}", file=sys.stderr)
+    if report["error"] is not None:
+        raise typer.Exit(1)

@@ -1,0 +1,1 @@
+"""A part's boundary as arrays: surfaces, edges, maximal faces, measures, distances and a mesh."""

@@ -1,0 +1,154 @@
+"""A part as triangles, and which points are inside it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from OCP.BRep import BRep_Tool
+from OCP.BRepAdaptor import BRepAdaptor_Surface
+from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy
+from OCP.BRepGProp import BRepGProp
+from OCP.BRepMesh import BRepMesh_IncrementalMesh
+from OCP.GeomAbs import GeomAbs_SurfaceType
+from OCP.GProp import GProp_GProps
+from OCP.ShapeUpgrade import ShapeUpgrade_ShapeDivideClosed
+from OCP.TopAbs import TopAbs_REVERSED
+from OCP.TopLoc import TopLoc_Location
+from OCP.TopoDS import TopoDS_Face, TopoDS_Shape
+
+from ..kernel.arrays import cross, norm, spans
+from ..kernel.motions import move, rotation
+from ..kernel.shapes import cells, matrix_of
+
+_ASKEW = rotation(np.zeros(3), np.array([0.53, 0.81, 0.25]), 0.0137)[:, :3]  # rays then graze no face
+_POINTS_AT_ONCE = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Nodes are not shared between faces. Triangles run anticlockwise, seen from outside."""
+
+    nodes: np.ndarray
+    parameters: np.ndarray  # of each node on its face's surface
+    triangles: np.ndarray
+    faces: np.ndarray  # by triangle
+
+    @cached_property
+    def areas(self) -> np.ndarray:
+        a, b, c = self.nodes[self.triangles.T]
+        return norm(cross(b - a, c - a)) / 2
+
+    def rims(self, faces: np.ndarray) -> np.ndarray:
+        """The two ends of each segment that bounds one of some faces."""
+        triangles = self.triangles[np.isin(self.faces, faces)]
+        pairs = np.sort(np.stack([triangles, np.roll(triangles, 1, axis=1)], axis=2).reshape(-1, 2), axis=1)
+        pairs, uses = np.unique(pairs, axis=0, return_counts=True)
+        return self.nodes[pairs[uses == 1]]
+
+    def sides(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Whether each point is inside, by the triangles above it, and whether those below it agree."""
+        chunks = (points[start : start + _POINTS_AT_ONCE] for start in range(0, len(points), _POINTS_AT_ONCE))
+        above, below = np.hstack([np.zeros((2, 0), int), *map(self._rays.crossings, chunks)]) % 2 == 1
+        return above, above == below
+
+    @cached_property
+    def _rays(self) -> _Rays:
+        return _Rays(self.nodes[self.triangles])
+
+
+def tessellate(shape: TopoDS_Shape, deflection: float, angle: float = 0.3) -> Mesh:
+    """Mesh a copy, since the kernel stores triangles in the shape that it is given."""
+    copy = BRepBuilderAPI_Copy(shape, False, False).Shape()
+    BRepMesh_IncrementalMesh(copy, deflection, False, angle, False)
+    patches = []
+    for number, face in enumerate(cells(copy, 2)):
+        own = [_patch(face, number)]
+        if _is_short(face, own[0]):
+            halves = ShapeUpgrade_ShapeDivideClosed(BRepBuilderAPI_Copy(face, False, False).Shape())
+            halves.Perform()
+            BRepMesh_IncrementalMesh(halves.Result(), deflection, False, angle, False)
+            own = [_patch(half, number) for half in cells(halves.Result(), 2)]
+        patches += own
+    offsets = np.cumsum([0] + [len(patch.nodes) for patch in patches])
+    return Mesh(
+        np.concatenate([_NOTHING.nodes, *(patch.nodes for patch in patches)]),
+        np.concatenate([_NOTHING.parameters, *(patch.parameters for patch in patches)]),
+        np.concatenate(
+            [_NOTHING.triangles, *(patch.triangles + offset for patch, offset in zip(patches, offsets))]
+        ),
+        np.concatenate([_NOTHING.faces, *(patch.faces for patch in patches)]),
+    )
+
+
+_NOTHING = Mesh(np.zeros((0, 3)), np.zeros((0, 2)), np.zeros((0, 3), int), np.zeros(0, int))
+
+
+def _patch(face: TopoDS_Face, number: int) -> Mesh:
+    place = TopLoc_Location()
+    patch = BRep_Tool.Triangulation_s(face, place)
+    if patch is None or patch.NbTriangles() == 0:
+        return _NOTHING
+    indices = range(1, patch.NbNodes() + 1)
+    nodes = move(matrix_of(place.Transformation()), np.array([patch.Node(i).Coord() for i in indices]))
+    corners = np.array([patch.Triangle(i + 1).Get() for i in range(patch.NbTriangles())]) - 1
+    corners = corners[:, ::-1] if face.Orientation() == TopAbs_REVERSED else corners
+    return Mesh(
+        nodes, np.array([patch.UVNode(i).Coord() for i in indices]), corners, np.full(len(corners), number)
+    )
+
+
+def _is_short(face: TopoDS_Face, patch: Mesh) -> bool:
+    """The kernel leaves parts of some closed cones bare, and says nothing; their halves mesh well."""
+    if BRepAdaptor_Surface(face, False).GetType() != GeomAbs_SurfaceType.GeomAbs_Cone:
+        return len(patch.faces) == 0
+    properties = GProp_GProps()
+    BRepGProp.SurfaceProperties_s(face, properties)
+    return bool(patch.areas.sum() < 0.97 * properties.Mass())
+
+
+class _Rays:
+    """Triangles sorted into the squares of a grid, for rays across that grid."""
+
+    def __init__(self, corners: np.ndarray) -> None:
+        thinnest = int(np.argmin(np.ptp(corners, axis=(0, 1))))
+        self._view = np.roll(_ASKEW, 2 - thinnest, axis=0).T
+        corners = corners @ self._view
+        self._low, self._side = corners.min((0, 1))[:2], int(np.clip(np.sqrt(len(corners)) * 2, 8, 160))
+        self._scale = self._side / (corners.max((0, 1))[:2] - self._low + 1e-9)
+        low, high = self._square(corners.min(1)), self._square(corners.max(1))
+        width = high - low + 1
+        triangle, rank = spans(np.zeros(len(low), int), width.prod(1))
+        square = low[triangle] + np.column_stack(np.divmod(rank, width[triangle, 1]))
+
+        # Each triangle as three affine functions of a point: its barycentric coordinates.
+        flat = np.concatenate([corners[..., :2], np.ones((len(corners), 3, 1))], axis=2)
+        weights = cross(flat[:, [1, 2, 0]], flat[:, [2, 0, 1]])
+        twice_area = weights[:, :, 2].sum(1)
+        self._weights = weights / np.where(twice_area == 0, np.inf, twice_area)[:, None, None]
+        self._heights = corners[..., 2]
+        own = self._weights[triangle]
+        middle = self._low + (square + 0.5) / self._scale
+        highest = (
+            np.einsum("tij,tj->ti", own[..., :2], middle)
+            + own[..., 2]
+            + np.abs(own[..., :2]) @ (0.5 / self._scale)
+        )
+        touched = (highest > 0).all(1)
+        keys = (square @ [self._side, 1])[touched]
+        self._triangles = triangle[touched][np.argsort(keys, kind="stable")]
+        self._counts = np.bincount(keys, minlength=self._side**2)
+
+    def _square(self, points: np.ndarray) -> np.ndarray:
+        return np.clip((points[:, :2] - self._low) * self._scale, 0, self._side - 1).astype(int)
+
+    def crossings(self, points: np.ndarray) -> np.ndarray:
+        points = points @ self._view
+        keys = self._square(points) @ [self._side, 1]
+        point, row = spans((np.cumsum(self._counts) - self._counts)[keys], self._counts[keys])
+        triangle, flat = self._triangles[row], np.column_stack([points[:, :2], np.ones(len(points))])
+        weights = np.einsum("tij,tj->ti", self._weights[triangle], flat[point])
+        hit = (weights > 0).all(1)
+        above = np.einsum("ti,ti->t", weights, self._heights[triangle]) > points[point, 2]
+        return np.array([np.bincount(point[hit & side], minlength=len(points)) for side in (above, ~above)])

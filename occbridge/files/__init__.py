@@ -1,0 +1,1 @@
+"""Files in and out: STEP, IGES and BREP, their encodings, assemblies, repairs and limits."""

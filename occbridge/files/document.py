@@ -1,0 +1,148 @@
+"""A file as a list of distinct parts."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from OCP.BRep import BRep_Tool
+from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_SHELL, TopAbs_SOLID
+from OCP.TopLoc import TopLoc_Location
+from OCP.TopoDS import TopoDS_Shape
+
+from ..boundary.part import Part
+from ..errors import OccbridgeError, ReadError
+from ..kernel.motions import IDENTITY
+from ..kernel.shapes import as_face, cells, explore, matrix_of, unwrap
+from ..text import counted
+from .flaws import flaw_of, is_inside_out
+from .formats import Format, load, stem_of
+from .limits import Limits
+from .products import Contents, identity
+from .step import read_step
+
+PartLike = Any  # a path, a `Part`, a `TopoDS_Shape`, or an object with `.wrapped`
+
+_Body = tuple[str, TopoDS_Shape]  # one occurrence of a solid or a sheet, with its product's name
+_MESH = "only a tessellation"
+
+
+@dataclass(frozen=True)
+class Document:
+    """What a file holds: one part for each distinct solid, or for each shell where it has no solid."""
+
+    path: Path
+    parts: tuple[Part, ...]
+    _remarks: tuple[str, ...] = field(default=(), repr=False)
+    _references: tuple[Path, ...] = field(default=(), repr=False)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """What was left out, guessed or mended, and which parts are not valid. Checked when first asked."""
+        flaws = (f"{part.name} {flaw}" for part in self.parts if (flaw := flaw_of(part)))
+        return (*self._remarks, *flaws)
+
+
+def read(
+    path: str | os.PathLike[str], *, limits: Limits | None = None, encoding: str | None = None
+) -> Document:
+    """Read a STEP, IGES or BREP file, plain or compressed, in any unit.
+
+    `encoding` is that of names which a STEP file holds as raw bytes; by default it is guessed.
+    Raises `ReadError`, with the cause, where the file gives no part.
+    """
+    path = Path(path)
+    contents = _translated(path, limits or Limits(), encoding)
+    remarks = list(contents.warnings)
+    found = list(_distinct_parts(_exact_bodies(contents, remarks), contents, stem_of(path)))
+    parts = tuple(map(_right_side_out, found))
+    remarks += [
+        f"{new.name} was inside out, and is turned" for old, new in zip(found, parts) if new is not old
+    ]
+    return Document(path, parts, tuple(remarks), tuple(contents.references))
+
+
+def as_part(source: PartLike) -> Part:
+    """The one part that a path, a shape or a part stands for."""
+    if isinstance(source, Part):
+        return source
+    if isinstance(source, str | os.PathLike):
+        parts = list(read(source).parts)
+    else:
+        shape = unwrap(source)
+        parts = [Part(body) for body in cells(shape, 3) or _sheets(shape) if not _lack_of(body)]
+    if not parts:
+        raise OccbridgeError("the shape has no face with a surface and edges")
+    if len(parts) > 1:
+        raise OccbridgeError(f"there are {len(parts)} parts; pass one, such as occbridge.read(path).parts[0]")
+    return _right_side_out(parts[0])
+
+
+def _translated(path: Path, limits: Limits, encoding: str | None) -> Contents:
+    kind, data = load(path, limits)
+    if kind is Format.STEP:
+        return read_step(data, path, limits, encoding)
+    # The other translators take long to load, and are seldom needed.
+    if kind is Format.IGES:
+        from .iges import read_iges
+
+        return read_iges(data)
+    from .brep import read_brep
+
+    return read_brep(data, limits, binary=kind is Format.BINARY_BREP)
+
+
+def _exact_bodies(contents: Contents, remarks: list[str]) -> list[_Body]:
+    """The solids, or else the sheets, that can be parts. What is left out is added to the remarks."""
+    solids = [(name, solid) for name, shape in contents.products for solid in explore(shape, TopAbs_SOLID)]
+    sheets = [(name, sheet) for name, shape in contents.products for sheet in _sheets(shape)]
+    lacks = {identity(body): _lack_of(body) for _, body in solids + sheets}
+    solids, sheets = ([body for body in some if not lacks[identity(body[1])]] for some in (solids, sheets))
+    left_out = Counter(filter(None, lacks.values()))
+    if not solids and not sheets:
+        if _MESH in left_out:
+            raise ReadError("the file holds only a tessellation, and no exact geometry; export it as a B-Rep")
+        raise ReadError("; ".join(["the file holds no solid and no face", *remarks]))
+    remarks += [
+        f"left out: {counted(count, 'body', 'bodies')} with {lack}" for lack, count in left_out.items()
+    ]
+    if solids and sheets:
+        stray = {identity(face) for _, sheet in sheets for face in cells(sheet, 2)}
+        remarks.append(f"left out: {counted(len(stray), 'face')} outside any solid")
+    return solids or sheets
+
+
+def _lack_of(body: TopoDS_Shape) -> str | None:
+    face = next(explore(body, TopAbs_FACE), None)
+    if face is None:
+        return "no face"
+    if not BRep_Tool.IsGeometric_s(as_face(face)):
+        return _MESH
+    return "no edge" if next(explore(body, TopAbs_EDGE), None) is None else None
+
+
+def _sheets(shape: TopoDS_Shape) -> list[TopoDS_Shape]:
+    """The shells outside any solid, and the faces outside any shell."""
+    return [*explore(shape, TopAbs_SHELL, TopAbs_SOLID), *explore(shape, TopAbs_FACE, TopAbs_SHELL)]
+
+
+def _distinct_parts(bodies: list[_Body], contents: Contents, fallback_name: str) -> Iterator[Part]:
+    occurrences, numbers = defaultdict(list), contents.entity_numbers
+    for name, body in bodies:
+        occurrences[identity(body)].append((name, body))
+    for same in occurrences.values():
+        (name, shape), placements = same[0], [IDENTITY]
+        if len(same) > 1:
+            shape = shape.Located(TopLoc_Location())
+            placements = [matrix_of(body.Location().Transformation()) for _, body in same]
+        step_ids = None if numbers is None else [numbers.get(identity(face)) for face in cells(shape, 2)]
+        yield Part(shape, name or fallback_name, placements, step_ids)
+
+
+def _right_side_out(part: Part) -> Part:
+    return replace(part, shape=part.shape.Reversed()) if is_inside_out(part) else part

@@ -1,0 +1,1 @@
+"""An analysis for people: the command, its summary and its page."""
