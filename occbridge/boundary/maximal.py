@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from OCP.BRepAdaptor import BRepAdaptor_Surface
+from OCP.BRep import BRep_Tool
 
 from ..kernel.arrays import (
     cluster,
@@ -29,6 +29,9 @@ from ..kernel.arrays import (
 from .edges import Edges
 from .part import RELATIVE_TOLERANCE, Part
 from .surfaces import Kind, Surfaces
+
+_FAR = 1e4  # stands for the infinite parameters of an extrusion
+_CROSSING = 1e-3  # radians between an edge and a sweep, from which the edge is no ruling
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,7 +175,7 @@ def _carriers(part: Part, beside: np.ndarray, tolerance: float) -> np.ndarray:
     sweep = np.where((carrier.kind == Kind.EXTRUSION)[:, None], carrier.axis, around)
     crossing = np.bincount(owner, norm(cross(sweep, edges.steps[node])), len(shared))
     length = np.bincount(owner, norm(edges.steps[node]), len(shared))
-    joined = shared[crossing > 1e-3 * length + tolerance]
+    joined = shared[crossing > _CROSSING * length + tolerance]
 
     label[free] = (
         label.max() + 1 + cluster(np.array([_patch_key(part, face) for face in free.tolist()]), tolerance)
@@ -182,17 +185,8 @@ def _carriers(part: Part, beside: np.ndarray, tolerance: float) -> np.ndarray:
 
 def _patch_key(part: Part, face: int) -> list[float]:
     """Some points of a whole free-form surface, and the side that the face shows."""
-    surface = BRepAdaptor_Surface(part.faces[face], False)
-    u0, u1, v0, v1 = np.clip(
-        [
-            surface.FirstUParameter(),
-            surface.LastUParameter(),
-            surface.FirstVParameter(),
-            surface.LastVParameter(),
-        ],
-        -1e4,
-        1e4,
-    )
+    surface = BRep_Tool.Surface_s(part.faces[face])
+    u0, u1, v0, v1 = np.clip(surface.Bounds(), -_FAR, _FAR)
     places = ((0, 0), (1, 1), (0.3, 0.8), (0.7, 0.4))
     points = [surface.Value(u0 + u * (u1 - u0), v0 + v * (v1 - v0)).Coord() for u, v in places]
     return [part.size * part.faces[face].Orientation().value, *np.ravel(points)]

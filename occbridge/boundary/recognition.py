@@ -20,6 +20,8 @@ _NOWHERE = (0.0, 0.0, 0.0)
 _FREEFORM = Surface(Kind.FREEFORM, _NOWHERE, _NOWHERE)
 _TILT = 2e-3  # radians between fitted and true normals; without it, any small patch would pass as flat
 _SWEPT_TILT = 1e-6  # an extrusion or a revolution is judged by its normals alone
+_FINEST = 24  # rows of a grid
+_STAGGER = [0.2 + 0.6 * (0.618 * row % 1) for row in range(_FINEST)]  # places within its squares, all unlike
 _TYPES = GeomAbs_SurfaceType
 _PLANE, _CYLINDER = _TYPES.GeomAbs_Plane.value, _TYPES.GeomAbs_Cylinder.value
 
@@ -53,17 +55,13 @@ def surface_of(face: TopoDS_Face, tolerance: float) -> Surface:
 
 def _grid(adaptor: BRepAdaptor_Surface, rows: int, columns: int) -> tuple[np.ndarray, np.ndarray]:
     """Points and unit normals over a face's parameter range, off the knots and the poles."""
-    u0, u1, v0, v1 = (
-        adaptor.FirstUParameter(),
-        adaptor.LastUParameter(),
-        adaptor.FirstVParameter(),
-        adaptor.LastVParameter(),
-    )
+    u0, u1 = adaptor.FirstUParameter(), adaptor.LastUParameter()
+    v0, v1 = adaptor.FirstVParameter(), adaptor.LastVParameter()
     point, along_u, along_v, samples = gp_Pnt(), gp_Vec(), gp_Vec(), []
     for row in range(rows):
         for column in range(columns):
-            u, v = (row + 0.2 + 0.6 * (0.618 * column % 1)) / rows, (column + 0.2 + 0.6 * (0.618 * row % 1))
-            adaptor.D1(u0 + u * (u1 - u0), v0 + v / columns * (v1 - v0), point, along_u, along_v)
+            u, v = (row + _STAGGER[column]) / rows, (column + _STAGGER[row]) / columns
+            adaptor.D1(u0 + u * (u1 - u0), v0 + v * (v1 - v0), point, along_u, along_v)
             samples.append((point.Coord(), along_u.Crossed(along_v).Coord()))
     points, normals = np.array(samples).transpose(1, 0, 2)
     regular = norm(normals) > 0
@@ -109,7 +107,7 @@ def _recognised(adaptor: BRepAdaptor_Surface, flip: float, tolerance: float) -> 
         if fine is None:
             has_poles = adaptor.GetType() in (_TYPES.GeomAbs_BSplineSurface, _TYPES.GeomAbs_BezierSurface)
             counts = (adaptor.NbUPoles(), adaptor.NbVPoles()) if has_poles else (7, 7)
-            fine = _grid(adaptor, *(min(max(count, 3), 24) for count in counts))
+            fine = _grid(adaptor, *(min(max(count, 3), _FINEST) for count in counts))
         if _holds(guess, fine[0], flip * fine[1], tolerance):
             return guess
     return _FREEFORM

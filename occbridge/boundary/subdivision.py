@@ -174,14 +174,6 @@ class HalfEdges:
         self._seeds = ends[fresh, 0]
         self._seed_tree = shapely.STRtree(shapely.points(points[self._seeds]))
 
-    @property
-    def euler_poincare(self) -> int:
-        """V − E + F − (L − F) − 2 (S − G), counted afresh. Every operator leaves it at zero."""
-        vertices = len(self._lone) + sum(half >= 0 for half in self._leaving)
-        edges = sum(half >= 0 for half in self.next) // 2
-        faces, loops, solids = self.faces, len(self._lone) + len(self.entry), self.faces > 0
-        return vertices - edges + faces - (loops - faces) - 2 * solids
-
     def build(self) -> Iterator[str]:
         """Insert every edge, and name each operator once it has been applied."""
         first, *others = self._seeds.tolist()

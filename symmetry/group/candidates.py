@@ -11,14 +11,17 @@ from occbridge.boundary.surfaces import Kind
 from occbridge.kernel.arrays import cluster, cross, dot, firsts, norm, perpendicular, unit
 from occbridge.kernel.motions import IDENTITY, about, move, reflection, rotation
 
+from .elements import SAME_ANGLE
 from .matching import Matcher
 
-LOOSE = 2e-3  # of the part's size: the centre is integrated numerically, so candidates start rough
-_CONSIDERED = 40
-_LANDMARKS = 24
+CENTRE_ERROR = 2e-3  # of the part's size: the centre is integrated numerically, so candidates start rough
+_ANCHORS = 40  # the largest faces, among which a rare one is sought
+_LANDMARKS = 24  # faces that a candidate is fitted to; an eighth of them may find no image
 _MANY_CANDIDATES = 500  # only a part with hundreds of like faces has more, and its centre is accurate
 _HARMONICS = 128
-_NEIGHBOURS = 128
+_NEIGHBOURS = 128  # faces whose partners are sought at once
+_ROUGHLY_PARALLEL = 0.98  # a cosine that leaves room for the centre's error
+_FAINT = 1e-9  # a weight that decides only what nothing else does
 
 
 def candidates(matcher: Matcher) -> np.ndarray:
@@ -34,23 +37,18 @@ def candidates(matcher: Matcher) -> np.ndarray:
 
     a, b = arms[first[0]], arms[second[0]]
     # The distance between the two does not depend on the centre, so it can be held to the faces' own slack.
-    apart, slack = (
-        float(norm(a - b)),
-        2 * (matcher.faces.slack[first].max() + matcher.faces.slack[second].max()),
-    )
-    pairs = _pairs_apart(arms, first, second, apart, slack)
+    slack = 2 * (matcher.faces.slack[first].max() + matcher.faces.slack[second].max())
+    pairs = _pairs_apart(arms, first, second, float(norm(a - b)), slack)
     if len(pairs) == 1 and not _may_be_flat(matcher, arms, unit(cross(a, b))):
         return IDENTITY[None]
     images_a, images_b = arms[pairs.T]
     source, targets = _frame(a, b), _frame(images_a, images_b)
     linear = np.concatenate([targets @ source.T, (targets * [1, 1, -1]) @ source.T])
     # A flat anchor must also face the way that its image does.
-    kept = np.ones(len(linear), bool)
+    kept, normals = np.ones(len(linear), bool), boundary.surfaces.axis
     for anchor, images in zip((first[0], second[0]), np.tile(pairs.T, 2)):
         if boundary.surfaces.kind[anchor] == Kind.PLANE:
-            kept &= (
-                np.abs(dot(linear @ boundary.surfaces.axis[anchor], boundary.surfaces.axis[images])) > 0.98
-            )
+            kept &= np.abs(dot(linear @ normals[anchor], normals[images])) > _ROUGHLY_PARALLEL
     return _refined(matcher, about(linear[kept], boundary.centre))
 
 
@@ -79,7 +77,7 @@ def _may_be_flat(matcher: Matcher, arms: np.ndarray, normal: np.ndarray) -> bool
     boundary = matcher.boundary
     face = np.argmax(boundary.area * boundary.surfaces.analytic * np.abs(arms @ normal))
     image = arms[face] - 2 * (arms[face] @ normal) * normal
-    return bool(norm(arms - image).min() <= 8 * LOOSE * boundary.size)
+    return bool(norm(arms - image).min() <= 8 * CENTRE_ERROR * boundary.size)
 
 
 def _frame(a: np.ndarray, b: np.ndarray) -> np.ndarray:
@@ -90,7 +88,7 @@ def _frame(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 def _anchor(matcher: Matcher, arms: np.ndarray, lever: np.ndarray) -> np.ndarray | None:
     """The rarest of the large faces that have some lever, followed by the faces that look like it."""
     boundary, faces = matcher.boundary, matcher.faces
-    slack = LOOSE * boundary.size
+    slack = CENTRE_ERROR * boundary.size
     usable = np.flatnonzero(
         lever > max(lever.max() / 8, 4 * slack if lever.max() > 32 * slack else slack / 4)
     )
@@ -99,7 +97,7 @@ def _anchor(matcher: Matcher, arms: np.ndarray, lever: np.ndarray) -> np.ndarray
     # Exporters may split a free form differently on either side, so analytic faces go first.
     if boundary.surfaces.analytic[usable].any():
         usable = usable[boundary.surfaces.analytic[usable]]
-    usable = usable[np.argsort(-boundary.area[usable], kind="stable")[:_CONSIDERED]]
+    usable = usable[np.argsort(-boundary.area[usable], kind="stable")[:_ANCHORS]]
     usable = usable[boundary.area[usable] >= boundary.area[usable[0]] / 100]
     reach, kind = norm(arms), boundary.surfaces.kind
     alike = (
@@ -154,7 +152,7 @@ def _refined(matcher: Matcher, motions: np.ndarray) -> np.ndarray:
     )
     half = (_LANDMARKS if len(motions) <= _MANY_CANDIDATES else _LANDMARKS // 3) // 2
     marks = np.unique(np.concatenate([ranked[:half], ranked[:: len(ranked) // half + 1]]))
-    reach = 4 * LOOSE * boundary.size
+    reach = 4 * CENTRE_ERROR * boundary.size
     found = matcher.nearest(np.tile(marks, len(motions)), np.repeat(motions, len(marks), 0), reach)
     found = found.reshape(len(motions), -1)
     kept = (found[:, boundary.surfaces.analytic[marks]] < 0).sum(1) <= len(marks) // 8
@@ -164,17 +162,19 @@ def _refined(matcher: Matcher, motions: np.ndarray) -> np.ndarray:
     frame = boundary.centre + boundary.size * np.vstack([np.eye(3), -np.eye(3)])
     source = np.vstack([faces.centre[marks], frame])
     target = np.concatenate([faces.centre[found], move(motions[:, None], frame)], axis=1)
-    trust = np.hstack([weight[marks] * (found >= 0), np.full((len(motions), 6), 1e-9 * weight[marks].max())])
+    trust = np.hstack(
+        [weight[marks] * (found >= 0), np.full((len(motions), 6), _FAINT * weight[marks].max())]
+    )
     weights = trust
     for _ in range(3):
         motions = _procrustes(source, target, weights, np.sign(np.linalg.det(motions[..., :3])))
         misfit = norm(move(motions[:, None], source) - target)
         scale = np.median(misfit[:, :-6], axis=1, keepdims=True) + boundary.tolerance / 100
         weights = trust / (1 + (misfit / scale) ** 2) ** 2
-        weights[:, -6:] = 1e-9 * weights[:, :-6].max(1, keepdims=True) + 1e-30
-    astray = (misfit[:, :-6] > 2 * faces.slack[marks]) & boundary.surfaces.analytic[marks]
-    motions = motions[astray.sum(1) <= len(marks) // 8]
-    return motions[firsts(cluster(motions[..., :3].reshape(-1, 9), 3e-5))]
+        weights[:, -6:] = _FAINT * weights[:, :-6].max(1, keepdims=True) + 1e-30
+    outliers = (misfit[:, :-6] > 2 * faces.slack[marks]) & boundary.surfaces.analytic[marks]
+    motions = motions[outliers.sum(1) <= len(marks) // 8]
+    return motions[firsts(cluster(motions[..., :3].reshape(-1, 9), SAME_ANGLE / 3))]
 
 
 def _procrustes(

@@ -11,6 +11,8 @@ import numpy as np
 from occbridge.kernel import motions
 
 Vector = tuple[float, float, float]
+PARALLEL = 1 - 1e-7  # the cosine between two directions that count as one
+SAME_ANGLE = 1e-4  # radians; fitted directions are no better
 _ANY_TURN = 1.0  # radian: no fraction of a full turn, so only what is round survives it
 
 
@@ -68,13 +70,3 @@ class Axis:
 
     def to_dict(self) -> dict[str, Any]:
         return {"point": list(self.point), "direction": list(self.direction), "order": self.order}
-
-
-def plane(point: Any, normal: Any) -> Plane:
-    """A plane from arrays."""
-    return Plane(point.tolist(), normal.tolist())
-
-
-def axis(point: Any, direction: Any, order: int | None = None) -> Axis:
-    """An axis from arrays."""
-    return Axis(point.tolist(), direction.tolist(), order)

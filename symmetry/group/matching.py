@@ -13,11 +13,12 @@ from occbridge.boundary.surfaces import Kind
 from occbridge.kernel.arrays import cluster, dot, norm, unit
 from occbridge.kernel.motions import move, turn
 
-from .signatures import Moments, edge_moments, outline_moments, probes
+from .moments import Moments, edge_moments, outline_moments, rim_points
 
-_RIVALS = 3  # concentric cells of one size are told apart by verifying each
+_CANDIDATES = 3  # concentric cells of one size are told apart by verifying each
 _AREA_SLACK = 0.03  # areas of spline faces are only integrated roughly
-_FREEFORM_PROBES = 3
+_INNER_POINTS = 3
+_SAME_NORMAL = 0.99  # a cosine; positions decide, and normals only tell the two sides apart
 
 
 class Matcher:
@@ -32,15 +33,15 @@ class Matcher:
         self.edges = edge_moments(boundary)
         self.faces = outline_moments(boundary, self.edges)
         self.proximity = Proximity(boundary.part)
-        self.probes = probes(boundary)
+        self.rim_points = rim_points(boundary)
         self._oriented = boundary.part.volume is not None
         self._face_tree, self._edge_tree = _tree(self.faces), _tree(self.edges)
         self._inner_points: dict[int, np.ndarray] = {}
 
     @cached_property
     def normals(self) -> np.ndarray:
-        """The outward normal at each probe."""
-        return self.boundary.surfaces[:, None].normal(self.probes)
+        """The outward normal at each rim point."""
+        return self.boundary.surfaces[:, None].normal(self.rim_points)
 
     @cached_property
     def classes(self) -> np.ndarray:
@@ -79,12 +80,12 @@ class Matcher:
     def match(self, faces: np.ndarray, motions: np.ndarray) -> np.ndarray:
         """The image of each face under the motion in its row, or -1."""
         image = np.full(len(faces), -1)
-        rows, rivals = _alike(self._face_tree, self.faces, faces, motions)
+        rows, candidates = _alike(self._face_tree, self.faces, faces, motions)
         for test in (self._same_surface, self._same_outline, self._same_free_form):
             if len(rows):
-                passed = test(faces[rows], rivals, motions[rows])
-                rows, rivals = rows[passed], rivals[passed]
-        image[rows[::-1]] = rivals[::-1]
+                passed = test(faces[rows], candidates, motions[rows])
+                rows, candidates = rows[passed], candidates[passed]
+        image[rows[::-1]] = candidates[::-1]
         return image
 
     def _same_surface(self, faces: np.ndarray, images: np.ndarray, motions: np.ndarray) -> np.ndarray:
@@ -92,18 +93,18 @@ class Matcher:
         area, image_area = boundary.area[faces], boundary.area[images]
         allowance = _AREA_SLACK * area + 2 * self.faces.slack[faces] * self.faces.length[faces]
         alike = (surfaces.kind[faces] == surfaces.kind[images]) & (np.abs(area - image_area) <= allowance)
-        target, points = surfaces[images[:, None]], move(motions[:, None], self.probes[faces])
+        target, points = surfaces[images[:, None]], move(motions[:, None], self.rim_points[faces])
         same = np.abs(target.distance(points)).max(1) <= boundary.tolerance
         same &= np.abs(surfaces.minor[faces] - surfaces.minor[images]) <= boundary.tolerance
         agreement = dot(surfaces[images].normal(points[:, 0]), turn(motions, self.normals[faces, 0]))
-        same &= (agreement if self._oriented else np.abs(agreement)) > 0.99
+        same &= (agreement if self._oriented else np.abs(agreement)) > _SAME_NORMAL
         return alike & (same | ~surfaces.analytic[faces])
 
     def _same_outline(self, faces: np.ndarray, images: np.ndarray, motions: np.ndarray) -> np.ndarray:
         owner, edges, _ = self.boundary.outline(faces)
-        rows, rivals = _alike(self._edge_tree, self.edges, edges, motions[owner])
+        rows, candidates = _alike(self._edge_tree, self.edges, edges, motions[owner])
         matched = np.zeros(len(edges), bool)
-        matched[rows[(self.boundary.sides[rivals] == images[owner[rows], None]).any(1)]] = True
+        matched[rows[(self.boundary.sides[candidates] == images[owner[rows], None]).any(1)]] = True
         return np.bincount(owner[~matched], minlength=len(faces)) == 0
 
     def _same_free_form(self, faces: np.ndarray, images: np.ndarray, motions: np.ndarray) -> np.ndarray:
@@ -120,7 +121,7 @@ class Matcher:
         """A few exact points inside a face."""
         if face not in self._inner_points:
             inside = [
-                self.proximity.points_inside(piece, _FREEFORM_PROBES) for piece in self.boundary.pieces[face]
+                self.proximity.points_inside(piece, _INNER_POINTS) for piece in self.boundary.pieces[face]
             ]
             self._inner_points[face] = np.concatenate(inside)
         return self._inner_points[face]
@@ -141,19 +142,19 @@ def _alike(
     if len(cells) == 0:
         return cells, cells
     gaps, found = tree.query(
-        _keys(moments, cells, motions), _RIVALS, distance_upper_bound=4 * moments.slack.max()
+        _keys(moments, cells, motions), _CANDIDATES, distance_upper_bound=4 * moments.slack.max()
     )
     rows, rank = np.nonzero(np.isfinite(gaps))
-    cells, rivals, linear = cells[rows], found[rows, rank], motions[rows, :, :3]
-    slack = 2 * np.maximum(moments.slack[cells], moments.slack[rivals])
+    cells, candidates, linear = cells[rows], found[rows, rank], motions[rows, :, :3]
+    slack = 2 * np.maximum(moments.slack[cells], moments.slack[candidates])
     spread = linear @ moments.spread[cells] @ linear.transpose(0, 2, 1)
     alike = (
         (gaps[rows, rank] <= slack)
-        & (np.abs(spread - moments.spread[rivals]).max((1, 2)) <= 2 * slack)
-        & (norm(turn(linear, moments.skew[cells]) - moments.skew[rivals]) <= 4 * slack)
+        & (np.abs(spread - moments.spread[candidates]).max((1, 2)) <= 2 * slack)
+        & (norm(turn(linear, moments.skew[cells]) - moments.skew[candidates]) <= 4 * slack)
         & (
-            np.abs(moments.length[cells] - moments.length[rivals])
+            np.abs(moments.length[cells] - moments.length[candidates])
             <= slack * (4 + moments.length[cells] / moments.radius[cells])
         )
     )
-    return rows[alike], rivals[alike]
+    return rows[alike], candidates[alike]

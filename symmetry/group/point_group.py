@@ -13,12 +13,11 @@ from occbridge.boundary.surfaces import Kind
 from occbridge.kernel.arrays import cluster, components, firsts, norm, square_terms, unit, upright
 from occbridge.kernel.motions import IDENTITY, about, foot, move
 
-from .candidates import LOOSE, candidates
-from .elements import Axis, Plane, axis, plane
+from .candidates import CENTRE_ERROR, candidates
+from .elements import PARALLEL, SAME_ANGLE, Axis, Plane
 from .matching import Matcher
 
-_SPOT_CHECKS = 3
-_SAME_LINEAR_PART = 2e-4
+_SPOT_CHECKS = 3  # products of generators that are verified too
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +36,7 @@ def global_group(matcher: Matcher) -> Group:
     return _continuous_group(matcher) or _finite_group(_verified(matcher, candidates(matcher)), matcher)
 
 
-def breach(matcher: Matcher, motion: np.ndarray) -> tuple[int, np.ndarray] | None:
+def counterexample(matcher: Matcher, motion: np.ndarray) -> tuple[int, np.ndarray] | None:
     """A face and its point that a motion carries off the boundary, or None where the motion is a symmetry."""
     boundary, edges = matcher.boundary, matcher.boundary.edge_pieces
     unmatched = np.flatnonzero(matcher.images(np.arange(len(boundary)), motion[None])[0] < 0)
@@ -59,7 +58,7 @@ def _misses(matcher: Matcher, points: np.ndarray, tolerance: float) -> Iterator[
 
 def _continuous_group(matcher: Matcher) -> Group | None:
     boundary, surfaces, edges = matcher.boundary, matcher.boundary.surfaces, matcher.edges
-    centre, slack = boundary.centre, LOOSE * boundary.size
+    centre, slack = boundary.centre, CENTRE_ERROR * boundary.size
     if (surfaces.kind == Kind.SPHERE).all() and len(edges.length) == 0:
         offset = surfaces.origin[np.argmax(norm(surfaces.origin - surfaces.origin[0]))] - surfaces.origin[0]
         if norm(offset) <= boundary.tolerance:
@@ -80,33 +79,33 @@ def _continuous_group(matcher: Matcher) -> Group | None:
         return None
     direction, heights = upright(direction), (matcher.faces.centre - origin) @ upright(direction)
     middle = origin + direction * (heights.min() + heights.max()) / 2
-    if breach(matcher, axis(middle, direction).motion()) is not None:
+    if counterexample(matcher, Axis(middle, direction).motion()) is not None:
         return None
-    across = plane(middle, direction)
-    if breach(matcher, across.motion()) is None:
+    across = Plane(middle, direction)
+    if counterexample(matcher, across.motion()) is None:
         return Group(
-            "Dinfh", middle, np.array([IDENTITY, across.motion()]), (across,), (axis(middle, direction),)
+            "Dinfh", middle, np.array([IDENTITY, across.motion()]), (across,), (Axis(middle, direction),)
         )
     centre = foot(centre, origin, direction)
-    return Group("Cinfv", centre, IDENTITY[None], (), (axis(centre, direction),))
+    return Group("Cinfv", centre, IDENTITY[None], (), (Axis(centre, direction),))
 
 
 def _verified(matcher: Matcher, motions: np.ndarray, derive: bool = True) -> np.ndarray:
     """The candidates that are symmetries: the identity's component once generators link them."""
     motions = np.concatenate(
-        [IDENTITY[None], motions[np.abs(motions - IDENTITY)[..., :3].max((1, 2)) > 1e-4]]
+        [IDENTITY[None], motions[np.abs(motions - IDENTITY)[..., :3].max((1, 2)) > SAME_ANGLE]]
     )
     count, linear = len(motions), motions[..., :3]
-    tree, dice = cKDTree(linear.reshape(-1, 9)), np.random.default_rng(0)
+    tree, random = cKDTree(linear.reshape(-1, 9)), np.random.default_rng(0)
     member, refuted = np.arange(count) == 0, np.zeros(count, bool)
     checked, links = member.copy(), np.zeros((2, 0), int)
     while len(untried := np.flatnonzero(~member & ~refuted)):
-        chosen = dice.choice(untried)
-        if (broken := breach(matcher, motions[chosen])) is None:
+        chosen = random.choice(untried)
+        if (broken := counterexample(matcher, motions[chosen])) is None:
             member[chosen] = checked[chosen] = True
             if derive:
                 gap, product = tree.query((linear[chosen] @ linear).reshape(-1, 9))
-                near = np.flatnonzero(gap < _SAME_LINEAR_PART)
+                near = np.flatnonzero(gap < 2 * SAME_ANGLE)
                 links = np.hstack([links, [[0, *near], [chosen, *product[near]]]])
                 member = components(count, *links) == 0
             continue
@@ -120,8 +119,8 @@ def _verified(matcher: Matcher, motions: np.ndarray, derive: bool = True) -> np.
             order = cKDTree(images).indices  # neighbours together, which are quicker to measure
             refuted[suspects[order]] = list(_misses(matcher, images[order], 4 * matcher.faces.slack[face]))
     # Each generator may be just within the tolerance while its powers drift out of it.
-    derived = dice.permutation(np.flatnonzero(member & ~checked))[: _SPOT_CHECKS if member.sum() > 8 else 0]
-    if (member & refuted).any() or any(breach(matcher, motions[row]) is not None for row in derived):
+    derived = random.permutation(np.flatnonzero(member & ~checked))[: _SPOT_CHECKS if member.sum() > 8 else 0]
+    if (member & refuted).any() or any(counterexample(matcher, motions[row]) is not None for row in derived):
         return _verified(matcher, motions[~refuted], derive=False)
     return motions[member]
 
@@ -130,16 +129,16 @@ def _finite_group(motions: np.ndarray, matcher: Matcher) -> Group:
     centre = move(motions, matcher.boundary.centre).mean(0)
     linear = motions[..., :3]
     proper, trace = np.linalg.det(linear) > 0, np.einsum("kii->k", linear)
-    symmetric = np.abs(linear - linear.transpose(0, 2, 1)).max((1, 2)) < 1e-4
+    symmetric = np.abs(linear - linear.transpose(0, 2, 1)).max((1, 2)) < SAME_ANGLE
     normals = _fixed_directions(-linear[~proper & symmetric & (trace > 0)])
     turns = _fixed_directions(linear[proper][1:])
-    label = cluster(square_terms(turns), 1e-4)
+    label = cluster(square_terms(turns), SAME_ANGLE)
     orders, directions = np.bincount(label) + 1, turns[firsts(label)]
     by_order = np.lexsort([*np.round(-np.abs(directions), 6).T, -orders])
     normals = normals[np.lexsort(np.round(-np.abs(normals), 6).T[::-1])]
     name = _schoenflies(orders[by_order], directions[by_order], normals, int((~proper).sum()))
-    planes = tuple(plane(centre, normal) for normal in normals)
-    axes = tuple(axis(centre, directions[row], int(orders[row])) for row in by_order)
+    planes = tuple(Plane(centre, normal) for normal in normals)
+    axes = tuple(Axis(centre, directions[row], int(orders[row])) for row in by_order)
     return Group(name, centre, about(linear, centre), planes, axes)
 
 
@@ -155,7 +154,7 @@ def _schoenflies(orders: np.ndarray, directions: np.ndarray, normals: np.ndarray
     if (orders >= 3).sum() > 1:
         family = {3: "T", 4: "O"}.get(order, "I")
         return family + ("" if not improper else "d" if len(normals) == 6 else "h")
-    horizontal = bool((np.abs(normals @ directions[0]) > 0.999).any())
+    horizontal = bool((np.abs(normals @ directions[0]) > PARALLEL).any())
     if len(orders) > 1:
         return f"D{order}" + ("h" if horizontal else "d" if improper else "")
     if improper and not len(normals):

@@ -89,6 +89,6 @@ def _deviations(matcher: Matcher, faces: np.ndarray, motion: np.ndarray) -> tupl
     deviations = norm(shift)
     for row in np.flatnonzero(~displaced):
         points = matcher.inner_points(faces[row])[:2]
-        points = np.vstack([points, matcher.probes[faces[row], :1]]) if analytic[faces[row]] else points
+        points = np.vstack([points, matcher.rim_points[faces[row], :1]]) if analytic[faces[row]] else points
         deviations[row] = max(matcher.proximity.distances(move(motion, points)), default=0.0)
     return deviations, displaced

@@ -10,10 +10,8 @@ import numpy as np
 from occbridge.boundary.surfaces import Kind
 from occbridge.kernel.arrays import components, cross, firsts, groups, norm, unit, upright
 
-from ..group.elements import Vector, plain
+from ..group.elements import SAME_ANGLE, Vector, plain
 from ..group.matching import Matcher
-
-_PARALLEL = 1e-4
 
 
 @dataclass(frozen=True)
@@ -48,9 +46,9 @@ def super_rectangles(matcher: Matcher) -> list[SuperRectangle]:
     _, edge, beyond = (column.reshape(-1, 4) for column in boundary.outline(quads))
     # For each edge of a quad: which of the four edges run along it, and which border a cap across it.
     along = straight[edge][:, None] & (
-        norm(cross(tangent[edge][:, :, None], tangent[edge][:, None])) < _PARALLEL
+        norm(cross(tangent[edge][:, :, None], tangent[edge][:, None])) < SAME_ANGLE
     )
-    capped = norm(cross(tangent[edge][:, :, None], surfaces.axis[beyond][:, None])) < _PARALLEL
+    capped = norm(cross(tangent[edge][:, :, None], surfaces.axis[beyond][:, None])) < SAME_ANGLE
     capped &= ((surfaces.kind[beyond] == Kind.PLANE) & (beyond >= 0))[:, None]
     lateral = straight[edge] & (along.sum(2) == 2) & ((capped & ~along).sum(2) == 2)
 

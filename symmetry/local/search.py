@@ -12,7 +12,7 @@ from scipy.spatial import cKDTree
 from occbridge.kernel.arrays import cluster, dot, firsts, norm, square_terms, unit, upright
 from occbridge.kernel.motions import foot, move, turn
 
-from ..group.elements import Axis, Plane, axis, plane
+from ..group.elements import Axis, Plane
 from ..group.matching import Matcher
 from ..group.point_group import Group
 from ..repetitions.repetition import Repetition
@@ -21,8 +21,9 @@ from .propagation import propagate
 _PLANES_TRIED, _AXES_TRIED, _MOST_REPORTED = 8, 3, 8
 _AXES_KEPT = 2
 _LEAST_SHARE = 0.1  # of the area, and also of the area or the number of wholly symmetric faces
-_SMALL_GROUP = 48
-_TWINS = 4  # a face is paired with this many of its nearest look-alikes
+_SMALL_GROUP = 48  # the motions of a cube
+_EDGE_VOTE, _AREA_VOTES = 0.25, 20  # for a pair of edges, and for the whole area, where two faces have 1
+_NEIGHBOURS = 4  # a face is paired with this many of its nearest look-alikes
 
 
 @dataclass(frozen=True)
@@ -100,7 +101,7 @@ def _planes(matcher: Matcher, group: Group, repetitions: Sequence[Repetition]) -
         points, normals, votes = points[near], normals[near], votes[near]
     known = np.array([(known.point, known.normal) for known in group.planes]).reshape(-1, 2, 3)
     for row in _strongest(matcher, group, points, normals, votes, known, _PLANES_TRIED):
-        yield plane(points[row], normals[row])
+        yield Plane(points[row], normals[row])
 
 
 def _across_edges(matcher: Matcher) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -108,7 +109,7 @@ def _across_edges(matcher: Matcher) -> tuple[np.ndarray, np.ndarray, np.ndarray]
     edges = matcher.edges
     values, vectors = np.linalg.eigh(edges.spread)
     open_ended = values[:, 2] - values[:, 1] > 4 * edges.slack
-    votes = 0.25 + edges.length / matcher.boundary.size
+    votes = _EDGE_VOTE + edges.length / matcher.boundary.size
     return edges.centre[open_ended], vectors[open_ended, :, 2], votes[open_ended]
 
 
@@ -126,21 +127,21 @@ def _between_edges(matcher: Matcher) -> tuple[np.ndarray, np.ndarray, np.ndarray
     )
     a, b = edges.centre[a[twins]], edges.centre[b[twins]]
     apart = norm(a - b) > boundary.tolerance
-    return ((a + b) / 2)[apart], unit(a - b)[apart], np.full(apart.sum(), 0.25)
+    return ((a + b) / 2)[apart], unit(a - b)[apart], np.full(apart.sum(), _EDGE_VOTE)
 
 
 def _between_faces(matcher: Matcher) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The plane between two faces that look like each other's mirror image."""
     boundary, faces = matcher.boundary, matcher.faces
     keys = np.column_stack([faces.centre, 4 * boundary.size * matcher.classes])
-    _, near = cKDTree(keys).query(keys, _TWINS + 1, distance_upper_bound=2 * boundary.size)
+    _, near = cKDTree(keys).query(keys, _NEIGHBOURS + 1, distance_upper_bound=2 * boundary.size)
     a, rank = np.nonzero((near < len(keys)) & (near > np.arange(len(keys))[:, None]))
     b = near[a, rank]
     normals = unit(faces.centre[a] - faces.centre[b])
     mirrored = matcher.facing[a] - 2 * dot(matcher.facing[a], normals)[:, None] * normals
     fits = norm(mirrored - matcher.facing[b]) <= 4 * faces.slack[a]
     fits &= norm(faces.centre[a] - faces.centre[b]) > 4 * faces.slack[a]
-    votes = 1 + 20 * boundary.area[a] / boundary.area.sum()
+    votes = 1 + _AREA_VOTES * boundary.area[a] / boundary.area.sum()
     return ((faces.centre[a] + faces.centre[b]) / 2)[fits], normals[fits], votes[fits]
 
 
@@ -162,7 +163,7 @@ def _axes(matcher: Matcher, group: Group, repetitions: Sequence[Repetition]) -> 
     for row in _strongest(
         matcher, group, points, directions, votes, np.reshape(known, (-1, 2, 3)), _AXES_TRIED
     ):
-        yield axis(points[row], directions[row])
+        yield Axis(points[row], directions[row])
     for repetition in [found for found in repetitions if found._closed][:_AXES_TRIED]:
         yield Axis(repetition.point, repetition.directions[0], repetition.count[0])
 

@@ -9,10 +9,12 @@ import numpy as np
 from occbridge.kernel.arrays import cluster, cross, groups, norm, perpendicular, unit, upright
 from occbridge.kernel.motions import rotation
 
-from .layout import Layout
+from .layout import LEAST_FILL, MAJORITY, Layout
 
-CROWD = 100
+DENSE_CIRCLE = 100  # points; from here on, neighbours on a circle could pass for a row
 _SEEDS, _NEIGHBOURS = 5, 6
+_MIX = 0.618  # blends a distance and a height into one key; any odd number serves
+_MOST_SLACK = 0.05  # radians; nearer to the axis than that allows, angles mean nothing
 _TURN = 2 * np.pi
 
 Line = tuple[np.ndarray, np.ndarray]
@@ -29,7 +31,7 @@ def circular_layouts(
     if axes:
         origins, directions = np.array(axes).transpose(1, 0, 2)
         offsets = points - origins[:, None]
-        reach = np.sort(norm(offsets) + 0.618 * (offsets @ directions[..., None])[..., 0], axis=1)
+        reach = np.sort(norm(offsets) + _MIX * (offsets @ directions[..., None])[..., 0], axis=1)
         for row in np.flatnonzero((reach[:, 2:] - reach[:, :-2] <= 4 * tolerance).any(1)):
             found += _rings(points, facing, axes[row], tolerance)
     if len({member for ring in found if ring.pitch for member in ring.members.tolist()}) < len(points):
@@ -39,7 +41,7 @@ def circular_layouts(
             found += [
                 ring
                 for ring in rings
-                if ring.pitch and ring.fill > 0.7 and (ring.closed or len(ring.members) > 3)
+                if ring.pitch and ring.fill > LEAST_FILL and (ring.closed or len(ring.members) > 3)
             ]
             if found and len(found[-1].members) == len(points):
                 break
@@ -62,7 +64,7 @@ def common_axis(points: np.ndarray, tolerance: float) -> Line | None:
 def _suggested_axes(points: np.ndarray, tolerance: float) -> Iterator[Line]:
     """The axis through a point and two neighbours at one distance from it."""
     seen: list[np.ndarray] = []
-    least_bend = tolerance * (2 if len(points) >= CROWD else 20)  # a crowded circle is nearly straight
+    least_bend = tolerance * (2 if len(points) >= DENSE_CIRCLE else 20)  # a crowded circle is nearly straight
     for seed in points[:: max(1, len(points) // _SEEDS)]:
         offsets = points - seed
         offsets = offsets[np.argsort(norm(offsets))[1 : _NEIGHBOURS + 1]]
@@ -87,7 +89,7 @@ def _rings(points: np.ndarray, facing: np.ndarray, line: Line, tolerance: float)
     angles = np.arctan2(radial @ cross(direction, x_axis), radial @ x_axis)
     for ring in groups(cluster(np.column_stack([heights, radii, *local]), 3 * tolerance), least=3):
         slack = 2 * tolerance / max(radii[ring[0]], tolerance)
-        if slack < 0.05:
+        if slack < _MOST_SLACK:
             ring = ring[np.argsort((angles[ring] + slack) % _TURN)]
             centre = origin + heights[ring[0]] * direction
             for rows, places, count, step in _spacings((angles[ring] + slack) % _TURN, slack):
@@ -123,11 +125,11 @@ def _spacings(angles: np.ndarray, slack: float) -> Iterator[tuple[np.ndarray, np
     if on_place.sum() >= max(3, 0.75 * total) and len(set(places[on_place].tolist())) == on_place.sum():
         rows, places, step = rows[on_place], places[on_place], _TURN / whole
         skips = places[-1] + 1 > len(places)
-        yield rows, places, whole if skips and len(places) >= 0.6 * whole else int(places[-1]) + 1, step
+        yield rows, places, whole if skips and len(places) >= MAJORITY * whole else int(places[-1]) + 1, step
     elif (
         places[-1]
         and np.abs(along - places * along[-1] / places[-1]).max() <= slack
-        and total > 0.6 * places[-1]
+        and total > MAJORITY * places[-1]
     ):
         yield rows, places, int(places[-1]) + 1, along[-1] / places[-1]
     else:

@@ -22,12 +22,11 @@ from occbridge.kernel.arrays import (
 )
 from occbridge.kernel.motions import translation
 
-from .layout import Layout
+from .layout import LEAST_FILL, MAJORITY, Layout
 
 _NEIGHBOURS = 10
 _STEPS_TRIED = 4
 _LONGEST_SKIP = 3  # empty places in a row
-_LEAST_FILL = 0.7
 
 
 def straight_layouts(points: np.ndarray, tolerance: float) -> list[Layout]:
@@ -39,11 +38,11 @@ def straight_layouts(points: np.ndarray, tolerance: float) -> list[Layout]:
             *(np.array([step, other]) for other in _second_steps(points, step, tolerance)),
         ]:
             found += _lattices(points, tree, basis, tolerance)
-            if found and found[-1].merit == len(points):
+            if found and found[-1].score == len(points):
                 return found[-1:]
     longest = max((len(layout.members) for layout in found), default=0)
     covered = len({member for layout in found for member in layout.members.tolist()})
-    if longest < 4 and covered < _LEAST_FILL * len(points):
+    if longest < 4 and covered < LEAST_FILL * len(points):
         found += _uneven_row(points, tolerance)
     return found
 
@@ -108,7 +107,7 @@ def _runs(places: np.ndarray) -> list[slice]:
     gaps = np.diff(places)
     breaks = [0, *(np.flatnonzero(gaps > 1) + 1).tolist(), len(places)]
     periodic = len(breaks) > 3 and len(set(np.diff(breaks).tolist())) == 1
-    if len(places) >= 4 and (gaps == 1).mean() >= 0.6 and not periodic:
+    if len(places) >= 4 and (gaps == 1).mean() >= MAJORITY and not periodic:
         return [slice(None)]
     return [slice(start, end) for start, end in pairwise(breaks)]
 
@@ -127,7 +126,7 @@ def _fitted(points: np.ndarray, members: np.ndarray, places: np.ndarray, toleran
     else:
         return None
     count, origin, steps = tuple((places.max(0) + 1).tolist()), solution[0], solution[1:]
-    if min(count) < 2 or len(members) < (0.5 if len(count) == 1 else _LEAST_FILL) * np.prod(count):
+    if min(count) < 2 or len(members) < (0.5 if len(count) == 1 else LEAST_FILL) * np.prod(count):
         return None
     if count == (2, 2) and (len(members) < 4 or abs(dot(steps[0], unit(steps[1]))) > 2 * tolerance):
         return None  # any two equal steps make a parallelogram

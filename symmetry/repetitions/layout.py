@@ -9,6 +9,9 @@ import numpy as np
 
 from occbridge.kernel.motions import compose, inverse
 
+LEAST_FILL = 0.7  # the share of a grid's or a circle's places that must be taken
+MAJORITY = 0.6  # of the steps or places, for the rest to count as skipped
+
 RepetitionKind = Literal["linear", "grid", "circular"]
 
 
@@ -30,7 +33,7 @@ class Layout:
         return len(self.members) / int(np.prod(self.count))
 
     @property
-    def merit(self) -> float:
+    def score(self) -> float:
         return len(self.members) * self.fill
 
     @property

@@ -7,9 +7,9 @@ import numpy as np
 from occbridge.kernel.arrays import cluster, cross, firsts, norm, square_terms, unit, upright
 from occbridge.kernel.motions import foot, reflection, rotation, turn
 
-from ..group.elements import Plane, plane
+from ..group.elements import PARALLEL, SAME_ANGLE, Plane
 from ..group.matching import Matcher
-from .features import Pattern
+from .patterns import Pattern
 
 
 def own_normals(matcher: Matcher, pattern: Pattern, centre: np.ndarray) -> np.ndarray:
@@ -29,7 +29,7 @@ def own_normals(matcher: Matcher, pattern: Pattern, centre: np.ndarray) -> np.nd
     normals = np.vstack([leading, principal.T[distinct]])
     normals = np.vstack([normals, unit(cross(normals[0], normals[1:]))])
     normals = upright(normals[norm(normals) > 0.5])
-    normals = normals[firsts(cluster(square_terms(normals), 1e-4))]
+    normals = normals[firsts(cluster(square_terms(normals), SAME_ANGLE))]
     return normals[np.isin(matcher.images(faces, reflection(centre, normals)), faces).all(1)]
 
 
@@ -42,7 +42,7 @@ def mirror_sequence(pattern: Pattern, centre: np.ndarray, normals: np.ndarray) -
         across = direction
         if layout.kind == "circular":
             across = unit(cross(direction, centre - layout.point))
-        if not (np.abs(normals @ across) > 1 - 1e-7).any():
+        if not (np.abs(normals @ across) > PARALLEL).any():
             return None
         middles = []
         while count > 1:
@@ -51,7 +51,7 @@ def mirror_sequence(pattern: Pattern, centre: np.ndarray, normals: np.ndarray) -
         for middle in reversed(middles):
             if layout.kind == "circular":
                 normal = turn(rotation(layout.point, direction, np.radians(middle)), across)
-                sequence.append(plane(foot(centre, layout.point, direction), upright(normal)))
+                sequence.append(Plane(foot(centre, layout.point, direction), upright(normal)))
             else:
-                sequence.append(plane(centre + middle * direction, direction))
+                sequence.append(Plane(centre + middle * direction, direction))
     return sequence

@@ -12,13 +12,12 @@ from occbridge.boundary.surfaces import Kind
 from occbridge.kernel.arrays import dot, norm, unit
 from occbridge.kernel.motions import foot
 
+from ..group.elements import PARALLEL
 from ..group.matching import Matcher
 from .circles import circular_layouts
-from .features import Pattern
 from .lattices import pair, straight_layouts
 from .layout import Layout
-
-_PARALLEL = 1 - 1e-7
+from .patterns import Pattern
 
 
 def without_gaps(matcher: Matcher, patterns: list[Pattern]) -> list[Pattern]:
@@ -28,7 +27,7 @@ def without_gaps(matcher: Matcher, patterns: list[Pattern]) -> list[Pattern]:
         beside = set(matcher.boundary.outline(pattern.faces[len(pattern.faces) // 2])[2].tolist())
         neighbours = (other for other in kept if not beside.isdisjoint(other.faces.ravel().tolist()))
         if not any(
-            _is_gap(matcher, pattern, other) or _is_scrap(matcher, pattern, other) for other in neighbours
+            _is_gap(matcher, pattern, other) or _is_remnant(matcher, pattern, other) for other in neighbours
         ):
             kept.append(pattern)
     return kept
@@ -39,14 +38,14 @@ def _is_gap(matcher: Matcher, pattern: Pattern, other: Pattern) -> bool:
     return _same_steps(matcher, a, b) and np.abs(np.subtract(sorted(a.count), sorted(b.count))).max() == 1
 
 
-def _is_scrap(matcher: Matcher, pattern: Pattern, other: Pattern) -> bool:
+def _is_remnant(matcher: Matcher, pattern: Pattern, other: Pattern) -> bool:
     """Whether it is a flat or two that a larger feature leaves at each of its steps."""
     a, b = pattern.layout, other.layout
     is_small = pattern.faces.shape[1] <= 2 < other.faces.shape[1]
     if not (is_small and a.pitch and b.pitch) or "circular" in (a.kind, b.kind):
         return False
     way = int(np.argmax(a.count))
-    along = np.abs(b.directions @ a.directions[way]) > _PARALLEL
+    along = np.abs(b.directions @ a.directions[way]) > PARALLEL
     along &= np.abs(np.subtract(b.pitch, a.pitch[way])) <= 4 * matcher.boundary.tolerance
     is_flat = (matcher.boundary.surfaces.kind[pattern.faces[0]] == Kind.PLANE).all()
     return bool(is_flat and (along & (np.array(b.count) >= a.count[way] - 1)).any())
@@ -103,7 +102,7 @@ def _outer_patterns(matcher: Matcher, siblings: list[Pattern]) -> Iterator[Patte
         tolerance = float(matcher.faces.slack[siblings[0].faces[0]].max())
         layouts = [pair(points)] if len(points) == 2 else straight_layouts(points, tolerance)
         layouts += circular_layouts(points, 0 * points, [], tolerance) if len(points) > 2 else []
-        for layout in sorted(layouts, key=lambda layout: -layout.merit):
+        for layout in sorted(layouts, key=lambda layout: -layout.score):
             if not free[layout.members].all():
                 continue
             first = siblings[layout.members[0]]
@@ -121,7 +120,7 @@ def _same_steps(matcher: Matcher, a: Layout, b: Layout) -> bool:
     tolerance = 4 * matcher.boundary.tolerance
     if a.kind == "circular" and norm(foot(a.point, b.point, b.directions[0]) - a.point) > tolerance:
         return False
-    parallel = np.abs(a.directions @ b.directions.T) > _PARALLEL
+    parallel = np.abs(a.directions @ b.directions.T) > PARALLEL
     if a.pitch and b.pitch:
         parallel &= np.abs(np.subtract.outer(a.pitch, b.pitch)) <= (
             1e-3 if a.kind == "circular" else tolerance

@@ -10,7 +10,7 @@ import numpy as np
 from occbridge.kernel.arrays import upright
 from occbridge.kernel.motions import turn
 
-from ..group.elements import Plane, Vector, plain, plane
+from ..group.elements import Plane, Vector, plain
 from .layout import RepetitionKind
 
 
@@ -42,7 +42,7 @@ class Repetition:
     def mirror_planes(self, occurrence: int = 0) -> list[Plane]:
         """The planes that mirror one occurrence onto itself."""
         normals = upright(turn(self.placements[occurrence], self._normals))
-        return [plane(self._centres[occurrence], normal) for normal in normals]
+        return [Plane(self._centres[occurrence], normal) for normal in normals]
 
     def to_dict(self) -> dict[str, Any]:
         normals = plain(upright(turn(self.placements[:, None], self._normals)))

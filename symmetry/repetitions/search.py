@@ -7,10 +7,10 @@ import numpy as np
 from ..group.elements import plain
 from ..group.matching import Matcher
 from ..group.point_group import Group
-from .features import Pattern, about_global_axis, flat_patterns, is_about
+from .description import describe, is_in_profile, material_of
 from .mirrors import mirror_sequence, own_normals
-from .nature import describe, is_in_profile, material_of
 from .nesting import centres, merged, nested, without_gaps, without_land
+from .patterns import Pattern, about_global_axis, flat_patterns, is_about
 from .repetition import Repetition
 
 

@@ -6,11 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from occbridge import viewer
-from occbridge.text import counted, listed, number, triple
+from occbridge.text import counted, number, triple
 from occbridge.viewer import PALETTE, Colour, Guide, Item, Layer, Mark, Scene, Shape
 
-from .summary import _element as describe_element
-from .summary import deviation_text
+from .summary import describe_element, deviation_text, faces_text, volume_text
 
 if TYPE_CHECKING:
     from ..analysis import Analysis
@@ -43,8 +42,7 @@ def scene(analysis: Analysis) -> Scene:
 
 def _facts(part: Entry) -> Iterator[str]:
     yield counted(part["faces"], "face")
-    volume = part["volume"]
-    yield "open shell" if volume is None else f"{volume:,.{0 if volume > 100 else 3}f} mm³"
+    yield volume_text(part["volume"])
     if part["instances"] > 1:
         yield f"{part['instances']} instances"
     yield f"point group {part['symmetry']['group']}"
@@ -106,7 +104,7 @@ def _local(found: Entry, faces: int) -> Item:
 
 def _near(found: Entry) -> Item:
     marks = [Mark(Colour.BLUE, faces=found["faces"], meaning="breaks the symmetry")]
-    detail = f"{deviation_text(found)} at {_faces(found['faces'])}"
+    detail = f"{deviation_text(found)} at {faces_text(found['faces'])}"
     return Item(describe_element(found), marks, detail=detail, guides=[_guide(found)])
 
 
@@ -121,13 +119,13 @@ def _super_maximal(part: Entry) -> Iterator[Item]:
         maximal = [part["maximal_faces"][member] for member in members]
         faces = _joined(found["faces"] for found in maximal)
         label = f"{len(maximal)} maximal faces on one {maximal[0]['surface']}"
-        yield Item(label, [Mark(Colour.ORANGE, faces=faces)], detail=_faces(faces))
+        yield Item(label, [Mark(Colour.ORANGE, faces=faces)], detail=faces_text(faces))
 
 
 def _maximal(part: Entry) -> Iterator[Item]:
     for index, found in enumerate(part["maximal_faces"]):
         marks = [Mark(Colour.ORANGE, faces=found["faces"])]
-        yield Item(f"{index}: {found['surface']}", marks, detail=_faces(found["faces"]))
+        yield Item(f"{index}: {found['surface']}", marks, detail=faces_text(found["faces"]))
 
 
 def _guide(element: Entry) -> Guide:
@@ -138,7 +136,3 @@ def _guide(element: Entry) -> Guide:
 
 def _joined(groups: Iterable[Sequence[int]]) -> list[int]:
     return [face for faces in groups for face in faces]
-
-
-def _faces(faces: Sequence[int]) -> str:
-    return f"face{'s' * (len(faces) > 1)} {listed(faces)}"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from occbridge.text import counted, labelled, listed, number, printable, triple
@@ -13,21 +13,16 @@ _MOST_REPETITIONS, _MOST_PLANES, _MOST_LOCAL = 10, 3, 2
 
 def summarise(part: dict[str, Any]) -> Iterator[str]:
     """The lines for one entry of "parts"."""
-    bulk = (
-        "open shell"
-        if part["volume"] is None
-        else f"{part['volume']:,.{0 if part['volume'] > 100 else 3}f} mm³"
-    )
     times = f" × {part['instances']}" if part["instances"] > 1 else ""
     faces = f"{counted(part['faces'], 'face')} ({len(part['maximal_faces'])} maximal)"
-    yield f"{printable(part['name'])}{times}: {faces}, {bulk}"
+    yield f"{printable(part['name'])}{times}: {faces}, {volume_text(part['volume'])}"
     symmetry = part["symmetry"]
     yield from labelled("Symmetry", _global(symmetry))
     yield from labelled("Nearly", map(_near, symmetry["near"]))
     if not symmetry["near"] and symmetry["group"] == "C1":
         strongest = symmetry["local"][:_MOST_LOCAL]
         yield from labelled(
-            "Locally", (f"{_element(found)}: {found['share']:.0%} of the area" for found in strongest)
+            "Locally", (f"{describe_element(found)}: {found['share']:.0%} of the area" for found in strongest)
         )
     lines = [
         ("each: " if found["parent"] is not None else "") + found["description"]
@@ -55,21 +50,28 @@ def _global(symmetry: dict[str, Any]) -> Iterator[str]:
     ]
     yield f"{group}: " + ", ".join(parts + [counted(len(planes), "mirror plane")] * bool(planes))
     if axes and orders[axes[0]["order"]] == 1:
-        yield _element({**axes[0], "order": None})
+        yield describe_element({**axes[0], "order": None})
     if len(planes) <= _MOST_PLANES:
-        yield from map(_element, planes)
+        yield from map(describe_element, planes)
 
 
 def _near(near: dict[str, Any]) -> str:
-    faces = f"face{'s' * (len(near['faces']) > 1)} {listed(near['faces'])}"
-    return f"{_element(near)}, but for {faces}: {deviation_text(near)}"
+    return f"{describe_element(near)}, but for {faces_text(near['faces'])}: {deviation_text(near)}"
+
+
+def volume_text(volume: float | None) -> str:
+    return "open shell" if volume is None else f"{volume:,.{0 if volume > 100 else 3}f} mm³"
+
+
+def faces_text(faces: Sequence[int]) -> str:
+    return f"face{'s' * (len(faces) > 1)} {listed(faces)}"
 
 
 def deviation_text(near: dict[str, Any]) -> str:
     return f"off by {'at least ' * (not near['displaced'])}{near['deviation']:.3g} mm"
 
 
-def _element(element: dict[str, Any]) -> str:
+def describe_element(element: dict[str, Any]) -> str:
     vector, point = element.get("normal") or element["direction"], element["point"]
     along = next((index for index in range(3) if abs(vector[index]) > 1 - 1e-9), None)
     if "normal" in element:

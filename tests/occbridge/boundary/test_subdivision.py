@@ -30,12 +30,19 @@ def at_once(points, ends):
     return Subdivision(ends, list(points[ends]), np.arctan2(steps[..., 1], steps[..., 0]))
 
 
+def euler_poincare(model):
+    """V − E + F − (L − F) − 2 (S − G), counted afresh."""
+    vertices = len(model._lone) + sum(half >= 0 for half in model._leaving)
+    edges, loops = sum(half >= 0 for half in model.next) // 2, len(model._lone) + len(model.entry)
+    return vertices - edges + model.faces - (loops - model.faces) - 2
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_the_euler_poincare_formula_holds_after_each_operator(seed):
     model, used = HalfEdges(*random_graph(seed)), set()
     for operator in model.build():
         used.add(operator)
-        assert model.euler_poincare == 0
+        assert euler_poincare(model) == 0
         linked = [half for half, following in enumerate(model.next) if following >= 0]
         assert all(model.loop_of[model.next[half]] == model.loop_of[half] for half in linked)
         assert {model.loop_of[half] for half in linked} == set(model.entry)

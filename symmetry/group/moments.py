@@ -9,7 +9,8 @@ import numpy as np
 from occbridge.boundary.maximal import MaximalBoundary
 from occbridge.kernel.arrays import dot, max_by, norm, sum_by
 
-_PROBES = 6
+_RIM_POINTS = 6
+_PHASE = 0.37  # keeps the rim points off the corners of a regular outline
 _SPLINE_SLACK = 2e-4  # of its length: exporters approximate an intersection curve differently each time
 _MOST_SLACK = 1e-3  # of the part's size, whatever tolerance a file declares
 
@@ -30,11 +31,8 @@ def edge_moments(boundary: MaximalBoundary) -> Moments:
     edges, count = boundary.edge_pieces, len(boundary.sides)
     pieces = np.flatnonzero(boundary.edge_of >= 0)
     owner, node = edges.nodes_of(pieces)
-    edge, points, weights = (
-        boundary.edge_of[pieces][owner],
-        edges.nodes[node],
-        norm(edges.steps[node]) + 1e-30,
-    )
+    edge, points = boundary.edge_of[pieces][owner], edges.nodes[node]
+    weights = norm(edges.steps[node]) + 1e-30
     length = np.bincount(edge, weights, count)
     weights = (weights / length[edge])[:, None]
     centre = sum_by(edge, weights * points, count)
@@ -76,13 +74,13 @@ def _scaled(
     )
 
 
-def probes(boundary: MaximalBoundary) -> np.ndarray:
+def rim_points(boundary: MaximalBoundary) -> np.ndarray:
     """For each analytic face, a few points exactly on its surface, evenly spread along its edges."""
     edges = boundary.edge_pieces
     uses = np.argsort(boundary.face_of[edges.use_face], kind="stable")
     owner, node = edges.nodes_of(edges.use_edge[uses])
     weights = norm(edges.steps[node])
     totals = np.bincount(boundary.face_of[edges.use_face[uses]][owner], weights, len(boundary))
-    marks = np.cumsum(totals)[:, None] - totals[:, None] * (np.arange(_PROBES) + 0.37) / _PROBES
+    marks = np.cumsum(totals)[:, None] - totals[:, None] * (np.arange(_RIM_POINTS) + _PHASE) / _RIM_POINTS
     chosen = np.minimum(np.searchsorted(np.cumsum(weights), marks), len(node) - 1)
     return boundary.surfaces[:, None].project(edges.nodes[node[chosen]])

@@ -11,17 +11,18 @@ import numpy as np
 from occbridge.kernel.arrays import cluster, firsts, groups, square_terms, upright
 from occbridge.kernel.motions import foot, rotation
 
-from ..group.elements import Axis
+from ..group.elements import PARALLEL, Axis
 from ..group.matching import Matcher
 from ..group.point_group import Group
-from .circles import CROWD, Line, circular_layouts, common_axis
+from .circles import DENSE_CIRCLE, Line, circular_layouts, common_axis
 from .lattices import straight_layouts
-from .layout import Layout
+from .layout import LEAST_FILL, Layout
 
-_ROUNDS = 4
-_AXES = 8
-_MANY = 12
-_LARGEST_POLYGON = 8
+_ROUNDS = 4  # searches among the faces of one class that are left
+_AXES = 8  # of the part's own, tried for circles
+_LARGEST_POLYGON = 8  # more sides than this read as teeth
+_UNEVEN_WEIGHT = 0.7  # of a layout without a pitch, against one with
+_RINGS_WEIGHT = 0.6  # of the faces in all the like circles, against those of one grid
 
 
 @dataclass(eq=False)
@@ -70,22 +71,14 @@ def about_global_axis(matcher: Matcher, axis: Axis, order: int, taken: np.ndarra
         members = matcher.images(np.array([seed]), motions)[:, 0]
         if members.min() >= 0 and len(set(members.tolist())) == order:
             centre = foot(matcher.faces.centre[seed], point, direction)
-            layout = Layout(
-                "circular",
-                members,
-                np.arange(order),
-                (order,),
-                (360 / order,),
-                direction[None],
-                centre,
-                motions,
-            )
+            places, pitch = np.arange(order), (360 / order,)
+            layout = Layout("circular", members, places, (order,), pitch, direction[None], centre, motions)
             return _grown(matcher, layout, np.zeros_like(taken) if taken[seed] else taken)
     return None
 
 
 def is_about(layout: Layout, axis: Axis, tolerance: float) -> bool:
-    if layout.kind != "circular" or abs(layout.directions[0] @ axis.direction) < 1 - 1e-7:
+    if layout.kind != "circular" or abs(layout.directions[0] @ axis.direction) < PARALLEL:
         return False
     return bool(
         np.abs(foot(layout.point, np.array(axis.point), np.array(axis.direction)) - layout.point).max()
@@ -115,23 +108,18 @@ def _layouts(matcher: Matcher, faces: np.ndarray, axes: list[Line], order: int) 
     if len(faces) < 3:
         return
     moments = matcher.faces
-    tolerance, points, facing = (
-        float(moments.slack[faces].max()),
-        moments.centre[faces],
-        matcher.facing[faces],
-    )
-    if order >= _MANY and len(faces) % order == 0:  # along so wide a circle, neighbours would pass for rows
-        rings = [
-            ring.among(faces) for ring in circular_layouts(points, facing, axes[:1], tolerance) if ring.closed
-        ]
-        if sum(len(ring.members) for ring in rings) == len(faces):
+    points, facing = moments.centre[faces], matcher.facing[faces]
+    tolerance = float(moments.slack[faces].max())
+    # Along a wide circle, neighbours would pass for rows, so its axis is tried first.
+    is_turned = order > _LARGEST_POLYGON and len(faces) % order == 0
+    first = axes[0] if is_turned else len(faces) >= DENSE_CIRCLE and common_axis(points, tolerance)
+    if first:
+        rings = [ring.among(faces) for ring in circular_layouts(points, facing, [first], tolerance)]
+        if not is_turned or sum(len(ring.members) for ring in rings if ring.closed) == len(faces):
             yield from rings
             return
-    if len(faces) >= CROWD and (axis := common_axis(points, tolerance)):
-        yield from (ring.among(faces) for ring in circular_layouts(points, facing, [axis], tolerance))
-        return
-    attitude = cluster(np.hstack([facing, moments.spread[faces].reshape(-1, 9)]), 4 * tolerance)
-    parallels = groups(attitude, least=3)
+    orientation = cluster(np.hstack([facing, moments.spread[faces].reshape(-1, 9)]), 4 * tolerance)
+    parallels = groups(orientation, least=3)
     straight = [
         layout.among(faces[rows])
         for rows in parallels
@@ -163,15 +151,15 @@ def _best_first(layouts: list[Layout], group: Group) -> list[Layout]:
         for layout in layouts
         if layout.kind == "grid" and layout.fill == 1 and len(explained[form(layout)]) == everything
     ]
-    tiling = dict.fromkeys(tiles, max((layout.merit for layout in tiles), default=0))
+    tiling = dict.fromkeys(tiles, max((layout.score for layout in tiles), default=0))
 
     def rank(layout: Layout) -> tuple[float, bool, float]:
         # Four corners are a circle where the whole part turns, and else a grid.
         turns = any(axis.order != 2 and is_about(layout, axis, 1e-3) for axis in group.axes[:_AXES])
-        merit = tiling.get(layout, layout.merit) * (1 if layout.pitch else 0.7)
+        score = tiling.get(layout, layout.score) * (1 if layout.pitch else _UNEVEN_WEIGHT)
         if layout.closed and len(layout.members) > 4:
-            merit = max(merit, 0.6 * len(explained[form(layout)]))
-        return -round(merit, 6), (layout.kind == "circular") != turns, sum(layout.pitch or ())
+            score = max(score, _RINGS_WEIGHT * len(explained[form(layout)]))
+        return -round(score, 6), (layout.kind == "circular") != turns, sum(layout.pitch or ())
 
     return sorted(layouts, key=rank) if len(layouts) > 1 else layouts
 
@@ -180,7 +168,7 @@ def _grown(matcher: Matcher, layout: Layout, taken: np.ndarray) -> Pattern | Non
     """Spread from the first occurrence to every adjacent face that has an image at every place."""
     lost = matcher.images(layout.members[:1], layout.motions)[:, 0] != layout.members
     if lost.any():
-        if (~lost).sum() < max(3, 0.7 * len(lost)):
+        if (~lost).sum() < max(3, LEAST_FILL * len(lost)):
             return None
         layout = layout.without(lost)
     count, columns = len(layout.members), [layout.members]

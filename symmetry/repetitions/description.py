@@ -11,8 +11,9 @@ from occbridge.kernel.arrays import cross, norm
 from occbridge.kernel.motions import foot
 from occbridge.text import counted, number
 
+from ..group.elements import PARALLEL, SAME_ANGLE
 from ..group.matching import Matcher
-from .features import Pattern
+from .patterns import Pattern
 
 Material = Literal["added", "removed"] | None
 
@@ -26,14 +27,14 @@ def is_in_profile(matcher: Matcher, pattern: Pattern) -> bool:
     caps = np.flatnonzero(
         (np.bincount(touching, minlength=len(boundary)) == len(faces)) & (surfaces.kind == Kind.PLANE)
     )
-    if len(caps) != 2 or surfaces.axis[caps[0]] @ surfaces.axis[caps[1]] > -1 + 1e-7:
+    if len(caps) != 2 or surfaces.axis[caps[0]] @ surfaces.axis[caps[1]] > -PARALLEL:
         return False
     direction, own = surfaces.axis[caps[0]], surfaces[faces]
     along = np.abs(own.axis @ direction)
     lateral = np.where(
         own.kind == Kind.PLANE,
-        along < 1e-4,
-        np.isin(own.kind, (Kind.CYLINDER, Kind.EXTRUSION)) & (along > 1 - 1e-7),
+        along < SAME_ANGLE,
+        np.isin(own.kind, (Kind.CYLINDER, Kind.EXTRUSION)) & (along > PARALLEL),
     )
     is_loop = np.isin(boundary.outline(pattern.faces[0])[2], [*caps, *pattern.faces[0]]).all()
     return bool(lateral.all() and not is_loop)
