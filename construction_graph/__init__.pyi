@@ -1,5 +1,5 @@
 from .graph import ConstructionGraph as ConstructionGraph
-from .graph import Node as Node
-from .interfaces import Interface as Interface
+from .model.graph import Node as Node
 from .recovery import Recovery as Recovery
 from .recovery import recover as recover
+from .targets.interfaces import Interface as Interface

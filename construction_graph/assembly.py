@@ -8,18 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .blends.fitting import Drafting
-from .blends.recognition import Network
-from .drafting.dimensions import Dimensions, Ruler
-from .drafting.features import Drafter
-from .drafting.style import Style
-from .drafting.teeth import teeth_of
-from .graph import ConstructionGraph, Node, Tree, is_acyclic
-from .program import model
-from .search.steplist import StepList
-from .search.steps import Step
-from .search.target import Target
-from .storage import names_in
+from .checking.blending import Drafting
+from .design.dimensioning import Dimensioner
+from .design.dimensions import Dimensions, Ordinates
+from .design.style import Style
+from .design.teeth import teeth_of
+from .features.blends import Network
+from .features.original import Original
+from .graph import ConstructionGraph
+from .model import operations as model
+from .model.graph import Node, Tree, is_acyclic
+from .model.storage import names_in
+from .primitives.steps import Step
+from .search.tree import StepTree
 
 _SIZE_NAMES = {"fillet": "fillet_radius", "chamfer": "chamfer_size"}
 
@@ -28,7 +29,7 @@ class _Shape(NamedTuple):
     """What a tree has built so far."""
 
     volume: float
-    inside: np.ndarray  # by witness
+    inside: np.ndarray  # by sample
     history: frozenset[model.Operation]
     is_blended: bool  # a blend names its edges by their history, so only trees with that history can share it
 
@@ -43,16 +44,16 @@ class _Shape(NamedTuple):
 class Assembly:
     """Trees that share their dimensions and, where they agree, their operations."""
 
-    def __init__(self, target: Target, style: Style) -> None:
-        self._target, self.style = target, style
-        dimensions = Dimensions(target.noise if style.rounded else target.precision, style.decimals)
-        self._drafter = Drafter(dimensions, lambda points: not target.mesh.sides(points)[0].any())
-        self._features: dict[Hashable, model.Feature] = {}
+    def __init__(self, original: Original, style: Style) -> None:
+        self._original, self.style = original, style
+        dimensions = Dimensions(original.noise if style.rounded else original.precision, style.decimals)
+        self._drafter = Dimensioner(dimensions, lambda points: not original.mesh.sides(points)[0].any())
+        self._features: dict[Hashable, model.Boolean] = {}
         self._steps: dict[model.Operation, Step] = {}
         self._shapes: list[_Shape] = []
         self._nodes: list[Node] = []
 
-    def draft(self, steps: Sequence[Step], style: Style | None = None) -> list[model.Feature]:
+    def draft(self, steps: Sequence[Step], style: Style | None = None) -> list[model.Boolean]:
         """The features for some steps; in another style, only those with teeth are drawn again."""
         style, features = style or self.style, []
         for index, step in enumerate(steps):
@@ -69,28 +70,28 @@ class Assembly:
 
     def draft_blends(self, networks: Sequence[Network], early: tuple[Network, ...]) -> Drafting:
         dimensions = self._drafter.dimensions
-        rulers = [dimensions.ruler(axis) for axis in np.eye(3)]
+        ordinates = [dimensions.ordinate(axis) for axis in np.eye(3)]
         sizes = {
             network: dimensions.size(_SIZE_NAMES[network.kind], network.size, network.kind)
             for network in networks
         }
 
         def point(at: np.ndarray, along: np.ndarray) -> model.Point3:
-            x, y, z = map(Ruler.nearly, rulers, at.tolist(), (np.abs(along) > 1 - 1e-9).tolist())
+            x, y, z = map(Ordinates.nearly, ordinates, at.tolist(), (np.abs(along) > 1 - 1e-9).tolist())
             return x, y, z
 
         return Drafting(sizes, point, dimensions.values, early)
 
-    def add(self, steps: StepList, tree: Tree, volumes: Sequence[float]) -> None:
+    def add(self, steps: StepTree, tree: Tree, volumes: Sequence[float]) -> None:
         """Join a tree to the graph wherever it passes through a shape that another tree does."""
-        steps = StepList(steps.space, (self._steps[own] for own in tree if isinstance(own, model.Feature)))
-        done = np.cumsum([isinstance(operation, model.Feature) for operation in tree])
+        steps = StepTree(steps.space, (self._steps[own] for own in tree if isinstance(own, model.Boolean)))
+        done = np.cumsum([isinstance(operation, model.Boolean) for operation in tree])
         breaks = set(_node_ends(steps))
         ends = [
             index
             for index in range(1, len(tree))
             if done[index - 1] in breaks
-            or not isinstance(tree[index - 1], model.Feature)
+            or not isinstance(tree[index - 1], model.Boolean)
             or done[index] == done[index - 1]
         ]
         is_blended, earlier = any(isinstance(own, model.Blend) for own in tree), list(self._shapes)
@@ -115,12 +116,12 @@ class Assembly:
 
     def graph(self, *, whole: bool = False) -> ConstructionGraph:
         """The trees added so far; with `whole`, also the dimensions of those that are only drafted."""
-        dimensions, frame = self._drafter.dimensions, self._target.frame
+        dimensions, frame = self._drafter.dimensions, self._original.frame
         placement = np.round(frame, dimensions.decimals + 3) + 0.0
         placement[:, 3] = [dimensions.number(value) for value in frame[:, 3].tolist()]
         used = set(names_in(self._nodes)) if not whole else dimensions.values
         values = {name: value for name, value in dimensions.values.items() if name in used}
-        return ConstructionGraph(self._target.analysis.part.name, values, tuple(self._nodes), placement)
+        return ConstructionGraph(self._original.analysis.part.name, values, tuple(self._nodes), placement)
 
     def _number(self, shape: _Shape, earlier: list[_Shape]) -> int:
         """Shapes 0 and 1 are the empty one and the part."""
@@ -131,7 +132,7 @@ class Assembly:
         return len(self._shapes) + 1
 
 
-def _node_ends(steps: StepList) -> list[int]:
+def _node_ends(steps: StepTree) -> list[int]:
     """Where a run of commuting steps ends. The base body and each repetition stand alone."""
     ends, start = [], 0
     for index, step in enumerate(steps.steps[1:], 1):

@@ -14,13 +14,13 @@ from occbridge.kernel.isolation import Aborted, isolated
 from occbridge.text import counted, listed
 
 from .assembly import Assembly
-from .candidates import Candidate
+from .checking.check import Trial, try_features
+from .checking.comparison import Verdict
 from .clock import Clock
-from .comparison import Verdict
-from .drafting.style import Style
+from .design.style import Style
 from .graph import ConstructionGraph
 from .hazards import Hazards
-from .trial import Trial, try_features
+from .search.candidates import Candidate
 
 log = logging.getLogger(__name__)
 
@@ -49,14 +49,14 @@ class Attempt(NamedTuple):
 
 def attempted(candidate: Candidate, style: Style, clock: Clock, record: float) -> Attempt:
     """Try a candidate as the default tree. `record` is the least shortfall so far."""
-    target, steps = candidate.steps.space.target, candidate.steps.steps
-    assembly, started = Assembly(target, style), clock.spent
+    original, steps = candidate.steps.space.original, candidate.steps.steps
+    assembly, started = Assembly(original, style), clock.spent
     trial = tried(candidate, assembly, style, clock, record)
     log.info("%.1f s: %d steps in %s: %s", clock.spent, len(steps), style, trial.verdict.fault)
     features = assembly.draft(steps)
     tree = trial.tree or tuple(features)
     assembly.add(candidate.steps, tree, trial.volumes or range(1, len(tree) + 1))
-    unfit = tuple(target.boundary.pieces_of(np.flatnonzero(candidate.unexplained)))
+    unfit = tuple(original.boundary.pieces_of(np.flatnonzero(candidate.unexplained)))
     fault, unexplained = trial.verdict.fault, trial.verdict.missed
     if not trial.tree:
         fault, unexplained = f"the operations are not verified, since {fault}", unfit
@@ -77,8 +77,8 @@ def tried(
     """A trial in a child process, begun again without whatever the kernel crashes or hangs on."""
     features = assembly.draft(candidate.steps.steps, style)
     drafting, hazards = assembly.draft_blends(candidate.networks, candidate.early), Hazards()
-    target, graph = candidate.steps.space.target, assembly.graph(whole=True)
-    work = partial(try_features, target, graph, features, drafting, hazards, record=record)
+    original, graph = candidate.steps.space.original, assembly.graph(whole=True)
+    work = partial(try_features, original, graph, features, drafting, hazards, record=record)
     while True:
         try:
             return isolated(work, clock.left)

@@ -11,26 +11,26 @@ from occbridge.kernel.motions import move
 from symmetry import Analysis
 
 from .attempt import Attempt, Outcome, attempted
-from .blends.recognition import Network, find_networks, hard_networks
-from .candidates import TASTES, Candidates
 from .clock import Clock
-from .drafting.style import Style
-from .frame import natural_frame
+from .design.style import Style
+from .features.blends import Network, find_networks, hard_networks
+from .features.frame import natural_frame
+from .features.original import Original
 from .polishing import Polisher
-from .search.space import Space
-from .search.target import Target
+from .search.candidates import STRATEGIES, Candidates
+from .search.space import SearchSpace
 
 
 def outcomes(analysis: Analysis, prefer: str, clock: Clock) -> Iterator[Outcome]:
     """Outcomes, each better than the one before."""
-    target, networks = Target(analysis, natural_frame(analysis)), find_networks(analysis)
+    original, networks = Original(analysis, natural_frame(analysis)), find_networks(analysis)
     networks = networks if prefer == "designer" else []
     peeled: list[Network] | None = hard_networks(networks)
     best, retried, polisher = None, False, Polisher(clock)
     while peeled is not None and not clock.is_up:
         patience = clock.share(0.2)
-        space = Space(target.sharpened(peeled), clock.share(0.45))
-        candidates, failures = Candidates(space, TASTES[prefer], networks, clock), list[list[Network]]()
+        space = SearchSpace(original.sharpened(peeled), clock.share(0.45))
+        candidates, failures = Candidates(space, STRATEGIES[prefer], networks, clock), list[list[Network]]()
         for candidate in candidates:
             record = best.shortfall if best else math.inf
             attempt = (best is None and polisher.at_once(candidate)) or attempted(
@@ -52,7 +52,7 @@ def outcomes(analysis: Analysis, prefer: str, clock: Clock) -> Iterator[Outcome]
                 failures.append([network for network in failed if network in peeled])
                 # Another tree may take these blends, and reads better than one that makes them as slivers.
                 if len(failures) > (
-                    2 if not patience.is_up else 0 if _can_be_swept(target, failures[0]) else 1
+                    2 if not patience.is_up else 0 if _can_be_swept(original, failures[0]) else 1
                 ):
                     break
             if not failed:
@@ -62,26 +62,26 @@ def outcomes(analysis: Analysis, prefer: str, clock: Clock) -> Iterator[Outcome]
         lost = min(failures, key=len, default=None)
         fewer = [network for network in peeled if network not in lost] if lost else []
         # After one retry, go without blends wherever primitives could make those faces as well.
-        fewer = [] if retried and _can_be_swept(target, fewer) else fewer
+        fewer = [] if retried and _can_be_swept(original, fewer) else fewer
         peeled, retried = fewer if peeled else None, True
         if not lost and best and len(best.outcome.unexplained) and space.unfit.any():
             return
 
 
-def _can_be_swept(target: Target, networks: Sequence[Network]) -> bool:
-    return all(target.surfaces.analytic[network.faces].all() for network in networks)
+def _can_be_swept(original: Original, networks: Sequence[Network]) -> bool:
+    return all(original.surfaces.analytic[network.faces].all() for network in networks)
 
 
 def _blamed(attempt: Attempt) -> list[Network]:
     """The blends that the kernel could not make, or made in another way than the part has them."""
-    target, trial = attempt.candidate.steps.space.target, attempt.trial
-    wrong = {*trial.unmade, *target.boundary.face_of[list(trial.verdict.missed)].tolist()}
+    original, trial = attempt.candidate.steps.space.original, attempt.trial
+    wrong = {*trial.unmade, *original.boundary.face_of[list(trial.verdict.missed)].tolist()}
     blamed = [network for network in attempt.candidate.networks if wrong & set(network.faces)]
-    strays = move(target.into_frame, trial.verdict.strays)[:, None]
+    strays = move(original.into_frame, trial.verdict.strays)[:, None]
     for network in attempt.candidate.networks if not blamed else ():
-        beside = wrong.intersection(target.boundary.outline(np.array(network.faces))[2].tolist())
+        beside = wrong.intersection(original.boundary.outline(np.array(network.faces))[2].tolist())
         room = network.size / 2
-        low, high = target.low[network.faces] - room, target.high[network.faces] + room
+        low, high = original.low[network.faces] - room, original.high[network.faces] + room
         near = ((strays > low) & (strays < high)).all(2).any(1)
         if near.any() and (beside or near.mean() > 0.2):
             blamed.append(network)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import math
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -18,26 +18,15 @@ from occbridge.errors import OccbridgeError, ReadError
 from occbridge.files.writing import write_text
 from occbridge.kernel.shapes import trsf_of
 
-from .interfaces import Interface, interfaces
-from .program import model
-from .program.helpers import Remedies
-from .program.replay import bodies
-from .program.script import script
-from .storage import decode, encode, from_text, identifier, names_in, to_text
+from .model import operations as model
+from .model.graph import Node, Tree, check_nodes, trees_from
+from .model.storage import decode, encode, from_text, identifier, to_text
+from .targets.build123d import script
+from .targets.helpers import Remedies
+from .targets.interfaces import Interface, interfaces
+from .targets.replay import bodies
 
 FORMAT, VERSION = "occbridge construction graph", 1
-_EMPTY, _FINISHED = 0, 1
-
-Tree = tuple[model.Operation, ...]
-
-
-@dataclass(frozen=True)
-class Node:
-    """Operations that commute, and lead from one shape to another. Shape 0 is empty; shape 1 is the part."""
-
-    operations: tuple[model.Operation, ...]
-    before: int
-    after: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,18 +45,11 @@ class ConstructionGraph:
 
     def trees(self) -> list[Tree]:
         """Each construction as its operations in order. The first is the one that a designer would draw."""
-        return list(self._trees_from(_EMPTY))
-
-    def _trees_from(self, shape: int) -> Iterator[Tree]:
-        if shape == _FINISHED:
-            yield ()
-        for node in self.nodes:
-            if node.before == shape:
-                yield from (node.operations + rest for rest in self._trees_from(node.after))
+        return list(trees_from(self.nodes))
 
     def _or_first(self, tree: Tree | None) -> Tree:
         if tree is None:
-            tree = next(self._trees_from(_EMPTY), ())
+            tree = next(trees_from(self.nodes), ())
         if not tree:
             raise OccbridgeError("the construction has no operation")
         return tree
@@ -132,7 +114,7 @@ class ConstructionGraph:
                 for name, value in data["parameters"].items()
             }
             nodes = decode(tuple[Node, ...], data["nodes"])
-            _check(nodes, parameters)
+            check_nodes(nodes, parameters)
             placement = np.array(decode(tuple[tuple[float, ...], ...], data["placement"])).reshape(3, 4)
             ids = [o.id for node in nodes for o in node.operations if isinstance(o, model.Remainder)]
             remainders = {id: from_text(data["remainders"][id]) for id in ids}
@@ -156,24 +138,3 @@ class ConstructionGraph:
         except ValueError as error:
             raise ReadError(f"{path} is not JSON: {error}") from error
         return cls.from_dict(data)
-
-
-def _check(nodes: tuple[Node, ...], parameters: Mapping[str, float]) -> None:
-    """Names are names, every one that is used is defined, and every path leads to the part."""
-    for operation in (operation for node in nodes for operation in node.operations):
-        identifier(operation.id)
-    if missing := set(names_in(nodes)) - set(parameters):
-        raise KeyError(min(missing))
-    if not is_acyclic([(node.before, node.after) for node in nodes]):
-        raise ValueError("its nodes run in a circle")
-    if {node.after for node in nodes} - {_FINISHED, *(node.before for node in nodes)}:
-        raise ValueError("a path ends before the part")
-
-
-def is_acyclic(arcs: list[tuple[int, int]]) -> bool:
-    while arcs:
-        reached = {after for _, after in arcs}
-        arcs, count = [arc for arc in arcs if arc[0] in reached], len(arcs)
-        if len(arcs) == count:
-            return False
-    return True

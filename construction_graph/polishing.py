@@ -9,9 +9,9 @@ from itertools import chain, repeat
 
 from .assembly import Assembly
 from .attempt import Attempt, Outcome, attempted, tried
-from .candidates import Candidate, Candidates
 from .clock import Clock
-from .drafting.style import Style
+from .design.style import Style
+from .search.candidates import Candidate, Candidates
 
 _MOST_VARIANTS = 2
 _MOST_STEPS_AT_ONCE = 12
@@ -39,7 +39,7 @@ class Polisher:
 
     def outcomes(self, attempt: Attempt, candidates: Candidates) -> Iterator[Outcome]:
         candidate, faces = attempt.candidate, attempt.trial.verdict.faces
-        if attempt.assembly.style.rounded and faces > len(candidate.steps.space.target):
+        if attempt.assembly.style.rounded and faces > len(candidate.steps.space.original):
             # Rounding may have left crumbs of faces that are too small for the comparison to mind.
             plain = attempted(candidate, Style(), self._spare(2 * attempt.seconds), 0)
             if plain.outcome.fault is None and plain.trial.verdict.faces < faces:
@@ -56,7 +56,7 @@ class Polisher:
 
 def _styles(candidate: Candidate) -> tuple[Style, ...]:
     """The most readable first."""
-    short = max(3, math.ceil(-math.log10(candidate.steps.space.target.noise)))
+    short = max(3, math.ceil(-math.log10(candidate.steps.space.original.noise)))
     return Style(True, short, "add", True), Style(False, 8, "add", True), Style(True, short), Style(False, 8)
 
 
@@ -93,7 +93,7 @@ def _with_branches(attempt: Attempt, candidates: Candidates, clock: Clock) -> It
 
 
 def _as_written(candidate: Candidate, style: Style) -> tuple[object, ...]:
-    assembly = Assembly(candidate.steps.space.target, style)
+    assembly = Assembly(candidate.steps.space.original, style)
     features = assembly.draft(candidate.steps.steps)
     graph = assembly.graph(whole=True)
     return features, graph.parameters, graph.placement.tolist()

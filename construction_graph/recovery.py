@@ -15,14 +15,14 @@ from occbridge.files.step import write_step
 from occbridge.files.writing import write_text
 from occbridge.kernel.isolation import Aborted, isolated, streamed
 
-from .candidates import TASTES
+from .checking.remainder import with_remainder
+from .checking.scripts import can_run_scripts
 from .clock import Clock
 from .course import outcomes
 from .graph import ConstructionGraph
-from .program.describe import describe
-from .program.script import remainder_file
-from .rehearsal import can_run_scripts
-from .remainder import with_remainder
+from .search.candidates import STRATEGIES
+from .targets.build123d import remainder_file
+from .targets.words import describe
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +63,7 @@ class Recovery:
         return {"script": str(script), "graph": str(graph), "remainders": list(map(str, remainders))}
 
     def _repr_html_(self) -> str:
-        from .layers import notebook_html
+        from .report.layers import notebook_html
 
         return notebook_html(self)
 
@@ -105,8 +105,8 @@ def recover(
     """
     if not (math.isfinite(budget) and budget > 0):
         raise ValueError(f"the budget must be a positive number of seconds, not {budget}")
-    if prefer not in TASTES:
-        raise ValueError(f"prefer must be one of {', '.join(TASTES)}, not {prefer!r}")
+    if prefer not in STRATEGIES:
+        raise ValueError(f"prefer must be one of {', '.join(STRATEGIES)}, not {prefer!r}")
     can_run_scripts()
     clock, analysis = Clock(budget), symmetry.analyse(source, tolerance)
     every_face = tuple(range(len(analysis.part.faces)))

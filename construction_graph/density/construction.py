@@ -13,9 +13,9 @@ from occbridge.errors import OccbridgeError
 from occbridge.kernel.shapes import compound
 
 from ..graph import ConstructionGraph, Node
-from ..program import model
-from ..program.expressions import Expression
-from ..program.solids import face_of
+from ..model import operations as model
+from ..model.expressions import Expression
+from ..targets.solids import face_of
 from .fitting.curves import Curve, Outline, Profile, pairs
 from .wording import place
 
@@ -26,7 +26,7 @@ def graph_of(profile: Profile, thickness: float, name: str) -> ConstructionGraph
         for region in profile
         for number, outline in enumerate(region)
     )
-    body = model.Feature("body", "add", model.Extrusion(sketch, Expression.of("thickness")))
+    body = model.Boolean("body", "add", model.Extrusion(sketch, Expression.of("thickness")))
     return ConstructionGraph(name, {"thickness": thickness}, (Node((body,), 0, 1),), np.eye(4)[:3])
 
 

@@ -1,1 +1,1 @@
-"""The backward search on points: from a part to a list of added and cut primitives."""
+"""Stage 2, search: the extrusions and revolutions that agree with points inside and outside the part."""

@@ -15,31 +15,31 @@ from occbridge.kernel.motions import foot, inverse, move, turn
 from symmetry import Repetition
 from symmetry.repetitions.lattices import pair, straight_layouts
 
-from ..rounding import tidy
-from .curves import reversed_loop
-from .family import Block
-from .primitives import Primitive
-from .space import Space
-from .steplist import StepList, cost
-from .steps import Lattice, Reflection, Repeat, Ring, Scatter, Step
-from .tapers import Taper, primitive_of
-from .target import Target
+from ..features.drafts import Taper
+from ..features.original import Original
+from ..primitives.curves import reversed_loop
+from ..primitives.primitive import Primitive
+from ..primitives.rounding import snap
+from ..primitives.steps import Lattice, Reflection, Repeat, Ring, Scatter, Step
+from .grids.grid import Block
+from .space import SearchSpace
+from .tree import StepTree, cost
 
 _MOST_FIGURES = 8
 
 
-def grouped(space: Space, blocks: Sequence[Block | Taper], plainly: bool = False) -> StepList:
+def grouped(space: SearchSpace, blocks: Sequence[Block | Taper], plainly: bool = False) -> StepTree:
     """The steps that a designer would list; `plainly`, in the order found and with one figure a sketch."""
-    primitives = [primitive_of(block) for block in blocks]
-    steps = StepList(
+    primitives = [block.primitive for block in blocks]
+    steps = StepTree(
         space, (Step(block.adds, (p,)) for block, p in zip(blocks, primitives) if p.polygon.area > 0)
     )
-    for faces, repeats, back in _patterns(space.target):
+    for faces, repeats, back in _patterns(space.original):
         _repeat(steps, faces, repeats, back)
     if plainly:
         _gather_translates(steps)
         return steps
-    options = [steps, StepList(space, _without_like_loops(steps.steps))]
+    options = [steps, StepTree(space, _without_like_loops(steps.steps))]
     options = (
         options if len(options[1].steps) > len(steps.steps) and steps.holds(options[1].steps) else [steps]
     )
@@ -71,13 +71,13 @@ def _without_like_loops(steps: Sequence[Step]) -> Iterator[Step]:
             yield Step(False, (replace(whole, loops=(reversed_loop(loop),), polygon=shapely.Polygon(ring)),))
 
 
-def _patterns(target: Target) -> Iterator[tuple[list[np.ndarray], tuple[Repeat, ...], np.ndarray]]:
+def _patterns(original: Original) -> Iterator[tuple[list[np.ndarray], tuple[Repeat, ...], np.ndarray]]:
     """For each repetition: the faces of its occurrences, its repeats, and the motion back to place 0."""
-    repetitions, face_of = target.analysis.repetitions, target.boundary.face_of
+    repetitions, face_of = original.analysis.repetitions, original.boundary.face_of
     for repetition in sorted(repetitions, key=lambda found: found.parent is None):
         chain = [repetition] + ([] if repetition.parent is None else [repetitions[repetition.parent]])
         if all(found.pitch for found in chain) and not (len(chain) > 1 and 0 in chain[1].skipped):
-            repeats = tuple(_repeat_of(target, found) for found in chain)
+            repeats = tuple(_repeat_of(original, found) for found in chain)
             occurrences = [
                 repetition.occurrences[0],
                 *(faces for found in chain for faces in found.occurrences),
@@ -85,14 +85,16 @@ def _patterns(target: Target) -> Iterator[tuple[list[np.ndarray], tuple[Repeat, 
             yield [face_of[list(faces)] for faces in occurrences], repeats, inverse(repeats[0].motions[0])
 
 
-def _repeat_of(target: Target, repetition: Repetition) -> Repeat:
-    directions = turn(target.into_frame, np.array(repetition.directions))
+def _repeat_of(original: Original, repetition: Repetition) -> Repeat:
+    directions = turn(original.into_frame, np.array(repetition.directions))
     directions = unit(np.where(np.abs(directions) < 1e-6, 0.0, directions))
-    pitch = [tidy(value, target.precision / max(repetition.count)) for value in repetition.pitch or ()]
+    pitch = [snap(value, original.precision / max(repetition.count)) for value in repetition.pitch or ()]
     if repetition.kind != "circular":
         return Lattice(directions * np.array(pitch)[:, None], repetition.count, repetition.skipped)
-    point = foot(np.zeros(3), move(target.into_frame, np.array(repetition.point)), directions[0])
-    point = np.array([0.0 if abs(value) < target.noise else tidy(value, target.precision) for value in point])
+    point = foot(np.zeros(3), move(original.into_frame, np.array(repetition.point)), directions[0])
+    point = np.array(
+        [0.0 if abs(value) < original.noise else snap(value, original.precision) for value in point]
+    )
     return Ring(
         point,
         directions[0],
@@ -102,7 +104,7 @@ def _repeat_of(target: Target, repetition: Repetition) -> Repeat:
     )
 
 
-def _repeat(steps: StepList, faces: list[np.ndarray], repeats: tuple[Repeat, ...], back: np.ndarray) -> None:
+def _repeat(steps: StepTree, faces: list[np.ndarray], repeats: tuple[Repeat, ...], back: np.ndarray) -> None:
     """Repeat the steps that make the first occurrence: all at once, or else one by one."""
     first, every = faces[0], np.concatenate(faces)
     made = {step: own for step, own in zip(steps.steps, steps.faces_made()) if not step.repeats}
@@ -121,32 +123,32 @@ def _repeat(steps: StepList, faces: list[np.ndarray], repeats: tuple[Repeat, ...
                 steps.adopt([new if step is old else step for step in steps.steps], [new])
 
 
-def _gather_translates(steps: StepList) -> None:
+def _gather_translates(steps: StepTree) -> None:
     """One step for the primitives that differ only in where they stand."""
-    target, alike = steps.space.target, defaultdict(list)
+    original, alike = steps.space.original, defaultdict(list)
     for step in steps.steps:
         primitive = step.primitives[0]
         if not step.repeats:
             alike[step.adds, primitive.sweep.turns, tuple(map(len, primitive.loops))].append(step)
     for rivals in (rivals for rivals in alike.values() if len(rivals) > 1):
-        anchors, forms = map(np.array, zip(*(_form(step.primitives[0], target.size) for step in rivals)))
-        for rows in groups(cluster(forms, 2 * target.noise), least=2):
-            if _face_each_other([rivals[row] for row in rows], target):
+        anchors, forms = map(np.array, zip(*(_form(step.primitives[0], original.size) for step in rivals)))
+        for rows in groups(cluster(forms, 2 * original.noise), least=2):
+            if _face_each_other([rivals[row] for row in rows], original):
                 continue
-            for members, repeat in arrangements(anchors[rows], target.noise):
+            for members, repeat in arrangements(anchors[rows], original.noise):
                 same = [rivals[row] for row in rows[members]]
                 step = Step(same[0].adds, same[0].primitives, (repeat,))
                 if all(one in steps.steps for one in same):
                     steps.merge(sorted(same, key=steps.steps.index), step)
 
 
-def _face_each_other(pair: Sequence[Step], target: Target) -> bool:
+def _face_each_other(pair: Sequence[Step], original: Original) -> bool:
     """Whether two extrusions lie on one line, either side of a plane of the frame: a job for a mirror."""
     first, last = pair[0].primitives[0], pair[-1].primitives[0]
     axis = first.sweep.frame[:, 2]
     if len(pair) != 2 or first.sweep.turns or np.abs(axis).max() < 1:
         return False
-    return bool(norm(np.sort(first.box * (1 - 2 * np.abs(axis)), axis=0) - last.box).max() < target.noise)
+    return bool(norm(np.sort(first.box * (1 - 2 * np.abs(axis)), axis=0) - last.box).max() < original.noise)
 
 
 def _form(primitive: Primitive, size: float) -> tuple[np.ndarray, np.ndarray]:
@@ -193,7 +195,7 @@ def arrangements(anchors: np.ndarray, tolerance: float) -> Iterator[tuple[np.nda
     yield np.arange(len(anchors)), Scatter(anchors - anchors[0])
 
 
-def _mirror(steps: StepList, mirror: Reflection) -> None:
+def _mirror(steps: StepTree, mirror: Reflection) -> None:
     """Mirror each step on the positive side whose image does the work of other steps."""
     boxes = {step: np.array([step.boxes[:, 0].min(0), step.boxes[:, 1].max(0)]) for step in steps.steps}
     for step, own in boxes.items():
@@ -206,13 +208,13 @@ def _mirror(steps: StepList, mirror: Reflection) -> None:
             and other in steps.steps
             and norm(theirs - image).max() < 0.5 * norm(own[1] - own[0])
         ]
-        if step in steps.steps and twins and own.mean(0) @ mirror.normal > steps.space.target.tolerance:
+        if step in steps.steps and twins and own.mean(0) @ mirror.normal > steps.space.original.tolerance:
             both = replace(step, repeats=(*step.repeats, mirror))
             if not steps.adopt([both if other is step else other for other in steps.steps], [both]):
                 steps.merge(sorted([step, twins[0]], key=steps.steps.index), both)
 
 
-def _share_sketches(steps: StepList) -> None:
+def _share_sketches(steps: StepTree) -> None:
     """One sketch for the single primitives between the same two levels."""
     alike = defaultdict(list)
     for step in steps.steps:
@@ -227,7 +229,7 @@ def _share_sketches(steps: StepList) -> None:
                 steps.merge(some, Step(some[0].adds, tuple(step.primitives[0] for step in some)))
 
 
-def _order(steps: StepList) -> None:
+def _order(steps: StepTree) -> None:
     """As far as they commute: the largest body first, then what touches it, and the cuts last."""
     left, ordered = list(steps.steps), list[Step]()
     bulk = {step: step.primitives[0].volume for step in left}
@@ -251,7 +253,7 @@ def _order(steps: StepList) -> None:
         steps.steps = ordered
 
 
-def _may_swap(steps: StepList, a: Step, b: Step) -> bool:
+def _may_swap(steps: StepTree, a: Step, b: Step) -> bool:
     return a.adds == b.adds or not _near(a, b) or steps.commute(a, b)
 
 

@@ -7,8 +7,8 @@ from scipy.spatial import cKDTree
 
 from occbridge.kernel.arrays import dot, in_box, norm, spread_along
 
-from ..blends.recognition import Blend
-from .target import Target
+from ..features.blends import Blend
+from ..features.original import Original
 
 _MOST_SAMPLES = 5000
 
@@ -16,21 +16,21 @@ _MOST_SAMPLES = 5000
 class Slivers:
     """Known by points spread over the blends. Whatever is near enough to one may be in a sliver."""
 
-    def __init__(self, target: Target) -> None:
-        self._target = target
-        self._blends = {blend.face: blend for network in target.networks for blend in network.blends}
+    def __init__(self, original: Original) -> None:
+        self._original = original
+        self._blends = {blend.face: blend for network in original.networks for blend in network.blends}
         self._zones = {face: self._zone(blend) for face, blend in self._blends.items()}
 
     def contain(self, points: np.ndarray, inside: np.ndarray) -> np.ndarray:
         """Which points may have been on the other side before blending, given the side that they are on."""
-        found, target = np.zeros(len(points), bool), self._target
+        found, original = np.zeros(len(points), bool), self._original
         for face, blend in self._blends.items():
             rows = self._within(face, points)
             rows = rows[inside[rows] != blend.is_convex]
             # A sliver lies behind both supports of a convex blend, and before both of a concave one.
-            for support in (support for support in blend.supports if target.surfaces.analytic[support]):
-                height = target.surfaces[support].distance(points[rows])
-                rows = rows[(height if blend.is_convex else -height) < target.tolerance]
+            for support in (support for support in blend.supports if original.surfaces.analytic[support]):
+                height = original.surfaces[support].distance(points[rows])
+                rows = rows[(height if blend.is_convex else -height) < original.tolerance]
             found[rows] = True
         return found
 
@@ -42,15 +42,15 @@ class Slivers:
         self, points: np.ndarray, normals: np.ndarray, faces: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Points on faces, with those on a blend moved along its normal to the support that it hides."""
-        target, kept = self._target, ~self._target.blended[faces]
+        original, kept = self._original, ~self._original.blended[faces]
         found = [(points[kept], normals[kept], faces[kept])]
         for blend in self._blends.values():
             supports, rows = np.array(blend.supports, int), faces == blend.face
-            if len(supports) == 0 or not (target.surfaces.analytic & ~target.blended)[supports].all():
+            if len(supports) == 0 or not (original.surfaces.analytic & ~original.blended)[supports].all():
                 continue
             rows[rows] = ~self._near_ends(blend, points[rows])
             starts, toward = points[rows, None], normals[rows, None] * (1 if blend.is_convex else -1)
-            surfaces, along = target.surfaces[supports], np.zeros((rows.sum(), len(supports), 1))
+            surfaces, along = original.surfaces[supports], np.zeros((rows.sum(), len(supports), 1))
             for _ in range(4):
                 hits = starts + along * toward
                 slope = dot(surfaces.normal(hits), toward)
@@ -58,13 +58,13 @@ class Slivers:
                     along
                     - (surfaces.distance(hits) / np.where(np.abs(slope) < 0.05, np.nan, slope))[..., None]
                 )
-            along = np.where(along[..., 0] > -target.tolerance, along[..., 0], np.inf)
+            along = np.where(along[..., 0] > -original.tolerance, along[..., 0], np.inf)
             nearest, depth = supports[along.argmin(1)], along.min(1)
             good = depth < 1.5 * blend.depth
             hits = starts[good, 0] + depth[good, None] * toward[good, 0]
-            own = target.surfaces[nearest[good]]
-            # Next to the sharp edge, a witness could land beyond the other support.
-            clear = (np.abs(surfaces.distance(hits[:, None])) < 8 * target.tolerance).sum(1) == 1
+            own = original.surfaces[nearest[good]]
+            # Next to the sharp edge, a sample could land beyond the other support.
+            clear = (np.abs(surfaces.distance(hits[:, None])) < 8 * original.tolerance).sum(1) == 1
             found.append((own.project(hits)[clear], own.normal(hits)[clear], nearest[good][clear]))
         points, normals, faces = map(np.concatenate, zip(*found))
         return points, normals, faces
@@ -73,7 +73,7 @@ class Slivers:
         """Which points on faces were covered by a sliver that ends on their face."""
         hidden = np.zeros(len(points), bool)
         for blend in self._blends.values():
-            beside = self._target.boundary.outline(np.array([blend.face]))[2].tolist()
+            beside = self._original.boundary.outline(np.array([blend.face]))[2].tolist()
             ends = [face for face in beside if face not in blend.supports]
             ends = [
                 face
@@ -86,30 +86,30 @@ class Slivers:
 
     def _near_ends(self, blend: Blend, points: np.ndarray) -> np.ndarray:
         """Where a blend runs out against another face, the sharp shape is anyone's guess."""
-        target, (_, reach), near = self._target, self._zones[blend.face], np.zeros(len(points), bool)
+        original, (_, reach), near = self._original, self._zones[blend.face], np.zeros(len(points), bool)
         for face in blend.ends:
-            boxed = ((points > target.low[face] - reach) & (points < target.high[face] + reach)).all(1)
-            surface = target.surfaces[face]
+            boxed = ((points > original.low[face] - reach) & (points < original.high[face] + reach)).all(1)
+            surface = original.surfaces[face]
             near |= boxed & (np.abs(surface.distance(points)) < reach if surface.analytic else True)
         return near
 
     def _within(self, face: int, points: np.ndarray) -> np.ndarray:
         tree, reach = self._zones[face]
-        low, high = self._target.low[face] - reach, self._target.high[face] + reach
+        low, high = self._original.low[face] - reach, self._original.high[face] + reach
         rows = in_box(points, low, high)
         return rows[np.isfinite(tree.query(points[rows], distance_upper_bound=reach)[0])]
 
     def _zone(self, blend: Blend) -> tuple[cKDTree, float]:
         """Points along the sides of a blend's triangles, and how far from them its sliver reaches."""
-        target = self._target
-        corners = target.mesh.nodes[
-            target.mesh.triangles[target.boundary.face_of[target.mesh.faces] == blend.face]
+        original = self._original
+        corners = original.mesh.nodes[
+            original.mesh.triangles[original.boundary.face_of[original.mesh.faces] == blend.face]
         ]
         starts, sides = corners.reshape(-1, 3), (np.roll(corners, 1, axis=1) - corners).reshape(-1, 3)
         pitch = max(blend.size / 3, float(norm(sides).sum()) / _MOST_SAMPLES)
-        samples = np.vstack(
-            [spread_along(starts, sides, pitch), corners.mean(1), target.points[blend.face][:1]]
+        spots = np.vstack(
+            [spread_along(starts, sides, pitch), corners.mean(1), original.points[blend.face][:1]]
         )
         # Where blends meet at a corner, the sharp corner is farther off than the sharp edges.
         depth = (1.8 if blend.supports else 2.5) * blend.depth + (blend.kind == "chamfer") * blend.size / 3
-        return cKDTree(samples), float(np.hypot(depth, pitch)) + 2 * target.deflection
+        return cKDTree(spots), float(np.hypot(depth, pitch)) + 2 * original.deflection

@@ -10,13 +10,13 @@ import numpy as np
 from occbridge.kernel.arrays import cross, unit
 from occbridge.kernel.motions import rotation, turn
 
-from .steplist import StepList
-from .steps import Lattice, Reflection, Repeat, Ring, Step
+from ..primitives.steps import Lattice, Reflection, Repeat, Ring, Step
+from .tree import StepTree
 
 _MOST_COPIES = 64
 
 
-def with_mirrors(steps: StepList) -> StepList | None:
+def with_mirrors(steps: StepTree) -> StepTree | None:
     """The steps with each pattern of a symmetric primitive made by mirrors; None if there is none."""
     variant = list(steps.steps)
     for index, step in enumerate(steps.steps):
@@ -24,7 +24,7 @@ def with_mirrors(steps: StepList) -> StepList | None:
             mirrored = replace(step, repeats=tuple(_mirrors(step, step.repeats[0])))
             if mirrored.repeats and np.array_equal(steps.rows(mirrored), steps.rows(step)):
                 variant[index] = mirrored
-    return None if variant == steps.steps else StepList(steps.space, variant)
+    return None if variant == steps.steps else StepTree(steps.space, variant)
 
 
 def _mirrors(step: Step, repeat: Repeat) -> Iterator[Reflection]:

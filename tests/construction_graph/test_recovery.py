@@ -27,7 +27,7 @@ from parts import (
 )
 
 from construction_graph import ConstructionGraph, recover
-from construction_graph.comparison import compare
+from construction_graph.checking.comparison import compare
 from occbridge.boundary.part import Part
 from occbridge.kernel.shapes import cells
 
@@ -96,11 +96,11 @@ def test_a_part_is_rebuilt_in_few_operations(name):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_every_tree_of_a_random_part_builds_it_where_it_stands(seed):
-    dice, shape = np.random.default_rng(seed), block()
+    random, shape = np.random.default_rng(seed), block()
     for _ in range(3):
-        x, y, z = dice.uniform((3, 3, 3), (28, 20, 9)).round(2)
-        tool = rod((x + 3, y + 3, z), 2.7, 15) if dice.random() < 0.5 else box((x, y, z), (8.3, 6.1, 15))
-        shape = (fuse if dice.random() < 0.5 else cut)(shape, tool)
+        x, y, z = random.uniform((3, 3, 3), (28, 20, 9)).round(2)
+        tool = rod((x + 3, y + 3, z), 2.7, 15) if random.random() < 0.5 else box((x, y, z), (8.3, 6.1, 15))
+        shape = (fuse if random.random() < 0.5 else cut)(shape, tool)
     part = Part(moved(max(cells(shape, 3), key=volume), random_motion(seed)))
     recovery = recover(part)
     assert recovery.complete, recovery.reason

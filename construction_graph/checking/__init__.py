@@ -1,0 +1,1 @@
+"""Stage 4, check: build a design in the worker process, and compare it with the part."""

@@ -1,0 +1,105 @@
+"""The sharp edges of a body that some blends of the part stand in for."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from OCP.TopoDS import TopoDS_Shape
+
+from occbridge.boundary.part import Part
+from occbridge.boundary.proximity import Proximity
+from occbridge.kernel.arrays import components, cross, dot, norm, unit
+from occbridge.kernel.motions import move
+
+from ..features.blends import Blend
+from ..features.original import Original
+
+
+class SharpEdges:
+    """The creases of one body, which stands in the original's frame."""
+
+    def __init__(self, original: Original, shape: TopoDS_Shape) -> None:
+        self.original, self.body, self._proximity = original, Part(shape), Proximity(original.analysis.part)
+        edges, surfaces = self.body._edges, self.body._surfaces
+        self._behind: dict[Blend, np.ndarray] = {}
+        self.shapes, self.count = edges.shapes, len(edges.shapes)
+        sides = np.zeros((self.count, 2), int)
+        sides[edges.use_edge[::-1], 0], sides[edges.use_edge, 1] = edges.use_face[::-1], edges.use_face
+        middle = edges.node_start + edges.node_count // 2
+        self.straight = edges.node_count == 2
+        self.ends, self.tangents = edges.vertices[edges.ends], unit(edges.steps[middle])
+        self.middles = np.where(self.straight[:, None], self.ends.mean(1), edges.nodes[middle])
+        left, right = (surfaces[side].normal(self.middles) for side in sides.T)
+        self.is_sharp = (sides[:, 0] != sides[:, 1]) & (
+            (norm(cross(left, right)) > 0.02) | ~surfaces.analytic[sides].all(1)
+        )
+
+    def behind(self, blend: Blend) -> np.ndarray:
+        """The edges where a blend's supports meet, next to the blend."""
+        if blend not in self._behind:
+            self._behind[blend] = self._find(blend)
+        return self._behind[blend]
+
+    def _find(self, blend: Blend) -> np.ndarray:
+        original = self.original
+        slack = 10 * original.tolerance + self.body._edges.slack
+        supports = sum(
+            (self._gaps(support) <= slack).astype(int) for support in _distinct(original, blend.supports)
+        )
+        found = []
+        for edge in np.flatnonzero(self.is_sharp & (supports >= 2)).tolist():
+            reach = 1.3 * blend.depth + 0.6 * blend.size
+            if self._distance(edge, blend) <= reach:
+                found.append(edge)
+        return np.array(found, int)
+
+    def chains(self, chosen: np.ndarray) -> list[list[int]]:
+        """Some edges, sorted into smooth chains, the longest edge of each first."""
+        edges = self.body._edges
+        first, last = edges.node_start[chosen], edges.node_start[chosen] + edges.node_count[chosen] - 1
+        tangents, vertex = (
+            unit(edges.steps[np.column_stack([first, last]).ravel()]),
+            edges.ends[chosen].ravel(),
+        )
+        a, b = np.nonzero((vertex[:, None] == vertex) & (np.abs(tangents @ tangents.T) > 0.997))
+        owner, node = edges.nodes_of(chosen)
+        order = np.argsort(
+            -np.bincount(owner, norm(edges.steps[node])) * (1 + self.straight[chosen]), kind="stable"
+        )
+        label = components(len(chosen), a // 2, b // 2)[order]
+        return [chosen[order[label == own]].tolist() for own in dict.fromkeys(label.tolist())]
+
+    def _gaps(self, support: int) -> np.ndarray:
+        """From the middle of each edge to a support's surface."""
+        original = self.original
+        if original.surfaces.analytic[support]:
+            return np.abs(original.surfaces[support].distance(self.middles))
+        gaps, room = np.full(self.count, np.inf), 0.1 * original.size
+        near = (
+            (self.middles > original.low[support] - room) & (self.middles < original.high[support] + room)
+        ).all(1)
+        for edge in np.flatnonzero(near & self.is_sharp):
+            point = move(original.frame, self.middles[edge])
+            # A free-form support may end where its blend begins, short of the edge, so it counts leniently.
+            gaps[edge] = (
+                min(self._proximity.gap(piece, point) for piece in original.boundary.pieces[support]) / 100
+            )
+        return gaps
+
+    def _distance(self, edge: int, blend: Blend) -> float:
+        """From an edge to the nearest of some points in the middle of a blend."""
+        original, edges = self.original, self.body._edges
+        triangles = original.mesh.triangles[original.boundary.face_of[original.mesh.faces] == blend.face]
+        corners = original.mesh.nodes[triangles[:: len(triangles) // 60 + 1]]
+        points = np.vstack([corners.mean(1), original.points[blend.face][:1]])
+        nodes = edges.nodes[edges.node_start[edge] :][: edges.node_count[edge]]
+        path = np.vstack([self.ends[edge, :1], nodes, self.ends[edge, 1:]])
+        starts, chords = path[:-1], np.diff(path, axis=0)
+        along = dot(points[:, None] - starts, chords) / (dot(chords, chords) + 1e-30)
+        gaps = norm(points[:, None] - starts - np.clip(along, 0, 1)[..., None] * chords)
+        return float((gaps - (0 if self.straight[edge] else 0.1 * norm(chords))).min())
+
+
+def _distinct(original: Original, supports: Sequence[int]) -> list[int]:
+    return list({original.boundary.super_face[support]: support for support in supports}.values())

@@ -1,1 +1,0 @@
-"""From steps in plain numbers to operations with named shapes and named dimensions."""

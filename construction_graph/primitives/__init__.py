@@ -1,0 +1,1 @@
+"""A construction in plain numbers: curves, swept profiles, and steps that add or cut them."""

@@ -1,0 +1,102 @@
+"""A primitive with exact curves, free of the grid that it was found on."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from occbridge.kernel.arrays import in_box, unit
+from occbridge.kernel.motions import compose, move
+
+from .curves import TURN, Loop, left_of
+from .sweep import Sweep
+
+
+@dataclass(frozen=True, eq=False)
+class Primitive:
+    """One connected profile, swept from one level to another."""
+
+    sweep: Sweep
+    loops: tuple[Loop, ...]  # the outer one first, anticlockwise
+    polygon: shapely.Polygon
+    start: float
+    end: float
+    taper: float = 0.0  # radians by which an extrusion's walls lean inward
+
+    @property
+    def is_whole_turn(self) -> bool:
+        return self.sweep.turns and self.end - self.start > TURN - 1e-9
+
+    @property
+    def segment_count(self) -> int:
+        return sum(map(len, self.loops))
+
+    @property
+    def volume(self) -> float:
+        return (
+            self.polygon.area * (self.end - self.start) * (self.polygon.centroid.x if self.sweep.turns else 1)
+        )
+
+    @property
+    def centre(self) -> np.ndarray:
+        """A point that lies on every mirror plane that the primitive has."""
+        points = [
+            segment.curve.at(segment.start + (segment.end - segment.start) * np.array([0.25, 0.75]))
+            for segment in self.loops[0]
+        ]
+        x, y = np.mean(points, axis=(0, 1))
+        return self.sweep.points(
+            np.array([[0 if self.is_whole_turn else x, y, (self.start + self.end) / 2]])
+        )[0]
+
+    @cached_property
+    def box(self) -> np.ndarray:
+        x0, y0, x1, y1 = self.polygon.bounds
+        ranges = (
+            ((-x1, x1), (-x1, x1), (y0, y1))
+            if self.sweep.turns
+            else ((x0, x1), (y0, y1), (self.start, self.end))
+        )
+        corners = move(self.sweep.frame, np.stack(np.meshgrid(*ranges), -1).reshape(-1, 3))
+        return np.array([corners.min(0), corners.max(0)])
+
+    def moved(self, motion: np.ndarray) -> Primitive:
+        return replace(self, sweep=Sweep(compose(motion, self.sweep.frame), self.sweep.turns))
+
+    def contains(self, points: np.ndarray) -> np.ndarray:
+        rows = in_box(points, *self.box)
+        x, y, level = self.sweep.coordinates(points[rows]).T
+        offset = (level - self.start) % TURN if self.sweep.turns else level - self.start
+        between = (offset >= 0) & (offset <= self.end - self.start)
+        mask = np.zeros(len(points), bool)
+        mask[rows[between]] = shapely.contains_xy(self.polygon, x[between], y[between])
+        if self.taper:
+            rows, x, y, offset = (column[mask[rows]] for column in (rows, x, y, offset))
+            mask[rows] = shapely.distance(self.polygon.exterior, shapely.points(x, y)) > offset * np.tan(
+                self.taper
+            )
+        return mask
+
+    def pairs_astride(self, count: int, depth: float, random: np.random.Generator) -> np.ndarray:
+        """Random pairs of points astride its faces, each segment and each end having some."""
+        flat = []
+        for segment in (segment for loop in self.loops for segment in loop):
+            shares = random.random(max(6, count // self.segment_count))
+            places = segment.start + (segment.end - segment.start) * shares
+            here = segment.curve.at(places)
+            across = depth * left_of(unit(segment.curve.at(places + 1e-7) - here))
+            flat.append(np.stack([here + across, here - across], axis=1))
+        sides = np.concatenate(flat)
+        walls = self.sweep.on_walls(
+            sides, self.start + (self.end - self.start) * random.beta(0.6, 0.6, len(sides))
+        )
+        if self.is_whole_turn:
+            return walls
+        low, high = np.reshape(self.polygon.bounds, (2, 2))
+        ends = np.concatenate([random.uniform(low, high, (count // 2, 2)), sides[::2].reshape(-1, 2)])
+        ends = ends[shapely.contains_xy(self.polygon, *ends.T)]
+        levels = random.choice([self.start, self.end], len(ends))
+        return np.concatenate([walls, self.sweep.on_ends(ends, levels, depth)])

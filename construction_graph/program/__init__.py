@@ -1,1 +1,0 @@
-"""A construction as a parametric program: its operations, their replay and their script."""

@@ -1,0 +1,1 @@
+"""A recovery for people: the command, its summary and its page."""

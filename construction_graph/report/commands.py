@@ -1,0 +1,65 @@
+"""`occbridge recover`."""
+
+from __future__ import annotations
+
+from enum import StrEnum
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from occbridge import batch
+from occbridge.files.writing import check_unedited, record_unedited
+
+from .summary import summarise
+
+if TYPE_CHECKING:
+    from occbridge.boundary.part import Part
+
+
+class Preference(StrEnum):
+    DESIGNER = "designer"
+    ADDITIVE = "additive"
+
+
+@batch.command
+def recover(
+    inputs: batch.Batch,
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", file_okay=False, help="Where the scripts and graphs go.")
+    ] = Path("out"),
+    budget: Annotated[
+        float, typer.Option(metavar="SECONDS", callback=batch.positive, help="The most time for one part.")
+    ] = 60,
+    prefer: Annotated[
+        Preference, typer.Option(help="A designer's tree, or a union of extrusions.")
+    ] = Preference.DESIGNER,
+    tolerance: batch.Tolerance = None,
+    force: Annotated[bool, typer.Option("--force", help="Overwrite scripts that have been edited.")] = False,
+) -> None:
+    """Analyse each part, then recover its construction graph and an editable script."""
+    job = partial(
+        _recover_part, out=out, force=force, budget=budget, prefer=prefer.value, tolerance=tolerance
+    )
+    inputs.run(job, summarise, budget=budget, out=out)
+
+
+def _recover_part(part: Part, naming: batch.Naming, out: Path, force: bool, **options: Any) -> batch.Result:
+    from ..recovery import recover
+    from .layers import scene
+
+    script = (out / naming.file / naming.part).with_suffix(".py")
+    if not force:
+        check_unedited(script)  # before the budget is spent
+    recovery = recover(part, **options)
+    entry = recovery.to_dict()
+    if recovery.graph is None:
+        return batch.Result(entry, partial(scene, recovery))
+    if not force:
+        check_unedited(script)  # it may have been edited meanwhile
+    saved = recovery.save(script)
+    record_unedited(script)
+    entry["construction"] |= saved
+    files = [saved["script"], saved["graph"], *saved["remainders"]]
+    return batch.Result(entry, partial(scene, recovery, script.stem), files)

@@ -1,0 +1,228 @@
+"""Points that are known to be inside or outside the part: the search's only view of it."""
+
+from __future__ import annotations
+
+from functools import cache, cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from OCP.BRepAdaptor import BRepAdaptor_Surface
+from OCP.BRepClass3d import BRepClass3d_SolidClassifier
+from OCP.gp import gp_Pnt, gp_Pnt2d, gp_Vec
+from OCP.IntTools import IntTools_FClass2d
+from OCP.TopAbs import TopAbs_IN, TopAbs_REVERSED
+from scipy.spatial import cKDTree
+
+from occbridge.boundary.proximity import Proximity
+from occbridge.boundary.surfaces import Kind
+from occbridge.kernel.arrays import dot, groups, in_box, max_by, spread_along, unit
+from occbridge.kernel.motions import move, turn
+
+from ..features.original import Original
+from .slivers import Slivers
+
+OFFSET = 3  # tolerances from a face to its samples
+_RIM = 3  # deflections from an edge, within which a sharp notch can hold a sample
+_LEAST_PER_FACE = 10
+_MOST_FAULTS = 50
+
+
+class Samples(NamedTuple):
+    """A face's samples come in pairs, at an even row and the next: one just inside, one just outside."""
+
+    points: np.ndarray
+    inside: np.ndarray
+    face: np.ndarray  # -1 for a point in the volume
+
+    def __add__(self, other: Any) -> Samples:
+        return Samples(*(np.concatenate(columns) for columns in zip(self, other)))
+
+    def where(self, rows: np.ndarray) -> Samples:
+        return Samples(self.points[rows], self.inside[rows], self.face[rows])
+
+
+class Sampler:
+    """Makes samples of one original. Where it cannot be sure of a point, it leaves that point out."""
+
+    def __init__(self, original: Original) -> None:
+        self.original, self.random = original, np.random.default_rng(0)
+        self._triangles = groups(np.append(original.mesh.faces, len(original.analysis.part.faces)), least=0)[
+            :-1
+        ]
+        self.slivers, edges = Slivers(original), original.boundary.edge_pieces
+        # By face: how far its neighbours may reach past it, in a file whose edges are only approximate.
+        slack = max_by(original.boundary.face_of[edges.use_face], edges.slack[edges.use_edge], len(original))
+        self._slack = np.minimum(slack, 2 * original.deflection)
+        self._tools = cache(self._face_tools)
+        free = np.flatnonzero(~original.surfaces.analytic[original.boundary.face_of])
+        self._free_points, self._free_normals = self._sample(free, np.full(len(free), 150))[:2]
+        self._free_tree, self._proximity = cKDTree(self._free_points), Proximity(original.analysis.part)
+        starts, ends = original.mesh.rims(free).swapaxes(0, 1)
+        self._free_rims = cKDTree(spread_along(starts, ends - starts, _RIM * original.deflection))
+
+    def on_faces(self, total: int) -> Samples:
+        """Pairs astride every face: about `total` by area, and some on the smallest face too."""
+        original, area = self.original, self.original.analysis.part._measures.area
+        share = np.sqrt(area) / np.sqrt(area).sum() + area / area.sum()
+        points, normals, pieces = self._sample(
+            np.arange(len(area)), (_LEAST_PER_FACE + total * share / 2).astype(int)
+        )
+        faces = original.boundary.face_of[pieces]
+        analytic, own = original.surfaces.analytic[faces, None], original.surfaces[faces]
+        points = np.where(analytic, own.project(points), points)
+        clear = self._clear_of_others(points, normals, faces) & ~self.slivers.hide(points, faces)
+        clear[clear] = self._clear_of_free_forms(points[clear], normals[clear])
+        points, normals, faces = self.slivers.on_supports(points[clear], normals[clear], faces[clear])
+        steps = OFFSET * original.tolerance * normals
+        pairs = np.stack([points - steps, points + steps], axis=1).reshape(-1, 3)
+        return Samples(pairs, np.arange(len(pairs)) % 2 == 0, np.repeat(faces, 2))
+
+    def at_faults(self, points: np.ndarray) -> Samples:
+        """Samples around points where a replay left the part's boundary, classified by the kernel."""
+        original = self.original
+        points = points[self.random.permutation(len(points))[:_MOST_FAULTS]]
+        steps = OFFSET * original.tolerance * unit(self.random.normal(size=(8 * len(points), 3)))
+        return self._by_kernel(np.repeat(points, 8, axis=0) + steps)
+
+    def beside_faces(self, pairs: np.ndarray) -> Samples:
+        """Some of the pairs that are astride no face, but too near a curved one for the mesh to tell."""
+        original, middles = self.original, pairs.mean(1)
+        clear = ~self.slivers.are_near(middles)
+        for face, rows in self._near_faces(middles, 0):
+            clear[rows] &= (
+                np.abs(original.surfaces[face].distance(middles[rows])) > OFFSET * original.tolerance
+            )
+        for face in np.flatnonzero(~original.surfaces.analytic).tolist():
+            clear[in_box(middles, original.low[face], original.high[face])] = False
+        chosen = self.random.permutation(np.flatnonzero(clear))[: 2 * _MOST_FAULTS]
+        return self._by_kernel(pairs[chosen].reshape(-1, 3))
+
+    def _by_kernel(self, points: np.ndarray) -> Samples:
+        original, inside = self.original, []
+        gaps = self._proximity.distances(move(original.frame, points), 2 * original.tolerance)
+        points = points[np.fromiter(gaps, float) > original.tolerance]
+        for point in move(original.frame, points).tolist():
+            self._classifier.Perform(gp_Pnt(*point), 1e-7)
+            inside.append(self._classifier.State() == TopAbs_IN)
+        return self._free(points, np.array(inside, bool))
+
+    @cached_property
+    def _classifier(self) -> Any:
+        return BRepClass3d_SolidClassifier(self.original.analysis.part.shape)
+
+    def in_volume(self, points: np.ndarray) -> Samples:
+        """The points that are clear of the faces by more than the mesh's error, and their sides."""
+        original, sure = self.original, np.ones(len(points), bool)
+        margin = original.tolerance + 1.3 * original.mesh_error
+        for face, rows in self._near_faces(points, margin[:, None] + original.deflection):
+            sure[rows] &= np.abs(original.surfaces[face].distance(points[rows])) > margin[face]
+        if len(self._free_points):
+            gap, nearest = self._free_tree.query(points)
+            height = np.abs(dot(points - self._free_points[nearest], self._free_normals[nearest]))
+            sure &= (height > 3 * original.deflection + gap / 3) | (gap > 0.2 * original.size)
+        inside, agreed = original.mesh.sides(points[sure])
+        return self._free(points[sure][agreed], inside[agreed])
+
+    def confirmed(self, samples: Samples) -> Samples:
+        """Without the points that are near a free form after all; one wrong sample spoils a search."""
+        original, rows = self.original, np.flatnonzero(samples.face < 0)
+        if original.surfaces.analytic.all():
+            return samples
+        reach, points = 4 * original.deflection, samples.points[rows]
+        free = ~original.surfaces.analytic
+        boxed = (
+            ((points[:, None] > original.low[free] - reach) & (points[:, None] < original.high[free] + reach))
+            .all(2)
+            .any(1)
+        )
+        gaps = self._proximity.distances(move(original.frame, points[boxed]), reach)
+        unreliable = rows[boxed][np.fromiter(gaps, float) < reach]
+        return samples.where(np.flatnonzero(~np.isin(np.arange(len(samples.face)) // 2, unreliable // 2)))
+
+    def are_beside_others(self, points: np.ndarray, faces: np.ndarray) -> np.ndarray:
+        """Which points of faces are within the mesh's error of a face on another surface."""
+        original, found = self.original, np.zeros(len(points), bool)
+        for face, rows in self._near_faces(points, 0):
+            rows = rows[original.boundary.super_face[faces[rows]] != original.boundary.super_face[face]]
+            found[rows] |= np.abs(original.surfaces[face].distance(points[rows])) < 2 * original.deflection
+        return found
+
+    def _free(self, points: np.ndarray, inside: np.ndarray) -> Samples:
+        """Samples on no face. An even number of them keeps later pairs on even rows."""
+        rows = np.flatnonzero(~self.slivers.contain(points, inside))
+        rows = np.concatenate([rows, rows[: len(rows) % 2]])
+        return Samples(points[rows], inside[rows], np.full(len(rows), -1))
+
+    def _near_faces(self, points: np.ndarray, reach: np.ndarray | float) -> list[tuple[int, np.ndarray]]:
+        """Each analytic face, with the points in its box."""
+        original, order = self.original, np.argsort(points[:, 0])
+        low, high, ordered = original.low - reach, original.high + reach, points[order]
+        starts, ends = np.searchsorted(ordered[:, 0], [low[:, 0], high[:, 0]])
+        found = []
+        for face in np.flatnonzero(original.surfaces.analytic & (ends > starts)).tolist():
+            _, y, z = ordered[starts[face] : ends[face]].T
+            rows = np.flatnonzero(
+                (low[face, 1] < y) & (y < high[face, 1]) & (low[face, 2] < z) & (z < high[face, 2])
+            )
+            if len(rows):
+                found.append((face, order[starts[face] + rows]))
+        return found
+
+    def _clear_of_others(self, points: np.ndarray, normals: np.ndarray, faces: np.ndarray) -> np.ndarray:
+        """Whether no other face could come between a point and its samples."""
+        original, clear = self.original, np.ones(len(points), bool)
+        for face, rows in self._near_faces(points, 0):
+            surface, rows = original.surfaces[face], rows[faces[rows] != face]
+            gap = np.abs(surface.distance(points[rows]))
+            is_near = gap < (OFFSET + 1) * original.tolerance + self._slack[face]
+            rows, gap, own = rows[is_near], gap[is_near], faces[rows[is_near]]
+            # Back to back, two faces share their surface, or touch and leave no room between them.
+            shared = (original.surfaces.kind[own] == surface.kind) & (
+                (surface.kind == Kind.PLANE)
+                | (
+                    (original.surfaces.radius[own] == surface.radius)
+                    & (original.surfaces.sense[own] != surface.sense)
+                )
+            )
+            cosine = dot(surface.normal(points[rows]), normals[rows])
+            same = (gap <= original.tolerance) & (np.where(shared, np.abs(cosine), cosine) > 1 - 1e-6)
+            clear[rows[~same]] = False
+        return clear
+
+    def _clear_of_free_forms(self, points: np.ndarray, normals: np.ndarray) -> np.ndarray:
+        """The same for free forms. Only the kernel can tell, so it is asked only beside their edges."""
+        original, clear = self.original, np.ones(len(points), bool)
+        gaps = self._free_rims.query(points, distance_upper_bound=_RIM * original.deflection)[0]
+        rows, depth = np.flatnonzero(np.isfinite(gaps)), OFFSET * original.tolerance
+        for side in (-1, 1):
+            samples = move(original.frame, points[rows] + side * depth * normals[rows])
+            clear[rows] &= np.fromiter(self._proximity.distances(samples, 0.7 * depth), float) >= 0.7 * depth
+        return clear
+
+    def _sample(self, pieces: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Exact points with their normals and pieces. The mesh only says where to look."""
+        mesh, rows, point, along_u, along_v = self.original.mesh, [], gp_Pnt(), gp_Vec(), gp_Vec()
+        for piece, count in zip(pieces.tolist(), counts.tolist()):
+            triangles = self._triangles[piece]
+            if len(triangles) == 0:
+                continue
+            weights = np.cumsum(np.sqrt(mesh.areas[triangles]) + 1e-30)
+            chosen = triangles[
+                np.searchsorted(weights, (np.arange(count) + self.random.random()) / count * weights[-1])
+            ]
+            places = np.einsum(
+                "ni,nij->nj", self.random.dirichlet([0.8] * 3, count), mesh.parameters[mesh.triangles[chosen]]
+            )
+            surface, outline, flip = self._tools(piece)
+            for u, v in places.tolist():
+                if outline.Perform(gp_Pnt2d(u, v)) == TopAbs_IN:
+                    surface.D1(u, v, point, along_u, along_v)
+                    rows.append((*point.Coord(), *along_u.Crossed(along_v).Coord(), flip, piece))
+        table, into_frame = np.reshape(rows, (-1, 8)), self.original.into_frame
+        normals = turn(into_frame, unit(table[:, 3:6]) * table[:, 6:7])
+        return move(into_frame, table[:, :3]), normals, table[:, 7].astype(int)
+
+    def _face_tools(self, piece: int) -> tuple[Any, Any, float]:
+        face = self.original.analysis.part.faces[piece]
+        flip = -1.0 if face.Orientation() == TopAbs_REVERSED else 1.0
+        return BRepAdaptor_Surface(face), IntTools_FClass2d(face, 1e-7), flip

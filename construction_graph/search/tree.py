@@ -1,0 +1,116 @@
+"""A list of steps that is only ever changed in ways that every sample agrees with."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..primitives.steps import Step
+from .space import SearchSpace
+
+
+class StepTree:
+    def __init__(self, space: SearchSpace, steps: Iterable[Step]) -> None:
+        self.space, self.steps = space, list(steps)
+        self._samples = space.samples  # as they are now; later searches add to the space's
+        self._rows: dict[Step, np.ndarray] = {}
+        self._counted = self.solid(self.steps) == space.samples.inside
+
+    def rows(self, step: Step) -> np.ndarray:
+        """The samples in a step's solids."""
+        if step not in self._rows:
+            self._rows[step] = np.flatnonzero(step.contains(self._samples.points))
+        return self._rows[step]
+
+    def solid(self, steps: Sequence[Step]) -> np.ndarray:
+        inside = np.zeros(len(self._samples.points), bool)
+        for step in steps:
+            inside[self.rows(step)] = step.adds
+        return inside
+
+    def contain(self, points: np.ndarray) -> np.ndarray:
+        inside = np.zeros(len(points), bool)
+        for step in self.steps:
+            inside[step.contains(points)] = step.adds
+        return inside
+
+    def holds(self, steps: Sequence[Step]) -> bool:
+        return not (self._counted & (self.solid(steps) != self._samples.inside)).any()
+
+    def faces_made(self) -> list[np.ndarray]:
+        """For each step, the faces where it is the last to part two samples."""
+        face, last = self._samples.face[::2], np.full(len(self._samples.points), -1)
+        for index, step in enumerate(self.steps):
+            last[self.rows(step)] = index
+        right = self._counted.reshape(-1, 2).all(1) & (face >= 0)
+        maker = np.where(right, last.reshape(-1, 2).max(1), -1)
+        return [np.unique(face[maker == index]) for index in range(len(self.steps))]
+
+    def oddness(self) -> float:
+        """A designer adds what stands out and cuts what is hollow. Count the faces made the other way."""
+        convexity = self.space.original.convexity
+        made = zip(self.steps, self.faces_made())
+        return float(
+            sum(
+                (convexity[faces] < 0.3).sum() / 2 if step.adds else (convexity[faces] > 0.75).sum()
+                for step, faces in made
+            )
+        )
+
+    def adopt(self, steps: list[Step], new: Sequence[Step]) -> bool:
+        """Take a list with some new steps, less those that they make needless, if it holds and is cheaper."""
+        if not self.holds(steps):
+            return False
+        covered = self.solid([])
+        for step in new:
+            covered[self.rows(step)] = True
+        for step in [step for step in steps if step not in new and covered[self.rows(step)].mean() > 0.3]:
+            if self.holds(fewer := [other for other in steps if other is not step]):
+                steps = fewer
+        if cost(steps) >= cost(self.steps):
+            return False
+        self.steps = steps
+        return True
+
+    def merge(self, old: Sequence[Step], new: Step) -> bool:
+        """Put one step in the place of several, where the last or else the first of them stands."""
+        for place in (old[-1], old[0]):
+            if self.adopt(
+                [new if step is place else step for step in self.steps if step is place or step not in old],
+                [new],
+            ):
+                return True
+        return False
+
+    def lengthen(self, step: Step, by: float) -> None:
+        """Run an extrusion on at each end where that changes nothing, so that it reaches through a blend."""
+        if step.primitives[0].sweep.turns or step.primitives[0].taper:
+            return
+        for before, after in ((by, 0), (0, by)):
+            primitives = (
+                replace(own, start=own.start - before, end=own.end + after) for own in step.primitives
+            )
+            longer = replace(step, primitives=tuple(primitives))
+            if self.holds(steps := [longer if own is step else own for own in self.steps]):
+                self.steps, step = steps, longer
+
+    def commute(self, a: Step, b: Step) -> bool:
+        """Whether either order of two steps gives one shape: both add, both cut, or they do not meet."""
+        if a.adds == b.adds:
+            return True
+        if len(np.intersect1d(self.rows(a), self.rows(b), assume_unique=True)):
+            return False
+        depth, random = self.space.original.tolerance, np.random.default_rng(0)
+        for one, other in ((a, b), (b, a)):
+            points = np.concatenate(
+                [copy.pairs_astride(60, 3 * depth, random) for copy in one.copies[:8]]
+            ).reshape(-1, 3)
+            if (one.contains(points) & other.contains(points)).any():
+                return False
+        return True
+
+
+def cost(steps: Iterable[Step]) -> float:
+    return sum(step.cost for step in steps)

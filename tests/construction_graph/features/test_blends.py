@@ -1,0 +1,19 @@
+from parts import blended, box, cut, fuse, rod
+
+import symmetry
+from construction_graph.features.blends import find_networks
+
+
+def test_a_fillet_round_a_crossing_of_two_rods_is_found_with_its_radius():
+    tee = fuse(rod((0, 0, -30), 12, 60), rod((0, 0, 0), 8, 30, along=(1, 0, 0)))
+    (network,) = find_networks(
+        symmetry.analyse(blended(tee, 3, lambda p: 8 < p[0] < 13 and abs(p[2]) < 9 and p[1] != 0))
+    )
+    assert (network.kind, network.size, network.blends[0].is_convex) == ("fillet", 3, False)
+
+
+def test_every_face_of_a_frame_with_all_edges_rounded_is_a_plane_or_a_blend():
+    bars = box((2, 2, -1), (6, 6, 12)), box((2, -1, 2), (6, 12, 6)), box((-1, 2, 2), (12, 6, 6))
+    analysis = symmetry.analyse(blended(cut(box((0, 0, 0), (10, 10, 10)), *bars), 0.3))
+    blends = {face for network in find_networks(analysis) for face in network.faces}
+    assert len(analysis.maximal_faces) - len(blends) == 30
