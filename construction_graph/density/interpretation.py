@@ -25,7 +25,7 @@ from .fitting.contours import Contour, Contours
 from .fitting.curves import Profile, area_of
 from .fitting.outline import Fitted, fit_profile
 from .fitting.regions import Region, losses, regions_of, small_features, subdivide, without_small
-from .reading.field import Field
+from .reading.field import SAME_DENSITY, Field
 from .reading.sources import read_field
 from .report.page import page
 from .wording import figure, places
@@ -36,10 +36,10 @@ if TYPE_CHECKING:
 _OF_DIAGONAL = 5e-4
 _SMALLEST, _FINEST = 1e-4, 1e-3  # millimetres, and a share of a cell
 _LARGEST = 1e8  # millimetres; beyond it, floats are spaced almost as widely as the kernel's tolerance
-_CLOSE_ENOUGH, _PROMISED = 2e-3, 1e-2  # shares of the field's volume
+_AIMED_VOLUME_ERROR, _MOST_VOLUME_ERROR = 2e-3, 1e-2  # shares of the field's volume
 
 
-class _Draft(NamedTuple):
+class _Trial(NamedTuple):
     """What one level leads to."""
 
     contour: Contour
@@ -79,12 +79,12 @@ class Interpretation:
 
     @property
     def volume(self) -> float:
-        return _tidy(self.area * self.thickness)
+        return _rounded(self.area * self.thickness)
 
     @property
     def volume_fraction(self) -> float:
         """The part's share of the domain."""
-        return _tidy(self.area / self._field.areas.sum())
+        return _rounded(self.area / self._field.areas.sum())
 
     @property
     def script(self) -> str:
@@ -120,7 +120,7 @@ class Interpretation:
             "area": self.area,
             "volume": self.volume,
             "volume_fraction": self.volume_fraction,
-            "field_volume": _tidy(self._field.area * self.thickness),
+            "field_volume": _rounded(self._field.area * self.thickness),
             "faces": len(curves) + 2 * self.regions,
             "lines": len(curves) - len(splines),
             "splines": len(splines),
@@ -159,27 +159,27 @@ def interpret(
     contours = Contours(density)
     tolerance = float(tolerance or _default_tolerance(contours))
     if level is None:
-        draft = _keeping_volume(contours, tolerance, min_area)
+        trial = _keeping_volume(contours, tolerance, min_area)
     else:
-        draft = _draft(contours.at(float(level)), density, tolerance, min_area)
-    profile = draft.fitted.profile
+        trial = _trial(contours.at(float(level)), density, tolerance, min_area)
+    profile = trial.fitted.profile
     name = Path(source).stem if isinstance(source, str | os.PathLike) else "field"
     return Interpretation(
         solid_of(profile, thickness),
         graph_of(profile, float(thickness), name),
-        draft.contour.level,
-        _tidy(draft.area),
+        trial.contour.level,
+        _rounded(trial.area),
         float(thickness),
         tolerance,
-        draft.fitted.deviation,
-        (*notes, *_warnings(draft, contours, min_area, chosen=level is None)),
+        trial.fitted.deviation,
+        (*notes, *_warnings(trial, contours, min_area, chosen=level is None)),
         density,
-        draft.regions,
+        trial.regions,
         profile,
     )
 
 
-def _tidy(value: float) -> float:
+def _rounded(value: float) -> float:
     """Without the noise of summing."""
     return float(f"{value:.12g}")
 
@@ -214,9 +214,9 @@ def _default_tolerance(contours: Contours) -> float:
     return max(contours.field.cell_size / (2 if contours.stepped else 4), _OF_DIAGONAL * diagonal)
 
 
-def _draft(
+def _trial(
     contour: Contour, density: Field, tolerance: float, min_area: float, sharpen: bool = True
-) -> _Draft:
+) -> _Trial:
     if len(contour.segments) == 0:
         raise OccbridgeError(
             f"no material reaches the level {figure(contour.level)}: averaged at the nodes,"
@@ -227,42 +227,44 @@ def _draft(
     if not (kept := without_small(regions, min_area)):
         raise OccbridgeError(f"no piece has an area of {figure(min_area)} mm²")
     fitted = fit_profile(kept, density, tolerance, sharpen)
-    return _Draft(contour, plane, regions, fitted, area_of(fitted.profile))
+    return _Trial(contour, plane, regions, fitted, area_of(fitted.profile))
 
 
-def _keeping_volume(contours: Contours, tolerance: float, min_area: float) -> _Draft:
+def _keeping_volume(contours: Contours, tolerance: float, min_area: float) -> _Trial:
     """Splines keep their contour's area, but corners, lines and dropped specks do not: allow for those."""
     density = contours.field
     if density.area == 0:
         raise OccbridgeError("the field holds no material: every density is 0")
-    if np.ptp(density.densities) < 1e-6 and density.densities[0] < 1 - _PROMISED:
+    if np.ptp(density.densities) < SAME_DENSITY and density.densities[0] < 1 - _MOST_VOLUME_ERROR:
         raise OccbridgeError(f"every density is {figure(density.densities[0])}, so the field has no outline")
 
-    def miss(draft: _Draft) -> float:
-        return abs(draft.area / density.area - 1)
+    def miss(trial: _Trial) -> float:
+        return abs(trial.area / density.area - 1)
 
-    drafts = [_draft(contours.of_drawing() or contours.keeping(density.area), density, tolerance, min_area)]
-    while miss(best := min(drafts, key=miss)) > _CLOSE_ENOUGH and len(drafts) < 4:
-        last = drafts[-1]
+    trials = [_trial(contours.of_drawing() or contours.keeping(density.area), density, tolerance, min_area)]
+    while miss(best := min(trials, key=miss)) > _AIMED_VOLUME_ERROR and len(trials) < 4:
+        last = trials[-1]
         contour = contours.keeping(density.area * last.contour.area / last.area)
-        if any(contour.level == draft.contour.level for draft in drafts):
+        if any(contour.level == trial.contour.level for trial in trials):
             break
-        drafts.append(_draft(contour, density, tolerance, min_area))
-    if miss(best) > _PROMISED:  # in a tiny field, one corner that comes and goes with the level is that much
-        return min(best, _draft(drafts[0].contour, density, tolerance, min_area, sharpen=False), key=miss)
+        trials.append(_trial(contour, density, tolerance, min_area))
+    if (
+        miss(best) > _MOST_VOLUME_ERROR
+    ):  # in a tiny field, one corner that comes and goes with the level is that much
+        return min(best, _trial(trials[0].contour, density, tolerance, min_area, sharpen=False), key=miss)
     return best
 
 
-def _warnings(draft: _Draft, contours: Contours, min_area: float, chosen: bool) -> Iterator[str]:
-    density, profile = contours.field, draft.fitted.profile
-    if abs(excess := draft.area / density.area - 1) > _PROMISED:
+def _warnings(trial: _Trial, contours: Contours, min_area: float, chosen: bool) -> Iterator[str]:
+    density, profile = contours.field, trial.fitted.profile
+    if abs(excess := trial.area / density.area - 1) > _MOST_VOLUME_ERROR:
         cause = ", and no level does better" if chosen else " at this level"
         yield f"the part's volume differs from the field's by {excess:+.1%}{cause}"
     if len(profile) > 1:
-        loose = [region[0].middle for region in without_small(draft.regions, min_area)[1:]]
+        loose = [region[0].middle for region in without_small(trial.regions, min_area)[1:]]
         yield f"the part is in {len(profile)} separate solids; the smaller are at {places(loose)}"
-    if len(checkered := contours.checkered(draft.contour.level)):
+    if len(checkered := contours.checkered(trial.contour.level)):
         yield f"a checkerboard of single cells was averaged at {places(density.nodes[checkered])}"
-    yield from losses(draft.plane, draft.contour, density)
-    yield from small_features(draft.regions, density, min_area)
-    yield from draft.fitted.warnings
+    yield from losses(trial.plane, trial.contour, density)
+    yield from small_features(trial.regions, density, min_area)
+    yield from trial.fitted.warnings

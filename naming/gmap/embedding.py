@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import coo_array
 
-from .orbits import DART, Orbit, Survey
+from .orbits import DART, Orbit, Orbits
 
 POSITION = "position"
+_FEW_ROWS = 500  # setting up a sparse matrix would take longer than their sum
 
 
 @dataclass(eq=False)
@@ -30,7 +31,7 @@ class Embedding:
         self.values[first:] = values
         return np.arange(first, len(self.values), dtype=DART)
 
-    def _share(self, orbits: Survey, slots: np.ndarray) -> None:
+    def _share(self, orbits: Orbits, slots: np.ndarray) -> None:
         """Give each orbit one slot, from the slots of the surveyed darts that are in it."""
         pairs = np.unique(orbits.names.astype(np.int64) << 32 | slots)
         names, labels = np.unique(pairs >> 32, return_inverse=True)
@@ -55,7 +56,7 @@ def weighted_sums(
 ) -> np.ndarray:
     """For each label, the sum of its rows of a table, each times its weight."""
     weights = np.full(len(rows), weights)
-    if len(rows) < 500:  # setting up a sparse matrix would take longer than the sum
+    if len(rows) < _FEW_ROWS:
         sums = np.zeros((count, table.shape[1]))
         np.add.at(sums, labels, weights[:, None] * table[rows])
         return sums

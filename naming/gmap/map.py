@@ -14,7 +14,16 @@ from occbridge.text import triple
 
 from .embedding import POSITION, Embedding, grown
 from .errors import MapError
-from .orbits import DART, Orbit, Survey, cell_orbit, leaders, lowest_darts, parallel_walk, survey
+from .orbits import (
+    DART,
+    Orbit,
+    Orbits,
+    cell_orbit,
+    lowest_darts,
+    orbits_through,
+    parallel_walk,
+    representatives,
+)
 
 
 class Cell(NamedTuple):
@@ -93,7 +102,7 @@ class GMap:
 
     def orbit(self, dart: int, orbit: int | Iterable[int]) -> np.ndarray:
         """The darts of one orbit, in order. Its type is a tuple of links, or the dimension of a cell."""
-        return np.sort(self._survey(self._existing([dart]), self._type(orbit)).members)
+        return np.sort(self._orbits_through(self._existing([dart]), self._type(orbit)).members)
 
     def cell(self, dart: int, orbit: int | Iterable[int]) -> Cell:
         """The name that boards use for the orbit through a dart."""
@@ -101,7 +110,7 @@ class GMap:
 
     def cells(self, orbit: int | Iterable[int]) -> np.ndarray:
         """The lowest dart of each orbit of a type."""
-        heads = leaders(self._lowest(self._type(orbit)))
+        heads = representatives(self._lowest(self._type(orbit)))
         return heads[self.alive[heads]]
 
     def counts(self) -> tuple[int, ...]:
@@ -196,8 +205,8 @@ class GMap:
     def _lowest(self, orbit: Orbit) -> np.ndarray:
         return lowest_darts([self.alpha[i] for i in orbit], len(self.alive))
 
-    def _survey(self, darts: np.ndarray, orbit: Orbit) -> Survey:
-        return survey([self.alpha[i] for i in orbit], len(self.alive), darts)
+    def _orbits_through(self, darts: np.ndarray, orbit: Orbit) -> Orbits:
+        return orbits_through([self.alpha[i] for i in orbit], len(self.alive), darts)
 
     def _link(self, dimension: int, first: np.ndarray, second: np.ndarray) -> None:
         self._set(dimension, first, second)
@@ -242,7 +251,7 @@ class GMap:
         """Restore one slot for each orbit, after links of these darts have changed."""
         for embedding in self.embeddings.values():
             if dimension is None or dimension in embedding.orbit:
-                embedding._share(self._survey(darts, embedding.orbit), embedding.slots[darts])
+                embedding._share(self._orbits_through(darts, embedding.orbit), embedding.slots[darts])
 
 
 def orbit_type(orbit: int | Iterable[int], dimension: int) -> Orbit:

@@ -16,9 +16,10 @@ Orbit = tuple[int, ...]  # an orbit type: the dimensions of the links that it fo
 
 _SWEEPS = 4  # enough for edges and small faces, and cheaper than one graph search
 _WALK_COST = 30  # walking over a dart costs as much as labelling this many
+_SETUP_COST = 200  # and starting to label as much as walking over this many
 
 
-class Survey(NamedTuple):
+class Orbits(NamedTuple):
     """The orbits through some darts, each named by its lowest dart."""
 
     names: np.ndarray  # for each dart asked about
@@ -50,17 +51,17 @@ def lowest_darts(links: Sequence[np.ndarray], count: int) -> np.ndarray:
     second = np.concatenate([other[pieces < other] for other in across])
     graph = csr_array((np.ones(len(first), bool), (first, second)), shape=(pieces_count, pieces_count))
     labels = connected_components(graph, directed=False)[1]
-    return leaders(lowest)[firsts(labels)][labels].take(pieces)
+    return representatives(lowest)[firsts(labels)][labels].take(pieces)
 
 
-def leaders(lowest: np.ndarray) -> np.ndarray:
+def representatives(lowest: np.ndarray) -> np.ndarray:
     """The darts that name an orbit."""
     return np.flatnonzero(lowest == np.arange(len(lowest), dtype=DART)).astype(DART)
 
 
 def numbered(lowest: np.ndarray) -> tuple[np.ndarray, int]:
     """The orbits numbered from 0 in the order of their lowest darts, and how many there are."""
-    heads = leaders(lowest)
+    heads = representatives(lowest)
     numbers = np.empty(len(lowest), DART)
     numbers[heads] = np.arange(len(heads), dtype=DART)
     return numbers.take(lowest), len(heads)
@@ -68,13 +69,13 @@ def numbered(lowest: np.ndarray) -> tuple[np.ndarray, int]:
 
 def is_few(darts: int, count: int) -> bool:
     """Whether walking over so many darts is quicker than labelling a map of `count`."""
-    return darts <= 200 + count // _WALK_COST
+    return darts <= _SETUP_COST + count // _WALK_COST
 
 
-def survey(links: Sequence[np.ndarray], count: int, darts: np.ndarray) -> Survey:
+def orbits_through(links: Sequence[np.ndarray], count: int, darts: np.ndarray) -> Orbits:
     """The orbits through the darts, at a cost that follows their size and not the map's."""
     if is_few(len(darts), count) and (names := _walk(links, count, darts.tolist())) is not None:
-        return Survey(
+        return Orbits(
             np.array([names[dart] for dart in darts.tolist()], DART),
             np.fromiter(names, DART, len(names)),
             np.fromiter(names.values(), DART, len(names)),
@@ -83,7 +84,7 @@ def survey(links: Sequence[np.ndarray], count: int, darts: np.ndarray) -> Survey
     wanted = np.zeros(count, bool)
     wanted[lowest[darts]] = True
     members = np.flatnonzero(wanted[lowest]).astype(DART)
-    return Survey(lowest[darts], members, lowest[members])
+    return Orbits(lowest[darts], members, lowest[members])
 
 
 def parallel_walk(

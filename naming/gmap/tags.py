@@ -132,7 +132,7 @@ class TaggedMap:
         self._delete(gone)
         for dimension in self._dimensions:
             pieces: dict[int, set[int]] = {}
-            for dart in np.unique(self.gmap._survey(rim, self.gmap._type(dimension)).names).tolist():
+            for dart in np.unique(self.gmap._orbits_through(rim, self.gmap._type(dimension)).names).tolist():
                 if len(set(self.current[self.gmap.orbit(dart, dimension), dimension].tolist())) > 1:
                     self._merge(dimension, dart)
                 pieces.setdefault(int(self.current[dart, dimension]), set()).add(dart)
@@ -143,7 +143,7 @@ class TaggedMap:
     def _create_all(self, new: np.ndarray) -> int:
         self._copy_tags(new, None)
         for dimension in self._dimensions:
-            for dart in np.unique(self.gmap._survey(new, self.gmap._type(dimension)).names).tolist():
+            for dart in np.unique(self.gmap._orbits_through(new, self.gmap._type(dimension)).names).tolist():
                 self._create(dimension, dart)
         return int(new[0])
 

@@ -45,14 +45,15 @@ def infer(
     json: _Json = False,
 ) -> None:
     """Infer a rule, with its positions, from a mesh before and after an operation."""
-    _spare_inputs(out, before, after)
+    _protect_inputs(out, before, after)
 
     def work(report: Report) -> Iterable[str]:
-        from ..gmap.files import read_mesh
-        from . import inference, storage
+        from ..gmap.conversion.files import read_mesh
+        from .inference import example
+        from .model import storage
 
         old, new, name = read_mesh(before), read_mesh(after), (out or after).stem
-        rule, deviation, notes = inference.infer(
+        rule, deviation, notes = example.infer(
             old, new, name=name, positions=not topology_only, tolerance=tolerance
         )
         if out:
@@ -83,12 +84,12 @@ def apply(
     json: _Json = False,
 ) -> None:
     """Apply a rule to the whole of a mesh."""
-    _spare_inputs(out, mesh, Path(rule))
+    _protect_inputs(out, mesh, Path(rule))
 
     def work(report: Report) -> Iterable[str]:
-        from ..gmap.files import read_mesh, writable_suffix, write_mesh
-        from .rewriting import refine
-        from .storage import load
+        from ..gmap.conversion.files import read_mesh, writable_suffix, write_mesh
+        from .model.storage import load
+        from .rewriting.application import refine
 
         writable_suffix(out)
         operation, old = load(rule), read_mesh(mesh)
@@ -106,7 +107,7 @@ def _counts(gmap: GMap) -> dict[str, int]:
     return {plural: count for (_, plural), count in zip(_CELLS, gmap.counts())} | {"darts": len(gmap)}
 
 
-def _spare_inputs(out: Path | None, *inputs: Path) -> None:
+def _protect_inputs(out: Path | None, *inputs: Path) -> None:
     try:
         clash = out is not None and any(path.exists() and out.samefile(path) for path in inputs)
     except OSError:  # there is no such output yet

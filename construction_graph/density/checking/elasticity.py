@@ -17,6 +17,7 @@ from ..wording import place as at
 from .loadcase import LoadCase, Place
 
 _SLACK = 0.01  # of a cell: how far outside a box an edge may lie
+_LEAST_RESTRAINT = 1e-3  # supports that resist a rigid motion less leave it free
 
 
 class Body(NamedTuple):
@@ -168,7 +169,7 @@ def _idle(body: Body, forces: np.ndarray, fixed: np.ndarray, means: np.ndarray) 
         # Rounding must not pass for a support, and a point support's spread neither.
         restraints = np.vstack([motions[fixed.ravel()], means @ motions, np.zeros((3, 3))])
         _, strengths, modes = np.linalg.svd(restraints, full_matrices=False)
-        if strengths[-1] < 1e-3:
+        if strengths[-1] < _LEAST_RESTRAINT:
             motion = ("move along x", "move along y", "turn")[
                 2 if abs(modes[-1, 2]) > 0.1 else abs(modes[-1]).argmax()
             ]

@@ -21,12 +21,14 @@ _ARMS = (2.5, 5, 10, 20)
 _LEAST_TURNS = np.radians([80, 54, 36, 25])  # for each arm: the steps of a pixelated curve make lesser ones
 _MOST_TURN = np.radians(155)
 _MOST_BEND = 0.3  # of both arms together, as a share of the turn
-_ROUGHNESS = 0.3
+_ROUGHNESS, _ROUGHNESS_OF_ARM = 0.3, 0.03  # how far an arm may stray from a line
 _CRISP = 0.8  # the least change of density across an arm
 # The area that a tip may lack. Whole pixels leave more to chance than greys, which long arms make up for.
 _MOST_MISSING, _MOST_MISSING_PIXELS, _LONG_ARM = 0.25, 0.7, 10
-_WINDOW = (np.arange(-8, 8) + 0.5 + 1j * (np.arange(-8, 8)[:, None] + 0.5)).ravel() * 0.4 * np.exp(0.4j)
-_WEIGHTS = 0.4**2 * np.maximum(1 - np.abs(_WINDOW / 3.2) ** 2, 0) ** 2
+_SPACING, _BAND = 0.4, 1.2  # of the points at which the cells are read, and how far from the contour
+_WINDOW = (np.arange(-8, 8) + 0.5 + 1j * (np.arange(-8, 8)[:, None] + 0.5)).ravel() * _SPACING
+_WINDOW *= np.exp(0.4j)  # askew, so that its points do not line up with the cells
+_WEIGHTS = _SPACING**2 * np.maximum(1 - np.abs(_WINDOW / (8 * _SPACING)) ** 2, 0) ** 2
 
 
 class _Run:
@@ -92,7 +94,10 @@ def _crisp_bends(run: _Run) -> np.ndarray:
     before, here, after = (run.at(middle + step) for step in (-_ARMS[0], 0, _ARMS[0]))
     middle = middle[np.abs(np.angle((after - here) * np.conj(here - before))) > 0.75 * _LEAST_TURNS.min()]
     beside = middle[:, None] + [-_ARMS[0], _ARMS[0]]
-    points, left = run.at(beside), 1.2j * np.exp(1j * np.angle(run.at(beside + 0.5) - run.at(beside - 0.5)))
+    points, left = (
+        run.at(beside),
+        _BAND * 1j * np.exp(1j * np.angle(run.at(beside + 0.5) - run.at(beside - 0.5))),
+    )
     return middle[(run.density(points + left) - run.density(points - left)).max(1) > _CRISP]
 
 
@@ -113,8 +118,8 @@ def _candidates(run: _Run, bends: np.ndarray) -> _Corners:
         (turn > np.interp(arm, _ARMS, _LEAST_TURNS))
         & (turn < _MOST_TURN)
         & (bend + other_bend < _MOST_BEND * turn)
-        & (np.maximum(rough, other_rough) < np.minimum(_ROUGHNESS, 0.03 * arm))
-        & (distance < _BLUR * (1 / np.cos(turn / 2) - 1) + 0.4)
+        & (np.maximum(rough, other_rough) < np.minimum(_ROUGHNESS, _ROUGHNESS_OF_ARM * arm))
+        & (distance < _BLUR * (1 / np.cos(turn / 2) - 1) + _SPACING)
         & (gap < _BLUR * (1 + 1.5 * np.tan(turn / 2)))
     )
     # Straight arms place the apex best, and long ones better than short ones.
@@ -148,7 +153,7 @@ def _filled(run: _Run, corners: _Corners) -> np.ndarray:
     points = np.concatenate([0 * back, back, ahead], axis=1) * (gap + 2) + _WINDOW
     side = np.sign((ahead * np.conj(back)).imag)  # negative where the tip is material
     depth = np.minimum(side * (points * np.conj(back)).imag, -side * (points * np.conj(ahead)).imag)
-    tip, density = (0.5 + depth / 0.4).clip(0, 1), run.density(apex + points)
-    lack = (tip - np.where(side < 0, density, 1 - density)) * (np.abs(depth) < 1.2)
+    tip, density = (0.5 + depth / _SPACING).clip(0, 1), run.density(apex + points)
+    lack = (tip - np.where(side < 0, density, 1 - density)) * (np.abs(depth) < _BAND)
     pixels = (np.abs(density - 0.5) > 0.45).all((1, 2)) & (corners.arm >= _LONG_ARM)
     return lack @ _WEIGHTS @ [1, -0.5, -0.5] < np.where(pixels, _MOST_MISSING_PIXELS, _MOST_MISSING)

@@ -11,9 +11,10 @@ from .splines import Fit, Samples, least_squares
 
 _FEWEST_CLOSED = 4
 _MOST_SPREAD = 40  # a longer curve never comes right everywhere at once
-_RETRIES, _HOPELESS = 2, 3
+_RETRIES, _MOST_RETRIED_ERROR = 2, 3
 _STRIDE = 4  # knots this far apart hardly share a span, so they can be tried together
 _BATCH = 20_000  # samples in one system: its arrays then stay in the processor's cache
+_SMOOTHING, _LEAST_NEED = (0.2, 0.6, 0.2), 0.02  # so that a span without error keeps some knots
 
 
 def fit_within_tolerance(curves: Sequence[Samples]) -> list[Fit | None]:
@@ -88,7 +89,7 @@ def _spread(curves: Sequence[Samples], found: list[Fit | None]) -> list[Fit | No
                 found[number], failures[number] = fit, 0
                 if _can_lose_a_knot(fit):
                     trials[number] = _evened(fit, fewer=True)
-            elif failures[number] < _RETRIES and fit.errors.max() < _HOPELESS:
+            elif failures[number] < _RETRIES and fit.errors.max() < _MOST_RETRIED_ERROR:
                 failures[number] += 1
                 trials[number] = _evened(fit, fewer=False)
     return found
@@ -101,7 +102,7 @@ def _can_lose_a_knot(fit: Fit) -> bool:
 def _evened(fit: Fit, fewer: bool) -> np.ndarray:
     """A cubic's error grows with the fourth power of its span, and spreads to the spans beside it."""
     near = np.add.outer(np.arange(len(fit.errors)), [-1, 0, 1])
-    needs = (fit.errors.take(near, mode=_beyond_ends(fit)) @ [0.2, 0.6, 0.2] + 0.02) ** 0.25
+    needs = (fit.errors.take(near, mode=_beyond_ends(fit)) @ _SMOOTHING + _LEAST_NEED) ** 0.25
     count = len(needs) - fewer
     shares = np.append(0, needs.cumsum())
     return np.interp(np.arange(count) * shares[-1] / count, shares, np.append(fit.breaks, 1))

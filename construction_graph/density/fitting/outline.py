@@ -23,11 +23,12 @@ from .stretches import Stretch, at_corners, clearances, sampled, stretches_of, w
 
 # Beside the tolerance, the most that a curve may stray:
 _OF_WIDTH = 0.2  # as a share of the member or gap that it bounds
-_OF_GIRTH = 0.05  # of a small hole or piece
+_OF_DIAMETER = 0.05  # of a small hole or piece
 _OF_CELL_ON_BORDER = 0.1  # on a curved border, which the mesh gives exactly
 _RESERVE = 0.95  # the rest is for rounding, and for what lies between samples
 _TIGHTENINGS = 6
-_NARROW = 0.5  # cells
+_OF_PATH = 1 / 30  # of the tolerance, for the polyline that stands for a curve
+_THINNEST, _NARROW, _NEAR, _WIDE = 1 / 400, 0.5, 1.5, 25  # cells
 
 
 class Fitted(NamedTuple):
@@ -82,17 +83,21 @@ def _samples(
 ) -> tuple[list[Samples], list[np.ndarray]]:
     """Points and tolerances for each stretch, and the places where the part is very narrow."""
     runs = [[sampled(stretch.points, cell) for stretch in loop] for loop in cut]
-    reach = max(min(tolerance / _OF_WIDTH, 25 * cell), _NARROW * cell)
+    reach = max(min(tolerance / _OF_WIDTH, _WIDE * cell), _NARROW * cell)
     widths, samples, narrow = iter(clearances(runs, cell, reach)), [], []
     for loop, stretches, own in zip(loops, cut, runs):
-        girth = 4 * abs(loop.area) / np.hypot(*np.diff(loop.points, axis=0).T).sum()  # a circle's diameter
+        diameter = 4 * abs(loop.area) / np.hypot(*np.diff(loop.points, axis=0).T).sum()  # the hydraulic one
         for stretch, points, width in zip(stretches, own, widths):
             most = min(
-                tolerance, _OF_GIRTH * girth, _OF_CELL_ON_BORDER * cell if stretch.on_border else math.inf
+                tolerance,
+                _OF_DIAMETER * diameter,
+                _OF_CELL_ON_BORDER * cell if stretch.on_border else math.inf,
             )
             samples.append(
                 Samples(
-                    points, _RESERVE * np.minimum(most, _OF_WIDTH * width.clip(cell / 400)), stretch.closed
+                    points,
+                    _RESERVE * np.minimum(most, _OF_WIDTH * width.clip(_THINNEST * cell)),
+                    stretch.closed,
                 )
             )
             if width.min() < _NARROW * cell and not stretch.on_border:
@@ -114,7 +119,7 @@ def _uncrossed(
             else ((_polygon(stretches[number]), 0.0) for number in pending)
         )
         for number, (own, deviation) in zip(pending, fits):
-            error = min(cell / 300, samples[number].tolerances.min() / 30)
+            error = min(cell / 10, samples[number].tolerances.min()) * _OF_PATH
             paths[number] = np.concatenate([own[0].poles[:1], *(curve.path(error)[1:] for curve in own)])
             curves[number], deviations[number] = own, deviation
         faults = crossings(list(paths.values()), _free(stretches), domain)
@@ -125,8 +130,8 @@ def _uncrossed(
 
 
 def _tightened(samples: Samples, spots: np.ndarray, cell: float) -> Samples:
-    near = cKDTree(pairs(spots)).query(pairs(samples.points))[0] < 1.5 * cell if len(spots) else True
-    tighter = np.maximum(samples.tolerances / 3, np.minimum(samples.tolerances, cell / 2000))
+    near = cKDTree(pairs(spots)).query(pairs(samples.points))[0] < _NEAR * cell if len(spots) else True
+    tighter = np.maximum(samples.tolerances / 3, np.minimum(samples.tolerances, _OF_WIDTH * _THINNEST * cell))
     return samples._replace(tolerances=np.where(near, tighter, samples.tolerances))
 
 

@@ -16,6 +16,8 @@ from ..reading.field import Field
 from ..wording import figure, places
 from .contours import Contour
 
+_SPECK = 1.5  # cells: a hole or a piece of less area is likely to be noise
+
 
 class Loop(NamedTuple):
     """A closed polygon with the material on its left. Its first point stands again at the end."""
@@ -60,7 +62,7 @@ def small_features(regions: list[Region], field: Field, least: float) -> Iterato
     for noun, sign, verb in (("hole", -1, "filled"), ("piece", 1, "left out")):
         if gone := [loop.middle for loop in loops if 0 < sign * loop.area < least]:
             yield f"{verb} {counted(len(gone), noun)} of under {figure(least)} mm², at {places(gone)}"
-        if kept := [loop.middle for loop in loops if least < sign * loop.area < 1.5 * cell]:
+        if kept := [loop.middle for loop in loops if least < sign * loop.area < _SPECK * cell]:
             advice = "--min-area removes such specks"
             yield f"kept {counted(len(kept), noun)} of about one cell or less, at {places(kept)}: {advice}"
 

@@ -24,7 +24,7 @@ _BENDING = np.array([[0, 0, 0, 0], [0, 0, 0, 0], [0, 0, 4, 6], [0, 0, 6, 12]])
 _SWEEP = _POWER / np.maximum(_POWER + _POWER[:, None], 1)
 _STIFFNESS = 1e-6  # only so that a span with too few points is still determined
 _CORRECTIONS = 2
-_HOLDS = 4  # the fewest points in a span
+_POINTS_PER_SPAN = 4  # at least
 
 
 class Samples(NamedTuple):
@@ -40,7 +40,7 @@ class Samples(NamedTuple):
         along = np.append(0, np.abs(np.diff(self.points)).cumsum())
         along, ends = along / along[-1], np.append(breaks, 1)
         starts, widths = breaks[:, None], np.diff(ends)[:, None]
-        bins = (starts + widths * np.arange(_HOLDS) / _HOLDS).ravel()
+        bins = (starts + widths * np.arange(_POINTS_PER_SPAN) / _POINTS_PER_SPAN).ravel()
         empty = np.diff(np.searchsorted(along, np.append(bins, 1))) == 0
         if not empty.any():
             return self

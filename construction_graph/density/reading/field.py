@@ -13,6 +13,7 @@ from scipy.spatial import cKDTree
 from occbridge.errors import ReadError
 
 STRAIGHT = 1e-3  # a border that turns by less, in radians, runs straight on
+SAME_DENSITY = 1e-6
 _OVERSHOOT = 1e-3  # optimisers and rounding leave densities this far outside 0..1
 
 

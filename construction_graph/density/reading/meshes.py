@@ -12,11 +12,12 @@ from occbridge.kernel.arrays import cluster, firsts, norm
 from occbridge.text import listed
 
 from ..wording import place
-from .field import Field, as_densities
+from .field import SAME_DENSITY, Field, as_densities
 
 _CORNERS = {"triangle": 3, "quad": 4, "wedge": 6, "hexahedron": 8}  # they come first in a cell of any order
 _PRISMS = ("wedge", "hexahedron")
 _SAME = 1e-7  # of the mesh's size
+_LOOSE = 10  # times that, for what is computed from several points
 _DEPTH = "the mesh is 3D, and only a field that is constant through its depth can be interpreted"
 
 
@@ -52,7 +53,7 @@ def mesh_field(mesh: Any, values: np.ndarray, size: tuple[float, float] | None) 
     if kinds[0] in _PRISMS:
         points, densities = _footprints(points, densities, slack)
     elif len(extent) == 3:
-        if extent.min() > 10 * slack:
+        if extent.min() > _LOOSE * slack:
             raise ReadError("the mesh does not lie in a plane of two coordinate axes")
         points = np.delete(points, extent.argmin(), axis=2)
     if size:
@@ -88,9 +89,12 @@ def _footprints(points: np.ndarray, densities: np.ndarray, slack: float) -> tupl
             continue
         middle = (flat.min(1) + flat.max(1)) / 2
         low = depth < depth.mean(1, keepdims=True)
-        column = cluster(np.hstack([middle, (flat * low[..., None]).sum(1)]), 10 * slack)
+        column = cluster(np.hstack([middle, (flat * low[..., None]).sum(1)]), _LOOSE * slack)
         first, heights = firsts(column), np.bincount(column, np.ptp(depth, axis=1))
-        if np.abs(densities - densities[first][column]).max() > 1e-6 or np.ptp(heights) > 10 * slack:
+        if (
+            np.abs(densities - densities[first][column]).max() > SAME_DENSITY
+            or np.ptp(heights) > _LOOSE * slack
+        ):
             continue
         chosen = np.argsort(~low[first], axis=1, kind="stable")[:, :4]
         chosen = np.where(np.take_along_axis(low[first], chosen, 1), chosen, chosen[:, :1])
@@ -136,7 +140,7 @@ def _padded(cells: np.ndarray) -> np.ndarray:
 def _check_border(nodes: np.ndarray, border: np.ndarray, slack: float) -> None:
     """A border that meets itself is a hanging node or a hinge, and would crack the part."""
     tree = shapely.STRtree(shapely.linestrings(nodes[border]))
-    start, _ = tree.query(shapely.points(nodes[border[:, 0]]), "dwithin", 10 * slack)
+    start, _ = tree.query(shapely.points(nodes[border[:, 0]]), "dwithin", _LOOSE * slack)
     if len(crowded := np.flatnonzero(np.bincount(start) > 2)):
         where = place(nodes[border[crowded[0], 0]])
         raise ReadError(f"the mesh's cells do not meet edge to edge at {where}")

@@ -16,7 +16,7 @@ from occbridge.errors import OccbridgeError, ReadError
 from occbridge.text import listed
 
 from ..extras import require
-from .field import Field, as_densities
+from .field import SAME_DENSITY, Field, as_densities
 from .meshes import cell_arrays, mesh_field
 from .tables import read_table
 
@@ -163,7 +163,7 @@ def _section(block: np.ndarray, notes: list[str]) -> np.ndarray:
     sizes = " × ".join(map(str, block.shape))
     depths = min((2, 0, 1), key=block.shape.__getitem__), 2
     for axis in depths:
-        if np.ptp(block, axis=axis).max() <= 1e-6:
+        if np.ptp(block, axis=axis).max() <= SAME_DENSITY:
             notes.append(
                 f"the field of {sizes} is constant along axis {axis + 1}, which was read as its depth"
             )

@@ -1,0 +1,1 @@
+"""Maps from and to meshes, mesh files and kernel shapes."""

@@ -1,0 +1,1 @@
+"""Find the rule that explains an example."""

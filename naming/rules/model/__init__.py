@@ -1,0 +1,1 @@
+"""A rule as data: its two sides, its positions, its events and its file."""

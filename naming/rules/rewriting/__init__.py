@@ -1,0 +1,1 @@
+"""Match a rule on a map and apply it."""

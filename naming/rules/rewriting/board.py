@@ -1,0 +1,110 @@
+"""The board of one application of a rule, from the rule and its match."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...boards.changes import NONE, Address, Changes
+from ...gmap.board import MapBoard, changes_between
+from ...gmap.map import GMap
+from ...gmap.orbits import Orbit, cell_orbit
+from ...gmap.snapshot import Snapshot
+from ..model.rule import Rule
+from ..model.scheme import Part
+from .matching import Match
+
+Names = dict[str, np.ndarray]  # for each node and each dart of the pattern, the lowest dart of its orbit
+
+
+class BoardBuilder:
+    """Made before the map changes, and closed after.
+
+    An orbit within the match is read off the pattern, when it is asked about. One that leaves the match is
+    walked once for its name, and again after the change only if the rule leaves its event in doubt. For
+    cells that is done at once, while the map is at hand.
+    """
+
+    def __init__(self, rule: Rule, gmap: GMap, match: Match) -> None:
+        self._rule, self._match, self._before = rule, match, Snapshot(gmap)
+        self._cells = [cell_orbit(i, rule.dimension) for i in range(rule.dimension + 1)]
+        self._old: dict[Orbit, Names] = {}
+        self._new: dict[Orbit, Names] = {}
+        self._origins: dict[Orbit, dict[int, tuple[Part, int]]] = {}
+        for orbit in filter(self._leaves_match, self._cells):
+            self._old_names(orbit)
+
+    def close(self, id: str, gmap: GMap) -> MapBoard:
+        self._after = Snapshot(gmap)
+        for orbit in filter(self._leaves_match, self._cells):
+            self._new_names(orbit)
+        return MapBoard(id, self._before, self._after, self._changes, self._generators)
+
+    def _leaves_match(self, orbit: Orbit) -> bool:
+        return not all(part.complete for event in self._rule.events(orbit) for part in event._left)
+
+    def _old_names(self, orbit: Orbit) -> Names:
+        if orbit not in self._old:
+            parts = [part for event in self._rule.events(orbit) for part in event._left]
+            self._old[orbit] = self._names(parts, orbit, self._before)
+        return self._old[orbit]
+
+    def _new_names(self, orbit: Orbit) -> Names:
+        if orbit not in self._new:
+            rule, old, events = self._rule, self._old_names(orbit), self._rule.events(orbit)
+            leaving = [event for event in events if not all(part.complete for part in event._left)]
+            # New darts have higher numbers, so an orbit that only gains darts keeps its name.
+            known = all(e._one_to_one and {*e.before} <= {*e.after} for e in leaving)
+            names = {node: old[e.before[0]] for e in leaving if known for node in e.after}
+            parts = [
+                part for event in rule.events(orbit) for part in event._right if part.nodes[0] not in names
+            ]
+            self._new[orbit] = names | self._names(parts, orbit, self._after)
+        return self._new[orbit]
+
+    def _names(self, parts: list[Part], orbit: Orbit, snapshot: Snapshot) -> Names:
+        match = self._match
+        names: Names = {}
+        if leaving := [part for part in parts if not part.complete]:
+            darts = np.concatenate([match.darts[part.nodes[0]] for part in leaving])
+            for part, own in zip(
+                leaving,
+                snapshot.map()._orbits_through(darts, orbit).names.reshape(len(leaving), len(match.hook)),
+            ):
+                names |= dict.fromkeys(part.nodes, own)
+        for part in parts:
+            if part.complete:
+                lowest = np.minimum.reduce([match.darts[node] for node in part.nodes])
+                heads = match.lowest(part.positions)
+                np.minimum.at(lowest, heads, lowest.copy())
+                names |= dict.fromkeys(part.nodes, lowest.take(heads))
+        return names
+
+    def _changes(self, orbit: Orbit) -> Changes:
+        match, left, right = self._match, self._rule.left._steps, self._rule.right._steps
+        old, new = self._old_names(orbit), self._new_names(orbit)
+        nothing, altered = np.full(len(match.hook), NONE), np.zeros((len(match.darts), len(match.hook)), bool)
+        for node, own in zip(match.darts, altered):
+            for i in orbit if node in left and node in right else ():
+                if left[node].get(i) != right[node].get(i):
+                    own |= match.follow(left[node][i]) != match.follow(right[node][i])
+        before, after = (
+            np.concatenate([side.get(node, nothing) for node in match.darts]) for side in (old, new)
+        )
+        return changes_between(before, after, altered.ravel())
+
+    def _generators(self, orbit: Orbit, dart: int) -> list[Address]:
+        """The old cells that hold all the matched darts from which a created cell was copied."""
+        if orbit not in self._origins:
+            created = [event._right[0] for event in self._rule.events(orbit) if event.kind == "created"]
+            self._origins[orbit] = {
+                name: (part, source)
+                for part in created
+                for source, name in enumerate(self._new_names(orbit)[part.nodes[0]].tolist())
+            }
+        part, source = self._origins[orbit][dart]
+        crossed = {self._rule._parameter[position] for position in part.positions}
+        return [
+            (dimension, int(self._old_names(cell)[self._rule.hooks[0]][source]))
+            for dimension, cell in enumerate(self._cells)
+            if dimension not in crossed
+        ]
