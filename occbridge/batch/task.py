@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -100,7 +100,7 @@ def perform(task: Task, begin: Callable[[str, float], None]) -> Iterator[Update]
         yield {"parts": [result.entry], "files": result.files}
         if task.with_scenes and result.scene:
             begin(f"drawing {part.name}", task.limits.time + task.budget)
-            yield _drawn(result.scene, part.name)
+            yield _drawn(result.scene, part.name, document.warnings)
 
 
 def _enter(task: Task) -> None:
@@ -115,10 +115,11 @@ def _enter(task: Task) -> None:
         )
 
 
-def _drawn(scene: Callable[[], Scene], name: str) -> Update:
+def _drawn(scene: Callable[[], Scene], name: str, warnings: Sequence[str]) -> Update:
     from ..viewer.page import sheet_of
 
     try:
-        return {"sheets": [sheet_of(scene())]}
+        own = scene()
+        return {"sheets": [sheet_of(replace(own, warnings=[*warnings, *own.warnings]))]}
     except Exception as error:
         return {"errors": [f"{name} cannot be drawn: {cause_of(error)}"]}

@@ -33,8 +33,9 @@ function pick(number) {
   if (last) listing.scrollTop = last.offsetTop - listing.offsetTop - 0.8 * listing.clientHeight;
 }
 
-function fillPanels({ facts = [], layers = [], items, diagram = [], script = "" }) {
+function fillPanels({ facts = [], warnings = [], layers = [], items, diagram = [], script = "" }) {
   byId("facts").replaceChildren(...facts.map((fact) => element("li", {}, fact)));
+  byId("warnings").replaceChildren(...warnings.map((text) => element("li", {}, `Warning: ${text}`)));
   let rows = 0;
   byId("layers").replaceChildren(...layers.map((layer, place) => {
     const panel = layerPanel(layer, items, pick);

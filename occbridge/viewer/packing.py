@@ -38,6 +38,7 @@ def pack(scene: Scene) -> str:
     data = {
         "title": scene.title,
         "facts": list(scene.facts),
+        "warnings": list(scene.warnings),
         "shapes": [
             {"caption": own.caption, "labels": list(own.face_labels)}
             | _geometry(shape, middle, _DEFLECTION * diagonal)

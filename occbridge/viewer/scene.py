@@ -91,6 +91,7 @@ class Scene:
     layers: Sequence[Layer] = ()
     _: KW_ONLY
     facts: Sequence[str] = ()
+    warnings: Sequence[str] = ()
     overview: Item = field(default_factory=lambda: Item(""))
     diagram: Sequence[Arc] = ()  # without cycles
     script: str = ""

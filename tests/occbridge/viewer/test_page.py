@@ -134,6 +134,14 @@ def test_names_stay_text(page, tmp_path):
     assert page.texts("img") == []
 
 
+def test_the_warnings_of_the_reading_are_shown(page, tmp_path):
+    text = (EXAMPLES / "flange.step").read_text().replace("GLOBAL_UNIT_ASSIGNED_CONTEXT", "GLOBAL_UNIT")
+    (tmp_path / "part.step").write_text(text)
+    call("analyse", "part.step", "--html", "page.html", cwd=tmp_path)
+    page.open(tmp_path / "page.html")
+    assert "Warning: the file states no unit, and is taken as millimetres" in page.texts("#warnings li")
+
+
 def test_recover_shows_the_replay_the_graph_and_the_script(page, tmp_path):
     call("recover", EXAMPLES / "heat_sink.step", "absent.step", "--html", "page.html", cwd=tmp_path)
     page.open(tmp_path / "page.html")

@@ -134,5 +134,6 @@ def test_a_name_stays_text(run):
 
 
 def test_the_command_loads_no_heavy_library_until_it_runs():
-    probe = "import sys, construction_graph.density.report.commands; print({'numpy', 'OCP'} & set(sys.modules))"
+    module = "construction_graph.density.report.commands"
+    probe = f"import sys, {module}; print({{'numpy', 'OCP'}} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", probe], capture_output=True, text=True).stdout == "set()\n"
