@@ -15,10 +15,10 @@ from occbridge.kernel.shapes import unwrap
 from .boards.board import Board
 from .boards.cells import DIMENSIONS, FACE, own_handle
 from .boards.changes import Address
+from .boards.composition import composed
 from .boards.step import Step
 from .references.answer import Answer
-from .references.atlas import Atlas
-from .references.lineage import composed
+from .references.index import BodyIndex
 from .references.names import name_of
 from .references.reference import Reference
 from .references.resolving import resolve
@@ -91,13 +91,13 @@ class Body:
 
     def reference(self, cell: Any) -> Reference:
         """A name for a vertex, edge, face or solid of this body, to resolve after a rebuild."""
-        return Reference(name_of(Atlas.of(self._step), *self._step.after.locate(cell)))
+        return Reference(name_of(BodyIndex.of(self._step), *self._step.after.locate(cell)))
 
     def resolve(self, reference: Reference | str) -> Answer:
         """What a reference from any build of this model means here. Its text serves as well."""
         if not isinstance(reference, Reference):
             reference = Reference.parse(reference)
-        status, numbers, reason = resolve(Atlas.of(self._step), reference._name)
+        status, numbers, reason = resolve(BodyIndex.of(self._step), reference._name)
         cells = tuple(self._step.after.cell(reference.dimension, number) for number in sorted(numbers))
         return Answer(status, cells, reason or _REASONS[status].format(len(cells)))
 
@@ -108,7 +108,7 @@ def track(shape: Any, id: str, labels: Mapping[str, Any] | None = None) -> Body:
     `labels` gives names to some cells, one or a list for each name. A label outlasts any redrawing.
     """
     step = Step(id, [], unwrap(shape))
-    step.scattered = step.shape.ShapeType() == TopAbs_COMPOUND
+    step.overlapping = step.shape.ShapeType() == TopAbs_COMPOUND
     step.labels = place_labels(step, {} if labels is None else labels)
     return Body(step)
 
@@ -141,7 +141,7 @@ class _Declared(Step):
     def __init__(self, id: str, inputs: list[Step], shape: TopoDS_Shape, links: Any, generators: Any) -> None:
         super().__init__(id, inputs, shape)
         self._links, self._generators = links, generators
-        self.scattered = any(source.scattered for source in inputs)
+        self.overlapping = any(source.overlapping for source in inputs)
 
     def links(self, dimension: int, vanished: list[int]) -> Any:
         return self._links(dimension)

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from .changes import NONE, Address, Cells, Changes, EventKind, Group
+from .changes import NONE, Address, Cells, Changes, EventKind, Group, NumberedBoard
 from .notation import read_board, table, write_board
 
 
@@ -82,16 +82,19 @@ class Board:
 
     def table(self, unchanged: bool = False) -> str:
         """Starting cells, ending cells and event, one a line. Unchanged cells are counted, or listed."""
-        return table(self, unchanged)
+        return table(self._numbered(), unchanged)
 
     def to_dict(self) -> dict[str, Any]:
         """The board as JSON data, in which a cell is its number."""
-        return write_board(self)
+        return write_board(self._numbered())
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Board:
         """A stored board. Its cells are pairs of a dimension and a number."""
         return cls(*read_board(data))
+
+    def _numbered(self) -> NumberedBoard:
+        return NumberedBoard(self.id, self._dimensions, self._changes, self._generators, self._unchanged)
 
     def _unchanged(self, dimension: int) -> np.ndarray:
         """Rows of an unchanged cell's numbers before and after, the unmentioned ones included."""

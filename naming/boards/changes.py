@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, Protocol
 
@@ -91,7 +91,7 @@ class Changes:
         return self.links[self._alone & ~self.same]
 
     @cached_property
-    def tangles(self) -> list[Group]:
+    def splits_and_merges(self) -> list[Group]:
         """The splits, merges and regroupings."""
         links = self.links[~self._alone & self._paired]
         if len(links) == 0:
@@ -107,7 +107,7 @@ class Changes:
     def groups(self) -> list[Group]:
         """Every event but the unchanged ones."""
         return [
-            *self.tangles,
+            *self.splits_and_merges,
             *(Group("modified", [old], [new]) for old, new in self.modified.tolist()),
             *(Group("deleted", [old], []) for old in self.deleted.tolist()),
             *(Group("created", [], [new]) for new in self.created.tolist()),
@@ -140,6 +140,16 @@ class Changes:
             which = side - NONE if dense else np.unique(side, return_inverse=True)[1]
             alone &= np.bincount(which)[which] == 1
         return alone
+
+
+class NumberedBoard(NamedTuple):
+    """A board without its cells."""
+
+    id: str
+    dimensions: range
+    changes: Callable[[int], Changes]
+    generators: Callable[[int, int], Sequence[Address]]
+    unchanged_rows: Callable[[int], np.ndarray]
 
 
 def rows(pairs: np.ndarray | Iterable[tuple[int, int]]) -> np.ndarray:

@@ -5,17 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from occbridge.text import counted
 
 from ..errors import FormatError
-from .changes import NONE, NOUNS, Address, Changes, Group
-
-if TYPE_CHECKING:
-    from .board import Board
+from .changes import NONE, NOUNS, Address, Changes, Group, NumberedBoard
 
 BOARD_VERSION = 1
 PLURALS = ("vertices", "edges", "faces", "solids")
@@ -24,16 +21,16 @@ _MOST_CELLS = 50_000_000  # in the runs of one stored kind: a damaged number mus
 _WIDEST_COLUMN = 28
 
 
-def table(board: Board, unchanged: bool) -> str:
+def table(board: NumberedBoard, unchanged: bool) -> str:
     lines, counts = [("Starting cells", "Ending cells", "Event")], []
-    for dimension in reversed(board._dimensions):
-        groups, same = board._changes(dimension).groups, board._unchanged(dimension)
+    for dimension in reversed(board.dimensions):
+        groups, same = board.changes(dimension).groups, board.unchanged_rows(dimension)
         if unchanged:
             groups = groups + [Group("unchanged", [old], [new]) for old, new in same.tolist()]
         elif len(same):
             counts.append(counted(len(same), NOUNS[dimension], PLURALS[dimension]))
         for kind, before, after in groups:
-            makers = board._generators(dimension, after[0]) if kind == "created" else ()
+            makers = board.generators(dimension, after[0]) if kind == "created" else ()
             event = f"{NOUNS[dimension]} {kind}" + (f" by {_cells(makers, ', ')}" if makers else "")
             sides = ("{" + _cells([(dimension, n) for n in side], ", ") + "}" for side in (before, after))
             lines.append((next(sides), next(sides), event))
@@ -42,17 +39,17 @@ def table(board: Board, unchanged: bool) -> str:
     return "\n".join(text + [f"Unchanged: {', '.join(counts)}"] * bool(counts))
 
 
-def write_board(board: Board) -> dict[str, Any]:
+def write_board(board: NumberedBoard) -> dict[str, Any]:
     data: dict[str, Any] = {"version": BOARD_VERSION, "id": board.id}
-    for dimension in board._dimensions:
-        changes = board._changes(dimension)
+    for dimension in board.dimensions:
+        changes = board.changes(dimension)
         words = {
-            "unchanged": _runs(board._unchanged(dimension)),
+            "unchanged": _runs(board.unchanged_rows(dimension)),
             "modified": _runs(changes.modified),
             "deleted": _runs(changes.deleted[:, None]),
             "created": _creations(board, dimension),
         }
-        for kind, before, after in changes.tangles:
+        for kind, before, after in changes.splits_and_merges:
             # Within a regrouping, not every ancestor has every descendant.
             parts = (
                 [([n], changes.descendants(n)) for n in before] if kind == "regrouped" else [(before, after)]
@@ -110,8 +107,8 @@ def _cells(addresses: Iterable[Address], separator: str) -> str:
     return separator.join(f"{_LETTERS[dimension]}{number}" for dimension, number in addresses)
 
 
-def _creations(board: Board, dimension: int) -> list[str]:
-    made = [(n, board._generators(dimension, n)) for n in board._changes(dimension).created.tolist()]
+def _creations(board: NumberedBoard, dimension: int) -> list[str]:
+    made = [(n, board.generators(dimension, n)) for n in board.changes(dimension).created.tolist()]
     plain = np.array([number for number, makers in made if not makers], int)
     return _runs(plain[:, None]) + [f"{number}<{_cells(makers, ',')}" for number, makers in made if makers]
 

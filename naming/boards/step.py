@@ -4,23 +4,29 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import cache, cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from OCP.TopoDS import TopoDS_Shape
 
 from ..errors import DuplicateIdError
-from ..references.reference import Hop
 from .board import Board
 from .cells import FACE, SOLID, ShapeCells, own_handle
 from .changes import NONE, Address, Changes
+
+
+class Copy(NamedTuple):
+    """A transform that a cell went through, or one occurrence of a pattern."""
+
+    id: str
+    occurrence: int | None = None
 
 
 class Step:
     """A result and its inputs. Nothing is worked out before it is asked for, and then by dimension."""
 
     labels: Mapping[Address, str] = {}
-    scattered = False  # the shape is a compound whose members may overlap
+    overlapping = False  # the shape is a compound whose members may overlap
 
     def __init__(self, id: str, inputs: Sequence[Step], shape: TopoDS_Shape) -> None:
         self.earlier = earlier_steps(id, inputs)
@@ -28,8 +34,8 @@ class Step:
         self.after = ShapeCells(self.shape)
         self.before = inputs[0].after if len(inputs) == 1 else ShapeCells(*(step.shape for step in inputs))
         self.changes = cache(self._changes)
-        self.roles, self.survivors = cache(self._roles), cache(self._survivors)
-        self.memory: dict[Any, Any] = {}  # what the modules of names have worked out about this step
+        self.roles, self.kept = cache(self._roles), cache(self._kept)
+        self.cache: dict[Any, Any] = {}  # what the modules of names have worked out about this step
 
     @cached_property
     def board(self) -> Board:
@@ -79,12 +85,12 @@ class Step:
         """The input cells that a cell with a role is named after."""
         return self.generators(dimension, number)[:2]
 
-    def hops(self, dimension: int) -> Sequence[Hop | None]:
+    def copies(self, dimension: int) -> Sequence[Copy | None]:
         """Where a step copies its input: for each cell of the result, which copy it is in."""
         return ()
 
     @cached_property
-    def motions(self) -> Mapping[Hop | None, np.ndarray]:
+    def motions(self) -> Mapping[Copy | None, np.ndarray]:
         """The matrix of each copy. Under `None`, cells keep their names."""
         return {None: np.eye(4)}
 
@@ -94,10 +100,10 @@ class Step:
         dimension = max((d for d in range(SOLID + 1) if self.before.count(d)), default=0)
         return [(dimension, number) for number in range(self.before.count(dimension))]
 
-    def newcomers(self, dimension: int) -> list[int]:
+    def new_cells(self, dimension: int) -> list[int]:
         """The cells of the result that were in no input as such."""
         new = np.ones(self.after.count(dimension) + 1, bool)  # the last place takes `NONE`
-        new[self.survivors(dimension)] = False
+        new[self.kept(dimension)] = False
         return np.flatnonzero(new[:-1]).tolist()
 
     def solids_by_faces(self) -> set[tuple[int, int]]:
@@ -114,12 +120,12 @@ class Step:
             for old in self.before.above(FACE, ancestor, SOLID)
         }
 
-    def _survivors(self, dimension: int) -> np.ndarray:
+    def _kept(self, dimension: int) -> np.ndarray:
         """For each input cell, its number in the result, or `NONE` unless it is there as such."""
         return self.after.numbers_of(self.before, dimension)
 
     def _changes(self, dimension: int) -> Changes:
-        now = self.survivors(dimension)
+        now = self.kept(dimension)
         kept = np.flatnonzero(now != NONE)
         links = self.links(dimension, np.flatnonzero(now == NONE).tolist())
         return Changes.among(len(now), self.after.count(dimension), links, np.column_stack([kept, now[kept]]))

@@ -18,14 +18,13 @@ from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain
 from occbridge.kernel.shapes import unwrap
 
 from ..boards.cells import DIMENSIONS, EDGE, VERTEX, ShapeCells
-from ..boards.step import Step
+from ..boards.measures import points_along
+from ..boards.step import Copy, Step
 from ..body import Body, steps_of
+from ..builders.built import Built
+from ..builders.history import images
 from ..errors import OperationError, attempting
-from ..references.appearance import points_along
-from ..references.reference import Hop
 from .booleans import Overlay
-from .built import Built
-from .testimony import images
 from .transforms import Copies
 
 _STRANGER = "the builder ran on a shape that is not among the bodies given"
@@ -65,7 +64,7 @@ def _step(builder: Any, inputs: list[Step], shape: Any, id: str) -> Step:
         source, image = inputs[0], ShapeCells(shape)
         if len(inputs) > 1 or not _is_image(builder, source.after, image):
             raise OperationError(id, "the builder's result is no image of the one body given")
-        return Copies(id, source, shape, {Hop(id): _fitted(source.after, image)}, source.scattered)
+        return Copies(id, source, shape, {Copy(id): _fitted(source.after, image)}, source.overlapping)
     step = Built(id, inputs, builder if hasattr(builder, "Generated") else builder.History(), shape)
     if isinstance(builder, BRepBuilderAPI_MakeShape) and not step.knows_inputs:
         raise OperationError(id, _STRANGER)

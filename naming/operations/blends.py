@@ -11,11 +11,11 @@ from occbridge.kernel.shapes import compound
 
 from ..boards.cells import EDGE, FACE, SOLID, VERTEX, ShapeCells
 from ..body import Body, steps_of
+from ..builders.built import Built, result_of, valid
+from ..builders.copying import Tolerances, detached
 from ..errors import OperationError, attempting
 from .arguments import positive
-from .built import Built, result_of, valid
 from .picking import pick
-from .shielding import Tolerances, detached
 
 
 def fillet(body: Body, edges: Iterable[Any], radius: float, *, id: str) -> Body:
@@ -53,7 +53,7 @@ def _blend(kind: Any, body: Body, choices: Iterable[Any], size: float, id: str) 
             builder = _loaded(kind, ShapeCells(*copies), edges, size)
             builder.Build()
         step = Built(id, [source], builder, result_of(builder, id, f"the kernel gave up: {cause}"), copies)
-    valid(compound(step.after.cell(FACE, face) for face in step.newcomers(FACE)), id, cause)
+    valid(compound(step.after.cell(FACE, face) for face in step.new_cells(FACE)), id, cause)
     return Body(step)
 
 

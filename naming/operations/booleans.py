@@ -17,10 +17,10 @@ from ..boards.cells import DIMENSION_OF, EDGE, FACE, SOLID, VERTEX, children
 from ..boards.changes import NONE, Address
 from ..boards.step import Step
 from ..body import Body, steps_of
+from ..builders.completion import twins
+from ..builders.copying import kept_free
 from ..errors import OperationError, attempting
-from .completion import twins
 from .merging import unified
-from .shielding import kept_free
 
 _CONFUSION = 1e-6
 
@@ -55,7 +55,7 @@ def simplify(body: Body, *, id: str) -> Body:
     """A body in which adjacent faces on one surface, and edges on one curve, have become one."""
     inputs = steps_of(body)
     step = Overlay(id, inputs, *unified(body.shape))
-    step.scattered = inputs[0].scattered
+    step.overlapping = inputs[0].overlapping
     return Body(step)
 
 
@@ -80,7 +80,7 @@ class Overlay(Step):
         ]
         if dimension == VERTEX:  # where three shapes meet, the kernel can drop a vertex and make it anew
             lost = sorted(set(vanished) - {old for old, _ in links})
-            links += twins(self, VERTEX, lost, self.newcomers(VERTEX), _CONFUSION)
+            links += twins(self, VERTEX, lost, self.new_cells(VERTEX), _CONFUSION)
         return links
 
     def generators(self, dimension: int, number: int) -> Sequence[Address]:
@@ -129,7 +129,7 @@ def _boolean(
             result, further = unified(result)
             histories += further
     step = Overlay(id, inputs, result, histories, isinstance(builder, BRepAlgoAPI_Fuse))
-    step.scattered = inputs[0].scattered and not tools  # no boolean has parted its members
+    step.overlapping = inputs[0].overlapping and not tools  # no boolean has parted its members
     return Body(step)
 
 
@@ -152,7 +152,7 @@ def _operands(steps: list[Step]) -> list[TopoDS_Shape]:
     return [
         shape
         for step in steps
-        for shape in (_leaves(step.shape) if step.scattered else [step.shape])
+        for shape in (_leaves(step.shape) if step.overlapping else [step.shape])
         if shape.ShapeType() != TopAbs_COMPOUND or next(_leaves(shape), None) is not None
     ]
 

@@ -17,7 +17,7 @@ from OCP.TopoDS import TopoDS_Shape
 from occbridge.kernel.shapes import cells, compound, index_of
 
 from ..boards.cells import EDGE, FACE, ShapeCells
-from .shielding import detached
+from ..builders.copying import detached
 
 _ALIKE = 1e-5  # looser than the kernel's own test, so that no merge is missed
 _WIDE = 1e-3  # a tolerance that grows by this much only hides a fault

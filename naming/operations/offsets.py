@@ -21,13 +21,13 @@ from OCP.TopoDS import TopoDS_Shape, TopoDS_Solid
 from occbridge.kernel.shapes import cells, explore, shape_list
 
 from ..boards.cells import FACE, SOLID
+from ..boards.measures import volume
 from ..body import Body, steps_of
+from ..builders.built import Built, result_of, valid
+from ..builders.copying import copies_of
 from ..errors import OperationError, attempting
-from ..references.appearance import volume
 from .arguments import as_axis, nonzero
-from .built import Built, result_of, valid
 from .picking import pick
-from .shielding import copies_of
 
 _TOLERANCE = 1e-5
 

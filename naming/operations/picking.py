@@ -22,7 +22,7 @@ def extract(body: Body, cells: Iterable[Any], *, id: str) -> Body:
     (source,) = steps_of(body)
     shapes = [source.after.cell(*address) for address in pick(body, cells, id)]
     step = _Extract(id, [source], shapes[0] if len(shapes) == 1 else compound(shapes))
-    step.scattered = source.scattered
+    step.overlapping = source.overlapping
     return Body(step)
 
 

@@ -15,13 +15,15 @@ from OCP.TopoDS import TopoDS_Shape
 from occbridge.kernel.shapes import as_wire, cells, explore, index_of, shape_list
 
 from ..boards.cells import EDGE, FACE, SOLID, VERTEX
+from ..boards.measures import volume
 from ..boards.step import Step
 from ..body import Body, steps_of
+from ..builders.built import Built, result_of, valid
+from ..builders.copying import copies_of
 from ..errors import OperationError, attempting
-from ..references.appearance import volume
 from .arguments import as_axis, as_vector, nonzero
-from .built import Built, result_of, valid
-from .shielding import copies_of
+
+_LEAST_VOLUME = 1e-12  # what rounding leaves of none
 
 
 def extrude(profile: Body, vector: Any, *, id: str) -> Body:
@@ -120,5 +122,5 @@ def _wire(shape: TopoDS_Shape, id: str) -> Any:
 
 
 def _require_volume(shape: TopoDS_Shape, id: str, cause: str) -> None:
-    if any(abs(volume(solid)) < 1e-12 for solid in cells(shape, SOLID)):
+    if any(abs(volume(solid)) < _LEAST_VOLUME for solid in cells(shape, SOLID)):
         raise OperationError(id, f"the result has no volume: {cause}")

@@ -14,10 +14,9 @@ from OCP.TopoDS import TopoDS_Shape
 
 from occbridge.kernel.shapes import compound, matrix_of
 
-from ..boards.step import Step
+from ..boards.step import Copy, Step
 from ..body import Body, steps_of
 from ..errors import OperationError, attempting
-from ..references.reference import Hop
 from .arguments import as_axis, as_vector, finite
 
 MOST_OCCURRENCES = 100_000
@@ -26,7 +25,7 @@ MOST_OCCURRENCES = 100_000
 def transform(body: Body, trsf: gp_Trsf, *, id: str) -> Body:
     """The image of a body. Its cells stay apart from the original's where the two meet in one history."""
     (source,) = steps_of(body)
-    return Body(Copies(id, source, _image(source, trsf, id), {Hop(id): _matrix(trsf)}, source.scattered))
+    return Body(Copies(id, source, _image(source, trsf, id), {Copy(id): _matrix(trsf)}, source.overlapping))
 
 
 def pattern(body: Body, trsfs: Iterable[gp_Trsf | None], *, id: str) -> Body:
@@ -38,7 +37,7 @@ def pattern(body: Body, trsfs: Iterable[gp_Trsf | None], *, id: str) -> Body:
             images.append(_image(source, trsf, id))
             # A first occurrence that stays in place is the original, and outlives the pattern.
             original = occurrence == 0 and np.allclose(_matrix(trsf), np.eye(4), rtol=0, atol=1e-12)
-            motions[None if original else Hop(id, occurrence)] = _matrix(trsf)
+            motions[None if original else Copy(id, occurrence)] = _matrix(trsf)
     return Body(Copies(id, source, compound(images), motions, True))
 
 
@@ -67,18 +66,18 @@ class Copies(Step):
         id: str,
         source: Step,
         shape: TopoDS_Shape,
-        motions: Mapping[Hop | None, np.ndarray],
-        scattered: bool,
+        motions: Mapping[Copy | None, np.ndarray],
+        overlapping: bool,
     ) -> None:
         super().__init__(id, [source], shape)
-        self.motions, self.scattered = motions, scattered
+        self.motions, self.overlapping = motions, overlapping
 
     def links(self, dimension: int, vanished: list[int]) -> Any:
         originals = np.tile(self.before.numbers(dimension), len(self.motions))
         return np.column_stack([originals, self.after.numbers(dimension)])
 
-    def hops(self, dimension: int) -> Sequence[Hop | None]:
-        return [hop for hop in self.motions for _ in range(self.before.count(dimension))]
+    def copies(self, dimension: int) -> Sequence[Copy | None]:
+        return [copy for copy in self.motions for _ in range(self.before.count(dimension))]
 
 
 def _image(source: Step, trsf: gp_Trsf, id: str) -> TopoDS_Shape:

@@ -19,7 +19,7 @@ class Answer:
     reason: str
 
 
-class Finding(NamedTuple):
+class Resolution(NamedTuple):
     """An answer on its way: its cells are still numbers, or origins."""
 
     status: Status

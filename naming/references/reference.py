@@ -3,7 +3,7 @@
     ref1 edge(block:+z#0 & hole:bore#1) [[...], [...]]
 
 The head names a cell after where its faces come from, and never after the operations in between.
-The JSON tail holds the evidence that it cites: `#` a landmark, `^` a route, `*` a tally, `/` a piece.
+The JSON tail holds the evidence that it cites: `#` a signature, `^` a copy, `*` counts, `/` a piece.
 """
 
 from __future__ import annotations
@@ -15,6 +15,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, NamedTuple, TypeVar, get_args, get_origin, get_type_hints
 
+from ..boards.step import Copy
 from ..errors import FormatError
 
 REFERENCE_VERSION = 1
@@ -26,21 +27,11 @@ _TOKEN = re.compile(rf'\s*({_BARE.pattern}|"(?:[^"\\]|\\.)*"|\S)')
 
 Triple = tuple[float, float, float]
 Rank = tuple[int, int, int]
-Mark = tuple[str, str]  # a source, and a word for one of its cells
+Neighbour = tuple[str, str]  # a source, and a word for one of its cells
 T = TypeVar("T")
 
 
-class Hop(NamedTuple):
-    """A transform that a cell went through, or one occurrence of a pattern."""
-
-    id: str
-    occurrence: int | None = None
-
-    def __str__(self) -> str:
-        return f"@{_word(self.id)}" + ("" if self.occurrence is None else f"[{self.occurrence}]")
-
-
-class Landmark(NamedTuple):
+class Signature(NamedTuple):
     """How to recognise an unlabelled cell of a shape that came without history."""
 
     kind: str
@@ -49,22 +40,22 @@ class Landmark(NamedTuple):
     size: float
     number: int
     among: int
-    peers: int  # the cells of its kind and direction, itself included
-    mates: int  # the peers on its own line, plane or axis
-    rank: Rank  # among the peers
-    digests: str  # of the whole shape: see `Survey`
+    parallel: int  # the cells of its kind and direction, itself included
+    collinear: int  # the parallel ones on its own line, plane or axis
+    rank: Rank  # among the parallel ones
+    digests: str  # of the whole shape: see `CellMatcher`
 
 
-class Route(NamedTuple):
-    """What else tells one copy of a source from the others, beside the hops that made it a copy."""
+class CopyEvidence(NamedTuple):
+    """What else tells one copy of a source from the others, beside the transforms that made it a copy."""
 
     first: str = ""  # the first transform that every copy went through
     length: int = 0
     others: tuple[str, ...] = ()  # some transforms that only other copies went through
-    digest: str = ""  # of the hops, where there are too many to list
+    digest: str = ""  # of its transforms, where there are too many to list
 
 
-class Tally(NamedTuple):
+class Counts(NamedTuple):
     """For a merged cell, of whose origins only the first few are listed."""
 
     origins: int
@@ -75,9 +66,9 @@ class Piece(NamedTuple):
     """How one cell differs from the others that answer to the same name."""
 
     among: int
-    marks: tuple[Mark, ...]  # neighbours that it has
+    neighbours: tuple[Neighbour, ...]  # neighbours that it has
     shared: int  # the most of those that any other piece has
-    foreign: tuple[Mark, ...]  # neighbours that only other pieces have
+    foreign: tuple[Neighbour, ...]  # neighbours that only other pieces have
     digest: str  # of all its neighbours, unless another piece has the same
     rank: Rank
     box: tuple[Triple, Triple]
@@ -89,16 +80,16 @@ class Origin(NamedTuple):
     id: str
     word: str
     parents: tuple[Name, ...] = ()
-    landmark: Landmark | None = None
-    forks: tuple[Hop, ...] = ()
-    route: Route = Route()
+    signature: Signature | None = None
+    forks: tuple[Copy, ...] = ()
+    copy_evidence: CopyEvidence = CopyEvidence()
 
 
 class Side(NamedTuple):
     """One cell by its origins; it has several after a merge."""
 
     origins: tuple[Origin, ...]
-    tally: Tally | None = None
+    counts: Counts | None = None
 
 
 class Name(NamedTuple):
@@ -161,7 +152,7 @@ def sole_source(reference: Reference) -> str:
     """The id of the tracked shape that a reference stands on, if it needs no labels and no operations."""
     origins = [origin for side in reference._name.sides for origin in side.origins]
     id = origins[0].id
-    plain = all(o.id == id and o.landmark and not o.forks and not any(o.route) for o in origins)
+    plain = all(o.id == id and o.signature and not o.forks and not any(o.copy_evidence) for o in origins)
     return id if plain else ""
 
 
@@ -170,10 +161,14 @@ def describe(origin: Origin) -> str:
     return _write_origin(origin, None)
 
 
+def write_copy(copy: Copy) -> str:
+    return f"@{_word(copy.id)}" + ("" if copy.occurrence is None else f"[{copy.occurrence}]")
+
+
 def _write(name: Name, evidence: dict[Any, int] | None) -> str:
     sides = (
         "=".join(_write_origin(origin, evidence) for origin in side.origins)
-        + _cite("*", side.tally, evidence)
+        + _cite("*", side.counts, evidence)
         for side in name.sides
     )
     return f"{name.kind}({' & '.join(sides)}){_cite('/', name.piece, evidence)}"
@@ -182,9 +177,9 @@ def _write(name: Name, evidence: dict[Any, int] | None) -> str:
 def _write_origin(origin: Origin, evidence: dict[Any, int] | None) -> str:
     parents = f"({', '.join(_write(name, evidence) for name in origin.parents)})" if origin.parents else ""
     return (
-        f"{_word(origin.id)}:{_word(origin.word)}{parents}{_cite('#', origin.landmark, evidence)}"
-        + "".join(map(str, origin.forks))
-        + _cite("^", origin.route if any(origin.route) else None, evidence)
+        f"{_word(origin.id)}:{_word(origin.word)}{parents}{_cite('#', origin.signature, evidence)}"
+        + "".join(map(write_copy, origin.forks))
+        + _cite("^", origin.copy_evidence if any(origin.copy_evidence) else None, evidence)
     )
 
 
@@ -235,7 +230,7 @@ class _Parser:
         return Name(kind, sides, self._cited("/", Piece))
 
     def _side(self, depth: int) -> Side:
-        return Side(self._several(self._origin, "=", depth), self._cited("*", Tally))
+        return Side(self._several(self._origin, "=", depth), self._cited("*", Counts))
 
     def _origin(self, depth: int) -> Origin:
         id, _, word = self._word(), self._expect(":"), self._word()
@@ -243,13 +238,15 @@ class _Parser:
         if self._accept("("):
             parents = self._several(self._name, ",", depth + 1)
             self._expect(")")
-        landmark = self._cited("#", Landmark)
+        signature = self._cited("#", Signature)
         while self._accept("@"):
-            forks.append(Hop(self._word()))
+            forks.append(Copy(self._word()))
             if self._accept("["):
-                forks[-1] = Hop(forks[-1].id, self._number())
+                forks[-1] = Copy(forks[-1].id, self._number())
                 self._expect("]")
-        return Origin(id, word, parents, landmark, tuple(forks), self._cited("^", Route) or Route())
+        return Origin(
+            id, word, parents, signature, tuple(forks), self._cited("^", CopyEvidence) or CopyEvidence()
+        )
 
     def _several(self, read: Any, separator: str, depth: int) -> tuple[Any, ...]:
         items = [read(depth)]

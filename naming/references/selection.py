@@ -10,10 +10,10 @@ from occbridge.kernel.shapes import unwrap
 
 from ..boards.cells import DIMENSION_OF, EDGE, FACE, ShapeCells
 from ..boards.changes import NONE, NOUNS, Address
+from ..boards.measures import measure
 from ..boards.step import Step
 from ..errors import OperationError
-from .appearance import measure
-from .atlas import survey
+from .index import matcher
 from .lineage import Root, roots
 
 _ROLES = ("start", "end", "side", "blend", "wall", "new")
@@ -63,7 +63,7 @@ def _addresses(step: Step, shape: Any, label: str) -> list[Address]:
     addresses = []
     for place, number in enumerate(step.after.numbers_of(given, dimension).tolist()):
         if number == NONE:  # joining edges into a wire copies them
-            twins = survey(step, dimension, "").twins(measure(given.cell(dimension, place), dimension))
+            twins = matcher(step, dimension, "").twins(measure(given.cell(dimension, place), dimension))
             if len(twins) != 1:
                 raise OperationError(
                     step.id, f"the {NOUNS[dimension]} labelled {label!r} is not in the shape"
@@ -75,7 +75,7 @@ def _addresses(step: Step, shape: Any, label: str) -> list[Address]:
 
 def _made_by(maker: Step, dimension: int) -> Callable[[Root], bool]:
     """A step has made whatever its first input did not have: a cut the walls of its hole, a mirror a copy."""
-    if maker.hops(dimension):
+    if maker.copies(dimension):
         new = frozenset().union(*roots(maker, dimension))
     else:
         had = frozenset().union(*roots(maker.inputs[0], dimension)) if maker.inputs else frozenset()

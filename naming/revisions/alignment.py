@@ -18,6 +18,7 @@ from .faces import Faces, carriers
 _MOST_ANCHORS = 6
 _MOST_TRIALS = 200  # for each pair of anchors
 _PARALLEL = 1e-4
+_SPANNING = 0.1  # the sine of the least angle at which two arms fix a turn
 
 
 def alignment(old: Faces, new: Faces, tolerance: float) -> tuple[np.ndarray | None, bool]:
@@ -42,8 +43,8 @@ def alignment(old: Faces, new: Faces, tolerance: float) -> tuple[np.ndarray | No
         return None, True
     winners = [motion for value, motion in trials if value > best * (1 - 1e-9)]
     motion = max(winners, key=lambda motion: np.trace(motion[:, :3]))
-    rivals = [other for other in winners if not np.allclose(other[:, :3], motion[:, :3], atol=1e-3)]
-    return motion, not rivals or np.allclose(motion[:, :3], np.eye(3))
+    others_alike = [other for other in winners if not np.allclose(other[:, :3], motion[:, :3], atol=1e-3)]
+    return motion, not others_alike or np.allclose(motion[:, :3], np.eye(3))
 
 
 def _shares_planes(old: Faces, new: Faces, tolerance: float) -> bool:
@@ -65,7 +66,7 @@ def _motions(
             np.column_stack([np.eye(3), new.centroid[image] - old.centroid[first]]) for image in firsts
         )
         arms = [(second, _arms(old, first, second)) for second in order[:_MOST_TRIALS] if second != first]
-        spanning = (pair for pair in arms if norm(cross(pair[1][:, None], pair[1])).max() > 0.1)
+        spanning = (pair for pair in arms if norm(cross(pair[1][:, None], pair[1])).max() > _SPANNING)
         for second, before in islice(spanning, 1) if arms else ():
             reach = norm(old.centroid[second] - old.centroid[first])
             pairs = (

@@ -11,10 +11,10 @@ import numpy as np
 from ..boards.cells import EDGE, FACE, SOLID, VERTEX
 from ..boards.changes import NONE
 from ..boards.step import Step
-from ..operations.completion import gap, links_by_faces, twins
+from ..builders.completion import gap, links_by_faces, twins
 from .faces import Faces
-from .kinship import kin, untangled
 from .overlap import overlaps
+from .pairing import pair_faces, without_regroupings
 
 
 class Comparison(Step):
@@ -35,10 +35,10 @@ class Comparison(Step):
             return self.solids_by_faces()
         if dimension == FACE:
             return self._faces[0]
-        news = self.newcomers(dimension)
+        news = self.new_cells(dimension)
         return list(links_by_faces(self, dimension, vanished, news, True, self.tolerance))
 
-    def _survivors(self, dimension: int) -> np.ndarray:
+    def _kept(self, dimension: int) -> np.ndarray:
         pairs = self._twins(dimension)
         if dimension == FACE:
             sole = _one_to_one(self._faces[0]) - pairs
@@ -54,8 +54,8 @@ class Comparison(Step):
         olds = sorted(set(range(len(self.old))) - {old for old, _ in links})
         news = sorted(set(range(len(self.new))) - {new for _, new in links})
         shared = overlaps(self.old, self.new, olds, news, self.tolerance)
-        links, doubts = kin(self.old, self.new, links.union(shared), self.tolerance)
-        return untangled(self.old, self.new, links), doubts
+        links, doubts = pair_faces(self.old, self.new, links.union(shared), self.tolerance)
+        return without_regroupings(self.old, self.new, links), doubts
 
     def _twins_of(self, dimension: int) -> set[tuple[int, int]]:
         """The same place and size, and bounded by twins."""
@@ -66,7 +66,7 @@ class Comparison(Step):
         if dimension > VERTEX:
             lower = defaultdict(set)
             for old, new in (
-                enumerate(self.survivors(FACE).tolist()) if dimension == SOLID else self._twins(dimension - 1)
+                enumerate(self.kept(FACE).tolist()) if dimension == SOLID else self._twins(dimension - 1)
             ):
                 lower[old].add(new)
             pairs = [pair for pair in pairs if self._bounded_by(lower, dimension, *pair)]

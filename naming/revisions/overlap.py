@@ -12,7 +12,7 @@ from OCP.TopAbs import TopAbs_IN
 from occbridge.kernel.shapes import cells, common
 
 from ..boards.cells import FACE
-from ..references.appearance import measure
+from ..boards.measures import measure
 from .faces import Faces, carriers
 
 _SAMPLES = 8

@@ -17,7 +17,7 @@ from ..boards.board import Board, Event
 from ..boards.cells import FACE
 from ..boards.changes import NONE, NOUNS, Changes, Group
 from ..body import Body, track
-from ..references.answer import Answer, Finding
+from ..references.answer import Answer, Resolution
 from ..references.reference import Reference, sole_source
 from .alignment import alignment
 from .comparison import Comparison
@@ -103,22 +103,22 @@ class Revision:
             fates[fate].append(group)
         return fates
 
-    def _follow(self, dimension: int, olds: list[int]) -> Finding:
+    def _follow(self, dimension: int, olds: list[int]) -> Resolution:
         changes = self._step.changes(dimension)
         news = sorted({new for old in olds for new in changes.descendants(old)})
         if maybe := self._candidates(dimension, olds):
-            return Finding(
+            return Resolution(
                 "ambiguous", sorted(news + maybe), "geometry cannot tell which of these come from it"
             )
         if not news:
-            return Finding("deleted", (), f"the new revision has no such {NOUNS[dimension]}")
+            return Resolution("deleted", (), f"the new revision has no such {NOUNS[dimension]}")
         if not self._one_way:
-            return Finding("ambiguous", news, "the part was turned, and fits as well in another attitude")
+            return Resolution("ambiguous", news, "the part was turned, and fits as well in another attitude")
         if len(news) > 1:
-            return Finding("split", news, f"it is now in {len(news)} pieces")
+            return Resolution("split", news, f"it is now in {len(news)} pieces")
         if not set(olds).issuperset(changes.ancestors(news[0])):
-            return Finding("merged", news, "it has become one with another cell")
-        return Finding("found", news, "one cell of the new revision comes from it")
+            return Resolution("merged", news, "it has become one with another cell")
+        return Resolution("found", news, "one cell of the new revision comes from it")
 
     def _candidates(self, dimension: int, olds: list[int]) -> list[int]:
         """The created cells on whatever faces the faces of these cells may have become."""
@@ -126,7 +126,7 @@ class Revision:
         for old in olds if dimension <= FACE else ():
             faces = [old] if dimension == FACE else step.before.above(dimension, old, FACE)
             doubtful = not changes.descendants(old) or not step.doubts.keys().isdisjoint(faces)
-            if faces and doubtful and step.survivors(dimension)[old] == NONE:
+            if faces and doubtful and step.kept(dimension)[old] == NONE:
                 sides = (step.changes(FACE).descendants(face) + step.doubts.get(face, []) for face in faces)
                 cells = (
                     {cell for face in side for cell in step.after.below(FACE, face, dimension)}

@@ -17,7 +17,7 @@ from parts import box, rod
 
 import naming
 from naming.boards.cells import DIMENSION_OF
-from naming.references.appearance import measure
+from naming.boards.measures import measure
 from occbridge.kernel.shapes import as_wire, cells
 
 Z_AXIS = ((0, 0, 0), (0, 0, 1))

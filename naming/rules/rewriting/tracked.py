@@ -112,7 +112,9 @@ class _Run:
         intact[darts] = norm(gmap.positions[darts] - old.positions[darts]) <= _SAME * self._size
         for dimension in (VERTEX, EDGE, FACE):
             changes, lowest = self._board._changes(dimension), gmap._lowest(gmap._type(dimension))
-            altered = [after for group in changes.tangles for after in group.after] + changes.created.tolist()
+            altered = [
+                after for group in changes.splits_and_merges for after in group.after
+            ] + changes.created.tolist()
             if dimension == FACE:
                 altered += changes.modified[:, 1].tolist()
             spoilt = np.isin(lowest, altered) | np.isin(lowest, lowest[~intact & gmap.alive])

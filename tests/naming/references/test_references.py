@@ -60,7 +60,7 @@ def test_stored_references_of_format_1_resolve_after_an_edit():
 
 
 def test_the_text_is_the_same_in_every_process():
-    code = "from tests.naming.test_references import *; print(*texts(model()), sep='\\n')"
+    code = "from tests.naming.references.test_references import *; print(*texts(model()), sep='\\n')"
     paths = os.pathsep.join(map(str, (ROOT, ROOT / "tests")))
     environment = os.environ | {"PYTHONHASHSEED": "7", "PYTHONPATH": paths}
     output = subprocess.run(
@@ -198,7 +198,7 @@ def test_a_body_cannot_be_changed():
 
 def test_naming_loads_neither_the_viewer_nor_the_other_packages():
     code = (
-        "import sys, naming; [getattr(naming, name) for name in naming.__all__]; import naming.commands;"
+        "import sys, naming, naming.report.commands; [getattr(naming, name) for name in naming.__all__];"
         "others = 'occbridge.viewer', 'symmetry', 'construction_graph';"
         "print([module for module in sys.modules if module.startswith(others)])"
     )

@@ -6,7 +6,7 @@ from parts import EXAMPLES, ball, box, cut, drilled_plate, flange, moved, random
 
 import naming
 import occbridge
-from occbridge.kernel.motions import translation
+from occbridge.kernel.motions import rotation, translation
 
 from ..kit import Z_AXIS, assert_complete, block, centre, drill, near, same, sheet, slotted
 
@@ -85,9 +85,7 @@ def test_a_face_stays_when_only_its_outline_is_divided_otherwise():
     scored = naming.split(whole, knife, id="score")
     bottom = near(whole, 2, 0, 0, 0)
     assert any(same(event.before, [bottom]) for event in naming.diff(whole, scored).faces["stayed"])
-    turned = naming.track(
-        moved(whole.shape, occbridge.motions.rotation(np.zeros(3), np.eye(3)[2], 1.0)), "rod"
-    )
+    turned = naming.track(moved(whole.shape, rotation(np.zeros(3), np.eye(3)[2], 1.0)), "rod")
     assert fates(whole, turned) == {"stayed": 3}
 
 

@@ -15,8 +15,8 @@ from OCP.ShapeAnalysis import ShapeAnalysis_Curve
 from scipy.spatial import cKDTree
 
 from ..boards.cells import FACE, VERTEX
+from ..boards.measures import measure
 from ..boards.step import Step
-from ..references.appearance import measure
 
 COINCIDENT = 1e-4  # the kernel's blends and offsets are no more exact than this
 _SAMPLES = (0.1, 0.5, 0.9)
@@ -32,17 +32,17 @@ def links_by_faces(
 ) -> Iterator[tuple[int, int]]:
     """An edge or a vertex descends from one between its faces' ancestors: in place, unless `moving`."""
     faces = step.changes(FACE)
-    heirs, bounding, rivals = {}, defaultdict(set), defaultdict(list)
+    successors, bounding, alike = {}, defaultdict(set), defaultdict(list)
     for old in olds:
-        heirs[old] = [set(faces.descendants(face)) for face in step.before.above(dimension, old, FACE)]
-        for face in set().union(*heirs[old]):
+        successors[old] = [set(faces.descendants(face)) for face in step.before.above(dimension, old, FACE)]
+        for face in set().union(*successors[old]):
             bounding[face].add(old)
     for new in news:
         around = step.after.above(dimension, new, FACE)
         shared = set.intersection(*(bounding[face] for face in around)) if around else set()
-        shared = {old for old in shared if not any(some.isdisjoint(around) for some in heirs[old])}
-        rivals[tuple(sorted(shared))].append(new)
-    for some, others in rivals.items():
+        shared = {old for old in shared if not any(some.isdisjoint(around) for some in successors[old])}
+        alike[tuple(sorted(shared))].append(new)
+    for some, others in alike.items():
         pairs = [
             (old, new)
             for old, new in product(some, others)

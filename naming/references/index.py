@@ -15,32 +15,33 @@ from occbridge.kernel.shapes import explore
 
 from ..boards.cells import EDGE, FACE, VERTEX
 from ..boards.changes import NONE
+from ..boards.measures import points_along
 from ..boards.step import Step
-from .appearance import aspect, points_along
-from .landmarks import Survey
+from .aspects import aspect
+from .copies import CopyPaths
 from .lineage import Path, Root, motion, paths, roots
-from .pieces import Family
-from .reference import Mark
-from .routes import Routes
+from .pieces import Pieces
+from .reference import Neighbour, write_copy
+from .signatures import CellMatcher
 
-_MOST_GENERATIONS = 2  # of parents in a mark's word
+_MOST_GENERATIONS = 2  # of parents in a neighbour's word
 
 
-class Atlas:
+class BodyIndex:
     """Everything is worked out on first use, and kept."""
 
     def __init__(self, step: Step) -> None:
         self.step, self.cells = step, step.after
         self.below, self.above = cache(self._below), cache(self.cells.above)
-        self.bearers, self.routes = cache(self._bearers), cache(self._routes)
-        self.family, self.is_free = cache(self._family), cache(self._is_free)
+        self.descendants, self.copy_paths = cache(self._descendants), cache(self._copy_paths)
+        self.pieces_of, self.is_free = cache(self._pieces_of), cache(self._is_free)
         self._keys, self._reversed_uses = cache(self._keys_of), cache(self._reversed_uses_of)
 
     @staticmethod
-    def of(step: Step) -> Atlas:
-        if Atlas not in step.memory:
-            step.memory[Atlas] = Atlas(step)
-        return step.memory[Atlas]
+    def of(step: Step) -> BodyIndex:
+        if BodyIndex not in step.cache:
+            step.cache[BodyIndex] = BodyIndex(step)
+        return step.cache[BodyIndex]
 
     def roots(self, dimension: int, number: int) -> frozenset[Root]:
         return roots(self.step, dimension)[number]
@@ -71,10 +72,10 @@ class Atlas:
     def _paths(self) -> dict[str, set[Path]]:
         return paths(self.step)
 
-    def _routes(self, id: str) -> Routes:
-        return Routes(self._paths[id])
+    def _copy_paths(self, id: str) -> CopyPaths:
+        return CopyPaths(self._paths[id])
 
-    def _bearers(self, dimension: int) -> dict[Root, list[int]]:
+    def _descendants(self, dimension: int) -> dict[Root, list[int]]:
         """The cells that descend from each root."""
         found = defaultdict(list)
         for number, own in enumerate(roots(self.step, dimension)):
@@ -98,7 +99,7 @@ class Atlas:
             not BRep_Tool.Degenerated_s(edge) and sum(e.IsSame(edge) for e in explore(face, TopAbs_EDGE)) < 2
         )
 
-    def _family(self, dimension: int, cells: tuple[int, ...], lead: frozenset[int], path: Path) -> Family:
+    def _pieces_of(self, dimension: int, cells: tuple[int, ...], lead: frozenset[int], path: Path) -> Pieces:
         """`lead` holds the faces of a name's first side, and `path` is that side's. Both fix a frame that
         turns and mirrors with the cells."""
         matrix = np.linalg.inv(motion(self.step, path))
@@ -108,8 +109,10 @@ class Atlas:
             points = np.array(self._points(dimension, number)) @ matrix[:3, :3].T + matrix[:3, 3]
             return np.array([points.min(0), points.max(0)])
 
-        marks = {number: frozenset(self._marks(dimension, number, lead, mirrored)) for number in cells}
-        return Family(marks, box, dimension >= FACE)
+        neighbours = {
+            number: frozenset(self._neighbours(dimension, number, lead, mirrored)) for number in cells
+        }
+        return Pieces(neighbours, box, dimension >= FACE)
 
     def _points(self, dimension: int, number: int) -> Sequence[tuple[float, ...]]:
         if dimension == VERTEX:
@@ -117,25 +120,27 @@ class Atlas:
         edges = self.below(dimension, number, EDGE)
         return [point for edge in edges for point in points_along(self.cells.cell(EDGE, edge))] or [(0, 0, 0)]
 
-    def _marks(self, dimension: int, number: int, lead: frozenset[int], mirrored: bool) -> set[Mark]:
+    def _neighbours(
+        self, dimension: int, number: int, lead: frozenset[int], mirrored: bool
+    ) -> set[Neighbour]:
         if dimension == VERTEX:
-            return self._vertex_marks(number, lead, mirrored)
+            return self._vertex_neighbours(number, lead, mirrored)
         if dimension == EDGE:
-            return self._edge_marks(number, lead, mirrored)
+            return self._edge_neighbours(number, lead, mirrored)
         if dimension > FACE:
             return {key for face in self.below(dimension, number, FACE) for key in self._keys(FACE, face)}
-        marks = {("", f"{source}:{word}") for source, word in self._keys(FACE, number)}
+        neighbours = {("", f"{source}:{word}") for source, word in self._keys(FACE, number)}
         for edge in self.below(FACE, number, EDGE):
             beyond = [face for face in self.above(EDGE, edge, FACE) if face != number]
             for face in beyond:
-                marks |= self._keys(FACE, face)
+                neighbours |= self._keys(FACE, face)
             if not beyond and self.is_free(EDGE, edge):
-                marks |= self._keys(EDGE, edge)
-        return marks
+                neighbours |= self._keys(EDGE, edge)
+        return neighbours
 
-    def _edge_marks(self, edge: int, lead: frozenset[int], mirrored: bool) -> set[Mark]:
+    def _edge_neighbours(self, edge: int, lead: frozenset[int], mirrored: bool) -> set[Neighbour]:
         """What the edge runs into at each end."""
-        faces, marks = self.above(EDGE, edge, FACE), set()
+        faces, neighbours = self.above(EDGE, edge, FACE), set()
         for sign, vertex in self._ends(edge, lead, mirrored):
             if self.is_free(EDGE, edge):
                 met = [(EDGE, other) for other in self.above(VERTEX, vertex, EDGE) if other != edge]
@@ -143,10 +148,10 @@ class Atlas:
                 met = [(FACE, other) for other in self.above(VERTEX, vertex, FACE) if other not in faces]
             own = {key for face in faces for key in self._keys(FACE, face)}
             keys = {key for address in met for key in self._keys(*address)} - own
-            marks |= {(source, sign + word) for source, word in keys or [("", "seam")]}
-        return marks
+            neighbours |= {(source, sign + word) for source, word in keys or [("", "seam")]}
+        return neighbours
 
-    def _vertex_marks(self, vertex: int, lead: frozenset[int], mirrored: bool) -> set[Mark]:
+    def _vertex_neighbours(self, vertex: int, lead: frozenset[int], mirrored: bool) -> set[Neighbour]:
         """The faces in their turn about the vertex, which differs between the two ends of a chord."""
         return {
             (source, sign + word)
@@ -172,11 +177,11 @@ class Atlas:
         uses = explore(self.cells.cell(FACE, face), TopAbs_EDGE)
         return {self.cells.number(EDGE, use) for use in uses if use.Orientation() == TopAbs_REVERSED}
 
-    def _keys_of(self, dimension: int, number: int) -> set[Mark]:
+    def _keys_of(self, dimension: int, number: int) -> set[Neighbour]:
         """A cell as a neighbour: coarse, so that it takes no evidence to compare two."""
         return {
             (
-                id + "".join(map(str, self.routes(id).forks(path))),
+                id + "".join(map(write_copy, self.copy_paths(id).forks(path))),
                 word(self.step.named(id), dimension, own, _MOST_GENERATIONS),
             )
             for id, own, path in self.roots(dimension, number)
@@ -186,38 +191,38 @@ class Atlas:
 def word(step: Step, dimension: int, number: int, generations: int = 0) -> str:
     """A word for a cell at its root: its label, its role or its look, then those of its parents."""
     key = word, dimension, number, generations
-    if key not in step.memory:
+    if key not in step.cache:
         if not step.inputs:
             text = step.labels.get((dimension, number)) or aspect(step.after, dimension, number).word
         else:
             parents = step.parents(dimension, number) if generations else ()
             theirs = sorted(_parent_word(*step.in_input(parent), generations - 1) for parent in parents)
             text = " ".join([step.roles(dimension)[number], *theirs])
-        step.memory[key] = text
-    return step.memory[key]
+        step.cache[key] = text
+    return step.cache[key]
 
 
 def _parent_word(step: Step, address: tuple[int, int], generations: int) -> str:
-    atlas, (dimension, number) = Atlas.of(step), address
+    index, (dimension, number) = BodyIndex.of(step), address
     addresses = [address]
-    if dimension < FACE and not atlas.is_free(*address):
-        addresses = [(FACE, face) for face in atlas.above(dimension, number, FACE)]
-    firsts = ((d, atlas.in_order(atlas.roots(d, n))[0]) for d, n in addresses)
+    if dimension < FACE and not index.is_free(*address):
+        addresses = [(FACE, face) for face in index.above(dimension, number, FACE)]
+    firsts = ((d, index.in_order(index.roots(d, n))[0]) for d, n in addresses)
     return " ".join(sorted(word(step.named(root.id), d, root.number, generations) for d, root in firsts))
 
 
 def with_role(step: Step, dimension: int, role: str) -> list[int]:
     """The cells that start at an operation with one role."""
     key = with_role, dimension, role
-    if key not in step.memory:
-        step.memory[key] = sorted(number for number, own in step.roles(dimension).items() if own == role)
-    return step.memory[key]
+    if key not in step.cache:
+        step.cache[key] = sorted(number for number, own in step.roles(dimension).items() if own == role)
+    return step.cache[key]
 
 
-def survey(step: Step, dimension: int, role: str) -> Survey:
+def matcher(step: Step, dimension: int, role: str) -> CellMatcher:
     """Of all the cells of a tracked shape, or of those of an operation that have one role."""
-    key = survey, dimension, role if step.inputs else None
-    if key not in step.memory:
+    key = matcher, dimension, role if step.inputs else None
+    if key not in step.cache:
         numbers = with_role(step, dimension, role) if step.inputs else range(step.after.count(dimension))
-        step.memory[key] = Survey(step.after, dimension, numbers)
-    return step.memory[key]
+        step.cache[key] = CellMatcher(step.after, dimension, numbers)
+    return step.cache[key]

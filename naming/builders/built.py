@@ -15,7 +15,7 @@ from ..boards.changes import NONE, Address
 from ..boards.step import Step
 from ..errors import OperationError
 from .completion import links_by_faces, twins
-from .testimony import Testimony, hear
+from .history import BuilderHistory, read_history
 
 
 class Built(Step):
@@ -30,61 +30,61 @@ class Built(Step):
         copies: Sequence[TopoDS_Shape] = (),
     ) -> None:
         super().__init__(id, inputs, shape)
-        self.scattered = any(source.scattered for source in inputs)
+        self.overlapping = any(source.overlapping for source in inputs)
         given = ShapeCells(*copies) if copies else self.before
-        places = [self.after.numbers_of(given, d) if copies else self.survivors(d) for d in DIMENSIONS]
-        self._said: Testimony = hear(builder, given, self.after, places)
+        places = [self.after.numbers_of(given, d) if copies else self.kept(d) for d in DIMENSIONS]
+        self._history: BuilderHistory = read_history(builder, given, self.after, places)
         self._rebuilt = [np.flatnonzero(place == NONE).tolist() for place in places]
 
     @property
     def knows_inputs(self) -> bool:
         """Whether the builder has said anything of them."""
-        return any(self._said.links) or bool(self._said.makers)
+        return any(self._history.links) or bool(self._history.makers)
 
     def links(self, dimension: int, vanished: list[int]) -> Any:
-        links = set(self._said.links[dimension])
+        links = set(self._history.links[dimension])
         if dimension == SOLID:
             return links | self.solids_by_faces()
         known = {new for _, new in links}
         news = [
             new
-            for new in self.newcomers(dimension)
+            for new in self.new_cells(dimension)
             if new not in known
-            and ((dimension, new) not in self._said.makers or self._is_start(dimension, new))
+            and ((dimension, new) not in self._history.makers or self._is_start(dimension, new))
         ]
         olds = self._rebuilt[dimension]
         if dimension < FACE and news:
-            links.update(links_by_faces(self, dimension, olds, news, self._said.moves))
+            links.update(links_by_faces(self, dimension, olds, news, self._history.moves))
         olds, news = (sorted(set(some) - {link[k] for link in links}) for k, some in enumerate((olds, news)))
         return links.union(twins(self, dimension, olds, news))
 
     def generators(self, dimension: int, number: int) -> Sequence[Address]:
-        if makers := self._said.makers.get((dimension, number)):
+        if makers := self._history.makers.get((dimension, number)):
             return makers
         return self._from_neighbours(number) if dimension == FACE else super().generators(dimension, number)
 
     def parents(self, dimension: int, number: int) -> Sequence[Address]:
-        makers = self._said.makers.get((dimension, number)) or self.generators(dimension, number)
+        makers = self._history.makers.get((dimension, number)) or self.generators(dimension, number)
         return list(dict.fromkeys([*makers[:1], *makers[-1:]]))
 
     def _roles(self, dimension: int) -> Mapping[int, str]:
         created = super()._roles(dimension)
-        said = {number: role for (d, number), role in self._said.roles.items() if d == dimension}
+        roles = {number: role for (d, number), role in self._history.roles.items() if d == dimension}
         kept = {
-            number: role for number, role in said.items() if number in created or role in ("start", "end")
+            number: role for number, role in roles.items() if number in created or role in ("start", "end")
         }
         return dict.fromkeys(created, "solid") if dimension == SOLID else {**created, **kept}
 
     def _is_start(self, dimension: int, number: int) -> bool:
-        return self._said.roles.get((dimension, number)) in ("start", "end")
+        return self._history.roles.get((dimension, number)) in ("start", "end")
 
     def _from_neighbours(self, face: int) -> Sequence[Address]:
         """For a face that the builder says nothing of: what made its edges, or else the faces around it."""
         found: dict[int, set[Address]] = defaultdict(set)
         for edge in self.after.below(FACE, face, FACE - 1):
-            found[0].update(self._said.makers.get((FACE - 1, edge), ()))
+            found[0].update(self._history.makers.get((FACE - 1, edge), ()))
             for other in self.after.above(FACE - 1, edge, FACE):
-                found[1].update(self._said.makers.get((FACE, other), ()))
+                found[1].update(self._history.makers.get((FACE, other), ()))
                 found[2].update((FACE, old) for old in self.changes(FACE).ancestors(other))
         return sorted(found[0] or found[1] or found[2]) or self.whole_inputs
 

@@ -26,7 +26,7 @@ from ..errors import is_from_kernel
 
 
 @dataclass
-class Testimony:
+class BuilderHistory:
     """In the numbers of the inputs' and the result's cells."""
 
     moves: bool  # descendants may lie elsewhere than their ancestors
@@ -39,38 +39,40 @@ class Testimony:
             self.makers[cell].append(maker)
 
 
-def hear(builder: Any, given: ShapeCells, result: ShapeCells, places: Sequence[np.ndarray]) -> Testimony:
+def read_history(
+    builder: Any, given: ShapeCells, result: ShapeCells, places: Sequence[np.ndarray]
+) -> BuilderHistory:
     """`places` holds the number in the result of each given cell that is there as such."""
     shell = isinstance(builder, BRepOffsetAPI_MakeThickSolid)
     blend = isinstance(builder, BRepFilletAPI_LocalOperation)
-    said = Testimony(
+    history = BuilderHistory(
         isinstance(builder, BRepOffsetAPI_MakeOffsetShape | BRepBuilderAPI_ModifyShape) and not shell
     )
-    for links, place in zip(said.links, places):
+    for links, place in zip(history.links, places):
         kept = np.flatnonzero(place != NONE)
         links.update(zip(kept.tolist(), place[kept].tolist()))
     if isinstance(builder, BRepPrimAPI_MakePrism | BRepPrimAPI_MakeRevol):
-        _hear_sweep(builder, given, result, said)
-        return said
+        _read_sweep(builder, given, result, history)
+        return history
     role = "blend" if blend else "wall" if shell else "new"
     if isinstance(builder, BRepPrimAPI_MakeSweep | BRepOffsetAPI_ThruSections):
         role = "side"
-        _hear_caps(builder, given, result, said)
+        _read_caps(builder, given, result, history)
     for dimension in (FACE, EDGE, VERTEX):
         asked = np.flatnonzero(places[dimension] == NONE) if blend else given.numbers(dimension)
         for old in asked.tolist():
             cell = given.cell(dimension, old)
-            said.links[dimension].update(
+            history.links[dimension].update(
                 (old, new) for d, new in images(builder, cell, result) if d == dimension
             )
             for made in _ask(builder.Generated, cell, result):
-                if said.moves and made[0] == dimension:
-                    said.links[dimension].add((old, made[1]))
+                if history.moves and made[0] == dimension:
+                    history.links[dimension].add((old, made[1]))
                 else:
-                    said.made(made, role, (dimension, old))
+                    history.made(made, role, (dimension, old))
     if isinstance(builder, BRepOffsetAPI_MakePipe):
-        _hear_spine(builder, given, result, said)
-    return said
+        _read_spine(builder, given, result, history)
+    return history
 
 
 def images(builder: Any, cell: TopoDS_Shape, result: ShapeCells) -> Iterator[Address]:
@@ -79,7 +81,7 @@ def images(builder: Any, cell: TopoDS_Shape, result: ShapeCells) -> Iterator[Add
         yield from _ask(builder.ModifiedShape, cell, result)
 
 
-def _hear_sweep(builder: Any, given: ShapeCells, result: ShapeCells, said: Testimony) -> None:
+def _read_sweep(builder: Any, given: ShapeCells, result: ShapeCells, history: BuilderHistory) -> None:
     """`Generated` leaves out the flat faces of a full turn, which the sweep inside the builder knows."""
     sweep = builder.Revol() if isinstance(builder, BRepPrimAPI_MakeRevol) else builder.Prism()
     for dimension in range(SOLID):
@@ -90,12 +92,12 @@ def _hear_sweep(builder: Any, given: ShapeCells, result: ShapeCells, said: Testi
                 ("side", sweep.Shape),
             ):
                 for made in _ask(question, cell, result):
-                    said.made(made, role, (dimension, old))
+                    history.made(made, role, (dimension, old))
                     if role == "start" and made[0] == dimension:
-                        said.links[dimension].add((old, made[1]))
+                        history.links[dimension].add((old, made[1]))
 
 
-def _hear_caps(builder: Any, given: ShapeCells, result: ShapeCells, said: Testimony) -> None:
+def _read_caps(builder: Any, given: ShapeCells, result: ShapeCells, history: BuilderHistory) -> None:
     """A loft ends at its last section; a pipe has one profile, which comes first."""
     last = given.shapes[-1 if isinstance(builder, BRepOffsetAPI_ThruSections) else 0]
     for role, cap, section in (
@@ -105,18 +107,18 @@ def _hear_caps(builder: Any, given: ShapeCells, result: ShapeCells, said: Testim
         faces = [(FACE, old) for old in given.within(section, FACE)]
         for made in _addresses(cap, result):
             for maker in faces or [(EDGE, old) for old in given.within(section, EDGE)]:
-                said.made(made, role, maker)
+                history.made(made, role, maker)
 
 
-def _hear_spine(builder: Any, given: ShapeCells, result: ShapeCells, said: Testimony) -> None:
+def _read_spine(builder: Any, given: ShapeCells, result: ShapeCells, history: BuilderHistory) -> None:
     """A plain pipe names a stretch of its spine only together with an edge of its profile."""
     for stretch in given.within(builder.Pipe().Spine(), EDGE):
         for edge in given.within(builder.Pipe().Profile(), EDGE):
             for made in _addresses(
                 builder.Generated(given.cell(EDGE, stretch), given.cell(EDGE, edge)), result
             ):
-                said.made(made, "side", (EDGE, edge))
-                said.made(made, "side", (EDGE, stretch))
+                history.made(made, "side", (EDGE, edge))
+                history.made(made, "side", (EDGE, stretch))
 
 
 def _ask(question: Any, cell: TopoDS_Shape, result: ShapeCells) -> list[Address]:

@@ -9,19 +9,20 @@ from typing import Any, NamedTuple
 import numpy as np
 from OCP.BRep import BRep_Tool
 from OCP.BRepAdaptor import BRepAdaptor_Curve, BRepAdaptor_Surface
-from OCP.BRepGProp import BRepGProp, BRepGProp_Face
+from OCP.BRepGProp import BRepGProp_Face
 from OCP.gp import gp_Pnt, gp_Vec
-from OCP.GProp import GProp_GProps
 from OCP.TopAbs import TopAbs_EDGE, TopAbs_REVERSED
 
 from occbridge.kernel.shapes import as_edge, explore
 
-from ..boards.cells import EDGE, FACE, SOLID, VERTEX, ShapeCells
+from ..boards.cells import EDGE, FACE, VERTEX, ShapeCells
 from .reference import Rank, Triple
 
 NOWHERE: Triple = (0.0, 0.0, 0.0)
 _AXIAL = {"Cylinder": ("wall", "bore"), "Cone": ("cone", "sink"), "Torus": ("torus", "groove")}
 _FULL_TURN = 2 * math.pi - 1e-6
+_SKEW = gp_Vec(0.5377, 0.6831, 0.8622)  # square to no direction that a designer would choose
+_LEAST_SPREAD = 0.3  # of the widest; along an axis with less, a small edit changes the order
 
 
 class Aspect(NamedTuple):
@@ -50,37 +51,6 @@ def aspect(cells: ShapeCells, dimension: int, number: int) -> Aspect:
     return Aspect("solid")
 
 
-def measure(cell: Any, dimension: int) -> tuple[float, ...]:
-    """The centroid, then the size as a length."""
-    if dimension == VERTEX:
-        return (*BRep_Tool.Pnt_s(cell).Coord(), 0.0)
-    properties = GProp_GProps()
-    if dimension == EDGE and BRep_Tool.Degenerated_s(cell):
-        return (*points_along(cell)[0], 0.0)
-    if dimension == EDGE:
-        BRepGProp.LinearProperties_s(cell, properties)
-    elif dimension == SOLID:
-        BRepGProp.VolumeProperties_s(cell, properties)
-    else:
-        BRepGProp.SurfaceProperties_s(cell, properties)
-    return (*properties.CentreOfMass().Coord(), abs(properties.Mass()) ** (1 / dimension))
-
-
-def volume(shape: Any) -> float:
-    """Negative for a solid that is inside out."""
-    properties = GProp_GProps()
-    BRepGProp.VolumeProperties_s(shape, properties)
-    return properties.Mass()
-
-
-def points_along(edge: Any) -> list[Triple]:
-    """The ends of a line, or enough points to bound any other curve roughly."""
-    curve = BRepAdaptor_Curve(edge)
-    start, end = curve.FirstParameter(), curve.LastParameter()
-    steps = 1 if curve.GetType().name == "GeomAbs_Line" else 8
-    return [curve.Value(start + (end - start) * k / steps).Coord() for k in range(steps + 1)]
-
-
 def ranks(centres: np.ndarray) -> np.ndarray:
     """For each point and axis, how many of the points lie lower."""
     margin = 1e-6 * np.ptp(centres, axis=0).max() + 1e-9
@@ -90,7 +60,7 @@ def ranks(centres: np.ndarray) -> np.ndarray:
 def rank_of(centres: np.ndarray, row: int) -> Rank:
     """One point's ranks, with -1 for an axis along which the points spread too little to keep an order."""
     spread = np.ptp(centres, axis=0)
-    x, y, z = np.where(spread > 0.3 * spread.max(), ranks(centres)[row], -1).tolist()
+    x, y, z = np.where(spread > _LEAST_SPREAD * spread.max(), ranks(centres)[row], -1).tolist()
     return x, y, z
 
 
@@ -173,4 +143,4 @@ def _unit(vector: gp_Vec) -> Triple:
 
 def _upright(vector: gp_Vec) -> Triple:
     """Of a direction and its opposite, always the same one."""
-    return _unit(vector if vector.Dot(gp_Vec(0.5377, 0.6831, 0.8622)) > 0 else vector.Reversed())
+    return _unit(vector if vector.Dot(_SKEW) > 0 else vector.Reversed())

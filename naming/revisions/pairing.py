@@ -14,13 +14,14 @@ from .faces import Faces, carriers
 
 _PARALLEL = 1e-3
 _TILTED = 0.5  # about 30 degrees
-_MOST_OFFERS = 24
+_MOST_CANDIDATES = 24
+_GRADES = (3, 2, 1)  # of evidence for a pair, the best first: see `_grade`
 _CLEARLY = 0.5  # of the next one's distance
 
 Pair = tuple[int, int]
 
 
-def kin(
+def pair_faces(
     old: Faces, new: Faces, links: Iterable[Pair], tolerance: float
 ) -> tuple[set[Pair], dict[int, list[int]]]:
     """All the links; and for some old faces, the unpaired new ones that may yet come from them.
@@ -29,16 +30,16 @@ def kin(
     """
     links = set(links)
     while True:
-        offers = _offers(old, new, links, tolerance)
-        for least in (3, 2, 1):
-            strong = {pair: merit for pair, merit in offers.items() if merit[0] >= least}
+        candidates = _candidate_pairs(old, new, links, tolerance)
+        for least in _GRADES:
+            strong = {pair: merit for pair, merit in candidates.items() if merit[0] >= least}
             if sure := _choices(old, new, strong, 0) & _choices(old, new, strong, 1):
                 links |= sure
                 break
         else:
             break
     doubts = defaultdict(list)
-    for face, other in offers:
+    for face, other in candidates:
         doubts[face].append(other)
     for face, other in _loose_pieces(old, new, links, tolerance):
         doubts[face].append(other)
@@ -59,10 +60,10 @@ def _loose_pieces(old: Faces, new: Faces, links: set[Pair], tolerance: float) ->
     }
 
 
-def untangled(old: Faces, new: Faces, links: set[Pair]) -> set[Pair]:
+def without_regroupings(old: Faces, new: Faces, links: set[Pair]) -> set[Pair]:
     """When a slot moves, one half of a face gains ground from the other; yet each is still itself."""
     group = _groups(old, new, links)
-    for kind, olds, news in Changes(links).tangles:
+    for kind, olds, news in Changes(links).splits_and_merges:
         if kind == "regrouped" and len(olds) == len(news):
             before = {frozenset(group[list(old.neighbours[face])].tolist()) - {-1}: face for face in olds}
             after = {
@@ -83,12 +84,14 @@ def _groups(old: Faces, new: Faces, links: set[Pair]) -> np.ndarray:
     return np.where(np.isin(group, group[first]), group, -1)
 
 
-def _offers(old: Faces, new: Faces, links: set[Pair], tolerance: float) -> dict[Pair, tuple[int, float]]:
+def _candidate_pairs(
+    old: Faces, new: Faces, links: set[Pair], tolerance: float
+) -> dict[Pair, tuple[int, float]]:
     """For each possible pair, a grade from 0 (a guess) to 3, and the share of their neighbours in common."""
     group = _groups(old, new, links)
     free = np.flatnonzero(group[len(old) :] < 0)
     theirs = {n: {group[len(old) + m] for m in new.neighbours[n]} - {-1} for n in free.tolist()}
-    offers = {}
+    candidates = {}
     for face in np.flatnonzero(group[: len(old)] < 0).tolist():
         others = free[new.sort[free] == old.sort[face]]
         tilts = np.maximum(
@@ -100,13 +103,13 @@ def _offers(old: Faces, new: Faces, links: set[Pair], tolerance: float) -> dict[
         close = distances < (new.form[others, 0] + old.form[face, 0]) / 4
         likely = np.flatnonzero(congruent | (tilts < _TILTED))
         own = {group[m] for m in old.neighbours[face]} - {-1}
-        for k in likely[np.argsort(distances[likely])[:_MOST_OFFERS]].tolist():
+        for k in likely[np.argsort(distances[likely])[:_MOST_CANDIDATES]].tolist():
             other = int(others[k])
             shared, either = len(own & theirs[other]), len(own | theirs[other])
             grade = _grade(bool(congruent[k]), tilts[k], bool(close[k]), shared, either)
             if grade or shared or congruent[k]:
-                offers[face, other] = grade, shared / max(either, 1)
-    return offers
+                candidates[face, other] = grade, shared / max(either, 1)
+    return candidates
 
 
 def _grade(congruent: bool, tilt: float, close: bool, shared: int, either: int) -> int:
@@ -117,15 +120,15 @@ def _grade(congruent: bool, tilt: float, close: bool, shared: int, either: int) 
     return int(close and tilt < _TILTED and (shared > 0 or either == 0))
 
 
-def _choices(old: Faces, new: Faces, offers: dict[Pair, tuple[int, float]], side: int) -> set[Pair]:
+def _choices(old: Faces, new: Faces, candidates: dict[Pair, tuple[int, float]], side: int) -> set[Pair]:
     """The pair that each face of one side clearly prefers: by neighbours, and among equals the nearest."""
     options = defaultdict(list)
-    for pair in offers:
+    for pair in candidates:
         options[pair[side]].append(pair)
     chosen = set()
     for pairs in options.values():
-        best = max(offers[pair] for pair in pairs)
-        equals = rows(pair for pair in pairs if offers[pair] == best)
+        best = max(candidates[pair] for pair in pairs)
+        equals = rows(pair for pair in pairs if candidates[pair] == best)
         distances = norm(old.centroid[equals[:, 0]] - new.centroid[equals[:, 1]])
         order = np.argsort(distances)
         if len(order) == 1 or distances[order[0]] < _CLEARLY * distances[order[1]]:

@@ -1,0 +1,1 @@
+"""What the kernel's builders say that they did, made into complete boards."""

@@ -1,0 +1,252 @@
+"""Recognise an unlabelled cell in a shape that was drawn anew, perhaps differently.
+
+No single clue is trusted: a cell's number counts only while the shape is built alike, and its place
+only while nothing contradicts it.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from OCP.BRepTools import BRepTools
+from OCP.TopAbs import TopAbs_WIRE
+
+from occbridge.kernel.shapes import as_face, explore
+
+from ..boards.cells import EDGE, FACE, VERTEX, ShapeCells
+from ..boards.measures import measure
+from .answer import Resolution
+from .aspects import aspect, checksum, digest, rank_of, rounded, triple, with_rank
+from .reference import Signature
+
+_PLACES = 5
+_FARTHEST = 1e14  # the measures of an infinite face fit no integer
+_FLAT = ("plane", "line")
+_PARALLEL = 1e-3  # between two unit vectors
+_OFF_ROUND = 0.4142  # keeps the round values that people choose off the borders of a rounding
+_TILTED = 0.8  # about 45 degrees
+
+
+class CellMatcher:
+    """Some cells of one dimension, measured once.
+
+    Three digests stand for all of them, in their order: the layout (kinds and incidences), the pose
+    (directions) and the form (sizes). A signature adds a fourth, for where the cells parallel to it are.
+    """
+
+    def __init__(self, cells: ShapeCells, dimension: int, numbers: Sequence[int]) -> None:
+        self._cells, self._dimension, self._numbers = cells, dimension, list(numbers)
+        self._aspects = [aspect(cells, dimension, number) for number in numbers]
+        self._directions = np.array([direction for _, direction in self._aspects]).reshape(-1, 3)
+        self._rows = {number: row for row, number in enumerate(numbers)}
+        self._kinds = np.array([kind for kind, _ in self._aspects], object)
+        if dimension < FACE:
+            self._kinds[[self._rows[n] for n in self._inner_cells() if n in self._rows]] += " inside"
+
+    def signature(self, number: int) -> Signature:
+        row = self._rows[number]
+        kind, direction = self._kinds[row], triple(self._directions[row], 4)
+        parallel = self._parallel(kind, direction)
+        rest = (self._checksums[parallel].sum() - self._checksums[row]) % 16**6
+        return Signature(
+            kind,
+            direction,
+            triple(self._places[row, :3], _PLACES),
+            rounded(self._places[row, 3], _PLACES),
+            row,
+            len(self._numbers),
+            len(parallel),
+            len(self._collinear(row, parallel)),
+            rank_of(self._places[parallel, :3], parallel.index(row)),
+            f"{self._layout}{self._pose}{self._form}{rest:06x}",
+        )
+
+    def find(self, old: Signature) -> Resolution:
+        status, rows, reason = self._find(old)
+        return Resolution(status, [self._numbers[row] for row in rows], reason)
+
+    def twins(self, place: Sequence[float]) -> list[int]:
+        """The cells that have this centroid and size."""
+        return [self._numbers[row] for row in self._at(range(len(self._numbers)), place)]
+
+    def _find(self, old: Signature) -> Resolution:
+        layout, pose, form, _ = (old.digests[k : k + 6] for k in range(0, 24, 6))
+        parallel = self._parallel(old.kind, old.direction)
+        if (old.parallel, old.among, [old.number]) == (1, len(self._numbers), parallel):
+            return Resolution("found", parallel)  # the usual case, which needs no measuring
+        twins = self._at(parallel, (*old.centre, old.size))
+        alike = 0 <= old.number < old.among == len(self._numbers) and layout == self._layout
+        if alike and pose == self._pose and old.number in parallel:
+            return self._among_alike(old, parallel, twins)
+        if len(twins) == 1:
+            return Resolution("found", twins)
+        if alike and form == self._form:
+            return self._after_turning(old, parallel)
+        if alike and len(parallel) != old.parallel and self._is_least_tilted(old):
+            return Resolution("found", [old.number])
+        return self._after_redrawing(old, parallel)
+
+    def _among_alike(self, old: Signature, parallel: list[int], twins: list[int]) -> Resolution:
+        """The shape is built as before, but like parts, such as holes, may be listed in another order."""
+        own = [old.number]
+        if len(parallel) == 1 or old.number in twins or self._is_on_outline(old):
+            return Resolution("found", own)
+        ranked = self._ranked(old, parallel)
+        if twins and twins in (ranked, self._by_elimination(old, parallel)):
+            return Resolution("found", twins)
+        if not twins and own in (
+            ranked,
+            self._by_elimination(old, parallel),
+            self._on_carrier(old, parallel),
+        ):
+            return Resolution("found", own)
+        reason = "its place and its order in the shape point to different cells"
+        return Resolution("ambiguous", sorted({*own, *twins, *ranked}), reason)
+
+    def _after_turning(self, old: Signature, parallel: list[int]) -> Resolution:
+        """Every cell has kept its size: the shape was turned, unless it is symmetric and was redrawn."""
+        alike = [row for row in parallel if abs(self._places[row, 3] - old.size) < _tolerance(old.size)]
+        if alike and old.number not in alike:
+            reason = "the shape was either turned or redrawn from another corner"
+            return Resolution("ambiguous", [old.number, *alike], reason)
+        return Resolution("found", [old.number])
+
+    def _after_redrawing(self, old: Signature, parallel: list[int]) -> Resolution:
+        ranked, carried = self._ranked(old, parallel), self._on_carrier(old, parallel)
+        if old.parallel > 1 and f"{self._checksums[parallel].sum() % 16**6:06x}" == old.digests[18:]:
+            return Resolution("deleted", (), "it is gone, and the cells like it have stayed")
+        if carried and (not ranked or ranked == carried):
+            if len(collinear := self._collinear(carried[0], parallel)) - len(carried) < old.collinear:
+                return Resolution("found", carried)
+            return Resolution(
+                "ambiguous", collinear, "there are new cells in line with it, which may be its pieces"
+            )
+        for moved in (ranked, self._by_elimination(old, parallel)):
+            if len(moved) == 1 and not carried and self._may_have_moved(old, moved[0], parallel):
+                return Resolution("found", moved)
+        near = np.flatnonzero((self._kinds == old.kind) & (self._tilts(old.direction) < _TILTED)).tolist()
+        if near:
+            return Resolution(
+                "ambiguous", parallel or near, "the shape was redrawn, and no cell is clearly this one"
+            )
+        return Resolution("deleted", (), "the shape has no such cell any more")
+
+    def _parallel(self, kind: str, direction: Sequence[float]) -> list[int]:
+        return np.flatnonzero((self._kinds == kind) & (self._tilts(direction) < _PARALLEL)).tolist()
+
+    def _tilts(self, direction: Sequence[float]) -> np.ndarray:
+        return np.linalg.norm(self._directions - direction, axis=1)
+
+    def _is_least_tilted(self, old: Signature) -> bool:
+        tilts = np.where(self._kinds == old.kind, self._tilts(old.direction), np.inf)
+        return bool(tilts[old.number] < tilts.min() + _PARALLEL < np.inf)
+
+    def _is_on_outline(self, old: Signature) -> bool:
+        """One loop cannot be listed in another order and keep its sequence of directions."""
+        return self._dimension < FACE and self._cells.count(FACE) == 1 and not old.kind.endswith("inside")
+
+    def _at(self, rows: Sequence[int], place: Sequence[float]) -> list[int]:
+        gaps = np.abs(self._places[rows] - place).max(1).tolist()
+        return [row for row, gap in zip(rows, gaps) if gap < _tolerance(place[3])]
+
+    def _ranked(self, old: Signature, parallel: list[int]) -> list[int]:
+        if len(parallel) != old.parallel or not parallel:
+            return []
+        return [parallel[place] for place in with_rank(self._places[parallel, :3], old.rank)]
+
+    def _by_elimination(self, old: Signature, parallel: list[int]) -> list[int]:
+        """The one parallel cell that is left, where all the others have stayed."""
+        rests = (self._checksums[parallel].sum() - self._checksums[parallel]) % 16**6
+        return [row for row, rest in zip(parallel, rests.tolist()) if f"{rest:06x}" == old.digests[18:]]
+
+    def _on_carrier(self, old: Signature, parallel: list[int]) -> list[int]:
+        """The parallel cells on the cell's old line, plane or axis that reach to where it was."""
+        return [
+            row
+            for row in self._in_line(old.kind, old.direction, (*old.centre, old.size), parallel)
+            if math.dist(self._places[row, :3], old.centre) + _tolerance(old.size)
+            < (old.size + self._places[row, 3]) / 2
+        ]
+
+    def _collinear(self, row: int, parallel: list[int]) -> list[int]:
+        return self._in_line(self._kinds[row], self._directions[row], self._places[row], parallel)
+
+    def _in_line(self, kind: str, direction: Any, place: Any, parallel: list[int]) -> list[int]:
+        offsets = self._places[parallel, :3] - place[:3]
+        along, distances = offsets @ np.array(direction, float), np.linalg.norm(offsets, axis=1)
+        across = np.linalg.norm(offsets - np.outer(along, direction), axis=1)
+        near = (np.abs(along) if kind.startswith(_FLAT) else across) < _tolerance(place[3]) + 2e-4 * distances
+        return [row for row, is_near in zip(parallel, near.tolist()) if is_near]
+
+    def _may_have_moved(self, old: Signature, row: int, parallel: list[int]) -> bool:
+        """In a solid that gained or lost faces, one of another size and place may be any feature's."""
+        same_size = abs(self._places[row, 3] - old.size) < _tolerance(old.size)
+        plain = (
+            self._dimension < FACE
+            or old.among == len(self._numbers)
+            or (old.parallel, old.kind) == (1, "plane")
+        )
+        alone = len(self._collinear(row, parallel)) <= old.collinear
+        return (same_size or (plain and alone)) and not self._has_left_its_corners(old)
+
+    def _has_left_its_corners(self, old: Signature) -> bool:
+        """A side that moves takes its corners along. Where they stay, something was drawn in its place."""
+        if not old.kind.startswith(_FLAT):
+            return False
+        offsets = self._cells.points - old.centre
+        distances = np.linalg.norm(offsets, axis=1)
+        on = np.abs(offsets @ np.array(old.direction, float)) < _tolerance(old.size) + 1e-4 * distances
+        corners = offsets[on & (distances < 2 * old.size)]
+        return bool((corners @ corners.T < 0).any())  # on both sides of where its middle was
+
+    def _inner_cells(self) -> set[int]:
+        """Those around the holes in faces."""
+        inner: set[int] = set()
+        for face in map(as_face, self._cells.each(FACE)):
+            outer = BRepTools.OuterWire_s(face)
+            for wire in explore(face, TopAbs_WIRE):
+                inner.update(() if wire.IsSame(outer) else self._cells.within(wire, self._dimension))
+        return inner
+
+    @cached_property
+    def _places(self) -> np.ndarray:
+        cells = (self._cells.cell(self._dimension, number) for number in self._numbers)
+        return np.array([measure(cell, self._dimension) for cell in cells]).reshape(-1, 4)
+
+    @cached_property
+    def _checksums(self) -> np.ndarray:
+        return np.array([checksum(place) for place in _plain(self._places, 4)], int)
+
+    @cached_property
+    def _layout(self) -> str:
+        """Bounding cells count in the order met, since other cells of the shape may have come or gone."""
+        cells, dimension, met = self._cells, self._dimension, dict[int, int]()
+        bounds = (
+            cells.above(VERTEX, n, EDGE) if dimension == VERTEX else cells.below(dimension, n, dimension - 1)
+            for n in self._numbers
+        )
+        return digest(
+            [self._kinds.tolist(), [[met.setdefault(n, len(met)) for n in some] for some in bounds]]
+        )
+
+    @cached_property
+    def _pose(self) -> str:
+        return digest(_plain(self._directions, 3))
+
+    @cached_property
+    def _form(self) -> str:
+        return digest(_plain(self._places[:, 3], 4))
+
+
+def _plain(values: np.ndarray, places: int) -> list:
+    """Whole numbers for a digest."""
+    scaled = np.nan_to_num(values).clip(-_FARTHEST, _FARTHEST) * 10**places
+    return np.floor(scaled + _OFF_ROUND).astype(int).tolist()
+
+
+def _tolerance(size: float) -> float:
+    return 10.0**-_PLACES + 1e-6 * size
