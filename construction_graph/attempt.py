@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from occbridge.kernel.isolation import Aborted, isolated
 from occbridge.text import counted, listed
 
 from .assembly import Assembly
@@ -20,6 +19,7 @@ from .clock import Clock
 from .design.style import Style
 from .graph import ConstructionGraph
 from .hazards import Hazards
+from .isolation import Aborted, isolated
 from .search.candidates import Candidate
 
 log = logging.getLogger(__name__)

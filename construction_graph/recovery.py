@@ -13,13 +13,13 @@ from occbridge.errors import OccbridgeError
 from occbridge.files.document import PartLike
 from occbridge.files.step import write_step
 from occbridge.files.writing import write_text
-from occbridge.kernel.isolation import Aborted, isolated, streamed
 
 from .checking.remainder import with_remainder
 from .checking.scripts import can_run_scripts
 from .clock import Clock
 from .course import outcomes
 from .graph import ConstructionGraph
+from .isolation import Aborted, isolated, streamed
 from .search.candidates import STRATEGIES
 from .targets.build123d import remainder_file
 from .targets.words import describe

@@ -8,6 +8,7 @@ from pathlib import Path
 import typer
 
 from occbridge import batch
+from occbridge.kernel.serving import begin
 
 FOLDER = str(Path(__file__).parent)
 MAIN = f"import sys; sys.path.insert(0, {FOLDER!r}); import mishaps; mishaps.main()"
@@ -18,7 +19,7 @@ def job(part, naming):
     with Path("started").open("a") as started:
         print(name, os.getpid(), os.getppid(), file=started)
     if name == "crash":
-        if os.fork() == 0:  # as a search does; it keeps the worker's pipe open
+        if os.fork() == 0:  # a child keeps the worker's pipe open
             time.sleep(100)
         ctypes.string_at(0)
     if name == "hang":
@@ -58,3 +59,16 @@ def wait_until(condition, seconds=120):
         assert time.monotonic() < deadline
         time.sleep(0.05)
     return found
+
+
+def count_then_sleep():
+    yield from (1, 2)
+    time.sleep(100)
+
+
+def spin(seconds):
+    """Work in a step that may take half a second of processor time."""
+    begin(("spinning", seconds), 0.5, processor_time=True)
+    end = time.process_time() + seconds
+    while time.process_time() < end:
+        pass

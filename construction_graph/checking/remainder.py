@@ -17,7 +17,6 @@ import naming
 from occbridge.boundary.mesh import tessellate
 from occbridge.boundary.part import Part
 from occbridge.kernel.arrays import norm
-from occbridge.kernel.isolation import Aborted, isolated
 from occbridge.kernel.motions import inverse, move
 from occbridge.kernel.shapes import cells, common, compound
 from symmetry import Analysis
@@ -25,6 +24,7 @@ from symmetry import Analysis
 from ..attempt import Outcome
 from ..clock import Clock
 from ..graph import ConstructionGraph, Node
+from ..isolation import Aborted, isolated
 from ..model.operations import Remainder
 from ..model.storage import from_text, to_text
 from ..targets.replay import completed

@@ -6,6 +6,7 @@ import json as json_module
 import sys
 from collections.abc import Callable, Iterable
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -18,8 +19,6 @@ from occbridge.files.limits import Limits
 from occbridge.text import printable
 
 from .summary import summarise_board, summarise_diff
-
-_LONGEST_WAIT = 1e6  # seconds; a pipe cannot be polled for ever
 
 File = Annotated[Path, typer.Argument(help="A STEP, IGES or BREP file.", readable=False, show_default=False)]
 
@@ -47,12 +46,9 @@ def board(
     """Do one boolean, and say what it did to every vertex, edge, face and solid."""
     _keep([a, b], {"--out": out, "--html": html})
     limits = Limits.parse(limit or ())
-
-    def work() -> dict[str, Any]:
-        from .reports import board_report
-
-        return board_report(operation.value, a, b, limits, simplify, out, html, table=not json)
-
+    work = partial(
+        _report, "board_report", operation.value, a, b, limits, simplify, out, html, table=not json
+    )
     _run([a, b], work, summarise_board, json, limits.time)
 
 
@@ -73,13 +69,15 @@ def diff(
     """Say which faces stayed, moved, changed, split, came and went between two revisions."""
     _keep([old, new, *([carry] if carry else [])], {"--html": html})
     limits = Limits.parse(limit or ())
-
-    def work() -> dict[str, Any]:
-        from .reports import diff_report
-
-        return diff_report(old, new, limits, tolerance, references, carry, html)
-
+    work = partial(_report, "diff_report", old, new, limits, tolerance, references, carry, html)
     _run([old, new], work, summarise_diff, json, limits.time)
+
+
+def _report(name: str, *arguments: Any, **options: Any) -> dict[str, Any]:
+    """Called in the worker, which alone loads the kernel."""
+    from . import reports
+
+    return getattr(reports, name)(*arguments, **options)
 
 
 def _keep(inputs: list[Path], outputs: dict[str, Path | None]) -> None:
@@ -98,7 +96,7 @@ def _run(
     as_json: bool,
     seconds: float,
 ) -> None:
-    from occbridge.kernel.isolation import isolated
+    from occbridge.kernel.worker import isolated
 
     report: dict[str, Any] = {
         "schema": batch.SCHEMA,
@@ -107,7 +105,7 @@ def _run(
         "warnings": [],
     }
     try:
-        report |= isolated(work, min(seconds, _LONGEST_WAIT))
+        report |= isolated(work, seconds)
     except OccbridgeError as error:
         report["error"] = str(error)
     if as_json:

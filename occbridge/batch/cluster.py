@@ -7,14 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ..errors import OccbridgeError
-from .task import Outcome, Task
-from .workers import Pool, Submit
-
-_POOL = Pool()  # of the Dask worker that has imported this module; it ends with that process
-
-
-def _run(task: Task) -> Outcome:
-    return _POOL.run(task)
+from .workers import Submit, outcome_of
 
 
 @contextmanager
@@ -32,4 +25,4 @@ def cluster_workers(address: str) -> Iterator[Submit]:
         raise OccbridgeError(f"cannot reach the scheduler at {address}: {error}") from None
     with client:  # leaving it cancels what is still to do
         executor = client.get_executor(pure=False)
-        yield lambda task: executor.submit(_run, task)
+        yield lambda task: executor.submit(outcome_of, task)

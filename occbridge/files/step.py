@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import faulthandler
 import io
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -24,8 +24,8 @@ from OCP.TopoDS import TopoDS_Shape
 from OCP.XCAFDoc import XCAFDoc_DocumentTool, XCAFDoc_ShapeTool
 
 from ..errors import OccbridgeError, ReadError
-from ..kernel.isolation import Aborted, isolated
 from ..kernel.shapes import LabelSequence, cells, silence
+from ..kernel.worker import Aborted, isolated
 from ..text import counted, listed
 from .codepages import names_in_utf8
 from .limits import Limits
@@ -37,7 +37,6 @@ from .writing import replacing
 # Each pattern that runs over a whole file starts with a word, which makes the search ten times as quick.
 _FACES = (re.compile(rb"ADVANCED_FACE\b"), re.compile(rb"FACE_SURFACE\b"))
 _LABEL = re.compile(rb"#(\d+)\s*=[\s(]*")
-_LONGEST_TRIAL = 86_400  # seconds, where the limit on time is lifted
 
 
 def read_step(data: bytes, path: Path, limits: Limits, encoding: str | None) -> Contents:
@@ -49,8 +48,10 @@ def read_step(data: bytes, path: Path, limits: Limits, encoding: str | None) -> 
     XCAFDoc_DocumentTool.SetLengthUnit_s(document, 0.001)
     if damage := _damage(reader):
         warnings.append(damage)
-        if not _survives(reader, document, min(limits.time, _LONGEST_TRIAL)):
-            raise ReadError(damage)
+        try:
+            isolated(partial(_translate_on_trial, data, path), limits.time)
+        except Aborted:
+            raise ReadError(damage) from None
     try:
         reader.Transfer(document)
     except Exception as error:  # OCP's exceptions share no base class of their own
@@ -81,18 +82,9 @@ def _damage(reader: STEPCAFControl_Reader) -> str | None:
     return f"the file is damaged, with {counted(faults.NbFails(), 'fault')} of syntax or reference: {first}"
 
 
-def _survives(reader: STEPCAFControl_Reader, document: TDocStd_Document, seconds: float) -> bool:
-    """A dangling reference often crashes the translator, so a child process goes first."""
-
-    def trial() -> None:
-        faulthandler.disable()
-        reader.Transfer(document)
-
-    try:
-        isolated(trial, seconds)
-    except Aborted:
-        return False
-    return True
+def _translate_on_trial(data: bytes, path: Path) -> None:
+    """A dangling reference often crashes the translator, so a worker process goes first."""
+    parsed(data, path).Transfer(TDocStd_Document(TCollection_ExtendedString("BinXCAF")))
 
 
 def _products(document: TDocStd_Document) -> Iterator[tuple[str, TopoDS_Shape]]:

@@ -5,16 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from occbridge.boundary.surfaces import Kind
-from occbridge.kernel.arrays import (
-    cluster,
-    cross,
-    firsts,
-    groups,
-    norm,
-    square_terms,
-    unit,
-    upright,
-)
+from occbridge.kernel.arrays import cluster, cross, firsts, groups, norm, square_terms, unit, upright
 from occbridge.kernel.motions import foot
 
 from ...features.frame import PARALLEL

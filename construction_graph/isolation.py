@@ -17,7 +17,7 @@ from typing import Any, TypeVar
 
 from OCP.OSD import OSD_ThreadPool
 
-from ..errors import OccbridgeError
+from occbridge.errors import OccbridgeError
 
 T = TypeVar("T")
 
