@@ -12,6 +12,10 @@ class ReadError(OccbridgeError):
     """An input is missing, damaged, or holds no exact geometry."""
 
 
+class LimitError(ReadError):
+    """An input is larger than a limit allows, or endless."""
+
+
 def cause_of(error: BaseException) -> str:
     """One sentence. For a fault of the program's own, it says where, for the bug report."""
     if isinstance(error, OccbridgeError):

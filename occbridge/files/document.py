@@ -4,32 +4,31 @@ from __future__ import annotations
 
 import os
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from OCP.BRep import BRep_Tool
-from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_SHELL, TopAbs_SOLID
+from OCP.TopAbs import TopAbs_SOLID
 from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS_Shape
 
 from ..boundary.part import Part
 from ..errors import OccbridgeError, ReadError
 from ..kernel.motions import IDENTITY
-from ..kernel.shapes import as_face, cells, explore, matrix_of, unwrap
+from ..kernel.shapes import cells, explore, matrix_of, unwrap
 from ..text import counted
+from .assembly import Assembly
 from .flaws import flaw_of, is_inside_out
-from .formats import Format, load, stem_of
+from .formats import stem_of
 from .limits import Limits
-from .products import Contents, identity
-from .step import read_step
+from .products import ONLY_A_MESH, Product, identity, lack_of, sheets_of
+from .sewing import with_faces_sewn
 
 PartLike = Any  # a path, a `Part`, a `TopoDS_Shape`, or an object with `.wrapped`
 
 _Body = tuple[str, TopoDS_Shape]  # one occurrence of a solid or a sheet, with its product's name
-_MESH = "only a tessellation"
 
 
 @dataclass(frozen=True)
@@ -57,14 +56,20 @@ def read(
     Raises `ReadError`, with the cause, where the file gives no part.
     """
     path = Path(path)
-    contents = _translated(path, limits or Limits(), encoding)
-    remarks = list(contents.warnings)
-    found = list(_distinct_parts(_exact_bodies(contents, remarks), contents, stem_of(path)))
+    assembly = Assembly(limits or Limits(), encoding)
+    contents = assembly.read(path)
+    remarks = [*contents.warnings, *dict.fromkeys(assembly.warnings)]
+    products, origins = with_faces_sewn(contents.products)
+    if origins:
+        remarks.append(f"{counted(len(origins), 'face')} did not share their edges, and were sewn together")
+    if (numbers := contents.entity_numbers) is not None:
+        numbers = {**numbers, **{new: numbers[old] for new, old in origins.items() if old in numbers}}
+    found = list(_distinct_parts(_exact_bodies(products, remarks), numbers, stem_of(path)))
     parts = tuple(map(_right_side_out, found))
     remarks += [
         f"{new.name} was inside out, and is turned" for old, new in zip(found, parts) if new is not old
     ]
-    return Document(path, parts, tuple(remarks), tuple(contents.references))
+    return Document(path, parts, tuple(remarks), tuple(sorted(assembly.references)))
 
 
 def as_part(source: PartLike) -> Part:
@@ -75,7 +80,7 @@ def as_part(source: PartLike) -> Part:
         parts = list(read(source).parts)
     else:
         shape = unwrap(source)
-        parts = [Part(body) for body in cells(shape, 3) or _sheets(shape) if not _lack_of(body)]
+        parts = [Part(body) for body in cells(shape, 3) or sheets_of(shape) if not lack_of(body)]
     if not parts:
         raise OccbridgeError("the shape has no face with a surface and edges")
     if len(parts) > 1:
@@ -83,29 +88,15 @@ def as_part(source: PartLike) -> Part:
     return _right_side_out(parts[0])
 
 
-def _translated(path: Path, limits: Limits, encoding: str | None) -> Contents:
-    kind, data = load(path, limits)
-    if kind is Format.STEP:
-        return read_step(data, path, limits, encoding)
-    # The other translators take long to load, and are seldom needed.
-    if kind is Format.IGES:
-        from .iges import read_iges
-
-        return read_iges(data)
-    from .brep import read_brep
-
-    return read_brep(data, limits, binary=kind is Format.BINARY_BREP)
-
-
-def _exact_bodies(contents: Contents, remarks: list[str]) -> list[_Body]:
+def _exact_bodies(products: list[Product], remarks: list[str]) -> list[_Body]:
     """The solids, or else the sheets, that can be parts. What is left out is added to the remarks."""
-    solids = [(name, solid) for name, shape in contents.products for solid in explore(shape, TopAbs_SOLID)]
-    sheets = [(name, sheet) for name, shape in contents.products for sheet in _sheets(shape)]
-    lacks = {identity(body): _lack_of(body) for _, body in solids + sheets}
+    solids = [(own.name, solid) for own in products for solid in explore(own.shape, TopAbs_SOLID)]
+    sheets = [(own.name, sheet) for own in products for sheet in sheets_of(own.shape)]
+    lacks = {identity(body): lack_of(body) for _, body in solids + sheets}
     solids, sheets = ([body for body in some if not lacks[identity(body[1])]] for some in (solids, sheets))
     left_out = Counter(filter(None, lacks.values()))
     if not solids and not sheets:
-        if _MESH in left_out:
+        if ONLY_A_MESH in left_out:
             raise ReadError("the file holds only a tessellation, and no exact geometry; export it as a B-Rep")
         raise ReadError("; ".join(["the file holds no solid and no face", *remarks]))
     remarks += [
@@ -117,22 +108,10 @@ def _exact_bodies(contents: Contents, remarks: list[str]) -> list[_Body]:
     return solids or sheets
 
 
-def _lack_of(body: TopoDS_Shape) -> str | None:
-    face = next(explore(body, TopAbs_FACE), None)
-    if face is None:
-        return "no face"
-    if not BRep_Tool.IsGeometric_s(as_face(face)):
-        return _MESH
-    return "no edge" if next(explore(body, TopAbs_EDGE), None) is None else None
-
-
-def _sheets(shape: TopoDS_Shape) -> list[TopoDS_Shape]:
-    """The shells outside any solid, and the faces outside any shell."""
-    return [*explore(shape, TopAbs_SHELL, TopAbs_SOLID), *explore(shape, TopAbs_FACE, TopAbs_SHELL)]
-
-
-def _distinct_parts(bodies: list[_Body], contents: Contents, fallback_name: str) -> Iterator[Part]:
-    occurrences, numbers = defaultdict(list), contents.entity_numbers
+def _distinct_parts(
+    bodies: list[_Body], numbers: Mapping[int, int] | None, fallback_name: str
+) -> Iterator[Part]:
+    occurrences = defaultdict(list)
     for name, body in bodies:
         occurrences[identity(body)].append((name, body))
     for same in occurrences.values():

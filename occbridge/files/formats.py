@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import gzip
 import io
 import re
@@ -14,7 +13,8 @@ from enum import Enum
 from pathlib import Path
 from typing import IO
 
-from ..errors import ReadError
+from ..errors import LimitError, ReadError
+from .encodings import narrowed
 from .limits import Limits
 
 
@@ -64,7 +64,7 @@ def load(path: Path, limits: Limits) -> tuple[Format, bytes]:
     for _ in range(_MOST_WRAPPERS):
         if data.startswith((_GZIP, _ZIP)):
             data = _unpacked(data, limits)
-    data = _narrowed(data)
+    data = narrowed(data)
     found = _format_of(data[:_HEAD])
     if found is None:
         raise ReadError(_what_else(data))
@@ -75,16 +75,20 @@ def load(path: Path, limits: Limits) -> tuple[Format, bytes]:
     return found, data
 
 
+def has_cad_extension(name: str) -> bool:
+    return bool(_EXTENSION.search(name))
+
+
 def is_part_file(path: Path) -> bool:
     """Whether a search of a folder takes this file: by its extension, or else by how it starts."""
-    if _EXTENSION.search(path.name):
+    if has_cad_extension(path.name):
         return True
     with suppress(OSError, EOFError, zlib.error):
         if path.is_file():
             with path.open("rb") as file:
                 is_packed = file.peek(2).startswith(_GZIP)
                 head = (gzip.GzipFile(fileobj=file) if is_packed else file).read(4096)
-            return _format_of(_narrowed(head), at_once=True) is not None
+            return _format_of(narrowed(head), at_once=True) is not None
     return False
 
 
@@ -101,7 +105,7 @@ def bytes_of(path: Path, limits: Limits) -> bytes:
         if not stat.S_ISREG(status.st_mode):
             raise ReadError("this is a pipe or a device; save its content to a file first")
         if status.st_size > limits.size:
-            raise ReadError(f"the file is larger than {limits.passed('size')}")
+            raise LimitError(f"the file is larger than {limits.passed('size')}")
         return path.read_bytes()
     except FileNotFoundError:
         raise ReadError("there is no such file") from None
@@ -118,7 +122,7 @@ def _unpacked(data: bytes, limits: Limits) -> bytes:
             if member.flag_bits & 1:
                 raise ReadError("the zip archive needs a password; unpack it first")
             if member.file_size > limits.unpacked:
-                raise ReadError(f"unpacked, the file is larger than {limits.passed('unpacked')}")
+                raise LimitError(f"unpacked, the file is larger than {limits.passed('unpacked')}")
             return _at_most(archive.open(member), limits)
     except NotImplementedError:
         raise ReadError("the zip archive uses a rare compression; unpack it first") from None
@@ -134,7 +138,7 @@ def _at_most(stream: IO[bytes] | gzip.GzipFile, limits: Limits) -> bytes:
     while chunk := stream.read(_CHUNK):
         content.write(chunk)
         if content.tell() > limits.unpacked:
-            raise ReadError(f"unpacked, the file is larger than {limits.passed('unpacked')}")
+            raise LimitError(f"unpacked, the file is larger than {limits.passed('unpacked')}")
     return content.getvalue()
 
 
@@ -150,17 +154,6 @@ def _part_in(archive: zipfile.ZipFile) -> zipfile.ZipInfo:
     if not named and len(members) != 1:
         raise ReadError("the zip archive holds no STEP, IGES or BREP file")
     return (named or members)[0]
-
-
-def _narrowed(data: bytes) -> bytes:
-    """UTF-16 and UTF-32, marked or not, as UTF-8; and no byte-order mark."""
-    if b"\0" in data[:4] or data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
-            start = data[:16].decode(encoding, "replace").lstrip("\ufeff")
-            if start and start.isascii() and "\0" not in start:
-                data = data.decode(encoding, "replace").encode()
-                break
-    return data.removeprefix(codecs.BOM_UTF8)
 
 
 def _format_of(head: bytes, *, at_once: bool = False) -> Format | None:

@@ -3,23 +3,56 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
-from pathlib import Path
 from typing import NamedTuple
 
+from OCP.BRep import BRep_Tool
+from OCP.TopAbs import (
+    TopAbs_COMPOUND,
+    TopAbs_EDGE,
+    TopAbs_FACE,
+    TopAbs_SHELL,
+    TopAbs_SOLID,
+    TopAbs_VERTEX,
+    TopAbs_WIRE,
+)
 from OCP.TopLoc import TopLoc_Location
-from OCP.TopoDS import TopoDS_Shape
+from OCP.TopoDS import TopoDS_Iterator, TopoDS_Shape
 
-from ..errors import ReadError
+from ..errors import LimitError
+from ..kernel.shapes import as_face, explore
 from .limits import Limits
+
+ONLY_A_MESH = "only a tessellation"
+
+
+class Product(NamedTuple):
+    """One occurrence of a product, placed."""
+
+    name: str
+    shape: TopoDS_Shape
+    level: int = 0  # how many assemblies it is in
+    files: tuple[str, ...] = ()  # where its shape is in another file, the names that this may have
 
 
 class Contents(NamedTuple):
-    products: list[tuple[str, TopoDS_Shape]]  # each occurrence of a product, placed, with its name
+    products: list[Product]
     entity_numbers: Mapping[int, int] | None = None  # of a STEP file's faces, by their `identity`
     warnings: Sequence[str] = ()
-    references: Sequence[Path] = ()  # the other files that an assembly names, found or not
+
+
+class Size(NamedTuple):
+    """Of an assembly, once it is unfolded."""
+
+    instances: int = 1
+    levels: int = 0
+
+    def check(self, limits: Limits) -> None:
+        if self.levels > limits.nesting:
+            raise LimitError(f"assemblies are nested deeper than {limits.passed('nesting')}")
+        if self.instances > limits.instances:
+            raise LimitError(f"the assembly has more instances than {limits.passed('instances')}")
 
 
 def identity(shape: TopoDS_Shape) -> int:
@@ -27,22 +60,55 @@ def identity(shape: TopoDS_Shape) -> int:
     return hash(shape.Located(TopLoc_Location()))
 
 
-def check_structure(usages: Iterable[tuple[int, int]], limits: Limits) -> None:
+def lack_of(body: TopoDS_Shape) -> str | None:
+    """What keeps a solid or a sheet from being a part."""
+    face = next(explore(body, TopAbs_FACE), None)
+    if face is None:
+        return "no face"
+    if not BRep_Tool.IsGeometric_s(as_face(face)):
+        return ONLY_A_MESH
+    return "no edge" if next(explore(body, TopAbs_EDGE), None) is None else None
+
+
+def sheets_of(shape: TopoDS_Shape) -> list[TopoDS_Shape]:
+    """The shells outside any solid, and the faces outside any shell."""
+    return [*explore(shape, TopAbs_SHELL, TopAbs_SOLID), *explore(shape, TopAbs_FACE, TopAbs_SHELL)]
+
+
+def check_structure(usages: Iterable[tuple[int, int]], limits: Limits) -> dict[int, Size]:
     """Refuse an assembly before it is unfolded. Each usage is an assembly and one of its components."""
-    components = defaultdict(list)
+    components, sizes = defaultdict(list), dict[int, Size]()
     for assembly, component in usages:
         components[assembly].append(component)
     try:
         upward = list(TopologicalSorter(components).static_order())
     except CycleError:
-        raise ReadError("an assembly in the file contains itself") from None
-    levels: dict[int, int] = {}
-    instances: dict[int, int] = {}
+        raise LimitError("an assembly in the file contains itself") from None
     for product in upward:
-        inside = components.get(product, [])
-        levels[product] = max((levels[component] + 1 for component in inside), default=0)
-        instances[product] = sum(instances[component] for component in inside) or 1
-        if levels[product] > limits.nesting:
-            raise ReadError(f"assemblies are nested deeper than {limits.passed('nesting')}")
-        if instances[product] > limits.instances:
-            raise ReadError(f"the assembly has more instances than {limits.passed('instances')}")
+        inside = [sizes[component] for component in components.get(product, [])]
+        levels = max((size.levels + 1 for size in inside), default=0)
+        sizes[product] = Size(sum(size.instances for size in inside) or 1, levels)
+        sizes[product].check(limits)
+    return sizes
+
+
+def size_of(shape: TopoDS_Shape, limits: Limits, known: dict[int, Size]) -> Size:
+    """A compound is an assembly too, in whatever way its file wrote it. `known` keeps the sizes found."""
+    if (key := identity(shape)) not in known:
+        known[key] = check_structure(_usages(shape), limits).get(key, Size())
+    return known[key]
+
+
+def _usages(shape: TopoDS_Shape) -> Iterator[tuple[int, int]]:
+    """Each compound with each of its members but curves and points; one placed many times is opened once."""
+    waiting, seen = [shape], set()
+    while waiting:
+        outer = waiting.pop()
+        if outer.ShapeType() == TopAbs_COMPOUND and identity(outer) not in seen:
+            seen.add(identity(outer))
+            members = TopoDS_Iterator(outer)
+            while members.More():
+                if members.Value().ShapeType() not in (TopAbs_WIRE, TopAbs_EDGE, TopAbs_VERTEX):
+                    waiting.append(members.Value())
+                    yield identity(outer), identity(waiting[-1])
+                members.Next()

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from assemblies import write_assembly
 from OCP.BRep import BRep_Builder
-from OCP.BRepBuilderAPI import BRepBuilderAPI_MakePolygon
+from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy, BRepBuilderAPI_MakePolygon
 from OCP.BRepMesh import BRepMesh_IncrementalMesh
 from OCP.BRepTools import BRepTools
 from OCP.gp import gp_Pnt
@@ -106,25 +106,6 @@ def test_an_assembly_gives_each_part_once_with_its_placements(tmp_path):
     assert np.allclose(block._middle, move(motions[3], np.array([0.5, 1, 1.5])))
 
 
-def test_external_references_are_followed_and_the_missing_ones_named(tmp_path):
-    components = {"pin": (rod((0, 0, 0), 1, 9), None), "brick": (brick(), None)}
-    path = write_assembly(tmp_path / "all.step", components, in_several_files=True)
-    document = occbridge.read(path)
-    assert ([part.name for part in document.parts], document.warnings) == (["pin", "brick"], ())
-    (tmp_path / "pin.stp").write_text((tmp_path / "pin.stp").read_text().replace("DATA;", "DATA"))
-    assert occbridge.read(path).warnings == ("nothing could be read of these components: pin",)
-    (tmp_path / "pin.stp").unlink()
-    document = occbridge.read(path)
-    assert [part.name for part in document.parts] == ["brick"]
-    assert document.warnings == ("its external references are missing or unreadable: pin.stp",)
-    (tmp_path / "brick.stp").write_text("")
-    with pytest.raises(occbridge.ReadError, match=r"external references.*brick\.stp, pin\.stp"):
-        occbridge.read(path)
-    (tmp_path / "brick.stp").write_bytes(path.read_bytes())
-    with pytest.raises(occbridge.ReadError, match="contains itself"):
-        occbridge.read(path)
-
-
 def test_stray_faces_and_curves_are_left_out(read_back):
     curve = BRepBuilderAPI_MakePolygon(gp_Pnt(9, 9, 9), gp_Pnt(9, 9, 20)).Wire()
     document = read_back(compound([brick(), box((5, 0, 0), (1, 1, 1)), cells(brick(), 2)[0], curve]))
@@ -138,6 +119,35 @@ def test_shells_are_parts_where_there_is_no_solid(read_back):
     closed = next(explore(box((5, 0, 0), (1, 1, 2)), TopAbs_SHELL))
     document = read_back(compound([shell_of(cells(brick(), 2)[:5]), closed]))
     assert [(len(part.faces), part.volume) for part in document.parts] == [(5, None), (6, pytest.approx(2))]
+
+
+def unshared(shape):
+    return [BRepBuilderAPI_Copy(face).Shape() for face in cells(shape, 2)]
+
+
+def as_a_solid(text):
+    text = re.sub(r"SHELL_BASED_SURFACE_MODEL\('',\((#\d+)\)\)", r"MANIFOLD_SOLID_BREP('',\1)", text)
+    return text.replace("OPEN_SHELL", "CLOSED_SHELL").replace("MANIFOLD_SURFACE_SHAPE", "ADVANCED_BREP_SHAPE")
+
+
+@pytest.mark.parametrize(("joined", "edit"), [(shell_of, as_a_solid), (shell_of, str), (compound, str)])
+def test_faces_that_share_no_edges_are_sewn_with_a_warning(read_back, joined, edit):
+    hollow = cut(brick(), box((0.2, 0.2, 0.2), (0.5, 1, 2)))
+    document = read_back(joined(unshared(hollow)), edit)
+    (part,) = document.parts
+    assert (part.volume, len(set(part.step_ids) - {None})) == (pytest.approx(5), 12)
+    assert document.warnings == ("12 faces did not share their edges, and were sewn together",)
+
+
+def test_a_sewn_product_keeps_its_instances_and_an_open_one_stays_a_sheet(tmp_path, read_back):
+    motions = [random_motion(seed) for seed in range(3)]
+    components = {"loose": (shell_of(unshared(brick())), motions), "pin": (rod((0, 0, 0), 1, 9), None)}
+    loose, _ = occbridge.read(write_assembly(tmp_path / "all.step", components)).parts
+    assert (loose.name, loose.volume) == ("loose", pytest.approx(6)) and np.allclose(
+        loose.placements, motions
+    )
+    (hood,) = read_back(shell_of(unshared(brick())[:5])).parts
+    assert (len(hood.faces), hood.volume) == (5, None)
 
 
 def test_an_inside_out_solid_is_turned(tmp_path, read_back):

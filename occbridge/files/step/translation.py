@@ -6,7 +6,7 @@ import io
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -23,52 +23,43 @@ from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS_Shape
 from OCP.XCAFDoc import XCAFDoc_DocumentTool, XCAFDoc_ShapeTool
 
-from ..errors import OccbridgeError, ReadError
-from ..kernel.shapes import LabelSequence, cells, silence
-from ..kernel.worker import Aborted, isolated
-from ..text import counted, listed
-from .codepages import names_in_utf8
-from .limits import Limits
+from ...errors import OccbridgeError, ReadError
+from ...kernel.shapes import LabelSequence, cells, explore, silence
+from ...kernel.worker import Aborted, isolated
+from ...text import counted, listed
+from ..limits import Limits
+from ..products import Contents, Product, check_structure, identity
+from ..writing import replacing
 from .parsing import parsed
-from .products import Contents, identity
-from .structure import check_references
-from .writing import replacing
-
-# Each pattern that runs over a whole file starts with a word, which makes the search ten times as quick.
-_FACES = (re.compile(rb"ADVANCED_FACE\b"), re.compile(rb"FACE_SURFACE\b"))
-_LABEL = re.compile(rb"#(\d+)\s*=[\s(]*")
+from .structure import external_files, usages
+from .text import StepText
 
 
-def read_step(data: bytes, path: Path, limits: Limits, encoding: str | None) -> Contents:
-    """Translate a STEP file's bytes, in any unit, to millimetres. Other files are sought beside `path`."""
-    references, missing = check_references(data, path, limits)
-    data, warnings = names_in_utf8(data, encoding)
-    reader = parsed(data, path)
-    document = TDocStd_Document(TCollection_ExtendedString("BinXCAF"))
-    XCAFDoc_DocumentTool.SetLengthUnit_s(document, 0.001)
+def read_step(data: bytes, limits: Limits, encoding: str | None) -> Contents:
+    """Translate a STEP file's bytes, in any unit, to millimetres. External products stay empty."""
+    text, warnings = StepText(data, encoding), []
+    check_structure(usages(text), limits)
+    reader = parsed(text.data)
     if damage := _damage(reader):
         warnings.append(damage)
-        try:
-            isolated(partial(_translate_on_trial, data, path), limits.time)
+        try:  # a dangling reference often crashes the translator, so a worker process goes first
+            isolated(partial(_transfer_on_trial, text.data), limits.time)
         except Aborted:
             raise ReadError(damage) from None
     try:
-        reader.Transfer(document)
+        document = _transferred(reader)
     except Exception as error:  # OCP's exceptions share no base class of their own
         raise ReadError(f"the file is damaged, and the kernel cannot translate it: {error}") from error
-    if missing:
-        warnings.append(f"its external references are missing or unreadable: {listed(missing)}")
-    numbers, lost = _entity_numbers(reader.ChangeReader(), data)
+    numbers, lost = _entity_numbers(reader.ChangeReader(), text)
     if lost:
         warnings.append(f"{counted(len(lost), 'face')} cannot be read: {listed([f'#{n}' for n in lost])}")
-    if numbers and b"GLOBAL_UNIT_ASSIGNED_CONTEXT" not in data:
+    if numbers and b"GLOBAL_UNIT_ASSIGNED_CONTEXT" not in text and b"GUAC" not in text:
         warnings.append("the file states no unit, and is taken as millimetres")
-    products = list(_products(document))
-    # The kernel passes over an external file that it cannot parse, and leaves its component empty.
-    empty = [name for name, shape in products if not shape.NbChildren()] if references else []
-    if len(set(empty)) > len(missing):
-        warnings.append(f"nothing could be read of these components: {listed(sorted(set(empty)))}")
-    return Contents(products, numbers, warnings, references)
+    products = list(_products(document, text))
+    if text.is_guessed:
+        guess = f"names are in no stated encoding and were read as {text.code_page}; --encoding sets another"
+        warnings.insert(0, guess)
+    return Contents(products, numbers, warnings)
 
 
 def _damage(reader: STEPCAFControl_Reader) -> str | None:
@@ -82,50 +73,55 @@ def _damage(reader: STEPCAFControl_Reader) -> str | None:
     return f"the file is damaged, with {counted(faults.NbFails(), 'fault')} of syntax or reference: {first}"
 
 
-def _translate_on_trial(data: bytes, path: Path) -> None:
-    """A dangling reference often crashes the translator, so a worker process goes first."""
-    parsed(data, path).Transfer(TDocStd_Document(TCollection_ExtendedString("BinXCAF")))
+def _transferred(reader: STEPCAFControl_Reader) -> TDocStd_Document:
+    document = TDocStd_Document(TCollection_ExtendedString("BinXCAF"))
+    XCAFDoc_DocumentTool.SetLengthUnit_s(document, 0.001)
+    reader.Transfer(document)
+    return document
 
 
-def _products(document: TDocStd_Document) -> Iterator[tuple[str, TopoDS_Shape]]:
-    """The assembly's leaves, in order."""
-    roots = LabelSequence()
+def _transfer_on_trial(data: bytes) -> None:
+    _transferred(parsed(data))
+
+
+def _products(document: TDocStd_Document, text: StepText) -> Iterator[Product]:
+    """The assembly's leaves, in order. One without a name takes that of its assembly."""
+    roots, files, name_of = LabelSequence(), external_files(text), cache(text.product_name)
     XCAFDoc_DocumentTool.ShapeTool_s(document.Main()).GetFreeShapes(roots)
-    waiting = [(roots.Value(number), TopLoc_Location(), "") for number in range(roots.Length(), 0, -1)]
+    waiting = [(roots.Value(number), TopLoc_Location(), "", 0) for number in range(roots.Length(), 0, -1)]
     while waiting:
-        label, place, outer = waiting.pop()
+        label, place, outer, level = waiting.pop()
         if XCAFDoc_ShapeTool.IsReference_s(label):
             product = TDF_Label()
             XCAFDoc_ShapeTool.GetReferredShape_s(label, product)
-            waiting.append((product, place.Multiplied(XCAFDoc_ShapeTool.GetLocation_s(label)), outer))
-        elif XCAFDoc_ShapeTool.IsAssembly_s(label):
-            components, name = LabelSequence(), _name(label) or outer
-            XCAFDoc_ShapeTool.GetComponents_s(label, components)
-            waiting += [(components.Value(n), place, name) for n in range(components.Length(), 0, -1)]
-        elif not (shape := XCAFDoc_ShapeTool.GetShape_s(label)).IsNull():
-            yield _name(label) or outer, shape.Moved(place)
+            waiting.append((product, place.Multiplied(XCAFDoc_ShapeTool.GetLocation_s(label)), outer, level))
+            continue
+        name = name_of(number := _product_number(label)) or outer
+        components = LabelSequence()
+        XCAFDoc_ShapeTool.GetComponents_s(label, components)
+        waiting += [(components.Value(n), place, name, level + 1) for n in range(components.Length(), 0, -1)]
+        if not components.Length() and not (shape := XCAFDoc_ShapeTool.GetShape_s(label)).IsNull():
+            is_empty = next(explore(shape, TopAbs_FACE), None) is None
+            yield Product(name, shape.Moved(place), level, tuple(files.get(number, ())) if is_empty else ())
 
 
-def _name(label: TDF_Label) -> str:
-    """A product's name, unless the translator made it up."""
+def _product_number(label: TDF_Label) -> int:
+    """0 for a shape that is no product."""
     attribute = TDataStd_Name()
     if not label.IsAttribute(TDataStd_Name.GetID_s()):
-        return ""
+        return 0
     label.FindAttribute(TDataStd_Name.GetID_s(), attribute)
-    try:
-        name = attribute.Get().ToExtString().strip()
-    except UnicodeError:
-        return ""
-    return "" if name in ("SOLID", "SHELL", "COMPOUND") or name.startswith("Open CASCADE STEP") else name
+    number = re.fullmatch(r"@(\d+)", attribute.Get().ToExtString())
+    return int(number[1]) if number else 0
 
 
-def _entity_numbers(reader: Any, data: bytes) -> tuple[dict[int, int], list[int]]:
+def _entity_numbers(reader: Any, text: StepText) -> tuple[dict[int, int], list[int]]:
     """Each face's number in the file, by its `identity`; and the numbers that gave no face.
 
     OCP cannot hand an entity back to the kernel, so the faces are asked for again by their ranks, all in
     one call: each call has a cost that grows with the file.
     """
-    labels = _face_labels(reader.StepModel(), data)
+    labels = _face_labels(reader.StepModel(), text)
     if not labels:
         return {}, []
     transfer, ranks = reader.WS().TransferReader(), sorted(labels)
@@ -146,18 +142,16 @@ def _entity_numbers(reader: Any, data: bytes) -> tuple[dict[int, int], list[int]
     return numbers, [labels[rank] for rank in sorted(labels.keys() - set(ranks))]
 
 
-def _face_labels(model: Any, data: bytes) -> dict[int, int]:
+def _face_labels(model: Any, text: StepText) -> dict[int, int]:
     """The faces' numbers in the file by their ranks in the model.
 
-    The kernel seeks a number entity by entity. Counting semicolons skips that, until one in a text misleads.
+    The kernel seeks a number entity by entity. Counting semicolons skips that, until a damaged one misleads.
     """
-    labels, rank, place, can_count = {}, 0, data.find(b"DATA;") + len(b"DATA;"), True
-    for start in sorted(word.start() for pattern in _FACES for word in pattern.finditer(data)):
-        if not (label := _LABEL.fullmatch(data, data.rfind(b"#", 0, start), start)):
-            continue
-        number, found = int(label[1]), 0
+    labels, rank, place, can_count = {}, 0, text.data.find(b"DATA;") + len(b"DATA;"), True
+    for start, number in text.places(b"ADVANCED_FACE", b"FACE_SURFACE", b"ADVFC", b"FCSRF"):
+        skipped, found = text.data.count(b";", place, start), 0
         if can_count:
-            found = model.NextNumberForLabel(f"#{number}", max(rank - 1, 0) + data.count(b";", place, start))
+            found = model.NextNumberForLabel(f"#{number}", max(rank - 1, 0) + skipped)
             can_count = bool(found)
         if found := found or model.NextNumberForLabel(f"#{number}", rank):
             labels[found], rank, place = number, found, start
