@@ -8,6 +8,7 @@ import pytest
 from OCP.BRepAdaptor import BRepAdaptor_Curve
 from OCP.BRepAlgoAPI import BRepAlgoAPI_Cut, BRepAlgoAPI_Fuse
 from OCP.BRepBuilderAPI import (
+    BRepBuilderAPI_GTransform,
     BRepBuilderAPI_MakeEdge,
     BRepBuilderAPI_MakeFace,
     BRepBuilderAPI_MakePolygon,
@@ -23,10 +24,12 @@ from OCP.BRepPrimAPI import (
     BRepPrimAPI_MakeCone,
     BRepPrimAPI_MakeCylinder,
     BRepPrimAPI_MakePrism,
+    BRepPrimAPI_MakeRevol,
     BRepPrimAPI_MakeSphere,
 )
+from OCP.GC import GC_MakeArcOfCircle
 from OCP.GeomAPI import GeomAPI_PointsToBSpline
-from OCP.gp import gp_Ax2, gp_Dir, gp_Elips, gp_Pnt, gp_Vec
+from OCP.gp import gp_Ax1, gp_Ax2, gp_Dir, gp_Elips, gp_GTrsf, gp_Pnt, gp_Vec
 from OCP.GProp import GProp_GProps
 from OCP.ShapeUpgrade import ShapeUpgrade_ShapeDivideClosed
 
@@ -167,3 +170,18 @@ def gear(teeth=12):
         for i in range(teeth)
     ]
     return fuse(rod((0, 0, 0), 20, 6), *(prism(outline, (0, 0, 6)) for outline in outlines))
+
+
+def ellipsoid(*radii):
+    stretch = gp_GTrsf()
+    for index, radius in enumerate(radii, 1):
+        stretch.SetValue(index, index, radius)
+    return BRepBuilderAPI_GTransform(ball((0, 0, 0), 1), stretch, True).Shape()
+
+
+def spindle(reach, bulge):
+    """An arc turned about its chord, which runs along Z from -reach to reach."""
+    ends = gp_Pnt(0, 0, -reach), gp_Pnt(0, 0, reach)
+    arc = GC_MakeArcOfCircle(ends[0], gp_Pnt(bulge, 0, 0), ends[1]).Value()
+    wire = BRepBuilderAPI_MakeWire(*(BRepBuilderAPI_MakeEdge(*own).Edge() for own in ([arc], ends))).Wire()
+    return BRepPrimAPI_MakeRevol(BRepBuilderAPI_MakeFace(wire).Face(), gp_Ax1()).Shape()

@@ -80,7 +80,7 @@ def read_edges(shape: TopoDS_Shape, faces: list[Any]) -> Edges:
 
 
 @cache
-def _gauss(count: int) -> tuple[np.ndarray, np.ndarray]:
+def gauss(count: int) -> tuple[np.ndarray, np.ndarray]:
     """Gauss-Legendre nodes and weights on the unit interval."""
     nodes, weights = np.polynomial.legendre.leggauss(count)
     return (nodes + 1) / 2, weights / 2
@@ -117,7 +117,7 @@ def _quadratures(shapes: list[Any]) -> tuple[np.ndarray, np.ndarray, np.ndarray,
 
 def _along_lines(rows: np.ndarray) -> np.ndarray:
     rows = rows.reshape(-1, 1, 6)
-    (places, weights), chord = _gauss(2), rows[..., 3:] - rows[..., :3]
+    (places, weights), chord = gauss(2), rows[..., 3:] - rows[..., :3]
     return np.concatenate([rows[..., :3] + places[:, None] * chord, weights[:, None] * chord], -1).reshape(
         -1, 6
     )
@@ -127,7 +127,7 @@ def _along_arcs(rows: np.ndarray) -> np.ndarray:
     rows = rows.reshape(-1, 1, 12)
     centre, axis, x_axis = rows[..., :3], rows[..., 3:6], rows[..., 6:9]
     radius, start, sweep = rows[..., 9:10], rows[..., 10:11], rows[..., 11:] - rows[..., 10:11]
-    (places, weights), y_axis = _gauss(_ARC_NODES), cross(axis, x_axis)
+    (places, weights), y_axis = gauss(_ARC_NODES), cross(axis, x_axis)
     cos, sin = np.cos(start + places[:, None] * sweep), np.sin(start + places[:, None] * sweep)
     steps = radius * sweep * weights[:, None] * (cos * y_axis - sin * x_axis)
     return np.concatenate([centre + radius * (cos * x_axis + sin * y_axis), steps], -1).reshape(-1, 6)
@@ -152,7 +152,7 @@ def _along_curve(curve: BRepAdaptor_Curve, start: float, end: float) -> np.ndarr
 
 
 def _along_spans(curve: BRepAdaptor_Curve, breaks: list[float]) -> np.ndarray:
-    places, weights = _gauss(max(3, min(8, 32 // (len(breaks) - 1))))
+    places, weights = gauss(max(3, min(8, 32 // (len(breaks) - 1))))
     point, tangent, rows = gp_Pnt(), gp_Vec(), []
     for low, high in pairwise(breaks):
         for place in places.tolist():

@@ -1,4 +1,4 @@
-"""Areas, centroids and volume. Planes and cylinders need only their outlines, by Stokes' theorem."""
+"""Areas, centroids and volume, to 1e-6. Planes and cylinders need only their outlines, by Stokes' theorem."""
 
 from __future__ import annotations
 
@@ -6,25 +6,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from OCP.BRepAdaptor import BRepAdaptor_Surface
-from OCP.BRepBuilderAPI import BRepBuilderAPI_NurbsConvert
 from OCP.BRepGProp import BRepGProp, BRepGProp_Domain, BRepGProp_Face, BRepGProp_Vinert
-from OCP.GeomAbs import GeomAbs_CurveType, GeomAbs_SurfaceType
+from OCP.GeomAbs import GeomAbs_SurfaceType
 from OCP.gp import gp_Pnt
 from OCP.GProp import GProp_GProps
 
 from ..kernel.arrays import cross, dot, sum_by, unit
-from ..kernel.shapes import as_face
 from .edges import Edges
+from .quadrature import quadrature
 from .surfaces import Kind, Surfaces
 
-# From this value up the kernel integrates span by span without refining: within 1% of a spline face's
-# area and 1e-4 of a part's volume on real parts, and up to 500 times quicker than at 1e-6.
-_PRECISION = 1e-3
-# It sees the spans of spline surfaces alone: a turned spline needs refining, and an extruded one converting.
-_REFINED = 1e-5
-_FEW_KNOTS = 2
-_EXTRUSION = GeomAbs_SurfaceType.GeomAbs_SurfaceOfExtrusion
-_REVOLUTION = GeomAbs_SurfaceType.GeomAbs_SurfaceOfRevolution
+# At this precision the kernel does not refine, and is quick. On cones and spheres it is right even so.
+_UNREFINED = 1e-3
+_TYPES = GeomAbs_SurfaceType
 
 
 class Measures(NamedTuple):
@@ -35,7 +29,8 @@ class Measures(NamedTuple):
     volume: np.ndarray  # of the cone from one common apex; the rows of a closed shell add up to its volume
 
 
-def measure(faces: list[Any], surfaces: Surfaces, edges: Edges, apex: np.ndarray) -> Measures:
+def measure(faces: list[Any], surfaces: Surfaces, edges: Edges, apex: np.ndarray) -> tuple[Measures, float]:
+    """Each face's measures, and the radius of gyration of them all about their centre."""
     use, node = edges.nodes_of(edges.use_edge)
     face, steps = edges.use_face[use], edges.steps[node] * edges.use_sign[use, None]
     points, count = edges.nodes[node] - apex, len(faces)
@@ -43,50 +38,61 @@ def measure(faces: list[Any], surfaces: Surfaces, edges: Edges, apex: np.ndarray
     pivot = (sum_by(face, points, count) / np.maximum(np.bincount(face, minlength=count), 1)[:, None])[face]
     axis, origin, radius = surfaces.axis[face], surfaces.origin[face] - apex, surfaces.radius[face]
 
-    flat_area = dot(cross(points - pivot, steps), axis) / 2
-    flat_moment = flat_area[:, None] * (2 * points + pivot) / 3
-    flat = np.column_stack([flat_area, flat_moment, flat_area * dot(origin, axis) / 3])
+    # Each step of an outline spans a triangle with the pivot on a plane, and a strip on a cylinder.
+    spoke = points - pivot
+    flat_area = dot(cross(spoke, steps), axis) / 2
+    flat_middle = pivot + 2 / 3 * spoke
+    flat = [flat_area, *flat_middle.T, dot(origin, axis) / 3, dot(spoke, spoke) / 18]
 
     base, sense = origin + dot(pivot - origin, axis)[:, None] * axis, surfaces.sense[face]
     height = dot(points - base, axis)
     outward = unit(points - base - height[:, None] * axis)
     round_area = -sense * height * dot(cross(axis, outward), steps)
-    round_moment = round_area[:, None] * (points - height[:, None] * axis / 2)
-    round_volume = round_area * sense * (dot(base, outward) + radius) / 3
-    rounded = np.column_stack([round_area, round_moment, round_volume])
+    round_middle = points - height[:, None] * axis / 2
+    rounded = [round_area, *round_middle.T, sense * (dot(base, outward) + radius) / 3, height**2 / 12]
 
-    sums = sum_by(face, np.where((surfaces.kind[face] == Kind.PLANE)[:, None], flat, rounded), count)
-    area, volume = sums[:, 0], sums[:, 4]
+    rows = np.where(surfaces.kind[face] == Kind.PLANE, flat, rounded).T
+    rows[:, 5] += dot(rows[:, 1:4], rows[:, 1:4])
+    rows[:, 1:] *= rows[:, :1]
+    sums = sum_by(face, rows, count)
+    has_spline = np.bincount(edges.use_face, ~edges.exact[edges.use_edge], count) > 0
+    for number in np.flatnonzero((surfaces.kind > Kind.CYLINDER) | (sums[:, 0] <= 0)):
+        sums[number] = _integrals(faces[number], apex, has_spline[number])
+    area, mean = sums[:, 0], sums.sum(0) / max(sums[:, 0].sum(), 1e-300)
     centroid = apex + sums[:, 1:4] / np.where(area > 0, area, 1)[:, None]
-    # The kernel's volume under an extruded spline can be off by percents; its outline gives it exactly.
-    swept = np.bincount(face, -dot(points - pivot, axis) * dot(points, cross(steps, axis)) / 3, count)
-    for number in np.flatnonzero((surfaces.kind > Kind.CYLINDER) | (area <= 0)):
-        area[number], centroid[number], volume[number] = _by_kernel(faces[number], apex)
-    return Measures(area, centroid, np.where(surfaces.kind == Kind.EXTRUSION, swept, volume))
+    return Measures(area, centroid, sums[:, 4]), float(np.sqrt(abs(mean[5] - mean[1:4] @ mean[1:4])))
 
 
 def kernel_bias(faces: list[Any], surfaces: Surfaces, edges: Edges) -> float:
     """What the kernel's adaptive rule adds to a volume, since it ignores the knots of an extruded curve."""
     rows = np.flatnonzero(surfaces.kind == Kind.EXTRUSION).tolist()
-    rows = [row for row in rows if BRepAdaptor_Surface(faces[row], False).GetType() == _EXTRUSION]
+    rows = [
+        row
+        for row in rows
+        if BRepAdaptor_Surface(faces[row], False).GetType() == _TYPES.GeomAbs_SurfaceOfExtrusion
+    ]
     if not rows:
         return 0.0
     apex = edges.vertices.mean(0)  # as the kernel chooses it
-    exact = measure(faces, surfaces, edges, apex).volume[rows].sum()
+    exact = measure(faces, surfaces, edges, apex)[0].volume[rows].sum()
     return sum(_cone(faces[row], apex, 1e-9) for row in rows) - float(exact)
 
 
-def _by_kernel(face: Any, apex: np.ndarray) -> tuple[float, tuple[float, ...], float]:
-    surface, sheet, precision = BRepAdaptor_Surface(face, False), GProp_GProps(), [_PRECISION]
-    if surface.GetType() in (_EXTRUSION, _REVOLUTION):
-        if surface.BasisCurve().GetType() != GeomAbs_CurveType.GeomAbs_BSplineCurve:
-            precision = []  # over a whole ellipse only the fixed rule is right
-        elif surface.GetType() == _REVOLUTION:
-            precision = [_REFINED]
-        elif surface.BasisCurve().NbKnots() > _FEW_KNOTS:
-            face = as_face(BRepBuilderAPI_NurbsConvert(face, True).Shape())
-    BRepGProp.SurfaceProperties_s(face, sheet, *precision)
-    return abs(sheet.Mass()), sheet.CentreOfMass().Coord(), _cone(face, apex, *precision)
+def _integrals(face: Any, apex: np.ndarray, has_spline: bool) -> np.ndarray:
+    """A face's area, its first moment about the apex, its cone's volume and its polar second moment."""
+    kind = BRepAdaptor_Surface(face, False).GetType()
+    is_patch_of_torus = kind == _TYPES.GeomAbs_Torus and not has_spline  # the fixed rule is exact on it
+    if is_patch_of_torus or kind in (_TYPES.GeomAbs_Cone, _TYPES.GeomAbs_Sphere):
+        sheet, precision = GProp_GProps(), [] if is_patch_of_torus else [_UNREFINED]
+        BRepGProp.SurfaceProperties_s(face, sheet, *precision)
+        area, arm, inertia = sheet.Mass(), sheet.CentreOfMass().Coord() - apex, sheet.MatrixOfInertia()
+        polar = sum(inertia.Value(i, i) for i in (1, 2, 3)) / 2 + area * arm @ arm
+        sums = np.array([area, *area * arm, _cone(face, apex, *precision), polar])
+    else:
+        points, areas, normals = quadrature(face)
+        arms = points - apex
+        sums = np.array([areas.sum(), *areas @ arms, np.vdot(arms, normals) / 3, areas @ dot(arms, arms)])
+    return sums if sums[0] >= 0 else sums * [-1, -1, -1, -1, 1, -1]  # an outline may run the wrong way
 
 
 def _cone(face: Any, apex: np.ndarray, *precision: float) -> float:

@@ -80,6 +80,15 @@ class Part:
         tolerance = RELATIVE_TOLERANCE * self.size / 4
         return Surfaces.of([surface_of(face, tolerance) for face in self.faces])
 
-    @cached_property
+    @property
     def _measures(self) -> Measures:
+        return self._integrals[0]
+
+    @property
+    def _gyration(self) -> float:
+        """The root mean square distance of the boundary from its centre."""
+        return self._integrals[1]
+
+    @cached_property
+    def _integrals(self) -> tuple[Measures, float]:
         return measure(self.faces, self._surfaces, self._edges, self._middle)

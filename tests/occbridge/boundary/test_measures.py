@@ -26,7 +26,7 @@ def slow_volume(shape):
 @pytest.mark.parametrize("seed", range(3))
 def test_a_turned_spline_of_many_spans_has_its_volume(seed):
     shape = build123d.revolve(wavy(seed)[0], build123d.Axis.Y).wrapped
-    assert Part(shape).volume == pytest.approx(slow_volume(shape), rel=1e-4)
+    assert Part(shape).volume == pytest.approx(slow_volume(shape), rel=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(3))
