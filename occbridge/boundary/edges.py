@@ -16,12 +16,14 @@ from OCP.TopAbs import TopAbs_EDGE
 from OCP.TopExp import TopExp, TopExp_Explorer
 from OCP.TopoDS import TopoDS_Shape
 
-from ..kernel.arrays import cross, norm, spans
+from ..kernel.arrays import cross, dot, norm, spans, unit
 from ..kernel.shapes import ShapeIndex, as_edge, as_vertex, index_of
+from .grids import divided, intervals
 
 _LINE, _CIRCLE = GeomAbs_CurveType.GeomAbs_Line.value, GeomAbs_CurveType.GeomAbs_Circle.value
 _ARC_NODES = 12  # integrates the third moments of a whole circle to 1e-8
-_MOST_SPANS = 24
+_FEW_SPANS, _MOST_SPANS = 8, 24
+_GENTLE = 0.92  # the cosine of the turn from one node to the next: 23°, as on a circle of three spans
 _SMOOTH = 1e-6
 _SIGNS = (1, -1, 0, 0)  # by the kernel's orientation: forward, reversed, internal, external
 
@@ -77,6 +79,21 @@ def read_edges(shape: TopoDS_Shape, faces: list[Any]) -> Edges:
         (np.cumsum(real) - 1)[use_edge[used]],
         use_sign[used],
     )
+
+
+def refined(edges: Edges, chosen: np.ndarray, pitch: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Several nodes to a pitch along some edges: their places in `chosen`, the nodes and their steps."""
+    samples = []
+    for edge in chosen.tolist():
+        curve = BRepAdaptor_Curve(edges.shapes[edge])
+        knots = intervals(curve.NbIntervals, curve.Intervals)
+        lengths = norm(_along_spans(curve, knots.tolist())[:, 3:]).reshape(len(knots) - 1, -1).sum(1)
+        parts = (lengths / pitch).astype(int) + 1
+        span, rank = spans(0 * parts, parts)
+        breaks = knots[span] + rank / parts[span] * np.diff(knots)[span]
+        samples.append(_along_spans(curve, [*breaks.tolist(), knots[-1]]))
+    table = np.concatenate([np.zeros((0, 6)), *samples])
+    return np.repeat(np.arange(len(chosen)), list(map(len, samples))), table[:, :3], table[:, 3:]
 
 
 @cache
@@ -136,12 +153,14 @@ def _along_arcs(rows: np.ndarray) -> np.ndarray:
 def _along_curve(curve: BRepAdaptor_Curve, start: float, end: float) -> np.ndarray:
     """Nodes span by span, since a spline is smooth only between its knots."""
     if curve.GetType() != GeomAbs_CurveType.GeomAbs_BSplineCurve:
-        return _along_spans(curve, np.linspace(start, end, 5).tolist())
+        return _round_bends(curve, np.linspace(start, end, 5))
     spline = curve.BSpline()
     knots = [spline.Knot(number + 1) for number in range(spline.NbKnots())]
     if spline.IsPeriodic():
         knots = sorted({start + (knot - start) % spline.Period() for knot in knots})
     inner = [knot for knot in knots if start < knot < end]
+    if len(inner) < _FEW_SPANS:
+        return _round_bends(curve, np.array([start, *inner, end]))
     samples = _along_spans(curve, [start, *inner[:: len(inner) // _MOST_SPANS + 1], end])
     if len(inner) < _MOST_SPANS:
         return samples
@@ -151,8 +170,18 @@ def _along_curve(curve: BRepAdaptor_Curve, start: float, end: float) -> np.ndarr
     return samples if is_smooth else _along_spans(curve, [start, *inner, end])
 
 
-def _along_spans(curve: BRepAdaptor_Curve, breaks: list[float]) -> np.ndarray:
-    places, weights = gauss(max(3, min(8, 32 // (len(breaks) - 1))))
+def _round_bends(curve: BRepAdaptor_Curve, breaks: np.ndarray) -> np.ndarray:
+    """A few long spans are divided until the nodes follow their bends, as at the ends of an ellipse."""
+    for parts in (1, 3, 9):
+        samples = _along_spans(curve, divided(breaks, parts).tolist(), parts)
+        tangents = unit(samples[:, 3:])
+        if dot(tangents[1:], tangents[:-1]).min() > _GENTLE:
+            break
+    return samples
+
+
+def _along_spans(curve: BRepAdaptor_Curve, breaks: list[float], parts: int = 1) -> np.ndarray:
+    places, weights = gauss(max(3, min(8, 32 * parts // (len(breaks) - 1))))
     point, tangent, rows = gp_Pnt(), gp_Vec(), []
     for low, high in pairwise(breaks):
         for place in places.tolist():

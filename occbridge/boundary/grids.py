@@ -40,6 +40,11 @@ def intervals(count: Any, fill: Any) -> np.ndarray:
     return np.array([values.Value(index + 1) for index in range(size)])
 
 
+def divided(breaks: np.ndarray, parts: int) -> np.ndarray:
+    """The ends of intervals, each cut into equal parts."""
+    return np.interp(np.arange((len(breaks) - 1) * parts + 1) / parts, np.arange(len(breaks)), breaks)
+
+
 def evaluator(surface: BRepAdaptor_Surface) -> Evaluator:
     if surface.GetType() == _TYPES.GeomAbs_BSplineSurface:
         return _spline_evaluator(surface.BSpline())

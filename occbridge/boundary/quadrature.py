@@ -23,13 +23,14 @@ from OCP.TopoDS import TopoDS_Face
 from ..kernel.arrays import cross, dot, norm, spans, sum_by
 from ..kernel.shapes import as_edge, as_face, explore
 from .edges import gauss
-from .grids import evaluator, intervals, knots_of
+from .grids import divided, evaluator, intervals, knots_of
 
 # Nodes are added until the last Chebyshev terms of the integrand are this small a share of it.
 # The integral's error is a few hundred times smaller still.
 _TAIL = 1e-4
+_TAIL_AT_CREASE = 1e-6  # where more nodes did not help, and spans are halved: those terms fall slowly
 _LEAST_ORDER, _FIRST_ORDER, _MOST_ORDER = 5, 12, 27
-_MOST_NODES, _MOST_ROUNDS = 200_000, 7  # of refining; a crease inside a span would go on for ever
+_MOST_NODES, _MOST_ROUNDS = 200_000, 12  # of refining
 _OUTLINE_ORDER = 4  # nodes on each stretch of the outline
 _NODES_A_STRETCH = 3  # of the grid's, that one such stretch may pass
 _CURVED_STRETCHES = 8  # at least, on an edge that is not straight in the surface's parameters
@@ -52,20 +53,22 @@ def quadrature(face: TopoDS_Face, least_order: int = _LEAST_ORDER) -> Quadrature
     orders = [max(least_order, round(_FIRST_ORDER / (len(own) - 1) ** (1 / 3))) for own in breaks]
     if surface.GetType() in _STRAIGHT_IN_V:
         orders[1] = least_order
+    allowed = [_TAIL, _TAIL]
     for rounds_left in reversed(range(_MOST_ROUNDS)):
         points, along_u, along_v = evaluate(*map(nodes_in, breaks, orders))
         normals = cross(along_u, along_v)
         density, offsets = norm(normals), points - points.mean((0, 1))
         integrands = np.stack([density, dot(offsets, normals) / (np.abs(offsets).max() + 1e-30)], axis=-1)
-        ways = zip((integrands, integrands.swapaxes(0, 1)), breaks, orders)
-        coarse = [way for way, own in enumerate(ways) if _is_coarse(*own)]
+        tails = list(map(_tails, (integrands, integrands.swapaxes(0, 1)), breaks, orders))
+        coarse = [way for way in (0, 1) if tails[way].sum() > allowed[way]]
         if not (coarse and rounds_left and density.size < _MOST_NODES):
             break
         for way in coarse:
             if orders[way] * 3 // 2 <= _MOST_ORDER:
                 orders[way] = orders[way] * 3 // 2
             else:
-                breaks[way] = _divided(breaks[way], 2)
+                middles = divided(breaks[way], 2)[1::2][tails[way] > tails[way].max() / 4]
+                breaks[way], allowed[way] = np.union1d(breaks[way], middles), _TAIL_AT_CREASE
     weights = _weights(face, breaks, orders)
     flip = -1.0 if face.Orientation() == TopAbs_REVERSED else 1.0
     outward = (flip * weights)[..., None] * normals
@@ -84,11 +87,12 @@ def _lagrange(order: int) -> tuple[np.ndarray, np.ndarray]:
     return terms, chebyshev.chebint(terms, lbnd=-1, scl=0.5)
 
 
-def _is_coarse(integrands: np.ndarray, breaks: np.ndarray, order: int) -> bool:
+def _tails(integrands: np.ndarray, breaks: np.ndarray, order: int) -> np.ndarray:
+    """By span, the last two Chebyshev terms, as a share of the whole."""
     widths = breaks[1:] - breaks[:-1]
     terms = _lagrange(order)[0][[0, -2, -1]] @ integrands.reshape(len(widths), order, -1)
-    mean, *last = widths @ np.abs(terms).sum(2)
-    return bool(sum(last) > _TAIL * mean)
+    mean, odd, even = widths * np.abs(terms).sum(2).T
+    return (odd + even) / (mean.sum() + 1e-300)
 
 
 def _weights(face: TopoDS_Face, breaks: list[np.ndarray], orders: list[int]) -> np.ndarray:
@@ -131,7 +135,7 @@ def _outline(face: TopoDS_Face, breaks: list[np.ndarray], orders: list[int]) -> 
     table = np.array(marks).reshape(-1, 4)
     cuts = [table[:, :2]]
     for values, own, order in zip(table.T[2:], breaks, orders):
-        lines = _divided(own, math.ceil(order / _NODES_A_STRETCH))[1:-1]
+        lines = divided(own, math.ceil(order / _NODES_A_STRETCH))[1:-1]
         passed = np.searchsorted(lines, values)
         counts = np.abs(passed[1:] - passed[:-1]) * (table[1:, 0] == table[:-1, 0])
         start, line = spans(np.minimum(passed[1:], passed[:-1]), counts)
@@ -155,8 +159,4 @@ def _curve_breaks(curve: BRepAdaptor_Curve2d) -> list[float]:
     if kind == GeomAbs_CurveType.GeomAbs_Line or (is_spline and curve.NbPoles() == 2):
         return [curve.FirstParameter(), curve.LastParameter()]
     knots = intervals(curve.NbIntervals, curve.Intervals)
-    return _divided(knots, math.ceil(_CURVED_STRETCHES / (len(knots) - 1))).tolist()
-
-
-def _divided(breaks: np.ndarray, parts: int) -> np.ndarray:
-    return np.interp(np.arange((len(breaks) - 1) * parts + 1) / parts, np.arange(len(breaks)), breaks)
+    return divided(knots, math.ceil(_CURVED_STRETCHES / (len(knots) - 1))).tolist()

@@ -1,55 +1,96 @@
-"""Every motion that could be a global symmetry, from a few faces that any symmetry must permute."""
+"""Every motion that could carry a part onto itself or onto another, from a few cells that it must pair."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
-from OCP.BRepGProp import BRepGProp
-from OCP.GProp import GProp_GProps
 from scipy.spatial import cKDTree
 
 from occbridge.boundary.surfaces import Kind
-from occbridge.kernel.arrays import cluster, cross, dot, firsts, norm, perpendicular, unit
-from occbridge.kernel.motions import IDENTITY, about, move, reflection, rotation
+from occbridge.kernel.arrays import cluster, cross, dot, firsts, norm, unit
+from occbridge.kernel.motions import IDENTITY, move
 
 from .elements import SAME_ANGLE
+from .inertia import about_line, from_inertia
 from .matching import Matcher
 
-CENTRE_ERROR = 2e-3  # of the part's size: the centre is integrated numerically, so candidates start rough
+CENTRE_ERROR = 2e-3  # of the part's size: gaps between faces move the centre, so candidates start rough
 _ANCHORS = 40  # the largest faces, among which a rare one is sought
 _LANDMARKS = 24  # faces that a candidate is fitted to; an eighth of them may find no image
 _MANY_CANDIDATES = 500  # only a part with hundreds of like faces has more, and its centre is accurate
-_HARMONICS = 128
 _NEIGHBOURS = 128  # faces whose partners are sought at once
 _ROUGHLY_PARALLEL = 0.98  # a cosine that leaves room for the centre's error
+_FEW_FACES = 40  # up to here, a free form that is split unevenly is worth a second search
 _FAINT = 1e-9  # a weight that decides only what nothing else does
 
+_Anchor = tuple[int, np.ndarray]  # a cell, and the target's cells that look like it
 
-def candidates(matcher: Matcher) -> np.ndarray:
-    """Motions about the centre, the identity among them, each fitted to the faces that it pairs."""
-    boundary = matcher.boundary
-    arms = matcher.faces.centre - boundary.centre
-    first = _anchor(matcher, arms, norm(arms))
-    if first is None:
-        return _refined(matcher, _from_inertia(matcher, None))
-    second = _anchor(matcher, arms, norm(cross(arms, unit(arms[first[0]]))))
-    if second is None:
-        return _refined(matcher, _from_inertia(matcher, unit(arms[first[0]])))
 
-    a, b = arms[first[0]], arms[second[0]]
-    # The distance between the two does not depend on the centre, so it can be held to the faces' own slack.
-    slack = 2 * (matcher.faces.slack[first].max() + matcher.faces.slack[second].max())
-    pairs = _pairs_apart(arms, first, second, float(norm(a - b)), slack)
-    if len(pairs) == 1 and not _may_be_flat(matcher, arms, unit(cross(a, b))):
+class _Cells(NamedTuple):
+    """The faces or the edges of a part, as far as they serve as anchors."""
+
+    arms: np.ndarray  # from the part's centre to theirs
+    radius: np.ndarray
+    slack: np.ndarray
+    weight: np.ndarray
+    kind: np.ndarray
+    normal: np.ndarray  # of a flat face; else null
+    firm: np.ndarray  # exporters may split a free form differently on either side, so its pieces are not
+
+
+def candidates(source: Matcher, target: Matcher) -> Iterator[np.ndarray]:
+    """Sets of motions, each fitted to the faces that it pairs. A later set is a search of its own."""
+    own, other, line = source.boundary, target.boundary, None
+    for cells_of in (_faces, _edges):
+        cells, images = cells_of(source), cells_of(target)
+        if (first := _anchor(cells, images, norm(cells.arms), own.size)) is None:
+            continue
+        direction = unit(cells.arms[first[0]])
+        if line is None and cells.firm[first[0]] and len(first[1]):
+            line = direction, direction if target is source else unit(images.arms[first[1][0]])
+        if second := _anchor(cells, images, norm(cross(cells.arms, direction)), own.size):
+            yield _from_anchors(source, target, cells, images, first, second)
+            if cells.firm[[first[0], second[0]]].all() or (target is source and len(own) > _FEW_FACES):
+                return
+            break
+    linear = about_line(own, other, *line) if line else from_inertia(own, other)
+    yield (fitted := _refined(source, target, linear))
+    if (norm(move(fitted, own.centre) - other.centre) > own.tolerance / 4).any():
+        yield _distinct(_centred(source, target, linear))  # the centre may be surer than a few outlines
+
+
+def _faces(matcher: Matcher) -> _Cells:
+    boundary, faces, surfaces = matcher.boundary, matcher.faces, matcher.boundary.surfaces
+    arms, normals = faces.centre - boundary.centre, surfaces.axis * (surfaces.kind == Kind.PLANE)[:, None]
+    return _Cells(arms, faces.radius, faces.slack, boundary.area, surfaces.kind, normals, surfaces.analytic)
+
+
+def _edges(matcher: Matcher) -> _Cells:
+    boundary, edges = matcher.boundary, matcher.edges
+    arms, is_border = edges.centre - boundary.centre, boundary.sides[:, 1] < 0
+    firm = (boundary.surfaces.analytic[boundary.sides] | (boundary.sides < 0)).all(1)
+    return _Cells(arms, edges.radius, edges.slack, edges.length, is_border, 0 * arms, firm)
+
+
+def _from_anchors(
+    source: Matcher, target: Matcher, cells: _Cells, images: _Cells, first: _Anchor, second: _Anchor
+) -> np.ndarray:
+    a, b = cells.arms[[first[0], second[0]]]
+    # The distance between the two does not depend on the centre, so it can be held to the cells' own slack.
+    slack = sum(2 * images.slack[alike].max(initial=cells.slack[cell]) for cell, alike in (first, second))
+    pairs = _pairs_apart(images.arms, first[1], second[1], float(norm(a - b)), slack)
+    if target is source and len(pairs) == 1 and not _may_be_flat(source, unit(cross(a, b))):
         return IDENTITY[None]
-    images_a, images_b = arms[pairs.T]
-    source, targets = _frame(a, b), _frame(images_a, images_b)
-    linear = np.concatenate([targets @ source.T, (targets * [1, 1, -1]) @ source.T])
+    start, ends = _frame(a, b), _frame(*images.arms[pairs.T])
+    linear = np.concatenate([ends @ start.T, (ends * [1, 1, -1]) @ start.T])
     # A flat anchor must also face the way that its image does.
-    kept, normals = np.ones(len(linear), bool), boundary.surfaces.axis
-    for anchor, images in zip((first[0], second[0]), np.tile(pairs.T, 2)):
-        if boundary.surfaces.kind[anchor] == Kind.PLANE:
-            kept &= np.abs(dot(linear @ normals[anchor], normals[images])) > _ROUGHLY_PARALLEL
-    return _refined(matcher, about(linear[kept], boundary.centre))
+    kept = np.ones(len(linear), bool)
+    for anchor, alike in zip((first[0], second[0]), np.tile(pairs.T, 2)):
+        if cells.normal[anchor].any():
+            kept &= np.abs(dot(linear @ cells.normal[anchor], images.normal[alike])) > _ROUGHLY_PARALLEL
+    return _refined(source, target, linear[kept])
 
 
 def _pairs_apart(
@@ -60,7 +101,7 @@ def _pairs_apart(
         [-2 * arms[first], np.ones(len(first)), dot(arms[first], arms[first]) - apart**2]
     )
     ends = np.vstack([arms[second].T, dot(arms[second], arms[second]), np.ones(len(second))])
-    hits, others = [], arms[second]
+    hits, others = [np.zeros(0, int)], arms[second]
     order = cKDTree(arms[first]).indices if len(first) > _NEIGHBOURS else np.arange(len(first))
     for start in range(0, len(order), _NEIGHBOURS):  # neighbours have their partners in one thin shell
         some = order[start : start + _NEIGHBOURS]
@@ -72,9 +113,9 @@ def _pairs_apart(
     return np.column_stack([first[rows], second[columns]])
 
 
-def _may_be_flat(matcher: Matcher, arms: np.ndarray, normal: np.ndarray) -> bool:
+def _may_be_flat(matcher: Matcher, normal: np.ndarray) -> bool:
     """Whether a mirror across a normal could hold: the largest face off its plane then has a look-alike."""
-    boundary = matcher.boundary
+    boundary, arms = matcher.boundary, matcher.faces.centre - matcher.boundary.centre
     face = np.argmax(boundary.area * boundary.surfaces.analytic * np.abs(arms @ normal))
     image = arms[face] - 2 * (arms[face] @ normal) * normal
     return bool(norm(arms - image).min() <= 8 * CENTRE_ERROR * boundary.size)
@@ -85,67 +126,30 @@ def _frame(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     return np.stack([x, cross(z, x), z], axis=-1)
 
 
-def _anchor(matcher: Matcher, arms: np.ndarray, lever: np.ndarray) -> np.ndarray | None:
-    """The rarest of the large faces that have some lever, followed by the faces that look like it."""
-    boundary, faces = matcher.boundary, matcher.faces
-    slack = CENTRE_ERROR * boundary.size
-    usable = np.flatnonzero(
-        lever > max(lever.max() / 8, 4 * slack if lever.max() > 32 * slack else slack / 4)
-    )
+def _anchor(cells: _Cells, images: _Cells, lever: np.ndarray, size: float) -> _Anchor | None:
+    """The rarest of the large cells that have some lever."""
+    slack, longest = CENTRE_ERROR * size, lever.max(initial=0)
+    usable = np.flatnonzero(lever > max(longest / 8, 4 * slack if longest > 32 * slack else slack / 4))
     if len(usable) == 0:
         return None
-    # Exporters may split a free form differently on either side, so analytic faces go first.
-    if boundary.surfaces.analytic[usable].any():
-        usable = usable[boundary.surfaces.analytic[usable]]
-    usable = usable[np.argsort(-boundary.area[usable], kind="stable")[:_ANCHORS]]
-    usable = usable[boundary.area[usable] >= boundary.area[usable[0]] / 100]
-    reach, kind = norm(arms), boundary.surfaces.kind
+    if cells.firm[usable].any():
+        usable = usable[cells.firm[usable]]
+    usable = usable[np.argsort(-cells.weight[usable], kind="stable")[:_ANCHORS]]
+    usable = usable[cells.weight[usable] >= cells.weight[usable[0]] / 100]
     alike = (
-        (kind[usable, None] == kind)
-        & (np.abs(reach[usable, None] - reach) <= slack)
-        & (np.abs(faces.radius[usable, None] - faces.radius) <= 4 * faces.slack.max())
+        (cells.kind[usable, None] == images.kind)
+        & (np.abs(norm(cells.arms[usable, None]) - norm(images.arms)) <= slack)
+        & (np.abs(cells.radius[usable, None] - images.radius) <= 4 * cells.slack.max())
     )
-    best = np.argmin(alike.sum(1) - lever[usable] / lever.max() / 2)
-    others = np.flatnonzero(alike[best])
-    return np.array([usable[best], *others[others != usable[best]]])
+    # Between two parts, a cell may have no like because only one of them has it split.
+    best = np.argmin(np.where(alike.any(1), alike.sum(1), np.inf) - lever[usable] / longest / 2)
+    return int(usable[best]), np.flatnonzero(alike[best])
 
 
-def _from_inertia(matcher: Matcher, line: np.ndarray | None) -> np.ndarray:
-    """Where the faces' centres lie on one line or at one point, the edges' harmonics about it decide."""
-    boundary = matcher.boundary
-    properties = GProp_GProps()
-    BRepGProp.SurfaceProperties_s(boundary.part.shape, properties, 1e-6)
-    inertia = properties.MatrixOfInertia()
-    axes = np.linalg.eigh([[inertia.Value(i, j) for j in (1, 2, 3)] for i in (1, 2, 3)])[1].T
-    signs = np.array([(x, y, z) for x in (1, -1) for y in (1, -1) for z in (1, -1)])
-    found = [about(axes.T @ (signs[:, :, None] * axes), boundary.centre)]
-    found += [_harmonic(matcher, direction) for direction in (axes if line is None else [line])]
-    return np.concatenate(found)
-
-
-def _harmonic(matcher: Matcher, direction: np.ndarray) -> np.ndarray:
-    """The motions about an axis that keep the edges' strongest angular harmonic."""
-    boundary, edges = matcher.boundary, matcher.boundary.edge_pieces
-    _, node = edges.nodes_of(np.flatnonzero(boundary.edge_of >= 0))
-    x_axis = perpendicular(direction)
-    y_axis, offsets = cross(direction, x_axis), edges.nodes[node] - boundary.centre
-    places, orders = offsets @ x_axis + 1j * (offsets @ y_axis), np.arange(1, _HARMONICS)
-    waves = np.exp(1j * orders[:, None] * np.angle(places))
-    heights = np.abs(offsets @ direction) / boundary.size
-    spectrum = waves @ (norm(edges.steps[node]) * np.abs(places) ** 2 * (1 + heights))
-    strongest = int(np.argmax(np.abs(spectrum) / orders))
-    order, phase = orders[strongest], np.angle(spectrum[strongest])
-    angles = (phase + np.pi * np.arange(2 * order)) / order
-    turns = rotation(boundary.centre, direction, np.pi * np.arange(2 * order) / order)[..., :3]
-    mirrors = reflection(boundary.centre, np.outer(np.cos(angles), y_axis) - np.outer(np.sin(angles), x_axis))
-    linear = np.concatenate([turns, mirrors[..., :3]])
-    flip = reflection(boundary.centre, direction)[:, :3]
-    return about(np.concatenate([linear, linear @ flip]), boundary.centre)
-
-
-def _refined(matcher: Matcher, motions: np.ndarray) -> np.ndarray:
-    """Drop the motions that lose large faces, and fit the others to the faces' centres (Procrustes)."""
+def _refined(matcher: Matcher, onto: Matcher, linear: np.ndarray) -> np.ndarray:
+    """Drop the maps that lose large faces, and fit motions to the faces' centres (Procrustes)."""
     boundary, faces = matcher.boundary, matcher.faces
+    motions = _centred(matcher, onto, linear)
     weight = (boundary.tolerance / faces.slack) ** 4
     ranked = np.argsort(
         -boundary.area * weight * (norm(faces.centre - boundary.centre) + 0.05 * boundary.size)
@@ -153,15 +157,15 @@ def _refined(matcher: Matcher, motions: np.ndarray) -> np.ndarray:
     half = (_LANDMARKS if len(motions) <= _MANY_CANDIDATES else _LANDMARKS // 3) // 2
     marks = np.unique(np.concatenate([ranked[:half], ranked[:: len(ranked) // half + 1]]))
     reach = 4 * CENTRE_ERROR * boundary.size
-    found = matcher.nearest(np.tile(marks, len(motions)), np.repeat(motions, len(marks), 0), reach)
-    found = found.reshape(len(motions), -1)
+    found = matcher.nearest(np.tile(marks, len(motions)), np.repeat(motions, len(marks), 0), reach, onto)
+    found = found.reshape(len(motions), len(marks))
     kept = (found[:, boundary.surfaces.analytic[marks]] < 0).sum(1) <= len(marks) // 8
     motions, found = motions[kept], found[kept]
 
     # A faint pull toward the rough motion settles whatever the landmarks leave free.
     frame = boundary.centre + boundary.size * np.vstack([np.eye(3), -np.eye(3)])
     source = np.vstack([faces.centre[marks], frame])
-    target = np.concatenate([faces.centre[found], move(motions[:, None], frame)], axis=1)
+    target = np.concatenate([onto.faces.centre[found], move(motions[:, None], frame)], axis=1)
     trust = np.hstack(
         [weight[marks] * (found >= 0), np.full((len(motions), 6), _FAINT * weight[marks].max())]
     )
@@ -173,7 +177,14 @@ def _refined(matcher: Matcher, motions: np.ndarray) -> np.ndarray:
         weights = trust / (1 + (misfit / scale) ** 2) ** 2
         weights[:, -6:] = _FAINT * weights[:, :-6].max(1, keepdims=True) + 1e-30
     outliers = (misfit[:, :-6] > 2 * faces.slack[marks]) & boundary.surfaces.analytic[marks]
-    motions = motions[outliers.sum(1) <= len(marks) // 8]
+    return _distinct(motions[outliers.sum(1) <= len(marks) // 8])
+
+
+def _centred(source: Matcher, target: Matcher, linear: np.ndarray) -> np.ndarray:
+    return np.concatenate([linear, (target.boundary.centre - linear @ source.boundary.centre)[..., None]], -1)
+
+
+def _distinct(motions: np.ndarray) -> np.ndarray:
     return motions[firsts(cluster(motions[..., :3].reshape(-1, 9), SAME_ANGLE / 3))]
 
 

@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import compress
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from occbridge.boundary.surfaces import Kind
 from occbridge.kernel.arrays import cluster, components, firsts, norm, square_terms, unit, upright
-from occbridge.kernel.motions import IDENTITY, about, foot, move
+from occbridge.kernel.motions import IDENTITY, about, foot, move, rotation
 
 from .candidates import CENTRE_ERROR, candidates
 from .elements import PARALLEL, SAME_ANGLE, Axis, Plane
+from .inertia import principal_axes
 from .matching import Matcher
+from .verification import counterexample, refutes
 
+_ANY_TURNS = np.array([1.0, 2**0.5])  # radians: no fractions of a full turn
 _SPOT_CHECKS = 3  # products of generators that are verified too
 
 
@@ -33,94 +34,81 @@ class Group:
 
 def global_group(matcher: Matcher) -> Group:
     """All the planes and axes of a whole part, and their group in Schoenflies's notation."""
-    return _continuous_group(matcher) or _finite_group(_verified(matcher, candidates(matcher)), matcher)
-
-
-def counterexample(matcher: Matcher, motion: np.ndarray) -> tuple[int, np.ndarray] | None:
-    """A face and its point that a motion carries off the boundary, or None where the motion is a symmetry."""
-    boundary, edges = matcher.boundary, matcher.boundary.edge_pieces
-    unmatched = np.flatnonzero(matcher.images(np.arange(len(boundary)), motion[None])[0] < 0)
-    # A face without an image may still land on faces that are split in another way.
-    for face in unmatched[np.argsort(boundary.area[unmatched])].tolist():
-        _, node = edges.nodes_of(edges.use_edge[np.isin(edges.use_face, boundary.pieces[face])])
-        rim = edges.nodes[node[:: len(node) // 24 + 1]]
-        for point in compress(rim, _misses(matcher, move(motion, rim), 2 * matcher.faces.slack[face])):
-            return face, point
-        inner = matcher.inner_points(face)
-        for point in compress(inner, _misses(matcher, move(motion, inner), boundary.tolerance)):
-            return face, point
-    return None
-
-
-def _misses(matcher: Matcher, points: np.ndarray, tolerance: float) -> Iterator[bool]:
-    return (gap > tolerance for gap in matcher.proximity.distances(points, 2 * tolerance, tolerance))
+    if group := _continuous_group(matcher):
+        return group
+    return _finite_group(
+        max((_verified(matcher, own) for own in candidates(matcher, matcher)), key=len), matcher
+    )
 
 
 def _continuous_group(matcher: Matcher) -> Group | None:
-    boundary, surfaces, edges = matcher.boundary, matcher.boundary.surfaces, matcher.edges
-    centre, slack = boundary.centre, CENTRE_ERROR * boundary.size
-    if (surfaces.kind == Kind.SPHERE).all() and len(edges.length) == 0:
-        offset = surfaces.origin[np.argmax(norm(surfaces.origin - surfaces.origin[0]))] - surfaces.origin[0]
-        if norm(offset) <= boundary.tolerance:
-            return Group("Kh", surfaces.origin[0], IDENTITY[None], (), ())
-        origin, direction = surfaces.origin[0], unit(offset)
-    elif (surfaces.kind == Kind.EXTRUSION).any():
+    boundary, surfaces = matcher.boundary, matcher.boundary.surfaces
+    is_balls = (surfaces.kind == Kind.SPHERE).all() and len(boundary.sides) == 0
+    if is_balls and norm(surfaces.origin - surfaces.origin[0]).max() <= boundary.tolerance:
+        return Group("Kh", surfaces.origin[0], IDENTITY[None], (), ())
+    if (line := _axis_of_revolution(matcher)) is None:
         return None
-    elif surfaces.has_axis.any():
-        largest = np.argmax(boundary.area * surfaces.has_axis)
-        origin, direction = surfaces.origin[largest], surfaces.axis[largest]
-    elif len(edges.length):
-        longest = np.argmax(edges.length)
-        origin, direction = edges.centre[longest], np.linalg.eigh(edges.spread[longest])[1][:, 0]
-    else:
+    origin, direction = line[0], upright(line[1])
+    centres = np.vstack([boundary.centre, matcher.faces.centre[surfaces.analytic]])
+    if norm(centres - foot(centres, origin, direction)).max() > CENTRE_ERROR * boundary.size:
         return None
-    centres = np.vstack([centre, matcher.faces.centre[surfaces.analytic]])
-    if norm(centres - foot(centres, origin, direction)).max() > slack:
-        return None
-    direction, heights = upright(direction), (matcher.faces.centre - origin) @ upright(direction)
+    # A turn could happen to be a whole number of a sheet's or a free form's teeth, but not two turns.
+    is_plain = surfaces.analytic.all() and boundary.part.volume is not None
+    for turn in rotation(origin, direction, _ANY_TURNS[: 1 if is_plain else 2]):
+        if counterexample(matcher, matcher, turn):
+            return None
+    heights = (centres[min(1, len(centres) - 1) :] - origin) @ direction  # faces are surer than the centre
     middle = origin + direction * (heights.min() + heights.max()) / 2
-    if counterexample(matcher, Axis(middle, direction).motion()) is not None:
-        return None
     across = Plane(middle, direction)
-    if counterexample(matcher, across.motion()) is None:
-        return Group(
-            "Dinfh", middle, np.array([IDENTITY, across.motion()]), (across,), (Axis(middle, direction),)
-        )
-    centre = foot(centre, origin, direction)
+    if not counterexample(matcher, matcher, across.motion()):
+        motions = np.array([IDENTITY, across.motion()])
+        return Group("Dinfh", middle, motions, (across,), (Axis(middle, direction),))
+    centre = foot(boundary.centre, origin, direction)
     return Group("Cinfv", centre, IDENTITY[None], (), (Axis(centre, direction),))
+
+
+def _axis_of_revolution(matcher: Matcher) -> tuple[np.ndarray, np.ndarray] | None:
+    """The one line that the part could be round about."""
+    boundary, surfaces, edges = matcher.boundary, matcher.boundary.surfaces, matcher.edges
+    if (surfaces.kind == Kind.EXTRUSION).any():
+        return None
+    if surfaces.has_axis.any():
+        largest = np.argmax(boundary.area * surfaces.has_axis)
+        return surfaces.origin[largest], surfaces.axis[largest]
+    if (is_firm := (surfaces.analytic[boundary.sides] | (boundary.sides < 0)).any(1)).any():
+        longest = np.argmax(edges.length * is_firm)
+        return edges.centre[longest], np.linalg.eigh(edges.spread[longest])[1][:, 0]
+    if (surfaces.kind == Kind.SPHERE).all():
+        offsets = surfaces.origin - surfaces.origin[0]
+        return surfaces.origin[0], unit(offsets[np.argmax(norm(offsets))])
+    values, axes = principal_axes(boundary)
+    return boundary.centre, axes[0 if values[1] - values[0] > values[2] - values[1] else 2]
 
 
 def _verified(matcher: Matcher, motions: np.ndarray, derive: bool = True) -> np.ndarray:
     """The candidates that are symmetries: the identity's component once generators link them."""
-    motions = np.concatenate(
-        [IDENTITY[None], motions[np.abs(motions - IDENTITY)[..., :3].max((1, 2)) > SAME_ANGLE]]
-    )
+    others = motions[np.abs(motions - IDENTITY)[..., :3].max((1, 2)) > SAME_ANGLE]
+    motions = np.concatenate([IDENTITY[None], others])
     count, linear = len(motions), motions[..., :3]
     tree, random = cKDTree(linear.reshape(-1, 9)), np.random.default_rng(0)
     member, refuted = np.arange(count) == 0, np.zeros(count, bool)
     checked, links = member.copy(), np.zeros((2, 0), int)
     while len(untried := np.flatnonzero(~member & ~refuted)):
         chosen = random.choice(untried)
-        if (broken := counterexample(matcher, motions[chosen])) is None:
-            member[chosen] = checked[chosen] = True
-            if derive:
-                gap, product = tree.query((linear[chosen] @ linear).reshape(-1, 9))
-                near = np.flatnonzero(gap < 2 * SAME_ANGLE)
-                links = np.hstack([links, [[0, *near], [chosen, *product[near]]]])
-                member = components(count, *links) == 0
+        if found := counterexample(matcher, matcher, motions[chosen]):
+            refuted[untried] = refutes(found, matcher, matcher, motions[untried]) | (untried == chosen)
             continue
-        # The face that broke one candidate breaks most others.
-        (face, point), refuted[chosen] = broken, True
-        suspects = untried[
-            (matcher.images(np.array([face]), motions[untried])[:, 0] < 0) & (untried != chosen)
-        ]
-        if len(suspects) and matcher.boundary.surfaces.analytic[face]:
-            images = move(motions[suspects], point)
-            order = cKDTree(images).indices  # neighbours together, which are quicker to measure
-            refuted[suspects[order]] = list(_misses(matcher, images[order], 4 * matcher.faces.slack[face]))
+        member[chosen] = checked[chosen] = True
+        if derive:
+            gap, product = tree.query((linear[chosen] @ linear).reshape(-1, 9))
+            near = np.flatnonzero(gap < 2 * SAME_ANGLE)
+            links = np.hstack([links, [[0, *near], [chosen, *product[near]]]])
+            member = components(count, *links) == 0
     # Each generator may be just within the tolerance while its powers drift out of it.
     derived = random.permutation(np.flatnonzero(member & ~checked))[: _SPOT_CHECKS if member.sum() > 8 else 0]
-    if (member & refuted).any() or any(counterexample(matcher, motions[row]) is not None for row in derived):
+    if (member & refuted).any() or any(
+        counterexample(matcher, matcher, own, False) for own in motions[derived]
+    ):
         return _verified(matcher, motions[~refuted], derive=False)
     return motions[member]
 

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+from functools import reduce
+from itertools import product
+
 import numpy as np
+from OCP.BRep import BRep_Builder
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeFace
 from OCP.BRepPrimAPI import BRepPrimAPI_MakePrism
 from OCP.gp import gp_Dir, gp_Pln, gp_Pnt, gp_Vec
-from OCP.TopoDS import TopoDS_Shape
+from OCP.TopAbs import TopAbs_SOLID
+from OCP.TopoDS import TopoDS_Shape, TopoDS_Shell, TopoDS_Solid
 from scipy.spatial import ConvexHull
 
 from occbridge.boundary.maximal import MaximalBoundary
@@ -19,6 +24,10 @@ from occbridge.kernel.shapes import cells, common, compound
 from .point_group import Group
 
 ROUND_SECTORS = 36  # a continuous axis has no smallest wedge; 10° is the customary slice
+_VOLUME_SLACK = 1e-3  # between the copies and the part, beyond which the kernel has failed
+_ANY_DIRECTION = unit(np.array([0.8147, 0.5058, 0.2839]))  # on no plane or axis that a design would have
+_ASIDE = (0.0, 0.61)  # radians
+_LARGE_FACES, _LEAST_ARM = 24, 0.02  # of the part's size; nearer to the centre, a face gives no direction
 
 
 def sector(boundary: MaximalBoundary, group: Group) -> tuple[TopoDS_Shape, int]:
@@ -26,43 +35,61 @@ def sector(boundary: MaximalBoundary, group: Group) -> tuple[TopoDS_Shape, int]:
 
     It is the Dirichlet cell of a point that no symmetry fixes, so mirror planes bound it where there are any.
     """
-    part, linear = boundary.part, _finite_subgroup(group)
+    part = boundary.part
     if part.volume is None:
         raise OccbridgeError("an open shell has no sector")
-    if len(linear) == 1:
-        raise OccbridgeError("the part has no global symmetry, so its smallest sector is all of it")
-    for seed in _seeds(boundary, group):
-        walls = _walls(linear, seed)
-        piece = part.shape
-        for normal in walls:
-            piece = common([piece], [_half_space(group.centre, normal, 4 * part.size)])
-        solids = cells(piece, 3)
-        volume = sum(Part(solid).volume or 0 for solid in solids)
-        if abs(volume * len(linear) / part.volume - 1) < 1e-3:
-            return solids[0] if len(solids) == 1 else compound(solids), len(linear)
+    whole = _filled(part.shape)
+    if group.name == "C1":
+        return whole, 1
+    # The kernel can fail where a wall runs along a seam, so other walls are tried next, and then looser ones.
+    for fuzz, turned in product((0.0, boundary.tolerance), _ASIDE):
+        linear = _finite_subgroup(group, turned)
+        for seed in _seeds(boundary, group, linear):
+            sides = (_half_space(group.centre, normal, 4 * part.size) for normal in _walls(linear, seed))
+            wedge = reduce(lambda own, side: common([own], [side]), sides)
+            solids = cells(common([whole], [wedge], fuzz), 3)
+            volume = sum(Part(solid).volume or 0 for solid in solids)
+            if abs(volume * len(linear) / part.volume - 1) < _VOLUME_SLACK:
+                return solids[0] if len(solids) == 1 else compound(solids), len(linear)
     raise OccbridgeError("the kernel could not cut the sector out of the part")
 
 
-def _finite_subgroup(group: Group) -> np.ndarray:
+def _filled(shape: TopoDS_Shape) -> TopoDS_Shape:
+    """A solid, or the solid within a closed shell."""
+    if shape.ShapeType() == TopAbs_SOLID:
+        return shape
+    builder, shell, solid = BRep_Builder(), TopoDS_Shell(), TopoDS_Solid()
+    builder.MakeShell(shell)
+    for face in cells(shape, 2):
+        builder.Add(shell, face)
+    shell.Closed(True)
+    builder.MakeSolid(solid)
+    builder.Add(solid, shell)
+    return solid
+
+
+def _finite_subgroup(group: Group, turned: float) -> np.ndarray:
+    """The linear parts of the motions. Where the group is continuous, its walls are `turned` by an angle."""
     if group.name == "Kh":
-        return np.array([np.diag([x, y, z]) for x in (1.0, -1.0) for y in (1.0, -1.0) for z in (1.0, -1.0)])
+        frame = rotation(group.centre, _ANY_DIRECTION, turned)[:, :3]
+        return np.array([frame * signs @ frame.T for signs in product((1.0, -1.0), repeat=3)])
     linear = group.motions[..., :3]
     if not group.axes or group.axes[0].order is not None:
         return linear
     direction, count = np.array(group.axes[0].direction), ROUND_SECTORS // 2
     turns = rotation(group.centre, direction, 2 * np.pi * np.arange(count) / count)[..., :3]
-    wedge = np.concatenate([turns, turns @ reflection(group.centre, perpendicular(direction))[:, :3]])
+    normal = turn(rotation(group.centre, direction, turned), perpendicular(direction))
+    wedge = np.concatenate([turns, turns @ reflection(group.centre, normal)[:, :3]])
     return (wedge[:, None] @ linear).reshape(-1, 3, 3)
 
 
-def _seeds(boundary: MaximalBoundary, group: Group) -> list[np.ndarray]:
-    """Directions toward large faces, which keeps the cuts between features, then one in general position."""
-    largest = np.argsort(-boundary.area)[:24]
+def _seeds(boundary: MaximalBoundary, group: Group, linear: np.ndarray) -> list[np.ndarray]:
+    """Directions toward large faces, which keeps the cuts between features, then two in general position."""
+    largest = np.argsort(-boundary.area)[:_LARGE_FACES]
     arms = boundary.centroid[largest] - group.centre
-    arms = unit(arms[norm(arms) > 0.02 * boundary.size])
-    linear = _finite_subgroup(group)
+    arms = unit(arms[norm(arms) > _LEAST_ARM * boundary.size])
     free = [arm for arm in arms if (norm(turn(linear, arm) - arm) < 1e-5).sum() == 1]
-    return [*free[:2], unit(np.array([0.8147, 0.5058, 0.2839]))]
+    return [*free[:2], _ANY_DIRECTION, _ANY_DIRECTION[::-1] * [1, -1, -1]]
 
 
 def _walls(linear: np.ndarray, seed: np.ndarray) -> np.ndarray:

@@ -47,7 +47,7 @@ def _analyse_part(
 
     analysis = analyse(part, tolerance)
     entry, files = analysis.to_dict(), []
-    if sector and (analysis.group != "C1" or not naming.part):
+    if sector and (part.volume is not None or not naming.part):
         piece, copies = cut_sector(analysis._matcher.boundary, analysis._group)
         path = sector.with_stem(f"{sector.stem}-{naming.part}") if naming.part else sector
         if path.is_file() and path.stat().st_size:  # as when the option is taken for a switch

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeFace
 from OCP.BRepPrimAPI import BRepPrimAPI_MakeTorus
-from OCP.Geom import Geom_OffsetSurface, Geom_SphericalSurface
-from OCP.gp import gp_Ax3
+from OCP.Geom import Geom_Circle, Geom_OffsetSurface, Geom_SphericalSurface, Geom_SurfaceOfRevolution
+from OCP.gp import gp_Ax1, gp_Ax2, gp_Ax3, gp_Dir, gp_Pnt
 from parts import as_nurbs, ball, box, cone, cut, ellipsoid, elliptic_rod, moved, random_motion, rod, spindle
 
 from occbridge import Part
@@ -51,3 +51,10 @@ def test_an_offset_surface_has_its_area():
 )
 def test_the_radius_of_gyration(make, square):
     assert [Part(shape)._gyration ** 2 for shape in (make(), as_nurbs(make()))] == pytest.approx([square] * 2)
+
+
+def test_a_crease_inside_a_span_is_found():
+    """A circle that crosses its axis, turned whole, is how a spindle comes back from a STEP file."""
+    circle = Geom_Circle(gp_Ax2(gp_Pnt(3, 0, 0), gp_Dir(0, 1, 0), gp_Dir(1, 0, 0.3)), 5)
+    rule = quadrature(BRepBuilderAPI_MakeFace(Geom_SurfaceOfRevolution(circle, gp_Ax1()), 1e-7).Face())
+    assert rule.areas @ rule.points / rule.areas.sum() == pytest.approx(ORIGIN, abs=1e-5)  # of a size of 16

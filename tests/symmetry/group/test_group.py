@@ -3,12 +3,14 @@ import itertools
 import numpy as np
 import pytest
 from OCP.BRepPrimAPI import BRepPrimAPI_MakeTorus
+from OCP.TopAbs import TopAbs_SHELL
 from parts import (
     as_nurbs,
     ball,
     box,
     cone,
     cut,
+    ellipsoid,
     elliptic_rod,
     flange,
     fuse,
@@ -25,7 +27,7 @@ from parts import (
 import symmetry
 from occbridge import OccbridgeError
 from occbridge.kernel.motions import about, compose, move, reflection, rotation
-from occbridge.kernel.shapes import cells
+from occbridge.kernel.shapes import cells, explore
 from symmetry.group.candidates import candidates
 
 ORIGIN, (X, Y, Z) = np.zeros(3), np.eye(3)
@@ -143,13 +145,19 @@ def test_a_gear_gets_all_its_planes():
     ]
     analysis = symmetry.analyse(prism(corners, (0, 0, 5)))
     assert (analysis.group, len(analysis.planes), len(analysis.axes)) == ("D150h", 151, 151)
-    assert len(candidates(analysis._matcher)) == 600  # no false one is left to be refuted face by face
+    assert (
+        len(next(candidates(analysis._matcher, analysis._matcher))) == 600
+    )  # no false one is left to be refuted face by face
 
 
 @pytest.mark.parametrize(
     ("make", "copies"),
     [
         (flange, 12),
+        (lambda: next(explore(flange(), TopAbs_SHELL)), 12),
+        (lambda: as_nurbs(ball(ORIGIN, 5)), 8),
+        (lambda: ellipsoid(9, 5, 3), 8),
+        (lambda: ball_with_voids("C1"), 1),
         (lambda: box(ORIGIN, (3, 4, 5)), 8),
         (lambda: ball_with_voids("C5"), 5),
         (lambda: cone(ORIGIN, 5, 2, 9), 36),
@@ -160,6 +168,6 @@ def test_the_sector_is_the_part_over_the_order_of_its_group(make, copies):
     assert volume(symmetry.analyse(shape).sector()) * copies == pytest.approx(volume(shape), rel=1e-5)
 
 
-def test_an_asymmetric_part_has_no_sector():
-    with pytest.raises(OccbridgeError, match="no global symmetry"):
-        symmetry.analyse(ball_with_voids("C1")).sector()
+def test_an_open_shell_has_no_sector():
+    with pytest.raises(OccbridgeError, match="open shell"):
+        symmetry.analyse(cells(box(ORIGIN, (3, 4, 5)), 2)[0]).sector()
