@@ -9,7 +9,6 @@ from occbridge.errors import OccbridgeError
 _MODULES = {
     "images": ("density", ["PIL.Image"]),
     "MATLAB 7.3 files": ("density", ["h5py"]),
-    "meshes": ("mesh", ["meshio"]),
     "finite elements": ("fem", ["skfem", "pythoncdt", "matplotlib"]),
 }
 

@@ -14,6 +14,7 @@ from OCP.TopoDS import TopoDS_Shape
 
 from occbridge.boundary.subdivision import Subdivision
 from occbridge.errors import OccbridgeError
+from occbridge.files.limits import Limits
 from occbridge.files.step import write_step
 from occbridge.files.writing import write_text
 
@@ -91,12 +92,15 @@ class Interpretation:
         """The sketch and its extrusion, in build123d."""
         return self.graph.script()
 
-    def check(self, load_case: str | os.PathLike[str] | Mapping[str, Any]) -> Check:
+    def check(
+        self, load_case: str | os.PathLike[str] | Mapping[str, Any], *, limits: Limits | None = None
+    ) -> Check:
         """Solve plane stress on the part and on the field, for a TOML file or a mapping of the same form."""
         require("finite elements")
         from .checking.check import check
 
-        return check(self._profile, self._field, self.level, self.thickness, read_load_case(load_case))
+        case = read_load_case(load_case, limits := limits or Limits())
+        return check(self._profile, self._field, self.level, self.thickness, case, limits)
 
     def write_step(self, path: str | os.PathLike[str]) -> None:
         write_step(self.shape, Path(path))
@@ -140,6 +144,7 @@ def interpret(
     min_area: float = 0.0,
     invert: bool = False,
     variable: str | None = None,
+    limits: Limits | None = None,
 ) -> Interpretation:
     """Turn a density field into a smooth solid. The source is a path, a table or a `meshio.Mesh`.
 
@@ -151,7 +156,7 @@ def interpret(
     domain = None if size is None else (float(size[0]), float(size[1]))
     if max([thickness, *(domain or ())]) > _LARGEST:
         raise OccbridgeError(f"a size or a thickness over {_LARGEST:,.0f} mm is too large for the kernel")
-    density, notes = read_field(source, domain, variable, invert)
+    density, notes = read_field(source, domain, variable, invert, limits or Limits())
     if min(density.cell_size, thickness) < _SMALLEST:
         raise OccbridgeError(f"cells or a thickness under {_SMALLEST} mm are too small for the kernel")
     if tolerance and tolerance < (least := _FINEST * density.cell_size):

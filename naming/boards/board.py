@@ -13,6 +13,8 @@ from typing import Any
 
 import numpy as np
 
+from occbridge.files.limits import Limits
+
 from .changes import NONE, Address, Cells, Changes, EventKind, Group, NumberedBoard
 from .notation import read_board, table, write_board
 
@@ -89,9 +91,9 @@ class Board:
         return write_board(self._numbered())
 
     @classmethod
-    def from_dict(cls, data: Mapping[str, Any]) -> Board:
+    def from_dict(cls, data: Mapping[str, Any], *, limits: Limits | None = None) -> Board:
         """A stored board. Its cells are pairs of a dimension and a number."""
-        return cls(*read_board(data))
+        return cls(*read_board(data, limits or Limits()))
 
     def _numbered(self) -> NumberedBoard:
         return NumberedBoard(self.id, self._dimensions, self._changes, self._generators, self._unchanged)

@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from occbridge.errors import LimitError
+from occbridge.files.limits import Limits
 from occbridge.text import counted
 
 from ..errors import FormatError
@@ -17,7 +19,6 @@ from .changes import NONE, NOUNS, Address, Changes, Group, NumberedBoard
 BOARD_VERSION = 1
 PLURALS = ("vertices", "edges", "faces", "solids")
 _LETTERS = "vefs"
-_MOST_CELLS = 50_000_000  # in the runs of one stored kind: a damaged number must not fill the memory
 _WIDEST_COLUMN = 28
 
 
@@ -59,7 +60,7 @@ def write_board(board: NumberedBoard) -> dict[str, Any]:
     return data
 
 
-def read_board(data: Mapping[str, Any]) -> tuple[Any, ...]:
+def read_board(data: Mapping[str, Any], limits: Limits) -> tuple[Any, ...]:
     """The arguments of `Board`."""
     version = data.get("version") if isinstance(data, Mapping) else None
     if type(version) is not int or version < 1:
@@ -69,6 +70,9 @@ def read_board(data: Mapping[str, Any]) -> tuple[Any, ...]:
     makers: dict[Address, list[Address]] = {}
     try:
         count = max((d for d, plural in enumerate(PLURALS) if plural in data), default=0) + 1
+        limits.check(
+            "events", _size([data[plural] for plural in PLURALS[:count]]), "the board has {} entries"
+        )
         changes = [_read_changes(data[PLURALS[d]], d, makers) for d in range(count)]
         before, after = (_Numbered([some.links[:, side] for some in changes]) for side in (0, 1))
         for maker in set().union(*makers.values()):
@@ -77,6 +81,8 @@ def read_board(data: Mapping[str, Any]) -> tuple[Any, ...]:
             raise ValueError("its id is not text")
     except KeyError as error:
         raise FormatError(f"the stored board is damaged: it lacks {error}") from error
+    except LimitError as error:
+        raise FormatError(str(error)) from error
     except (ValueError, OverflowError) as error:
         raise FormatError(f"the stored board is damaged: {error}") from error
     return id, before, after, changes.__getitem__, lambda *address: makers.get(address, ()), count
@@ -126,6 +132,13 @@ def _runs(table: np.ndarray) -> list[str]:
     ]
 
 
+def _size(dimensions: Sequence[Any]) -> int:
+    """How many links the words stand for: a few letters can name a run of millions."""
+    texts = (str(text) for kinds in dimensions if isinstance(kinds, Mapping) for text in kinds.values())
+    runs = (re.findall(r"(?<!\d)(\d+)-(\d+)", word) for text in texts for word in text.split())
+    return sum(max([1, *(int(last) - int(first) + 1 for first, last in own)]) for own in runs)
+
+
 def _read_changes(kinds: Mapping[str, str], dimension: int, makers: dict[Address, list[Address]]) -> Changes:
     if not isinstance(kinds, Mapping) or not all(isinstance(text, str) for text in kinds.values()):
         raise ValueError(f"its {PLURALS[dimension]} are not one string for each kind of event")
@@ -136,7 +149,7 @@ def _read_changes(kinds: Mapping[str, str], dimension: int, makers: dict[Address
             if kind == "created" and "<" in word:
                 word, _, cells = word.partition("<")
                 makers[dimension, int(word)] = [_address(cell) for cell in cells.split(",")]
-            links += _read_links(kind, [_numbers(side, _MOST_CELLS - len(links)) for side in word.split(">")])
+            links += _read_links(kind, [_numbers(side) for side in word.split(">")])
         stated += [kind] * (len(links) - len(stated))
     changes = Changes(links, [kind == "unchanged" for kind in stated])
     if len(set(links)) < len(links) or not _agree(changes, stated):
@@ -168,11 +181,11 @@ def _read_links(kind: str, sides: list[Sequence[int]]) -> Iterator[tuple[int, in
     raise ValueError(f"no event is written so under {kind!r}")
 
 
-def _numbers(text: str, most: int) -> Sequence[int]:
+def _numbers(text: str) -> Sequence[int]:
     if re.fullmatch(r"\d+(,\d+)*", text):
         return [int(number) for number in text.split(",")]
     run = re.fullmatch(r"(\d+)-(\d+)", text)
-    if not run or not 0 < int(run[2]) - int(run[1]) < most:
+    if not run or int(run[2]) <= int(run[1]):
         raise ValueError(f"{text[:20]!r} is no list of cells")
     return range(int(run[1]), int(run[2]) + 1)
 

@@ -64,7 +64,7 @@ class TaggedMap:
     def split_edge(self, dart: int, share: float = 0.5) -> int:
         """Put a vertex on an edge, this share of the way along. Returns the dart's new 0-neighbour."""
         new, models = editing.insert_vertex(self.gmap, dart, share)
-        self._copy_tags(new, models)
+        self._copy_tags(new, models, inserted=0)
         self._create(0, new[0])
         self._split(1, dart, self.gmap.alpha[1][self.gmap.alpha[0][dart]])
         return int(self.gmap.alpha[0][dart])
@@ -72,7 +72,7 @@ class TaggedMap:
     def split_face(self, first: int, second: int) -> int:
         """Put an edge between two corners of a face. Returns the first dart's new 1-neighbour."""
         new, models = editing.insert_edge(self.gmap, first, second)
-        self._copy_tags(new, models)
+        self._copy_tags(new, models, inserted=1)
         self._create(1, new[0])
         self._split(2, first, self.gmap.alpha[2][self.gmap.alpha[1][first]])
         return int(self.gmap.alpha[1][first])
@@ -147,11 +147,13 @@ class TaggedMap:
                 self._create(dimension, dart)
         return int(new[0])
 
-    def _copy_tags(self, new: np.ndarray, models: np.ndarray | None) -> None:
+    def _copy_tags(self, new: np.ndarray, models: np.ndarray | None, inserted: int | None = None) -> None:
+        """The new darts of an inserted cell carry the tags of their models' cells, but are not in them."""
         self.current, self.ancestor = grown(self.current, len(new)), grown(self.ancestor, len(new))
         for tags in (self.current, self.ancestor):
             tags[new] = NONE if models is None else tags[models]
-        self._reshaped.update(self.current[new].ravel().tolist())
+        joined = [i for i in self._dimensions if i != inserted]
+        self._reshaped.update(self.current[new][:, joined].ravel().tolist())
 
     def _name(self, dimension: int, darts: np.ndarray, ancestors: set[int]) -> None:
         self._highest[dimension] += self._modulus

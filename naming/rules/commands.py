@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from occbridge import batch
+from occbridge.batch.options import limit_option
 from occbridge.errors import OccbridgeError
+from occbridge.files.limits import Limits
 from occbridge.text import counted, printable
 
 from .limits import MAX_DARTS
@@ -42,6 +44,7 @@ def infer(
             help="How far the rule may miss the example. [default: the rounding of its coordinates]",
         ),
     ] = None,
+    limit: Annotated[list[str] | None, limit_option("size or cells; as in size=8GB")] = None,
     json: _Json = False,
 ) -> None:
     """Infer a rule, with its positions, from a mesh before and after an operation."""
@@ -52,9 +55,9 @@ def infer(
         from .inference import example
         from .model import storage
 
-        old, new, name = read_mesh(before), read_mesh(after), (out or after).stem
+        old, new = (read_mesh(path, limits=Limits.parse(limit or ())) for path in (before, after))
         rule, deviation, notes = example.infer(
-            old, new, name=name, positions=not topology_only, tolerance=tolerance
+            old, new, name=(out or after).stem, positions=not topology_only, tolerance=tolerance
         )
         if out:
             storage.save(rule, out)
@@ -81,6 +84,7 @@ def apply(
     max_darts: Annotated[
         int, typer.Option(metavar="N", min=1, help="Refuse a run that would make more darts.")
     ] = MAX_DARTS,
+    limit: Annotated[list[str] | None, limit_option("size, cells or times; as in times=5000")] = None,
     json: _Json = False,
 ) -> None:
     """Apply a rule to the whole of a mesh."""
@@ -92,8 +96,9 @@ def apply(
         from .rewriting.application import refine
 
         writable_suffix(out)
-        operation, old = load(rule), read_mesh(mesh)
-        new = refine(operation, old, times, max_darts=max_darts)
+        limits = Limits.parse(limit or ())
+        operation, old = load(rule), read_mesh(mesh, limits=limits)
+        new = refine(operation, old, times, max_darts=max_darts, limits=limits)
         write_mesh(new, out)
         report.update(out=str(out), before=_counts(old), after=_counts(new))
         for path, counts in ((mesh, report["before"]), (out, report["after"])):

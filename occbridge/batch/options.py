@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -30,6 +30,10 @@ def _limits(settings: list[str] | None) -> list[str] | None:
     except ValueError as error:
         raise typer.BadParameter(str(error)) from None
     return settings
+
+
+def limit_option(names: str) -> Any:
+    return typer.Option(metavar="NAME=VALUE", callback=_limits, help=f"Set a limit for each file: {names}.")
 
 
 def _encoding(name: str | None) -> str | None:
@@ -64,12 +68,7 @@ Workers = Annotated[
 Resume = Annotated[bool, typer.Option("--resume", help="Skip the files that this same call has done before.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 Limit = Annotated[
-    list[str] | None,
-    typer.Option(
-        metavar="NAME=VALUE",
-        callback=_limits,
-        help="Set a limit for each file: size, unpacked, nesting, instances, memory or time; as in time=2h.",
-    ),
+    list[str] | None, limit_option("size, unpacked, nesting, instances, memory or time; as in time=2h")
 ]
 Encoding = Annotated[
     str | None,

@@ -17,6 +17,7 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
+from ..errors import OccbridgeError
 from ..files.limits import Limits
 from ..files.writing import distinct_stems, write_text
 from . import options
@@ -82,10 +83,10 @@ class Batch:
         )
         drawn: dict[int, Outcome] = {}
         with (
-            self._workers() as submit,
-            _interruption() as stopped,
             closing(Console(len(files), None if self.json else summary)) as console,
             closing(Journal(console.note)) as journal,
+            self._workers(console) as submit,
+            _interruption() as stopped,
         ):
             for place, outcome in _outcomes(tasks, submit, journal, self.resume, stopped):
                 console.add(place, outcome)
@@ -95,12 +96,12 @@ class Batch:
             _write_page(self.html, [drawn[place] for place in sorted(drawn)])
         _conclude(console, len(files))
 
-    def _workers(self) -> AbstractContextManager[Submit]:
+    def _workers(self, console: Console) -> AbstractContextManager[Submit]:
         from .cluster import cluster_workers
         from .workers import local_workers
 
         if self.scheduler:
-            return cluster_workers(self.scheduler)
+            return cluster_workers(self.scheduler, console.note)
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         return local_workers(self.workers or cores or 1)
 
@@ -138,6 +139,8 @@ def _outcomes(
 def _outcome_of(future: Future[Outcome], task: Task) -> Outcome:
     try:
         return future.result()
+    except OccbridgeError as error:
+        return Outcome(str(task.file), errors=[str(error)])
     except Exception as error:
         cause = f"{type(error).__name__}: {error}".removesuffix(": ")
         return Outcome(str(task.file), errors=[f"no worker finished this file ({cause})"])

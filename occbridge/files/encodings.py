@@ -25,6 +25,12 @@ def narrowed(data: bytes) -> bytes:
     return data.removeprefix(codecs.BOM_UTF8)
 
 
+def decoded(data: bytes) -> str:
+    """For a file of numbers, in which a code page can only spoil titles, names and comments."""
+    data = narrowed(data)
+    return data.decode("utf-8" if decodes(data, "utf-8") else _WESTERN, "replace")
+
+
 def decodes(text: bytes, encoding: str) -> bool:
     try:
         text.decode(encoding)

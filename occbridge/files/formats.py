@@ -98,6 +98,11 @@ def stem_of(path: Path) -> str:
 
 
 def bytes_of(path: Path, limits: Limits) -> bytes:
+    check_readable(path, limits)
+    return path.read_bytes()
+
+
+def check_readable(path: Path, limits: Limits) -> None:
     try:
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):
@@ -106,7 +111,7 @@ def bytes_of(path: Path, limits: Limits) -> bytes:
             raise ReadError("this is a pipe or a device; save its content to a file first")
         if status.st_size > limits.size:
             raise LimitError(f"the file is larger than {limits.passed('size')}")
-        return path.read_bytes()
+        path.open("rb").close()
     except FileNotFoundError:
         raise ReadError("there is no such file") from None
     except OSError as error:

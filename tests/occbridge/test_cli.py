@@ -110,3 +110,10 @@ def test_a_plug_in_is_listed_and_a_broken_one_spares_the_others(tmp_path, monkey
     monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
     assert call("greet").stdout == "hello\n"
     assert call("fail").stderr == "occbridge: the command fail failed to load: division by zero\n"
+
+
+def test_a_command_needs_no_standard_streams(tmp_path):
+    main = "import sys; sys.stdout = sys.stderr = None; from occbridge.cli import main; main()"
+    files = [EXAMPLES / "flange.step", EXAMPLES / "bracket.step"]
+    assert call("analyse", *files, "--workers", 1, "--html", tmp_path / "a.html", main=main).returncode == 0
+    assert (tmp_path / "a.html").is_file()

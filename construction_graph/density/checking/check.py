@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from skfem import Basis, ElementQuad1, ElementTriP1, ElementTriP2, MeshQuad, MeshTri
 
-from occbridge.errors import OccbridgeError
+from occbridge.files.limits import Limits
 from occbridge.files.writing import replacing
 from occbridge.kernel.arrays import norm
 from occbridge.text import counted
@@ -26,7 +26,7 @@ from .meshing import triangulate
 from .plots import plot
 
 _VOID = 1e-9  # the stiffness that SIMP leaves to an empty cell
-_ELEMENTS, _MOST_ELEMENTS = 4000, 500_000
+_ELEMENTS = 4000
 _TURN = math.radians(5)
 _SETTLED, _WEAKER = 0.02, 1.1
 
@@ -68,12 +68,12 @@ class Check:
         return plot(self.nodes, self.triangles, self.displacements, self.von_mises, self._case)
 
 
-def check(profile: Profile, density: Field, level: float, thickness: float, case: LoadCase) -> Check:
+def check(
+    profile: Profile, density: Field, level: float, thickness: float, case: LoadCase, limits: Limits
+) -> Check:
     area = area_of(profile)
     size = case.element_size or math.sqrt(3 * area / _ELEMENTS)
-    if 3 * area / size**2 > _MOST_ELEMENTS:
-        least = figure(math.sqrt(3.01 * area / _MOST_ELEMENTS))
-        raise OccbridgeError(f"an element_size under {least} makes more than {_MOST_ELEMENTS:,} elements")
+    limits.check("elements", 3 * area / size / size, f"an element_size of {figure(size)} makes {{}} elements")
     part, coarse = (_part(profile, density.cell_size, size, coarseness, case) for coarseness in (1, 2))
     solution = solve(part, case, thickness)
     change = abs(solve(coarse, case, thickness).compliance / solution.compliance - 1)

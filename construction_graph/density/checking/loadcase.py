@@ -12,10 +12,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from occbridge.errors import ReadError
+from occbridge.files.formats import bytes_of
+from occbridge.files.limits import Limits
 
 from ..reading.tables import decode
 
 VERSION = 1
+_LARGEST = 1e100  # products of larger numbers overflow
 _AXES = {"x": (0,), "y": (1,), "xy": (0, 1)}
 
 
@@ -50,27 +53,28 @@ class LoadCase(NamedTuple):
     element_size: float | None
 
 
-def read_load_case(source: str | os.PathLike[str] | Mapping[str, Any]) -> LoadCase:
+def read_load_case(source: str | os.PathLike[str] | Mapping[str, Any], limits: Limits) -> LoadCase:
     if isinstance(source, Mapping):
-        return _load_case(source)
+        return _load_case(source, limits)
     try:
-        return _load_case(
-            tomllib.loads(decode(Path(source).read_bytes()).replace("\r\n", "\n").replace("\r", "\n"))
-        )
-    except OSError as error:
-        raise ReadError(f"{source}: cannot open it: {error.strerror}") from error
-    except tomllib.TOMLDecodeError as error:
+        text = decode(bytes_of(Path(source), limits))
+        return _load_case(tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n")), limits)
+    except (ValueError, RecursionError) as error:
         raise ReadError(f"{source}: it is not TOML: {error}") from error
     except ReadError as error:
         raise ReadError(f"{source}: {error}") from error
 
 
-def _load_case(data: Mapping[str, Any]) -> LoadCase:
+def _load_case(data: Mapping[str, Any], limits: Limits) -> LoadCase:
     if _number(data.get("version", VERSION), "version") != VERSION:
         raise ReadError(
             f"the load case has format version {data['version']!r}, and this release reads {VERSION}"
         )
     _keys(data, "the load case", ("material", "support", "load"), ("version", "penalty", "element_size"))
+    entries = sum(
+        len(data[kind]) if isinstance(data[kind], list | tuple) else 1 for kind in ("support", "load")
+    )
+    limits.check("loads", entries, "the load case has {} supports and loads")
     material = _keys(data["material"], "[material]", ("young", "poisson"))
     case = LoadCase(
         _number(material["young"], "young", above=0),
@@ -131,8 +135,8 @@ def _pair(value: Any, name: str) -> np.ndarray:
 
 
 def _number(value: Any, name: str, above: float = -math.inf, most: float = math.inf) -> float:
-    if isinstance(value, bool) or not isinstance(value, int | float | np.number) or not math.isfinite(value):
-        raise ReadError(f"{name} must be a number, not {value!r}")
+    if isinstance(value, bool) or not isinstance(value, int | float | np.number) or not abs(value) < _LARGEST:
+        raise ReadError(f"{name} must be a number, not {value!r:.40}")
     if not above < value <= most:
         raise ReadError(
             f"{name} must be above {above:g}{f' and at most {most:g}' * (most < math.inf)}, not {value}"

@@ -3,24 +3,34 @@
 from __future__ import annotations
 
 import io
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
-from PIL import Image, ImageOps, ImageSequence
+from PIL import Image, ImageOps, ImageSequence, TiffImagePlugin
 
 from occbridge.errors import ReadError
+from occbridge.files.limits import Limits
 
 from .field import as_densities
 
 _TINT = 40  # of 255: channels that differ by more come from a colour map, not from compression
 _FEWEST_BLOCKS = 8
 _BLACK = 0.98
+_WHITE_IS_ZERO = 0
+
+# Pillow opens such a TIFF of 16 bits in the other order of bytes only.
+TiffImagePlugin.OPEN_INFO.setdefault((b"MM", _WHITE_IS_ZERO, (1,), 1, (16,), ()), ("I;16B", "I;16B"))
 
 
-def read_image(data: bytes) -> tuple[np.ndarray, list[str]]:
+def read_image(data: bytes, limits: Limits) -> tuple[np.ndarray, list[str]]:
     """The densities, with a third axis where there are several pages, and notes on them."""
+    pages, pixels = [], 0
     try:
-        with Image.open(io.BytesIO(data)) as image:
-            pages = [_brightness(ImageOps.exif_transpose(page)) for page in ImageSequence.Iterator(image)]
+        with _any_size(), Image.open(io.BytesIO(data)) as image:
+            for page in ImageSequence.Iterator(image):
+                limits.check("cells", pixels := pixels + page.width * page.height, "the image has {} pixels")
+                pages.append(_brightness(page))
     except Image.UnidentifiedImageError as error:
         raise ReadError("the file is not an image") from error
     table = 1 - np.stack(pages, axis=2)
@@ -31,10 +41,24 @@ def read_image(data: bytes) -> tuple[np.ndarray, list[str]]:
     return table[::block, ::block], notes
 
 
+@contextmanager
+def _any_size() -> Iterator[None]:
+    """Pillow has a limit of its own, which a user could not raise."""
+    most, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, None
+    try:
+        yield
+    finally:
+        Image.MAX_IMAGE_PIXELS = most
+
+
 def _brightness(image: Image.Image) -> np.ndarray:
+    tags = getattr(image, "tag_v2", {})  # of a TIFF, which Pillow heeds only up to 8 bits
+    image = ImageOps.exif_transpose(image)
     if image.mode == "F" or image.mode.startswith("I"):
-        return as_densities(
-            np.asarray(image) / (1 if image.mode == "F" else 65535), lambda at: f"pixel ({at[1]}, {at[0]})"
+        white = 1 if image.mode == "F" else 2 ** min(*tags.get(TiffImagePlugin.BITSPERSAMPLE, [16]), 16) - 1
+        values = as_densities(np.asarray(image) / white, lambda at: f"pixel ({at[1]}, {at[0]})")
+        return (
+            1 - values if tags.get(TiffImagePlugin.PHOTOMETRIC_INTERPRETATION) == _WHITE_IS_ZERO else values
         )
     paper = Image.new("RGBA", image.size, "white")
     colours = np.asarray(Image.alpha_composite(paper, image.convert("RGBA")))[..., :3]

@@ -21,7 +21,7 @@ _LOOSE = 10  # times that, for what is computed from several points
 _DEPTH = "the mesh is 3D, and only a field that is constant through its depth can be interpreted"
 
 
-def cell_arrays(mesh: Any) -> dict[str, np.ndarray]:
+def cell_arrays(mesh: Any, notes: list[str]) -> dict[str, np.ndarray]:
     """The arrays with one value for each cell, without the tags that mesh formats add."""
     blocks = _blocks(mesh)
     arrays = {
@@ -29,9 +29,13 @@ def cell_arrays(mesh: Any) -> dict[str, np.ndarray]:
         for name, data in mesh.cell_data.items()
         if ":" not in name and all(np.size(data[block]) == len(mesh.cells[block]) for block in blocks)
     }
+    if not arrays and getattr(mesh, "is_grid", False):
+        on_points = {name: values for name, values in mesh.point_data.items() if values.ndim == 1}
+        arrays = {name: values[mesh.cells[0].data].mean(1) for name, values in on_points.items()}
+        notes.append("the grid has its values on its points, and each cell takes the mean of its corners")
     if not arrays:
-        on_points = f", only on its points ({listed(list(mesh.point_data))})" if mesh.point_data else ""
-        raise ReadError(f"the mesh has no values on its cells{on_points}")
+        elsewhere = f", only on its points ({listed(list(mesh.point_data))})" if mesh.point_data else ""
+        raise ReadError(f"the mesh has no values on its cells{elsewhere}")
     return arrays
 
 

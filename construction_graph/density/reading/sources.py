@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 import io
+import math
 import os
-from collections.abc import Mapping
-from contextlib import redirect_stderr, redirect_stdout
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
+from zipfile import ZipFile
 
 import numpy as np
+from numpy.lib import format as npy
 
 from occbridge.errors import OccbridgeError, ReadError
+from occbridge.files.formats import bytes_of
+from occbridge.files.limits import Limits
+from occbridge.files.meshes import VTK_SUFFIXES, load_mesh
 from occbridge.text import listed
 
 from ..extras import require
@@ -22,7 +27,7 @@ from .tables import read_table
 
 _ARCHIVES = {".npz", ".mat"}
 _IMAGES = {".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".gif", ".webp", ".pgm", ".pbm", ".ppm"}
-_MESHES = {".vtk", ".vtu", ".msh", ".xdmf", ".xmf", ".med", ".ply", ".avs", ".tec", ".e", ".exo", ".h5m"}
+_MESHES = {*VTK_SUFFIXES, ".msh", ".xdmf", ".xmf", ".med", ".ply", ".avs", ".tec", ".e", ".exo", ".h5m"}
 _USUAL_NAMES = ("xphys", "density", "densities", "rho")  # the filtered field comes before the design
 _SQUARE = 1.05
 
@@ -32,42 +37,38 @@ class SizeError(OccbridgeError):
 
 
 def read_field(
-    source: Any, size: tuple[float, float] | None, variable: str | None, invert: bool
+    source: Any, size: tuple[float, float] | None, variable: str | None, invert: bool, limits: Limits
 ) -> tuple[Field, list[str]]:
     """The field, and notes on how it was read."""
     path = Path(source) if isinstance(source, str | os.PathLike) else None
     try:
-        content, notes = _load(path, variable) if path else (source, [])
+        content, notes = _load(path, variable, limits) if path else (source, [])
         if hasattr(content, "cell_data"):
-            field = mesh_field(content, _choose(cell_arrays(content), variable, notes), size)
+            field = mesh_field(content, _choose(cell_arrays(content, notes), variable, notes), size)
         elif variable and not (path and path.suffix.lower() in _ARCHIVES):
             raise ReadError(f"the field is one table without a name, so there is no array {variable!r}")
         else:
-            field = _table_field(content, size, notes)
+            field = _table_field(content, size, notes, limits)
     except ReadError as error:
         raise ReadError(f"{path}: {error}" if path else str(error)) from error
     return replace(field, densities=1 - field.densities) if invert else field, notes
 
 
-def _load(path: Path, variable: str | None) -> tuple[Any, list[str]]:
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise ReadError(f"cannot open it: {error.strerror}") from error
-    if not data:
-        raise ReadError("the file is empty")
+def _load(path: Path, variable: str | None, limits: Limits) -> tuple[Any, list[str]]:
     ending, notes = path.suffix.lower(), list[str]()
-    if ending not in {".npy", *_ARCHIVES, *_IMAGES, *_MESHES}:
+    if ending in _MESHES:
+        return load_mesh(path, limits), notes
+    if not (data := bytes_of(path, limits)):
+        raise ReadError("the file is empty")
+    if ending not in {".npy", *_ARCHIVES, *_IMAGES}:
         return read_table(data)
     try:
         if ending in _IMAGES:
             require("images")
             from .images import read_image
 
-            return read_image(data)
-        if ending in _MESHES:
-            return _read_mesh(path), notes
-        content = _read_matlab(data) if ending == ".mat" else np.load(io.BytesIO(data), allow_pickle=False)
+            return read_image(data, limits)
+        content = _read_matlab(data, limits) if ending == ".mat" else _read_numpy(data, limits)
         if isinstance(content, Mapping):
             tables = {name: array for name, array in content.items() if name == variable or _is_table(array)}
             content = _choose(tables or dict(content), variable, notes)
@@ -79,31 +80,39 @@ def _load(path: Path, variable: str | None) -> tuple[Any, list[str]]:
         raise ReadError(f"it is not a readable {ending} file: {cause or type(error).__name__}") from error
 
 
-def _read_mesh(path: Path) -> Any:
-    require("meshes")
-    import meshio
+def _read_numpy(data: bytes, limits: Limits) -> Any:
+    """A few bytes can announce any size, so the headers are read first."""
+    archive = ZipFile(io.BytesIO(data)) if data.startswith(b"PK") else None
+    for file in map(archive.open, archive.namelist()) if archive else [io.BytesIO(data)]:
+        if file.read(len(npy.MAGIC_PREFIX)) == npy.MAGIC_PREFIX:
+            read_header = npy.read_array_header_1_0 if file.read(2)[0] == 1 else npy.read_array_header_2_0
+            _check_size(read_header(file)[0], limits)
+    return np.load(io.BytesIO(data), allow_pickle=False)
 
-    try:
-        with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
-            return meshio.read(path)
-    except SystemExit as error:  # meshio prints its complaint and exits
-        raise ValueError("meshio cannot parse it") from error
+
+def _check_size(shape: Sequence[int], limits: Limits) -> None:
+    limits.check("cells", math.prod(shape), "the field has {} cells")
 
 
-def _read_matlab(data: bytes) -> dict[str, np.ndarray]:
-    from scipy.io import loadmat
+def _read_matlab(data: bytes, limits: Limits) -> dict[str, np.ndarray]:
+    from scipy.io import loadmat, whosmat
     from scipy.sparse import issparse
 
     if data.startswith(b"# Created by Octave"):
         raise ReadError("it is in Octave's text format; save it with `save -v7`")
     if not data.startswith(b"MATLAB 7.3"):
+        for _, shape, _ in whosmat(io.BytesIO(data)):
+            _check_size(shape, limits)
         variables = loadmat(io.BytesIO(data)).items()
         return {name: v.toarray() if issparse(v) else v for name, v in variables if not name.startswith("__")}
     require("MATLAB 7.3 files")
     import h5py
 
     with h5py.File(io.BytesIO(data)) as file:  # MATLAB stores columns first
-        return {name: item[()].T for name, item in file.items() if isinstance(item, h5py.Dataset)}
+        arrays = {name: item for name, item in file.items() if isinstance(item, h5py.Dataset)}
+        for array in arrays.values():
+            _check_size(array.shape, limits)
+        return {name: array[()].T for name, array in arrays.items()}
 
 
 def _is_table(array: np.ndarray) -> bool:
@@ -127,13 +136,14 @@ def _choose(arrays: Mapping[str, np.ndarray], variable: str | None, notes: list[
     return arrays[variable]
 
 
-def _table_field(content: Any, size: tuple[float, float] | None, notes: list[str]) -> Field:
+def _table_field(content: Any, size: tuple[float, float] | None, notes: list[str], limits: Limits) -> Field:
     try:
         table = np.ma.filled(content.astype(float), np.nan) if np.ma.isMA(content) else np.asarray(content)
     except ValueError as error:
         lengths = [np.size(row) for row in content]
         row = next((number for number, length in enumerate(lengths) if length != lengths[0]), 0)
         raise ReadError(f"row {row + 1} has {lengths[row]} values where row 1 has {lengths[0]}") from error
+    _check_size(table.shape, limits)
     table = table.squeeze() if table.ndim > 2 else table
     if table.size and (table.ndim < 2 or min(table.shape) < 2):
         raise ReadError(f"the field is a single row or column of {table.size}; save it as a table of cells")

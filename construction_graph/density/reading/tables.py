@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import csv
 import re
 from collections import Counter
@@ -10,16 +9,11 @@ from collections import Counter
 import numpy as np
 
 from occbridge.errors import ReadError
+from occbridge.files.encodings import decoded
 from occbridge.text import listed
 
 from .field import as_densities
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _TIDY = str.maketrans({"−": "-", "\xa0": " ", "\u202f": " ", "\ufeff": None, "\u200b": None, "\x1a": None})
 _COMMENT = re.compile(r"\s*(#|%|//|sep=)")
 # A spreadsheet's failed cell, in any language, before the next cell: #N/A, #DIV/0!, #NV, #¡VALOR!, ####.
@@ -29,14 +23,7 @@ _NUMERIC = re.compile(r"(?i)[-+]?(nan|inf|[\d.,]+[ed][-+]?\d+)|n/?a|#\S+")
 
 
 def decode(data: bytes) -> str:
-    """Text in the encoding that its first bytes show. A code page can differ only in titles and comments."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        text = data.decode(encoding or "utf-8-sig")
-    except UnicodeError:
-        text = data.decode("cp1252", errors="replace")
+    text = decoded(data)
     if "\0" in text:
         raise ReadError("the file is not text, and its ending names no other format that is known")
     return text

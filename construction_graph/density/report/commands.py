@@ -11,8 +11,9 @@ from typing import Annotated, Any
 import typer
 
 from occbridge.batch import SCHEMA, positive
-from occbridge.batch.options import page_path
+from occbridge.batch.options import limit_option, page_path
 from occbridge.errors import cause_of
+from occbridge.files.limits import Limits
 from occbridge.files.writing import check_unedited, record_unedited, write_text
 from occbridge.text import labelled, printable
 
@@ -85,6 +86,9 @@ def interpret(
             help="Write a page with the field, the contour and the fit.",
         ),
     ] = None,
+    limit: Annotated[
+        list[str] | None, limit_option("size, cells, loads or elements; as in cells=1e8")
+    ] = None,
     json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
     """Turn the density field of a topology optimisation into a smooth part."""
@@ -92,7 +96,16 @@ def interpret(
     options = {"size": size, "level": level, "tolerance": tolerance, "min_area": min_area, "invert": invert}
     report = {"schema": SCHEMA, "file": str(field), "error": None, "warnings": [], "check": None, "files": {}}
     try:
-        _run(field, check, paths, report, thickness=thickness, variable=variable, **options)
+        _run(
+            field,
+            check,
+            paths,
+            report,
+            Limits.parse(limit or ()),
+            thickness=thickness,
+            variable=variable,
+            **options,
+        )
     except typer.BadParameter:
         raise
     except Exception as error:
@@ -121,7 +134,12 @@ def _outputs(out: Path, html: Path | None, field: Path, check: Path | None) -> d
 
 
 def _run(
-    field: Path, loads: Path | None, paths: dict[str, Path], report: dict[str, Any], **options: Any
+    field: Path,
+    loads: Path | None,
+    paths: dict[str, Path],
+    report: dict[str, Any],
+    limits: Limits,
+    **options: Any,
 ) -> None:
     """Fill in the report as the work is done: a check that fails leaves the part and its page."""
     from ..checking.loadcase import read_load_case
@@ -132,9 +150,9 @@ def _run(
     check_unedited(paths["script"], "move it, or choose another --out")
     if loads:  # what is wrong with these should show before the work, not after it
         require("finite elements")
-        read_load_case(loads)
+        read_load_case(loads, limits)
     try:
-        part, check = interpret(field, **options), None
+        part, check = interpret(field, limits=limits, **options), None
     except SizeError as error:
         raise typer.BadParameter(str(error), param_hint="--size") from error
     report |= part.to_dict()
@@ -149,7 +167,7 @@ def _run(
     write("graph", part.graph.save)
     try:
         if loads:
-            check = part.check(loads)
+            check = part.check(loads, limits=limits)
             report["check"] = check.to_dict()
             write("plot", check.write_plot)
     finally:

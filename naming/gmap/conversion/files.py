@@ -1,10 +1,7 @@
-"""Mesh files in and out: OBJ and OFF here, every other format through meshio."""
+"""Mesh files in and out: OBJ and OFF here, every other format through VTK or meshio."""
 
 from __future__ import annotations
 
-import io
-from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from itertools import groupby
 from os import PathLike
 from pathlib import Path
@@ -12,12 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from occbridge.errors import OccbridgeError, ReadError
+from occbridge.errors import ReadError
+from occbridge.files.encodings import decoded
+from occbridge.files.formats import bytes_of
+from occbridge.files.limits import Limits
+from occbridge.files.meshes import load_mesh, quiet_meshio
 from occbridge.files.writing import replacing, write_text
 
 from ..errors import MapError
 from ..map import GMap
-from .formats import decoded, obj_text, off_text, parse_obj, parse_off
+from .formats import obj_text, off_text, parse_obj, parse_off
 from .polygons import from_polygons, surface_map, to_polygons
 from .volumes import from_volumes, to_volumes
 
@@ -37,16 +38,14 @@ _KINDS = {
 }
 
 
-def read_mesh(path: str | PathLike[str]) -> GMap:
+def read_mesh(path: str | PathLike[str], *, limits: Limits | None = None) -> GMap:
     """A 2-G-map for a polygon mesh, and a 3-G-map for a mesh that has volume cells."""
-    path = Path(path)
+    path, limits = Path(path), limits or Limits()
     try:
         if path.suffix.lower() not in _PARSERS:
-            return _read_with_meshio(path)
+            return _map_of(load_mesh(path, limits))
         parse, first = _PARSERS[path.suffix.lower()]
-        return surface_map(parse(decoded(path.read_bytes())), first)
-    except OSError as error:
-        raise ReadError(f"cannot read {path}: {error.strerror or error}") from error
+        return surface_map(parse(decoded(bytes_of(path, limits))), first)
     except (MapError, ReadError) as error:
         raise type(error)(f"{path}: {error}") from None
 
@@ -56,7 +55,7 @@ def write_mesh(gmap: GMap, path: str | PathLike[str]) -> None:
     path = Path(path)
     if (suffix := writable_suffix(path)) in _WRITERS:
         return write_text(path, _WRITERS[suffix](to_polygons(gmap)))
-    meshio, format = _meshio(path), _FORMATS[suffix]
+    format = _FORMATS[suffix]
     if gmap.dimension == 3 and "tetra" in _KINDS[format]:
         points, blocks = to_volumes(gmap)
     else:
@@ -68,7 +67,7 @@ def write_mesh(gmap: GMap, path: str | PathLike[str]) -> None:
         ]
     for kind in {kind.rstrip("0123456789") for kind, _ in blocks} - _KINDS[format]:
         raise MapError(f"cannot write {path}: the format has no {kind} cells; .vtu has")
-    with replacing(path) as scratch, _quiet():
+    with quiet_meshio(path) as meshio, replacing(path) as scratch:
         meshio.write(scratch, meshio.Mesh(points, blocks), file_format=format)
 
 
@@ -78,15 +77,7 @@ def writable_suffix(path: Path) -> str:
     return suffix
 
 
-def _read_with_meshio(path: Path) -> GMap:
-    path.open("rb").close()  # the system's reason is clearer than meshio's
-    meshio = _meshio(path)
-    try:
-        with _quiet():
-            mesh = meshio.read(path)
-    except (Exception, SystemExit) as error:  # meshio's parsers raise anything, and exit on a bad header
-        reason = f" ({error})" if isinstance(error, Exception) and str(error) else ""
-        raise ReadError(f"it is damaged, or in no format that meshio reads{reason}") from error
+def _map_of(mesh: Any) -> GMap:
     points = np.pad(mesh.points, ((0, 0), (0, 1))) if mesh.points.shape[1:] == (2,) else mesh.points
     if volumes := [(block.type, block.data) for block in mesh.cells if block.dim == 3]:
         return from_volumes(points, volumes)
@@ -94,20 +85,3 @@ def _read_with_meshio(path: Path) -> GMap:
     for kind in {block.type for block in surfaces} - {*_POLYGONS.values(), "polygon"}:
         raise MapError(f"cells of kind {kind!r} are not supported, only triangle, quad and polygon")
     return from_polygons(points, [face for block in surfaces for face in block.data.tolist()])
-
-
-def _meshio(path: Path) -> Any:
-    try:
-        import meshio
-    except ImportError as error:
-        raise OccbridgeError(
-            f"{path} is neither .obj nor .off, and other formats need meshio: pip install 'occbridge[mesh]'"
-        ) from error
-    return meshio
-
-
-@contextmanager
-def _quiet() -> Iterator[None]:
-    """meshio prints as it goes, which would spoil a command's output."""
-    with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
-        yield

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import re
 from collections.abc import Callable, Iterator
 from typing import TypeVar
@@ -14,22 +13,9 @@ from occbridge.errors import ReadError
 from .polygons import Polygons
 
 _Number = TypeVar("_Number", int, float)
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _OFF_HEADER = re.compile(r"(?:ST)?C?N?OFF(\d*)", re.IGNORECASE)  # some writers put no space before the count
+_CONTINUED = re.compile(r"[vf]$|[-+.\d]")
 _MISTYPED = re.compile(r"[vf][^a-z_]|[VF]$")
-
-
-def decoded(data: bytes, errors: str = "replace") -> str:
-    """Text in the encoding that it marks. In a mesh, a legacy code page spoils only comments and names."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    return data.decode(encoding, errors).replace("\ufeff", "").rstrip("\x1a\0")
 
 
 def parse_obj(text: str) -> Polygons:
@@ -96,10 +82,12 @@ def _rows(corners: np.ndarray, sizes: np.ndarray, keyword: str | None) -> str:
 def _lines(text: str) -> Iterator[tuple[int, list[str]]]:
     """The words of each line that has any, without comments, and joined where a backslash continues it."""
     carried: list[str] = []
+    text = text.replace("\ufeff", "").rstrip("\x1a\0")
     for number, line in enumerate(text.replace("\r\n", "\n").replace("\r", "\n").split("\n"), 1):
         line = line.partition("#")[0].rstrip()
         words = carried + line.removesuffix("\\").split()
-        carried = words if line.endswith("\\") else []
+        # A name can end in a backslash too: a folder's, or in Shift-JIS or GBK half of a letter.
+        carried = words if line.endswith("\\") and words and _CONTINUED.match(words[0]) else []
         if words and not carried:
             yield number, words
     if carried:

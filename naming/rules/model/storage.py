@@ -9,9 +9,9 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from occbridge.files.encodings import narrowed
 from occbridge.files.writing import write_text
 
-from ...gmap.conversion.formats import decoded
 from ..errors import RuleError
 from .placement import Placement, Term
 from .rule import Rule
@@ -35,7 +35,10 @@ def load(source: str | PathLike[str]) -> Rule:
         return rule
     try:
         return _parse(
-            json.loads(decoded(Path(source).read_bytes(), "strict"), object_pairs_hook=_without_repeats)
+            json.loads(
+                narrowed(Path(source).read_bytes()).decode().rstrip("\x1a\0"),
+                object_pairs_hook=_without_repeats,
+            )
         )
     except FileNotFoundError:
         raise RuleError(f"{source} is no file, nor a built-in rule: {', '.join(builtin_names())}") from None

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from occbridge.files.limits import Limits
 from occbridge.text import counted
 
 from ...gmap.board import MapBoard
@@ -42,7 +43,9 @@ def apply(
     return builder.close(rule.name if id is None else id, gmap)
 
 
-def refine(rule: RuleLike, gmap: GMap, times: int = 1, *, max_darts: int = MAX_DARTS) -> GMap:
+def refine(
+    rule: RuleLike, gmap: GMap, times: int = 1, *, max_darts: int = MAX_DARTS, limits: Limits | None = None
+) -> GMap:
     """A new map, from applying a rule everywhere some times over. It keeps no board."""
     rule = as_rule(rule)
     if times < 0:
@@ -51,6 +54,7 @@ def refine(rule: RuleLike, gmap: GMap, times: int = 1, *, max_darts: int = MAX_D
     for done in range(1, times + 1 if len(rule.right.nodes) > len(rule.left.nodes) and darts else 0):
         darts = darts * len(rule.right.nodes) // len(rule.left.nodes)
         _require_room(darts, max_darts, f"applying {rule.name} {counted(done, 'time')}")
+    (limits or Limits()).check("times", times, "the rule would be applied {} times")
     gmap = gmap.copy()
     gmap._revision = None
     for _ in range(times):

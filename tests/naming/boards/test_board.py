@@ -7,6 +7,7 @@ import pytest
 
 import naming
 from naming.boards.changes import NONE, Changes
+from occbridge import Limits
 
 from ..kit import assert_complete, block, drill, near, same, shift, slotted, tally
 
@@ -80,7 +81,7 @@ def test_a_stored_board_of_format_1_loads():
         ({"version": "1"}, "not a stored board"),
         ({"faces": {"split": "1>"}}, "damaged"),
         ({"faces": {"unchanged": "0-3>0-4"}}, "damaged"),
-        ({"faces": {"deleted": "0-99999999999"}}, "damaged"),
+        ({"faces": {"deleted": "0-99999999999"}}, "more than the limit"),
         ({"faces": {"melted": "1>2"}}, "damaged"),
         ({"faces": {"created": "1<x2"}}, "damaged"),
         ({"faces": {"modified": "1>2,3"}}, "damaged"),
@@ -121,3 +122,12 @@ def test_boards_compose_over_a_history():
 def test_a_stranger_has_no_ancestors():
     with pytest.raises(ValueError, match="another shape"):
         block().board.ancestors(block().cells(2)[0])
+
+
+def test_a_stored_board_is_measured_before_it_is_unfolded():
+    stored = {"version": 1, "id": "a", "vertices": {"created": "0-9"}, "edges": {"unchanged": "0-3>1-4 7>7"}}
+    assert len(list(naming.Board.from_dict(stored, limits=Limits(events=15)))) == 15
+    with pytest.raises(naming.FormatError, match=r"15 entries, more than .*Limits\(events="):
+        naming.Board.from_dict(stored, limits=Limits(events=14))
+    with pytest.raises(naming.FormatError, match="49,000,001 entries"):
+        naming.Board.from_dict({"version": 1, "id": "a", "vertices": {"created": "0-49000000"}})

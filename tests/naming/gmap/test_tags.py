@@ -142,3 +142,12 @@ def test_tags_name_the_cells_after_any_run_of_operations(seed):
         assert sum(len(e.after) for e in own) == now.counts()[i]
         for dart in np.intersect1d(start.darts, now.darts):
             assert first[dart, i] in board.ancestors(tagged.current[dart, i])
+
+
+def test_an_insertion_modifies_no_other_cell_of_its_dimension():
+    square = TaggedMap(gmap.from_polygons(*grid(1, 1)))
+    square.split_face(0, 4)
+    assert [event.kind for event in square.board("cut").changed() if event.dimension == 1] == ["created"]
+    square.begin()
+    square.split_edge(0)
+    assert [event.kind for event in square.board("cut").changed() if event.dimension == 0] == ["created"]

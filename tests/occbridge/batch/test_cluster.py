@@ -40,6 +40,22 @@ def test_no_file_is_lost_when_a_worker_of_the_cluster_is_killed(tmp_path, files)
     assert (run.returncode, len(reports(output))) == (1, len(names))
 
 
+def test_a_wait_for_workers_is_told_and_a_lost_scheduler_ends_it(tmp_path, monkeypatch):
+    monkeypatch.setenv("DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT", "3s")
+    options = {"dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    with distributed.LocalCluster(n_workers=0, host="127.0.0.1", **options) as cluster:
+        line = command_line("analyse", "--json", "--scheduler", cluster.scheduler_address, "a.step", "b.step")
+        run = subprocess.Popen(line, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+        first = run.stderr.readline()
+    try:
+        output, rest = run.communicate(timeout=120)
+    finally:
+        run.kill()
+    assert "has no worker" in first and "Traceback" not in rest
+    assert ["was lost" in report["error"] for report in reports(output)] == [True, True]
+    assert run.returncode == 1
+
+
 @pytest.mark.parametrize("scheme", ["tcp", "nonsense"])
 def test_an_address_without_a_scheduler_gets_one_sentence(scheme, monkeypatch):
     monkeypatch.setenv("DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT", "0.5s")

@@ -1,7 +1,7 @@
 import pytest
 
 from construction_graph.density.checking.loadcase import read_load_case
-from occbridge.errors import ReadError
+from occbridge import Limits, ReadError
 
 VERSION_1 = """\
 version = 1
@@ -16,7 +16,7 @@ load = [{ at = [30, 4.5], force = [0, -10] }]
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_version_1_is_read(tmp_path, encoding):
     (tmp_path / "loads.toml").write_text(VERSION_1, encoding, newline="\r\n")
-    case = read_load_case(tmp_path / "loads.toml")
+    case = read_load_case(tmp_path / "loads.toml", Limits())
     ((edge, axes),), ((point, force),) = case.supports, case.loads
     assert (case.young, case.poisson, case.penalty, case.element_size) == (70e3, 0.33, 2, 0.5)
     assert (edge.low.tolist(), edge.high.tolist(), axes) == ([0, 0], [0, 9], (0, 1))
@@ -27,6 +27,9 @@ def test_version_1_is_read(tmp_path, encoding):
     ("old", "new", "message"),
     [
         ("version = 1", "version = 2", "format version 2"),
+        ("load = [", "load = [{}, ", "3 supports and loads, more than"),
+        ("70e3", "9" * 400, "young must be a number"),
+        ("70e3", "[" * 5000, "not TOML"),
         ("penalty", "penality", "unknown key 'penality'"),
         ("0.33", "0,33", "not TOML.*line 4"),
         ("0.33", "0.7", "poisson must be above -1 and at most 0.5"),
@@ -42,4 +45,4 @@ def test_version_1_is_read(tmp_path, encoding):
 def test_a_slip_is_named(tmp_path, old, new, message):
     (tmp_path / "loads.toml").write_text(VERSION_1.replace(old, new))
     with pytest.raises(ReadError, match=f"loads.toml: .*{message}"):
-        read_load_case(tmp_path / "loads.toml")
+        read_load_case(tmp_path / "loads.toml", Limits(loads=2))

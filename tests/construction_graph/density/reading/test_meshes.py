@@ -1,8 +1,14 @@
 import numpy as np
 import pytest
 from scipy.spatial import Delaunay
+from vtkmodules.util.numpy_support import numpy_to_vtk
+from vtkmodules.vtkCommonDataModel import vtkImageData
+from vtkmodules.vtkFiltersCore import vtkAppendFilter
+from vtkmodules.vtkIOLegacy import vtkDataSetWriter
+from vtkmodules.vtkIOXML import vtkXMLImageDataWriter, vtkXMLUnstructuredGridWriter
 
 from construction_graph.density import interpret
+from naming import gmap
 from occbridge.errors import ReadError
 
 meshio = pytest.importorskip("meshio")
@@ -98,3 +104,49 @@ def test_what_is_no_plane_mesh_of_densities_is_refused():
     ]:
         with pytest.raises(ReadError, match=message):
             interpret(mesh, thickness=1)
+
+
+def grid(layers, on_points=False):
+    image = vtkImageData()
+    image.SetDimensions(41, 21, layers + 1)
+    x, y = np.meshgrid(*(np.arange(count + on_points) + 0.5 * (not on_points) for count in (40, 20)))
+    values = np.tile(ramp(np.column_stack([x.ravel(), y.ravel()])), max(layers + on_points, 1))
+    (array := numpy_to_vtk(values, deep=True)).SetName("rho")
+    (image.GetPointData() if on_points else image.GetCellData()).SetScalars(array)
+    return image
+
+
+def write(data, writer, path):
+    writer.SetInputData(data)
+    writer.SetFileName(str(path))
+    assert writer.Write()
+    return path
+
+
+@pytest.mark.parametrize(("layers", "on_points"), [(0, False), (2, False), (0, True)])
+def test_grids_as_vtk_writes_them(tmp_path, layers, on_points):
+    (cells := vtkAppendFilter()).AddInputData(image := grid(layers, on_points))
+    cells.Update()  # pixels or voxels
+    files = {"a.vti": (image, vtkXMLImageDataWriter()), "a.vtk": (image, vtkDataSetWriter())}
+    files |= {} if on_points else {"a.vtu": (cells.GetOutput(), vtkXMLUnstructuredGridWriter())}
+    for name, (data, writer) in files.items():
+        part = interpret(write(data, writer, tmp_path / name), thickness=1)
+        assert_is_the_plate(part)
+        assert len(part.warnings) == on_points
+
+
+def test_a_file_in_pieces_is_read_whole_and_one_that_is_cut_off_not_at_all(tmp_path):
+    points, quads = lattice()
+    texts = []
+    for half in np.split(quads, 2):
+        mesh_of(np.pad(points, ((0, 0), (0, 1))), ("quad", half)).write(path := tmp_path / "a.vtu")
+        texts.append(path.read_text())
+    path.write_text(
+        texts[0].partition("</UnstructuredGrid>")[0] + texts[1].partition("<UnstructuredGrid>")[2]
+    )
+    assert_is_the_plate(interpret(path, thickness=1))
+    assert gmap.read_mesh(path).counts() == (len(points), 1660, len(quads))
+    for damaged in (path, write(grid(0), vtkDataSetWriter(), tmp_path / "a.vtk")):
+        damaged.write_bytes(damaged.read_bytes()[:-400])
+        with pytest.raises(ReadError, match="damaged"):
+            interpret(damaged, thickness=1)

@@ -1,15 +1,21 @@
 import io
+import struct
 import sys
 
 import numpy as np
 import pytest
 from scipy.io import savemat
 
-from construction_graph.density.reading.sources import read_field
+from construction_graph.density.reading import sources
+from occbridge import Limits
 from occbridge.errors import OccbridgeError, ReadError
 
 TABLE = np.array([[1, 0.75, 0.25, 0], [1, 0.5, 0, 0], [1, 1, 1, 0.125]])
 PLAIN = "1,0.75,0.25,0\n1,0.5,0,0\n1,1,1,0.125\n"
+
+
+def read_field(*arguments, **limits):
+    return sources.read_field(*arguments, Limits(**limits))
 
 
 def table_of(source, variable=None, invert=False):
@@ -153,7 +159,7 @@ def test_a_damaged_file_gets_one_sentence(tmp_path, capsys, ending):
 def test_a_missing_extra_is_named(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "meshio", None)
     with pytest.raises(OccbridgeError, match=r'pip install "occbridge\[mesh\]"'):
-        table_of(saved(tmp_path, "a.vtu", "<VTKFile/>"))
+        table_of(saved(tmp_path, "a.msh", "$MeshFormat"))
 
 
 def test_a_gap_between_rows_is_noted(tmp_path):
@@ -212,3 +218,28 @@ def test_a_colour_map_is_refused(tmp_path):
 def test_an_enlarged_picture_has_the_cells_of_its_field(tmp_path):
     pixels = np.random.default_rng(0).integers(0, 256, (9, 12), np.uint8)
     assert table_of(picture(tmp_path, pixels.repeat(5, 0).repeat(5, 1))) == pytest.approx(1 - pixels / 255)
+
+
+@pytest.mark.parametrize("order", "<>")
+@pytest.mark.parametrize("white_is_zero", [True, False])
+@pytest.mark.parametrize("kind", ["u1", "u2", "f4"])
+def test_black_is_material_in_any_tiff(tmp_path, kind, white_is_zero, order):
+    most = 1 if kind == "f4" else np.iinfo(kind).max
+    pixels = (most * (TABLE if white_is_zero else 1 - TABLE)).astype(order + kind)
+    tags = {256: 4, 257: 3, 258: 8 * pixels.itemsize, 259: 1, 262: int(not white_is_zero), 273: 8}
+    tags |= {277: 1, 278: 3, 279: pixels.nbytes, 339: 3 if kind == "f4" else 1}
+    entries = b"".join(struct.pack(f"{order}HHIHH", tag, 3, 1, value, 0) for tag, value in tags.items())
+    head = (b"II" if order == "<" else b"MM") + struct.pack(f"{order}HI", 42, 8 + pixels.nbytes)
+    data = head + pixels.tobytes() + struct.pack(f"{order}H", len(tags)) + entries + bytes(4)
+    assert table_of(saved(tmp_path, "a.tif", data)) == pytest.approx(TABLE, abs=0.005)
+
+
+def test_the_limit_on_cells_is_exact_in_every_format(tmp_path):
+    np.save(tmp_path / "a.npy", TABLE)
+    np.savez_compressed(tmp_path / "a.npz", rho=TABLE)
+    savemat(tmp_path / "a.mat", {"rho": TABLE})
+    image = picture(tmp_path, (255 * TABLE).astype(np.uint8))
+    for source in (TABLE, saved(tmp_path, "a.csv", PLAIN), image, *tmp_path.glob("a.[nm]*")):
+        assert read_field(source, (4, 3), None, False, cells=12)[0].shape == (3, 4)
+        with pytest.raises(ReadError, match=r"has 12 (cells|pixels), more than .* --limit cells="):
+            read_field(source, (4, 3), None, False, cells=11)

@@ -119,7 +119,7 @@ def test_a_fault_is_named_with_its_file_and_place(name, text, fault, tmp_path):
 
 def test_a_missing_or_damaged_file(tmp_path, capfd):
     pytest.importorskip("meshio")
-    with pytest.raises(ReadError, match="cannot read"):
+    with pytest.raises(ReadError, match="no such file"):
         gmap.read_mesh(tmp_path / "absent.obj")
     with pytest.raises(ReadError, match="damaged"):
         read(tmp_path, "a.vtu", "rubbish")
@@ -128,8 +128,8 @@ def test_a_missing_or_damaged_file(tmp_path, capfd):
 
 def test_without_meshio_the_message_names_the_extra(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "meshio", None)
-    with pytest.raises(OccbridgeError, match=r"pip install 'occbridge\[mesh\]'"):
-        read(tmp_path, "a.vtu", "")
+    with pytest.raises(OccbridgeError, match=r'pip install "occbridge\[mesh\]"'):
+        read(tmp_path, "a.msh", "")
 
 
 def test_each_kind_of_volume_keeps_its_shape_and_sense():
@@ -176,3 +176,9 @@ def test_volumes_that_are_not_manifold():
         gmap.from_volumes(BOX, [("tetra", [[0, 1, 2, 4], [0, 1, 2, 5], [0, 1, 2, 6]])])
     with pytest.raises(MapError, match="'tetra10' are not supported"):
         gmap.from_volumes(BOX, [("tetra10", [list(range(10))])])
+
+
+@pytest.mark.parametrize("line", ["usemtl 表".encode("cp932"), "g 乗".encode("gbk"), b"mtllib C:\\maps\\"])
+def test_a_name_that_ends_in_a_backslash_swallows_no_face(tmp_path, line):
+    (tmp_path / "a.obj").write_bytes(b"v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nf 1 2 \\\n3\n%s\nf 1 3 4\n" % line)
+    assert gmap.read_mesh(tmp_path / "a.obj").counts() == (4, 5, 2)

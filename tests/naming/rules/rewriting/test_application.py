@@ -3,6 +3,7 @@ import pytest
 
 from naming import gmap, rules
 from naming.rules import MatchError
+from occbridge import OccbridgeError
 
 from ...gmap import meshes
 from ...gmap.meshes import CUBE, assert_same, blob, dart_on, grid, polycube, polygon, terrain, together, torus
@@ -166,3 +167,9 @@ def test_a_face_that_has_shrunk_to_two_corners_is_no_polygon():
     rules.apply("collapse-edge", surface, 0)
     with pytest.raises(gmap.MapError, match="fewer than three corners"):
         gmap.to_polygons(surface)
+
+
+def test_a_rule_that_adds_nothing_is_not_applied_without_end():
+    scheme = rules.Scheme({"n0": (0, 1, 2)})
+    with pytest.raises(OccbridgeError, match="--limit times="):
+        rules.refine(rules.Rule(2, scheme, scheme), gmap.from_polygons(*CUBE), 10**12)
