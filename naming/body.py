@@ -2,27 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+import os
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from numbers import Integral
+from pathlib import Path
 from typing import Any
 
-from OCP.TopAbs import TopAbs_COMPOUND
 from OCP.TopoDS import TopoDS_Shape
 
-from occbridge.kernel.shapes import unwrap
+import naming
+from occbridge.files.writing import replacing
 
 from .boards.board import Board
-from .boards.cells import DIMENSIONS, FACE, own_handle
+from .boards.cells import DIMENSIONS, EDGE, FACE, SOLID, VERTEX, own_handle
 from .boards.changes import Address
 from .boards.composition import composed
 from .boards.step import Step
+from .libraries import native, native_list, shape_of, trsf_in
 from .references.answer import Answer
 from .references.index import BodyIndex
 from .references.names import name_of
 from .references.reference import Reference
-from .references.resolving import resolve
-from .references.selection import place_labels, select
+from .references.resolving import resolve_at
+from .references.selection import select
+from .storage import read_history, write_history
 
 _REASONS = {
     "found": "one cell has this origin",
@@ -47,6 +51,11 @@ class Body:
         return self.shape
 
     @property
+    def native(self) -> Any:
+        """The shape as an object of build123d or CadQuery, whichever was tracked; or else the kernel's."""
+        return native(self.shape, self._step.library)
+
+    @property
     def board(self) -> Board:
         """The board of the last operation."""
         return self._step.board
@@ -62,6 +71,47 @@ class Body:
 
     def __repr__(self) -> str:
         return f"<Body {self.id!r}>"
+
+    # The operators spell functions of the package's front, which stand above this module.
+
+    def __add__(self, tools: Any) -> Body:
+        return naming.fuse(self, tools, simplify=True)
+
+    def __sub__(self, tools: Any) -> Body:
+        return naming.cut(self, tools, simplify=True)
+
+    def __and__(self, tools: Any) -> Body:
+        return naming.common(self, tools, simplify=True)
+
+    def __rmul__(self, where: Any) -> Body:
+        return naming.pattern(self, where) if trsf_in(where) is None else naming.transform(self, where)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Body.from_bytes, (self.to_bytes(),)
+
+    def __copy__(self) -> Body:
+        return self
+
+    def __deepcopy__(self, memo: Any) -> Body:
+        return self
+
+    def to_bytes(self) -> bytes:
+        """The body with its whole history, to keep in a document."""
+        return write_history(self._step)
+
+    @classmethod
+    def from_bytes(cls, content: bytes) -> Body:
+        """It runs no code and no operation. Raises `FormatError` for damage, or for a newer format."""
+        return cls(read_history(content))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """The file is replaced whole, or not at all."""
+        with replacing(Path(path)) as temporary:
+            temporary.write_bytes(self.to_bytes())
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Body:
+        return cls.from_bytes(Path(path).read_bytes())
 
     def board_since(self, *earlier: Body) -> Board:
         """One board from some earlier bodies, and from every shape tracked since, to this one."""
@@ -89,28 +139,38 @@ class Body:
         numbers = select(self._step, dimension, made_by, role, label)
         return [self._step.after.cell(dimension, number) for number in numbers]
 
+    def vertices(self, **origin: str) -> list[Any]:
+        """As `cells`, but in objects like `native`. So are `edges`, `faces` and `solids`."""
+        return native_list(self.cells(VERTEX, **origin), self._step.library)
+
+    def edges(self, **origin: str) -> list[Any]:
+        return native_list(self.cells(EDGE, **origin), self._step.library)
+
+    def faces(self, **origin: str) -> list[Any]:
+        return native_list(self.cells(FACE, **origin), self._step.library)
+
+    def solids(self, **origin: str) -> list[Any]:
+        return native_list(self.cells(SOLID, **origin), self._step.library)
+
     def reference(self, cell: Any) -> Reference:
         """A name for a vertex, edge, face or solid of this body, to resolve after a rebuild."""
-        return Reference(name_of(BodyIndex.of(self._step), *self._step.after.locate(cell)))
+        index, address = BodyIndex.of(self._step), self._step.locate(shape_of(cell))
+        return Reference(name_of(index, *address), index.place(*address))
 
     def resolve(self, reference: Reference | str) -> Answer:
         """What a reference from any build of this model means here. Its text serves as well."""
         if not isinstance(reference, Reference):
             reference = Reference.parse(reference)
-        status, numbers, reason = resolve(BodyIndex.of(self._step), reference._name)
+        index = BodyIndex.of(self._step, reference._version)
+        status, numbers, reason, inferred, _ = resolve_at(index, reference._name, reference._place)
         cells = tuple(self._step.after.cell(reference.dimension, number) for number in sorted(numbers))
-        return Answer(status, cells, reason or _REASONS[status].format(len(cells)))
-
-
-def track(shape: Any, id: str, labels: Mapping[str, Any] | None = None) -> Body:
-    """Start a history: every cell of the shape is created.
-
-    `labels` gives names to some cells, one or a list for each name. A label outlasts any redrawing.
-    """
-    step = Step(id, [], unwrap(shape))
-    step.overlapping = step.shape.ShapeType() == TopAbs_COMPOUND
-    step.labels = place_labels(step, {} if labels is None else labels)
-    return Body(step)
+        return Answer(
+            status,
+            cells,
+            reason or _REASONS[status].format(len(cells)),
+            not inferred and status != "ambiguous",
+            self._step.library,
+        )
 
 
 def steps_of(*bodies: Body) -> list[Step]:
@@ -140,7 +200,7 @@ def derived(
 class _Declared(Step):
     def __init__(self, id: str, inputs: list[Step], shape: TopoDS_Shape, links: Any, generators: Any) -> None:
         super().__init__(id, inputs, shape)
-        self._links, self._generators = links, generators
+        self._links, self._generators, self.base = links, generators, inputs[0].base if inputs else id
         self.overlapping = any(source.overlapping for source in inputs)
 
     def links(self, dimension: int, vanished: list[int]) -> Any:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -34,14 +34,24 @@ class ShapeCells:
 
     def __init__(self, *shapes: TopoDS_Shape) -> None:
         self.shapes = shapes
+        self._first: ShapeCells | None = None  # of the first shapes alone, where those are indexed anyway
         self._indexes: dict[int, Any] = {}
+        self._handles: dict[int, np.ndarray] = {}
         self._owners: dict[tuple[int, int], Any] = {}
+
+    @classmethod
+    def joining(cls, parts: Sequence[ShapeCells]) -> ShapeCells:
+        if len(parts) == 1:
+            return parts[0]
+        whole = cls(*(shape for part in parts for shape in part.shapes))
+        whole._first = parts[0] if parts else None
+        return whole
 
     def index(self, dimension: int) -> Any:
         """The kernel's own index, which counts from 1."""
         if dimension not in self._indexes:
-            index = ShapeIndex()
-            for shape in self.shapes:
+            index = ShapeIndex(self._first.index(dimension)) if self._first else ShapeIndex()
+            for shape in self.shapes[len(self._first.shapes) if self._first else 0 :]:
                 TopExp.MapShapes_s(shape, CELL_TYPES[dimension], index)
             self._indexes[dimension] = index
         return self._indexes[dimension]
@@ -66,14 +76,39 @@ class ShapeCells:
         """The number here of each cell there, or `NONE`."""
         if len(other.shapes) == 1 and self.shapes and other.shapes[0] is self.shapes[0]:
             return other.numbers(dimension)
-        return np.fromiter(map(self.index(dimension).FindIndex, other.each(dimension)), int) - 1
+        index, theirs = self.index(dimension), other._handles_of(dimension)
+        numbers = np.fromiter(map(index.FindIndex, theirs), int, len(theirs))
+        if dimension not in self._handles:
+            handles = np.empty(index.Extent() + 1, object)
+            handles[numbers] = theirs
+            for number in (np.bincount(numbers, minlength=len(handles))[1:] == 0).nonzero()[0].tolist():
+                handles[number + 1] = index.FindKey(number + 1)
+            self._handles[dimension] = handles[1:]
+        return numbers - 1
+
+    def _handles_of(self, dimension: int) -> np.ndarray:
+        """A Python object for each cell. Making one costs more than looking it up, so they are handed on."""
+        if dimension not in self._handles:
+            index, known = self.index(dimension), self._first._handles_of(dimension) if self._first else ()
+            handles = np.empty(index.Extent(), object)
+            handles[: len(known)] = known
+            for number in range(len(known), len(handles)):
+                handles[number] = index.FindKey(number + 1)
+            self._handles[dimension] = handles
+        return self._handles[dimension]
+
+    @staticmethod
+    def dimension_of(cell: Any) -> int:
+        kind = unwrap(cell).ShapeType()
+        if kind not in DIMENSION_OF:
+            raise ValueError(
+                f"a {kind.name.removeprefix('TopAbs_').lower()} is no vertex, edge, face or solid"
+            )
+        return DIMENSION_OF[kind]
 
     def locate(self, cell: Any) -> Address:
-        shape = unwrap(cell)
-        dimension = DIMENSION_OF.get(shape.ShapeType())
-        if dimension is None:
-            raise ValueError(f"a {shape.ShapeType().name[7:].lower()} is no vertex, edge, face or solid")
-        number = self.number(dimension, shape)
+        dimension = self.dimension_of(cell)
+        number = self.number(dimension, unwrap(cell))
         if number == NONE:
             raise ValueError(f"the {NOUNS[dimension]} belongs to another shape")
         return dimension, number
@@ -82,6 +117,11 @@ class ShapeCells:
     def points(self) -> np.ndarray:
         """Of the vertices."""
         return np.array([BRep_Tool.Pnt_s(as_vertex(v)).Coord() for v in self.each(VERTEX)]).reshape(-1, 3)
+
+    @cached_property
+    def is_open_chain(self) -> bool:
+        """Whether the shapes are edges that have loose ends, as most paths are."""
+        return not self.count(FACE) and self.count(VERTEX) > self.count(EDGE)
 
     def within(self, shape: TopoDS_Shape, dimension: int) -> list[int]:
         """The cells of one dimension in any shape, as far as they are here."""

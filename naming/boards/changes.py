@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, Protocol
 
 import numpy as np
-
-from occbridge.kernel.arrays import components
 
 NONE = -1  # the ancestor of a created cell, and the descendant of a deleted one
 NOUNS = ("vertex", "edge", "face", "solid")
@@ -52,56 +51,72 @@ class Changes:
 
     def __init__(self, links: Any, same: Any = False) -> None:
         self.links = rows(links)
-        self.same = np.broadcast_to(np.asarray(same, bool), len(self.links))
+        self.same = np.empty(len(self.links), bool)
+        self.same[:] = same
 
     @classmethod
-    def among(cls, before: int, after: int, links: Any, same: Any = ()) -> Changes:
-        """Between so many cells, numbered from 0. Those in neither list of pairs are created or deleted."""
-        same, links = rows(same), rows(links)
-        known = np.full(before, NONE)
-        known[same[:, 0]] = same[:, 1]
-        links = links[known[links[:, 0]] != links[:, 1]]
-        keys = np.unique(links[:, 0] * after + links[:, 1])
-        links = np.concatenate([same, np.column_stack(np.divmod(keys, max(after, 1)))])
-        deleted = np.flatnonzero(np.bincount(links[:, 0], minlength=before) == 0)
-        created = np.flatnonzero(np.bincount(links[:, 1], minlength=after) == 0)
-        ends = np.full((len(deleted) + len(created), 2), NONE)
-        ends[: len(deleted), 0], ends[len(deleted) :, 1] = deleted, created
-        return cls(np.concatenate([links, ends]), np.arange(len(links) + len(ends)) < len(same))
+    def among(cls, kept: np.ndarray, after: int, links: Any) -> Changes:
+        """Between cells numbered from 0. `kept` gives each old cell's new number if it is there as such.
+
+        Those that are neither kept nor linked are created or deleted. It runs for every dimension of every
+        step, mostly on few links, so it avoids numpy's slower functions.
+        """
+        same, links = (kept != NONE).nonzero()[0], rows(links)
+        if len(links):
+            keys = (links[:, 0] * after + links[:, 1])[kept[links[:, 0]] != links[:, 1]]
+            links = np.array(np.divmod(np.array(sorted(set(keys.tolist())), int), after)).T
+        olds, news = np.concatenate([same, links[:, 0]]), np.concatenate([kept[same], links[:, 1]])
+        uses = np.bincount(olds, minlength=len(kept)), np.bincount(news, minlength=after)
+        deleted, created = ((count == 0).nonzero()[0] for count in uses)
+        table = np.full((2, len(olds) + len(deleted) + len(created)), NONE)
+        table[0, : len(olds) + len(deleted)] = np.concatenate([olds, deleted])
+        table[1, : len(news)], table[1, len(news) + len(deleted) :] = news, created
+        changes, alone = cls(table.T), np.zeros(table.shape[1], bool)
+        changes.same[: len(same)] = True
+        alone[: len(olds)] = uses[0][olds] + uses[1][news] == 2
+        changes._alone, changes.created, changes.deleted = alone, created, deleted
+        return changes
 
     @cached_property
     def pairs(self) -> np.ndarray:
         """The rows that have a cell on both sides."""
-        return self.links[self._paired]
+        return self.links.compress(self._paired, 0)
 
-    @property
+    @cached_property
     def created(self) -> np.ndarray:
         return self.links[self.links[:, 0] == NONE, 1]
 
-    @property
+    @cached_property
     def deleted(self) -> np.ndarray:
         return self.links[self.links[:, 1] == NONE, 0]
 
     @property
     def unchanged(self) -> np.ndarray:
-        return self.links[self._alone & self.same]
+        return self.links.compress(self._alone & self.same, 0)
 
     @property
     def modified(self) -> np.ndarray:
-        return self.links[self._alone & ~self.same]
+        return self.links.compress(self._alone & ~self.same, 0)
 
     @cached_property
     def splits_and_merges(self) -> list[Group]:
         """The splits, merges and regroupings."""
-        links = self.links[~self._alone & self._paired]
-        if len(links) == 0:
-            return []
-        (olds, old), (news, new) = (np.unique(side, return_inverse=True) for side in links.T)
-        labels = components(len(olds) + len(news), old, len(olds) + new).tolist()
-        found: dict[int, tuple[list[int], list[int]]] = {}
-        for place, (label, number) in enumerate(zip(labels, olds.tolist() + news.tolist())):
-            found.setdefault(label, ([], []))[place >= len(olds)].append(number)
-        return [Group(_KINDS[len(a) > 1, len(b) > 1], a, b) for a, b in found.values()]
+        links = self.links.compress(~self._alone & self._paired, 0)
+        news_of, olds_of, groups = defaultdict(list), defaultdict(list), []
+        for old, new in links.tolist():
+            news_of[old].append(new)
+            olds_of[new].append(old)
+        for first in sorted(news_of):
+            olds, news, todo = [], set[int](), [first]
+            while todo:
+                if (old := todo.pop()) in news_of:
+                    olds.append(old)
+                    found = set(news_of.pop(old)) - news
+                    news |= found
+                    todo += [other for new in found for other in olds_of[new]]
+            if olds:
+                groups.append(Group(_KINDS[len(olds) > 1, len(news) > 1], sorted(olds), sorted(news)))
+        return groups
 
     @cached_property
     def groups(self) -> list[Group]:

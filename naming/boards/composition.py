@@ -24,10 +24,10 @@ def composed(last: Step, starts: Sequence[Step]) -> Board:
 
     def changes(dimension: int) -> Changes:
         new, old = descent.of(last, dimension).nonzero()
-        now = last.after.numbers_of(before, dimension)
+        now, kept = last.after.numbers_of(before, dimension), np.full(before.count(dimension), NONE)
         same = now[old] == new
-        links = np.column_stack([old, new])
-        return Changes.among(len(now), last.after.count(dimension), links, links[same])
+        kept[old[same]] = new[same]
+        return Changes.among(kept, last.after.count(dimension), np.column_stack([old, new]))
 
     return Board(last.id, before, last.after, changes, lambda *address: sorted(descent.makers(last, address)))
 

@@ -6,6 +6,7 @@ from OCP.BRep import BRep_Tool
 from OCP.BRepAdaptor import BRepAdaptor_Curve
 from OCP.BRepGProp import BRepGProp
 from OCP.GProp import GProp_GProps
+from OCP.TopAbs import TopAbs_EDGE
 
 from .cells import EDGE, SOLID, VERTEX
 
@@ -17,7 +18,7 @@ def measure(cell: Any, dimension: int) -> tuple[float, ...]:
     if dimension == VERTEX:
         return (*BRep_Tool.Pnt_s(cell).Coord(), 0.0)
     properties = GProp_GProps()
-    if dimension == EDGE and BRep_Tool.Degenerated_s(cell):
+    if cell.ShapeType() == TopAbs_EDGE and BRep_Tool.Degenerated_s(cell):
         return (*points_along(cell)[0], 0.0)
     if dimension == EDGE:
         BRepGProp.LinearProperties_s(cell, properties)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Mapping, Sequence
 from functools import cache, cached_property
 from typing import Any, NamedTuple
@@ -9,10 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from OCP.TopoDS import TopoDS_Shape
 
-from ..errors import DuplicateIdError
+from occbridge.kernel.shapes import unwrap
+
 from .board import Board
 from .cells import FACE, SOLID, ShapeCells, own_handle
 from .changes import NONE, Address, Changes
+from .order import Order
 
 
 class Copy(NamedTuple):
@@ -27,12 +30,19 @@ class Step:
 
     labels: Mapping[Address, str] = {}
     overlapping = False  # the shape is a compound whose members may overlap
+    reversible = False  # it could as well have run the other way, so its start may become its end
+    interpolates = False  # a face stands between two parents, and something like it stays when one goes
+    former_names: Mapping[Address, tuple[str, Sequence[Address]]] = {}  # roles and parents in version 1
+    duplicate: ShapeCells | None = None  # of a reused shape: the cells of the like one that it stands in for
+    recipe = ""  # a digest of the operation and its arguments, where those say all
 
     def __init__(self, id: str, inputs: Sequence[Step], shape: TopoDS_Shape) -> None:
-        self.earlier = earlier_steps(id, inputs)
+        self._order: Order = Order(self, id, [source._order for source in inputs])
         self.id, self.inputs, self.shape = id, tuple(inputs), own_handle(shape)
-        self.after = ShapeCells(self.shape)
-        self.before = inputs[0].after if len(inputs) == 1 else ShapeCells(*(step.shape for step in inputs))
+        self.after: ShapeCells = ShapeCells(self.shape)
+        self.before: ShapeCells = ShapeCells.joining([source.after for source in inputs])
+        self.library: str = next((source.library for source in inputs if source.library), "")
+        self.base = id  # the step that began this body, which later booleans and blends only change
         self.changes = cache(self._changes)
         self.roles, self.kept = cache(self._roles), cache(self._kept)
         self.cache: dict[Any, Any] = {}  # what the modules of names have worked out about this step
@@ -44,13 +54,27 @@ class Step:
     @property
     def history(self) -> list[Step]:
         """Every step up to this one, each after its inputs."""
-        return [*self.earlier.values(), self]
+        return self._order.steps()
 
     def has(self, id: str) -> bool:
-        return id == self.id or id in self.earlier
+        return self._order.get(id) is not None
 
     def named(self, id: str) -> Step:
-        return self if id == self.id else self.earlier[id]
+        return self._order.get(id)
+
+    def place_of(self, id: str) -> int:
+        return self._order.place_of(id)
+
+    def locate(self, cell: Any) -> Address:
+        """A cell of the result. One of a tracked shape counts too, where an earlier like it was reused."""
+        try:
+            return self.after.locate(cell)
+        except ValueError:
+            dimension = self.after.dimension_of(cell)
+            for step in self.history:
+                if step.duplicate and (number := step.duplicate.number(dimension, unwrap(cell))) != NONE:
+                    return self.after.locate(step.after.cell(dimension, number))
+            raise
 
     def in_input(self, address: Address) -> tuple[Step, Address]:
         """The input that has one of the cells before this step, and the cell's address there."""
@@ -87,7 +111,9 @@ class Step:
 
     def copies(self, dimension: int) -> Sequence[Copy | None]:
         """Where a step copies its input: for each cell of the result, which copy it is in."""
-        return ()
+        if not any(self.motions):
+            return ()
+        return [copy for copy in self.motions for _ in range(self.before.count(dimension))]
 
     @cached_property
     def motions(self) -> Mapping[Copy | None, np.ndarray]:
@@ -122,26 +148,14 @@ class Step:
 
     def _kept(self, dimension: int) -> np.ndarray:
         """For each input cell, its number in the result, or `NONE` unless it is there as such."""
-        return self.after.numbers_of(self.before, dimension)
+        return self.after.numbers_of(self.before, dimension) if self.inputs else np.empty(0, int)
 
     def _changes(self, dimension: int) -> Changes:
-        now = self.kept(dimension)
-        kept = np.flatnonzero(now != NONE)
-        links = self.links(dimension, np.flatnonzero(now == NONE).tolist())
-        return Changes.among(len(now), self.after.count(dimension), links, np.column_stack([kept, now[kept]]))
+        kept = self.kept(dimension)
+        links = self.links(dimension, (kept == NONE).nonzero()[0].tolist())
+        return Changes.among(kept, self.after.count(dimension), links)
 
 
-def earlier_steps(id: str, inputs: Sequence[Step]) -> dict[str, Step]:
-    """The steps behind some inputs by id, once it is sure that every id, the new one too, is unique."""
-    if not isinstance(id, str):
-        raise TypeError(f"an id is a string, not {type(id).__name__}")
-    if not id:
-        raise ValueError("an id must not be empty")
-    steps = inputs[0].earlier | {inputs[0].id: inputs[0]} if inputs else {}
-    for source in inputs[1:]:
-        for step in source.history:
-            if steps.setdefault(step.id, step) is not step:
-                raise DuplicateIdError(id, f"two different steps behind its inputs have the id {step.id!r}")
-    if id in steps:
-        raise DuplicateIdError(id, "an earlier step of this history has the same id")
-    return steps
+def recipe_of(*arguments: Any) -> str:
+    """Of plain data."""
+    return hashlib.blake2b(ascii(arguments).encode(), digest_size=16).hexdigest()

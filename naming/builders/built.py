@@ -15,7 +15,8 @@ from ..boards.changes import NONE, Address
 from ..boards.step import Step
 from ..errors import OperationError
 from .completion import links_by_faces, twins
-from .history import BuilderHistory, read_history
+from .history import BuilderHistory, outer_makers, read_history
+from .tracing import Traced
 
 
 class Built(Step):
@@ -33,7 +34,16 @@ class Built(Step):
         self.overlapping = any(source.overlapping for source in inputs)
         given = ShapeCells(*copies) if copies else self.before
         places = [self.after.numbers_of(given, d) if copies else self.kept(d) for d in DIMENSIONS]
-        self._history: BuilderHistory = read_history(builder, given, self.after, places)
+        traced = isinstance(builder, Traced)
+        history = (
+            builder.history(given, self.after) if traced else read_history(builder, given, self.after, places)
+        )
+        self._history: BuilderHistory = history
+        self.reversible, self.interpolates, self.former_names = (
+            history.reversible,
+            history.interpolates,
+            history.former,
+        )
         self._rebuilt = [np.flatnonzero(place == NONE).tolist() for place in places]
 
     @property
@@ -65,7 +75,7 @@ class Built(Step):
 
     def parents(self, dimension: int, number: int) -> Sequence[Address]:
         makers = self._history.makers.get((dimension, number)) or self.generators(dimension, number)
-        return list(dict.fromkeys([*makers[:1], *makers[-1:]]))
+        return outer_makers(makers)
 
     def _roles(self, dimension: int) -> Mapping[int, str]:
         created = super()._roles(dimension)
@@ -97,6 +107,6 @@ def result_of(builder: Any, id: str, cause: str) -> TopoDS_Shape:
 
 def valid(shape: TopoDS_Shape, id: str, cause: str) -> TopoDS_Shape:
     """The kernel often reports success with a shape that is of no use."""
-    if not BRepCheck_Analyzer(shape).IsValid():
+    if shape.IsNull() or not BRepCheck_Analyzer(shape).IsValid():
         raise OperationError(id, f"the result is not a valid shape: {cause}")
     return shape

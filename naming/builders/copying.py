@@ -10,8 +10,9 @@ from contextlib import contextmanager
 from typing import Any
 
 from OCP.BRep import BRep_Builder, BRep_Tool
-from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy
+from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy, BRepBuilderAPI_Transform
 from OCP.BRepTools import BRepTools_ReShape
+from OCP.gp import gp_Trsf, gp_Vec
 from OCP.ShapeFix import ShapeFix_ShapeTolerance
 from OCP.TopAbs import TopAbs_FORWARD
 from OCP.TopoDS import TopoDS_Shape
@@ -27,6 +28,13 @@ def copies_of(*steps: Step) -> list[TopoDS_Shape]:
     shapes = [step.shape for step in steps]
     with kept_free(shapes):
         return list(children(BRepBuilderAPI_Copy(compound(shapes), True, False).Shape()))
+
+
+def shifted(shape: TopoDS_Shape, vector: gp_Vec) -> TopoDS_Shape:
+    """A copy elsewhere, whose cells keep their numbers."""
+    trsf = gp_Trsf()
+    trsf.SetTranslation(vector)
+    return BRepBuilderAPI_Transform(shape, trsf, True).Shape()
 
 
 @contextmanager

@@ -18,11 +18,16 @@ from OCP.BRepOffsetAPI import (
 from OCP.BRepPrimAPI import BRepPrimAPI_MakePrism, BRepPrimAPI_MakeRevol, BRepPrimAPI_MakeSweep
 from OCP.TopoDS import TopoDS_Shape
 
-from occbridge.kernel.shapes import members
+from occbridge.kernel.shapes import cells, compound, members
 
 from ..boards.cells import DIMENSION_OF, DIMENSIONS, EDGE, FACE, SOLID, VERTEX, ShapeCells
 from ..boards.changes import NONE, Address
+from ..boards.measures import measure
 from ..errors import is_from_kernel
+from .completion import COINCIDENT, gap
+
+IMAGE = "image"  # in place of a role, for a cell that descends from another
+_CAPS = {"start": "end", "end": "start"}
 
 
 @dataclass
@@ -33,10 +38,23 @@ class BuilderHistory:
     links: list[set[tuple[int, int]]] = field(default_factory=lambda: [set() for _ in DIMENSIONS])
     makers: dict[Address, list[Address]] = field(default_factory=dict)
     roles: dict[Address, str] = field(default_factory=dict)
+    reversible: bool = False  # these three as in `Step`
+    interpolates: bool = False
+    former: dict[Address, tuple[str, list[Address]]] = field(default_factory=dict)
 
     def made(self, cell: Address, role: str, maker: Address) -> None:
         if self.roles.setdefault(cell, role) == role and maker not in self.makers.setdefault(cell, []):
             self.makers[cell].append(maker)
+
+    def correct(self, cell: Address, role: str, makers: list[Address]) -> None:
+        """References of version 1 know a cell by what the builder said."""
+        self.former.setdefault(cell, (self.roles[cell], outer_makers(self.makers[cell])))
+        self.roles[cell], self.makers[cell] = role, makers
+
+
+def outer_makers(makers: Sequence[Address]) -> list[Address]:
+    """The first and the last, which a cell is named after."""
+    return list(dict.fromkeys([*makers[:1], *makers[-1:]]))
 
 
 def read_history(
@@ -72,6 +90,10 @@ def read_history(
                     history.made(made, role, (dimension, old))
     if isinstance(builder, BRepOffsetAPI_MakePipe):
         _read_spine(builder, given, result, history)
+    if isinstance(builder, BRepOffsetAPI_ThruSections):
+        _place_bands(given, result, history)
+    elif role == "side":
+        _place_caps(builder, given, result, history)
     return history
 
 
@@ -119,6 +141,48 @@ def _read_spine(builder: Any, given: ShapeCells, result: ShapeCells, history: Bu
             ):
                 history.made(made, "side", (EDGE, edge))
                 history.made(made, "side", (EDGE, stretch))
+
+
+def _place_caps(builder: Any, given: ShapeCells, result: ShapeCells, history: BuilderHistory) -> None:
+    """The builder starts where the path does, but a sweep's start is the cap on its profile.
+
+    Where neither cap is, each also comes from its end of the path.
+    """
+    own = [cell for cell, role in history.roles.items() if role in _CAPS]
+    if not own:
+        return
+    outlines = (
+        compound(cells(shape, EDGE)) for shape in (given.shapes[0], builder.FirstShape(), builder.LastShape())
+    )
+    profile, *centres = (np.array(measure(outline, EDGE)[:3]) for outline in outlines)
+    first, last = (np.linalg.norm(centre - profile) < COINCIDENT for centre in centres)
+    path = [v for shape in given.shapes[1:] for v in given.within(shape, VERTEX)]
+    ends = [vertex for vertex in path if len(given.above(VERTEX, vertex, EDGE)) == 1]
+    history.reversible = not (first or last) and len(ends) == 2
+    if history.reversible and (given.points[ends[1]] - given.points[ends[0]]) @ (centres[1] - centres[0]) < 0:
+        ends.reverse()
+    for cell in own:
+        role, makers = history.roles[cell], history.makers[cell]
+        if history.reversible:
+            history.correct(cell, role, [*makers, (VERTEX, ends[role == "end"])])
+        elif last and not first:
+            history.correct(cell, _CAPS[role], makers)
+
+
+def _place_bands(given: ShapeCells, result: ShapeCells, history: BuilderHistory) -> None:
+    """A loft says that an edge of any section made the faces of every band in line with it."""
+    history.reversible = history.interpolates = True
+    for cell, makers in list(history.makers.items()):
+        if cell[0] > VERTEX and history.roles[cell] == "side" and len(given.shapes) > 2:
+            touching = [place for place, maker in enumerate(makers) if _borders(given, maker, result, cell)]
+            if len(touching) > 1 and touching[-1] - touching[0] + 1 < len(makers):
+                history.correct(cell, "side", makers[touching[0] : touching[-1] + 1])
+
+
+def _borders(given: ShapeCells, maker: Address, result: ShapeCells, cell: Address) -> bool:
+    dimension, old = maker[0], given.cell(*maker)
+    news = (result.cell(dimension, number) for number in result.below(*cell, dimension))
+    return any(gap(old, new, dimension) < COINCIDENT for new in news)
 
 
 def _ask(question: Any, cell: TopoDS_Shape, result: ShapeCells) -> list[Address]:

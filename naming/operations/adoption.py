@@ -23,6 +23,7 @@ from ..boards.step import Copy, Step
 from ..body import Body, steps_of
 from ..builders.built import Built
 from ..builders.history import images
+from ..builders.source import Source
 from ..errors import OperationError, attempting
 from .booleans import Overlay
 from .transforms import Copies
@@ -50,7 +51,7 @@ def adopt(builder: Any, *inputs: Body, id: str, result: Any = None) -> Body:
 
 def _step(builder: Any, inputs: list[Step], shape: Any, id: str) -> Step:
     if not inputs:
-        return Step(id, [], shape)
+        return Source(id, shape)
     if isinstance(builder, BRepAlgoAPI_BuilderAlgo):
         _require_operands(builder, inputs, id)
     if isinstance(builder, BRepAlgoAPI_BuilderAlgo | ShapeUpgrade_UnifySameDomain):

@@ -2,45 +2,127 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from itertools import pairwise
 from typing import Any
 
+import numpy as np
 from OCP.BRepFilletAPI import BRepFilletAPI_MakeChamfer, BRepFilletAPI_MakeFillet
+from OCP.gp import gp_Pnt2d
 
-from occbridge.kernel.shapes import compound
+from occbridge.kernel.shapes import PlanePointArray, compound
 
 from ..boards.cells import EDGE, FACE, SOLID, VERTEX, ShapeCells
-from ..body import Body, steps_of
+from ..boards.measures import measure
+from ..boards.step import Step
+from ..body import Body
 from ..builders.built import Built, result_of, valid
 from ..builders.copying import Tolerances, detached
 from ..errors import OperationError, attempting
 from .arguments import positive
 from .picking import pick
+from .tracking import Call
+
+_SAME_SHARE = 1e-6
 
 
-def fillet(body: Body, edges: Iterable[Any], radius: float, *, id: str) -> Body:
-    """Round some edges, given as references or as cells. A face stands for the edges around it."""
-    return _blend(BRepFilletAPI_MakeFillet, body, edges, positive(radius, "radius", id), id)
+def fillet(
+    body: Body, edges: Iterable[Any], radius: Any, *, id: str | None = None, start: Any = None
+) -> Body:
+    """Round some edges, given as references or as cells. A face stands for the edges around it.
+
+    A radius that varies is a list of radii, evenly spaced along each run of tangent edges. `start` says where
+    the first one is: a vertex, an edge or a face that each run ends at.
+    """
+    call = Call("fillet", id, body)
+    id, picked = call.id, _edges(body, edges, call.id)
+    radii = [positive(one, "radius", id) for one in (radius if isinstance(radius, Iterable) else [radius])]
+    starts = [] if start is None else _within(body, start, VERTEX, id)
+    if not radii or (radii != radii[::-1] and not starts):
+        raise OperationError(
+            id, "a radius that varies needs its radii, and `start` to say where the first is"
+        )
+
+    def load(cells: ShapeCells) -> Any:
+        builder = BRepFilletAPI_MakeFillet(*cells.shapes)
+        for edge in picked:
+            builder.Add(*radii[: len(radii) == 1], cells.cell(EDGE, edge))
+        for contour in range(1, builder.NbContours() + 1) if len(radii) > 1 else ():
+            _vary(builder, contour, radii, [cells.cell(VERTEX, vertex) for vertex in starts], id)
+        return builder
+
+    return call.body(lambda: _blend(load, call.inputs[0], max(radii), id), picked, radii, starts)
 
 
-def chamfer(body: Body, edges: Iterable[Any], distance: float, *, id: str) -> Body:
-    """Bevel some edges, given as for `fillet`, by one distance on both sides."""
-    return _blend(BRepFilletAPI_MakeChamfer, body, edges, positive(distance, "distance", id), id)
+def chamfer(
+    body: Body,
+    edges: Iterable[Any],
+    distance: float,
+    other: float | None = None,
+    *,
+    id: str | None = None,
+    on: Any = None,
+) -> Body:
+    """Bevel some edges, given as for `fillet`, by one distance on both sides.
+
+    With an `other` distance, the first is measured `on` some faces, one beside each edge.
+    """
+    call = Call("chamfer", id, body)
+    id, picked, before = call.id, _edges(body, edges, call.id), call.inputs[0].after
+    sizes = [positive(one, "distance", id) for one in (distance, other) if one is not None]
+    faces = set() if on is None else {face for _, face in pick(body, on, id, [FACE])}
+    sides = [sorted(faces.intersection(before.above(EDGE, edge, FACE))) if other else [] for edge in picked]
+    if other and any(len(some) != 1 for some in sides):
+        raise OperationError(id, "with two distances, `on` must hold one of the two faces beside each edge")
+
+    def load(cells: ShapeCells) -> Any:
+        builder = BRepFilletAPI_MakeChamfer(*cells.shapes)
+        for edge, some in zip(picked, sides):
+            builder.Add(*sizes, cells.cell(EDGE, edge), *(cells.cell(FACE, face) for face in some))
+        return builder
+
+    return call.body(lambda: _blend(load, call.inputs[0], max(sizes), id), picked, sizes, sides)
 
 
-def _blend(kind: Any, body: Body, choices: Iterable[Any], size: float, id: str) -> Body:
-    (source,) = steps_of(body)
-    cells = source.after
-    edges = dict.fromkeys(
-        edge for cell in pick(body, choices, id, (EDGE, FACE)) for edge in cells.below(*cell, EDGE)
-    )
-    if not edges:
+def _edges(body: Body, choices: Any, id: str) -> list[int]:
+    if not (edges := _within(body, choices, EDGE, id)):
         raise OperationError(id, "no edge was given")
+    return edges
+
+
+def _within(body: Body, choices: Any, dimension: int, id: str) -> list[int]:
+    picked = pick(body, choices, id, range(dimension, SOLID))
+    return list(
+        dict.fromkeys(number for cell in picked for number in body._step.after.below(*cell, dimension))
+    )
+
+
+def _vary(builder: Any, contour: int, radii: list[float], starts: list[Any], id: str) -> None:
+    ends = [
+        any(map(end.IsSame, starts)) for end in (builder.FirstVertex(contour), builder.LastVertex(contour))
+    ]
+    if builder.Closed(contour) and radii[0] != radii[-1]:
+        raise OperationError(id, "around a closed run of edges, the last radius must be the first")
+    if ends[0] == ends[1] and radii != radii[::-1]:
+        raise OperationError(id, "`start` must touch one end of each run of edges, and not the other")
+    radii, knots = radii[::-1] if ends[1] else radii, np.linspace(0, 1, len(radii))
+    edges = range(1, builder.NbEdges(contour) + 1)
+    lengths = np.array([0, *(measure(builder.Edge(contour, edge), EDGE)[3] for edge in edges)]).cumsum()
+    for edge, (low, high) in zip(edges, pairwise(lengths / lengths[-1])):
+        shares = [low, *knots[(knots > low + _SAME_SHARE) & (knots < high - _SAME_SHARE)], high]
+        table = PlanePointArray(1, len(shares))
+        for row, share in enumerate(shares, 1):
+            table.SetValue(row, gp_Pnt2d(share, np.interp(share, knots, radii)))
+        builder.SetRadius(table, contour, edge)
+
+
+def _blend(load: Callable[[ShapeCells], Any], source: Step, size: float, id: str) -> Step:
+    cells = source.after
     if not cells.count(SOLID):
         raise OperationError(id, "the body has no solid")
     cause = f"the size {size:g} may be too large for the faces beside the edges"
     with attempting(id, "blend these edges"):
-        builder = _loaded(kind, cells, edges, size)
+        builder = load(cells)
         if builder.NbContours() == 0:
             raise OperationError(id, "none of the edges is a sharp edge between two faces")
         tolerances, copies = Tolerances(_faces_beside(builder, cells)), []
@@ -49,19 +131,12 @@ def _blend(kind: Any, body: Body, choices: Iterable[Any], size: float, id: str) 
         finally:
             widened = tolerances.restore()
         if widened and builder.IsDone():  # the result needs what the input must not get
-            copies = [detached(body.shape, widened)[0]]
-            builder = _loaded(kind, ShapeCells(*copies), edges, size)
+            copies = [detached(source.shape, widened)[0]]
+            builder = load(ShapeCells(*copies))
             builder.Build()
         step = Built(id, [source], builder, result_of(builder, id, f"the kernel gave up: {cause}"), copies)
     valid(compound(step.after.cell(FACE, face) for face in step.new_cells(FACE)), id, cause)
-    return Body(step)
-
-
-def _loaded(kind: Any, cells: ShapeCells, edges: Iterable[int], size: float) -> Any:
-    builder = kind(*cells.shapes)
-    for edge in edges:
-        builder.Add(size, cells.cell(EDGE, edge))
-    return builder
+    return step
 
 
 def _faces_beside(builder: Any, cells: ShapeCells) -> list[Any]:

@@ -16,47 +16,53 @@ from occbridge.kernel.shapes import compound, index_of, members, shape_list
 from ..boards.cells import DIMENSION_OF, EDGE, FACE, SOLID, VERTEX, children
 from ..boards.changes import NONE, Address
 from ..boards.step import Step
-from ..body import Body, steps_of
+from ..body import Body
 from ..builders.completion import twins
 from ..builders.copying import kept_free
 from ..errors import OperationError, attempting
 from .merging import unified
+from .tracking import Call
 
 _CONFUSION = 1e-6
 
 
-def fuse(body: Body, *tools: Body, id: str, simplify: bool = False) -> Body:
-    """The union of bodies. With `simplify`, adjacent faces on one surface become one."""
-    inputs = steps_of(body, *tools)
-    operands = _operands(inputs)
-    return _boolean(BRepAlgoAPI_Fuse(), inputs, operands[:1], operands[1:], id, simplify)
+def fuse(body: Body, *tools: Any, id: str | None = None, simplify: bool = False) -> Body:
+    """The union of bodies, or of lists of them. With `simplify`, adjacent faces on one surface become one."""
+    call = Call.boolean("fuse", id, body, tools)
+    operands = _operands(call.inputs)
+    return _boolean(BRepAlgoAPI_Fuse(), call, operands[:1], operands[1:], simplify)
 
 
-def cut(body: Body, *tools: Body, id: str, simplify: bool = False) -> Body:
+def cut(body: Body, *tools: Any, id: str | None = None, simplify: bool = False) -> Body:
     """A body without the tools."""
-    inputs = steps_of(body, *tools)
-    return _boolean(BRepAlgoAPI_Cut(), inputs, _operands(inputs[:1]), _operands(inputs[1:]), id, simplify)
+    call = Call.boolean("cut", id, body, tools)
+    return _boolean(BRepAlgoAPI_Cut(), call, _operands(call.inputs[:1]), _operands(call.inputs[1:]), simplify)
 
 
-def common(body: Body, *tools: Body, id: str, simplify: bool = False) -> Body:
+def common(body: Body, *tools: Any, id: str | None = None, simplify: bool = False) -> Body:
     """The part of a body that is inside any of the tools."""
-    inputs = steps_of(body, *tools)
-    arguments, others = _operands(inputs[:1]), _operands(inputs[1:])
-    return _boolean(BRepAlgoAPI_Common(), inputs, arguments if others else [], others, id, simplify)
+    call = Call.boolean("common", id, body, tools)
+    arguments, others = _operands(call.inputs[:1]), _operands(call.inputs[1:])
+    return _boolean(BRepAlgoAPI_Common(), call, arguments if others else [], others, simplify)
 
 
-def split(body: Body, *tools: Body, id: str) -> Body:
+def split(body: Body, *tools: Any, id: str | None = None) -> Body:
     """A body in the pieces that the tools, solids or sheets, divide it into."""
-    inputs = steps_of(body, *tools)
-    return _boolean(BRepAlgoAPI_Splitter(), inputs, _operands(inputs[:1]), _operands(inputs[1:]), id, False)
+    call = Call.boolean("split", id, body, tools)
+    arguments, others = _operands(call.inputs[:1]), _operands(call.inputs[1:])
+    return _boolean(BRepAlgoAPI_Splitter(), call, arguments, others, False)
 
 
-def simplify(body: Body, *, id: str) -> Body:
+def simplify(body: Body, *, id: str | None = None) -> Body:
     """A body in which adjacent faces on one surface, and edges on one curve, have become one."""
-    inputs = steps_of(body)
-    step = Overlay(id, inputs, *unified(body.shape))
-    step.overlapping = inputs[0].overlapping
-    return Body(step)
+    call = Call.boolean("simplify", id, body, [])
+
+    def make() -> Step:
+        step = Overlay(call.id, call.inputs, *unified(body.shape))
+        step.overlapping = call.inputs[0].overlapping
+        return step
+
+    return call.body(make)
 
 
 class Overlay(Step):
@@ -116,9 +122,13 @@ class Overlay(Step):
         return index_of(builder.Shape(), SOLID).Extent() > 0
 
 
-def _boolean(
+def _boolean(builder: Any, call: Call, arguments: list[Any], tools: list[Any], unify: bool) -> Body:
+    return call.body(lambda: _overlaid(builder, call.inputs, arguments, tools, call.id, unify), bool(unify))
+
+
+def _overlaid(
     builder: Any, inputs: list[Step], arguments: list[Any], tools: list[Any], id: str, unify: bool
-) -> Body:
+) -> Step:
     with kept_free(step.shape for step in inputs):
         if arguments and tools:
             _run(builder, arguments, tools, id)
@@ -130,7 +140,7 @@ def _boolean(
             histories += further
     step = Overlay(id, inputs, result, histories, isinstance(builder, BRepAlgoAPI_Fuse))
     step.overlapping = inputs[0].overlapping and not tools  # no boolean has parted its members
-    return Body(step)
+    return step
 
 
 def _run(builder: Any, arguments: list[Any], tools: list[Any], id: str) -> None:

@@ -14,22 +14,30 @@ from ..boards.changes import NOUNS, Address
 from ..boards.step import Step
 from ..body import Body, steps_of
 from ..errors import OperationError
+from ..libraries import contents
 from ..references.reference import Reference
+from .tracking import Call
 
 
-def extract(body: Body, cells: Iterable[Any], *, id: str) -> Body:
+def extract(body: Body, cells: Iterable[Any], *, id: str | None = None) -> Body:
     """Some cells as a body of their own, such as a face to extrude. They keep their origin."""
-    (source,) = steps_of(body)
-    shapes = [source.after.cell(*address) for address in pick(body, cells, id)]
-    step = _Extract(id, [source], shapes[0] if len(shapes) == 1 else compound(shapes))
-    step.overlapping = source.overlapping
-    return Body(step)
+    call = Call("extract", id, body, begins=True)
+    (source,), picked = call.inputs, pick(body, cells, call.id)
+
+    def make() -> Step:
+        shapes = [source.after.cell(*address) for address in picked]
+        step = _Extract(call.id, [source], shapes[0] if len(shapes) == 1 else compound(shapes))
+        step.overlapping = source.overlapping
+        return step
+
+    return call.body(make, picked)
 
 
 def pick(body: Body, choices: Any, id: str, dimensions: Sequence[int] = DIMENSIONS) -> list[Address]:
     """From cells, references and their texts. A reference that has split stands for all its pieces."""
     (step,) = steps_of(body)
     addresses: list[Address] = []
+    choices = contents(choices)
     for choice in [choices] if _is_single(choices) else choices:
         cells = [choice]
         if isinstance(choice, str | Reference):
@@ -38,7 +46,7 @@ def pick(body: Body, choices: Any, id: str, dimensions: Sequence[int] = DIMENSIO
                 raise OperationError(id, f"a reference is {answer.status}: {answer.reason}")
             cells = list(answer.cells)
         try:
-            addresses += map(step.after.locate, cells)
+            addresses += map(step.locate, cells)
         except ValueError as error:
             raise OperationError(id, str(error)) from None
     for dimension, _ in addresses:

@@ -15,47 +15,55 @@ from OCP.TopoDS import TopoDS_Shape
 from occbridge.kernel.shapes import compound, matrix_of
 
 from ..boards.step import Copy, Step
-from ..body import Body, steps_of
+from ..body import Body
 from ..errors import OperationError, attempting
-from .arguments import as_axis, as_vector, finite
+from .arguments import as_axis, as_plane, as_trsf, as_vector, finite
+from .tracking import Call
 
 MOST_OCCURRENCES = 100_000
 
 
-def transform(body: Body, trsf: gp_Trsf, *, id: str) -> Body:
-    """The image of a body. Its cells stay apart from the original's where the two meet in one history."""
-    (source,) = steps_of(body)
-    return Body(Copies(id, source, _image(source, trsf, id), {Copy(id): _matrix(trsf)}, source.overlapping))
+def transform(body: Body, trsf: Any, *, id: str | None = None) -> Body:
+    """The image of a body under a `gp_Trsf` or a location.
+
+    Its cells stay apart from the original's where the two meet in one history.
+    """
+    call = Call("transform", id, body, begins=True)
+    return _transformed(call, as_trsf(trsf, call.id))
 
 
-def pattern(body: Body, trsfs: Iterable[gp_Trsf | None], *, id: str) -> Body:
+def mirror(body: Body, plane: Any, *, id: str | None = None) -> Body:
+    """The image of a body in a plane: a point and a normal, or a plane object. Fuse the two to get both."""
+    call, trsf = Call("mirror", id, body, begins=True), gp_Trsf()
+    trsf.SetMirror(as_plane(plane, call.id).Position().Ax2())
+    return _transformed(call, trsf)
+
+
+def pattern(body: Body, trsfs: Iterable[Any], *, id: str | None = None) -> Body:
     """A compound of images, to fuse or cut. Each is named by its place in the list; `None` leaves one out."""
-    (source,) = steps_of(body)
-    images, motions = [], {}
-    for occurrence, trsf in enumerate(trsfs):
-        if trsf is not None:
-            images.append(_image(source, trsf, id))
-            # A first occurrence that stays in place is the original, and outlives the pattern.
-            original = occurrence == 0 and np.allclose(_matrix(trsf), np.eye(4), rtol=0, atol=1e-12)
-            motions[None if original else Copy(id, occurrence)] = _matrix(trsf)
-    return Body(Copies(id, source, compound(images), motions, True))
+    call = Call("pattern", id, body, begins=True)
+    return _patterned(call, [None if trsf is None else as_trsf(trsf, call.id) for trsf in trsfs])
 
 
-def linear_pattern(body: Body, pitch: Any, count: int, *, id: str) -> Body:
+def linear_pattern(body: Body, pitch: Any, count: int, *, id: str | None = None) -> Body:
     """So many occurrences, each a vector further on. A pattern of a pattern is a grid."""
-    shift, trsfs = as_vector(pitch, id), _identities(count, id)
+    call = Call("pattern", id, body, begins=True)
+    shift, trsfs = as_vector(pitch, call.id), _identities(count, call.id)
     for occurrence, trsf in enumerate(trsfs):
         trsf.SetTranslation(shift.Multiplied(occurrence))
-    return pattern(body, trsfs, id=id)
+    return _patterned(call, trsfs)
 
 
-def circular_pattern(body: Body, axis: Any, count: int, pitch: float | None = None, *, id: str) -> Body:
+def circular_pattern(
+    body: Body, axis: Any, count: int, pitch: float | None = None, *, id: str | None = None
+) -> Body:
     """So many occurrences about an axis, `pitch` degrees apart or else spread over a full turn."""
-    line, trsfs = as_axis(axis, id), _identities(count, id)
-    angle = math.radians(360 / count if pitch is None else finite(pitch, "pitch", id))
+    call = Call("pattern", id, body, begins=True)
+    line, trsfs = as_axis(axis, call.id), _identities(count, call.id)
+    angle = math.radians(360 / count if pitch is None else finite(pitch, "pitch", call.id))
     for occurrence, trsf in enumerate(trsfs):
         trsf.SetRotation(line, occurrence * angle)
-    return pattern(body, trsfs, id=id)
+    return _patterned(call, trsfs)
 
 
 class Copies(Step):
@@ -76,15 +84,30 @@ class Copies(Step):
         originals = np.tile(self.before.numbers(dimension), len(self.motions))
         return np.column_stack([originals, self.after.numbers(dimension)])
 
-    def copies(self, dimension: int) -> Sequence[Copy | None]:
-        return [copy for copy in self.motions for _ in range(self.before.count(dimension))]
+
+def _transformed(call: Call, trsf: gp_Trsf) -> Body:
+    (source,), id = call.inputs, call.id
+    motions: dict[Copy | None, np.ndarray] = {Copy(id): _matrix(trsf)}
+    return call.body(lambda: Copies(id, source, _image(source, trsf, id), motions, source.overlapping), trsf)
+
+
+def _patterned(call: Call, trsfs: Sequence[gp_Trsf | None]) -> Body:
+    (source,), id = call.inputs, call.id
+
+    def make() -> Step:
+        images, motions = [], {}
+        for occurrence, trsf in enumerate(trsfs):
+            if trsf is not None:
+                images.append(_image(source, trsf, id))
+                # A first occurrence that stays in place is the original, and outlives the pattern.
+                original = occurrence == 0 and np.allclose(_matrix(trsf), np.eye(4), rtol=0, atol=1e-12)
+                motions[None if original else Copy(id, occurrence)] = _matrix(trsf)
+        return Copies(id, source, compound(images), motions, True)
+
+    return call.body(make, trsfs)
 
 
 def _image(source: Step, trsf: gp_Trsf, id: str) -> TopoDS_Shape:
-    if not isinstance(trsf, gp_Trsf):
-        raise TypeError(f"expected a gp_Trsf, not {type(trsf).__name__}")
-    if not np.isfinite(matrix_of(trsf)).all():
-        raise OperationError(id, "the transformation is not finite")
     with attempting(id, "transform the shape"):
         return BRepBuilderAPI_Transform(source.shape, trsf, True).Shape()
 

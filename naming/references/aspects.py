@@ -15,12 +15,17 @@ from OCP.TopAbs import TopAbs_EDGE, TopAbs_REVERSED
 
 from occbridge.kernel.shapes import as_edge, explore
 
-from ..boards.cells import EDGE, FACE, VERTEX, ShapeCells
+from ..boards.cells import EDGE, FACE, SOLID, VERTEX, ShapeCells
 from .reference import Rank, Triple
 
 NOWHERE: Triple = (0.0, 0.0, 0.0)
+FLAT_KINDS = ("plane", "line")  # their direction is square to them
+# Their direction may be an axis, which points both ways.
+AXIAL_KINDS = ("wall", "bore", "cone", "sink", "torus", "groove", "circle", "leg", "bend", "region")
 _AXIAL = {"Cylinder": ("wall", "bore"), "Cone": ("cone", "sink"), "Torus": ("torus", "groove")}
 _FULL_TURN = 2 * math.pi - 1e-6
+FARTHEST = 1e14  # the measures of an infinite face fit no integer
+_OFF_ROUND = 0.4142  # keeps the round values that people choose off the borders of a rounding
 _SKEW = gp_Vec(0.5377, 0.6831, 0.8622)  # square to no direction that a designer would choose
 _LEAST_SPREAD = 0.3  # of the widest; along an axis with less, a small edit changes the order
 
@@ -34,19 +39,31 @@ class Aspect(NamedTuple):
     @property
     def word(self) -> str:
         """A coarse name that small edits leave alone: `+z` for a top face, `bore` for a hole."""
-        if self.kind not in ("plane", "line") or not any(self.direction):
+        if self.kind not in FLAT_KINDS or not any(self.direction):
             return self.kind
         axis = max(range(3), key=lambda k: abs(self.direction[k]) + 1e-3 * k)
         return "-+"[self.direction[axis] > 0] + "xyz"[axis]
 
 
-def aspect(cells: ShapeCells, dimension: int, number: int) -> Aspect:
+def aspect(cells: ShapeCells, dimension: int, number: int, version: int) -> Aspect:
+    """Version 1 of references let a flat region, and an edge of an open chain, face one way. Which way
+    depended on how it was drawn."""
     if dimension == FACE:
-        return _face_aspect(cells.cell(FACE, number))
+        own = _face_aspect(cells.cell(FACE, number))
+        loose = version > 1 and own.kind == "plane" and not cells.count(SOLID)
+        return Aspect("region", _upright(gp_Vec(*own.direction))) if loose else own
     if dimension == EDGE:
-        return _edge_aspect(cells, number)
+        return (
+            _chain_aspect(cells, number)
+            if version > 1 and cells.is_open_chain
+            else _edge_aspect(cells, number)
+        )
     if dimension == VERTEX:
-        ways = [_edge_aspect(cells, edge).direction for edge in cells.above(VERTEX, number, EDGE)]
+        edges = cells.above(VERTEX, number, EDGE)
+        ways = [_edge_aspect(cells, edge).direction for edge in edges]
+        if version > 1 and cells.is_open_chain:  # away from its neighbours
+            ends = (end for edge in edges for end in cells.below(EDGE, edge, VERTEX))
+            ways = [_unit(gp_Vec(*(cells.points[number] - cells.points[end]))) for end in ends]
         return Aspect("point", _unit(gp_Vec(*np.sum([NOWHERE, *ways], axis=0))))
     return Aspect("solid")
 
@@ -80,6 +97,12 @@ def triple(values: Any, places: int) -> Triple:
     return x, y, z
 
 
+def on_grid(values: np.ndarray, places: int) -> list:
+    """Whole numbers for a digest."""
+    scaled = np.nan_to_num(values).clip(-FARTHEST, FARTHEST) * 10**places
+    return np.floor(scaled + _OFF_ROUND).astype(int).tolist()
+
+
 def checksum(value: Any) -> int:
     """Unlike `hash`, the same in every process."""
     return zlib.crc32(ascii(value).encode()) % 16**6
@@ -109,6 +132,12 @@ def _face_aspect(face: Any) -> Aspect:
     hollow = frame.Direct() == (face.Orientation() == TopAbs_REVERSED)
     axis = _upright(gp_Vec(frame.Direction()))
     return Aspect(_AXIAL[kind][hollow], axis if u1 - u0 > _FULL_TURN else _unit(normal))
+
+
+def _chain_aspect(cells: ShapeCells, number: int) -> Aspect:
+    curve = BRepAdaptor_Curve(cells.cell(EDGE, number))
+    chord = gp_Vec(curve.Value(curve.FirstParameter()), curve.Value(curve.LastParameter()))
+    return Aspect("leg" if curve.GetType().name == "GeomAbs_Line" else "bend", _upright(chord))
 
 
 def _edge_aspect(cells: ShapeCells, number: int) -> Aspect:

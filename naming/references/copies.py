@@ -6,8 +6,9 @@ only moves the body, so it can come and go. An occurrence of a pattern is always
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from functools import cached_property
+from typing import Any
 
 from ..boards.step import Copy
 from .answer import Resolution
@@ -21,8 +22,8 @@ _MOST_LISTED = 3
 class CopyPaths:
     """All the paths from one step to the end of a history, whether or not a cell has survived on them."""
 
-    def __init__(self, paths: Collection[Path]) -> None:
-        self._paths = sorted(paths, key=str)
+    def __init__(self, paths: Collection[Path], order: Callable[[Path], Any]) -> None:
+        self._paths, self._order = sorted(paths, key=order), order
         self._moves = {copy for copy in _common(self._paths) if copy.occurrence is None}
 
     def forks(self, path: Path) -> Path:
@@ -79,9 +80,8 @@ class CopyPaths:
 
     @cached_property
     def _transforms(self) -> list[str]:
-        return sorted(
-            copy.id for copy in self._through if copy.occurrence is None and copy not in self._moves
-        )
+        forks = (copy for copy in self._through if copy.occurrence is None and copy not in self._moves)
+        return [copy.id for copy in sorted(forks, key=lambda copy: self._order((copy,)))]
 
 
 def _common(paths: list[Path]) -> set[Copy]:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 from OCP.BRep import BRep_Tool
@@ -13,35 +14,46 @@ from OCP.TopExp import TopExp
 
 from occbridge.kernel.shapes import explore
 
-from ..boards.cells import EDGE, FACE, VERTEX
-from ..boards.changes import NONE
+from ..boards.cells import EDGE, FACE, SOLID, VERTEX
+from ..boards.changes import NONE, Address
 from ..boards.measures import points_along
 from ..boards.step import Step
-from .aspects import aspect
+from .aspects import digest, on_grid
 from .copies import CopyPaths
 from .lineage import Path, Root, motion, paths, roots
+from .origins import Origins
 from .pieces import Pieces
-from .reference import Neighbour, write_copy
-from .signatures import CellMatcher
+from .reference import DEEPEST, REFERENCE_VERSION, Neighbour, write_copy
 
+_PLACES = 3
 _MOST_GENERATIONS = 2  # of parents in a neighbour's word
 
 
 class BodyIndex:
     """Everything is worked out on first use, and kept."""
 
-    def __init__(self, step: Step) -> None:
-        self.step, self.cells = step, step.after
+    def __init__(self, step: Step, version: int) -> None:
+        self.step, self.cells, self.version, self.origins = step, step.after, version, Origins(step, version)
         self.below, self.above = cache(self._below), cache(self.cells.above)
         self.descendants, self.copy_paths = cache(self._descendants), cache(self._copy_paths)
-        self.pieces_of, self.is_free = cache(self._pieces_of), cache(self._is_free)
+        self.is_free, self.frame, self.at_places = (
+            cache(self._is_free),
+            cache(self._frame),
+            cache(self._at_places),
+        )
         self._keys, self._reversed_uses = cache(self._keys_of), cache(self._reversed_uses_of)
+        self._long_word, self._pieces = cache(self._long_word_of), cache(self._pieces_of)
+        self._sources: dict[str, Root] = {}  # of the neighbours met so far
 
     @staticmethod
-    def of(step: Step) -> BodyIndex:
-        if BodyIndex not in step.cache:
-            step.cache[BodyIndex] = BodyIndex(step)
-        return step.cache[BodyIndex]
+    def of(step: Step, version: int = REFERENCE_VERSION) -> BodyIndex:
+        if (BodyIndex, version) not in step.cache:
+            step.cache[BodyIndex, version] = BodyIndex(step, version)
+        return step.cache[BodyIndex, version]
+
+    def at(self, id: str) -> BodyIndex:
+        """That of an earlier step."""
+        return BodyIndex.of(self.step.named(id), self.version)
 
     def roots(self, dimension: int, number: int) -> frozenset[Root]:
         return roots(self.step, dimension)[number]
@@ -49,11 +61,34 @@ class BodyIndex:
     def loops(self, face: int) -> int:
         return self.cells.cell(FACE, face).NbChildren()
 
+    def order(self, root: Root) -> tuple[Any, ...]:
+        """The oldest first, since it is the likeliest to stay. How an id is spelt has no part in it."""
+        return self.step.place_of(root.id), self._path_order(root.path), root.number
+
     def in_order(self, some: frozenset[Root]) -> list[Root]:
-        """The oldest first, since it is the likeliest to stay."""
-        return sorted(
-            some, key=lambda root: (self._ages[root.id], len(root.path), str(root.path), root.number)
-        )
+        return sorted(some, key=self.order)
+
+    def place(self, dimension: int, number: int) -> str:
+        """A digest of where a cell's vertices are."""
+        vertices = (self.cells.cell(VERTEX, vertex) for vertex in self.below(dimension, number, VERTEX))
+        return digest(sorted(on_grid(np.array([BRep_Tool.Pnt_s(v).Coord() for v in vertices]), _PLACES)))
+
+    def pieces(
+        self, dimension: int, cells: Iterable[int], lead: frozenset[int], frame: np.ndarray, mirrored: bool
+    ) -> Pieces:
+        """`lead` holds the faces of a name's first side. They say which end of an edge is its start, and
+        the other end if they are `mirrored`. Positions are taken in the `frame`."""
+        return self._pieces(dimension, tuple(cells), lead, frame.tobytes(), mirrored)
+
+    def pose(self, source: str) -> str:
+        """A digest that changes when the words for the cells of a neighbour's source may have changed."""
+        if source not in self._sources:
+            return ""
+        index = self.at(self._sources[source].id)
+        while index.step.inputs and not index.step.before.count(SOLID):  # a sweep's are those of its profile
+            index = index.at(index.step.inputs[0].id)
+        dimension = FACE if index.cells.count(SOLID) else EDGE
+        return index.origins.matcher(dimension).pose if not index.step.inputs else ""
 
     @cached_property
     def extent(self) -> int:
@@ -65,15 +100,52 @@ class BodyIndex:
         return {dimension for step in self.step.history for dimension, _ in step.labels}
 
     @cached_property
-    def _ages(self) -> dict[str, int]:
-        return {step.id: age for age, step in enumerate(self.step.history)}
-
-    @cached_property
     def _paths(self) -> dict[str, set[Path]]:
         return paths(self.step)
 
     def _copy_paths(self, id: str) -> CopyPaths:
-        return CopyPaths(self._paths[id])
+        return CopyPaths(self._paths[id], self._path_order)
+
+    def _path_order(self, path: Path) -> tuple[Any, ...]:
+        return len(path), [(self.step.place_of(copy.id), copy.occurrence or 0) for copy in path]
+
+    def _neighbour_order(self, neighbour: Neighbour) -> tuple[Any, ...]:
+        source, word = neighbour
+        if not source:  # what the piece itself comes from
+            source, _, word = word.rpartition(":")
+        return bool(neighbour[0]), self.order(self._sources[source]) if source in self._sources else (), word
+
+    def _at_places(self, dimension: int) -> dict[str, list[int]]:
+        found = defaultdict(list)
+        for number in range(self.cells.count(dimension)):
+            found[self.place(dimension, number)].append(number)
+        return dict(found)
+
+    def _frame(self, dimension: int, root: Root, generations: int = DEEPEST) -> np.ndarray:
+        """The motion that a cell has gone through, and before that the cell that generated it."""
+        matrix, source = motion(self.step, root.path), self.at(root.id)
+        if generations and self.version > 1 and source.step.inputs:
+            for parent in source.origins.parents(dimension, root.number)[:1]:
+                index, roots = source._parent_roots(parent)
+                return matrix @ index.frame(*min(roots, key=lambda r: index.order(r[1])), generations - 1)
+        return matrix
+
+    def _parent_roots(self, parent: Address) -> tuple[BodyIndex, list[tuple[int, Root]]]:
+        """The input that has a parent; and the first root of the parent, or of each face that meets in it."""
+        step, (dimension, number) = self.step.in_input(parent)
+        index, addresses = self.at(step.id), [(dimension, number)]
+        if dimension < FACE and not index.is_free(dimension, number):
+            addresses = [(FACE, face) for face in index.above(dimension, number, FACE)]
+        return index, [(d, index.in_order(index.roots(d, n))[0]) for d, n in addresses]
+
+    def _long_word_of(self, dimension: int, number: int, generations: int) -> str:
+        """The word for a cell that first appears at this step, then those of its parents."""
+        parents = self.origins.parents(dimension, number) if generations and self.step.inputs else ()
+        theirs = (
+            sorted(self.at(root.id)._long_word(d, root.number, generations - 1) for d, root in roots)
+            for _, roots in map(self._parent_roots, parents)
+        )
+        return " ".join([self.origins.word(dimension, number), *sorted(map(" ".join, theirs))])
 
     def _descendants(self, dimension: int) -> dict[Root, list[int]]:
         """The cells that descend from each root."""
@@ -99,11 +171,10 @@ class BodyIndex:
             not BRep_Tool.Degenerated_s(edge) and sum(e.IsSame(edge) for e in explore(face, TopAbs_EDGE)) < 2
         )
 
-    def _pieces_of(self, dimension: int, cells: tuple[int, ...], lead: frozenset[int], path: Path) -> Pieces:
-        """`lead` holds the faces of a name's first side, and `path` is that side's. Both fix a frame that
-        turns and mirrors with the cells."""
-        matrix = np.linalg.inv(motion(self.step, path))
-        mirrored = bool(path) and bool(np.linalg.det(matrix) < 0)
+    def _pieces_of(
+        self, dimension: int, cells: tuple[int, ...], lead: frozenset[int], frame: bytes, mirrored: bool
+    ) -> Pieces:
+        matrix = np.linalg.inv(np.frombuffer(frame).reshape(4, 4))
 
         def box(number: int) -> np.ndarray:
             points = np.array(self._points(dimension, number)) @ matrix[:3, :3].T + matrix[:3, 3]
@@ -112,7 +183,7 @@ class BodyIndex:
         neighbours = {
             number: frozenset(self._neighbours(dimension, number, lead, mirrored)) for number in cells
         }
-        return Pieces(neighbours, box, dimension >= FACE)
+        return Pieces(neighbours, box, dimension >= FACE, self._neighbour_order)
 
     def _points(self, dimension: int, number: int) -> Sequence[tuple[float, ...]]:
         if dimension == VERTEX:
@@ -179,50 +250,10 @@ class BodyIndex:
 
     def _keys_of(self, dimension: int, number: int) -> set[Neighbour]:
         """A cell as a neighbour: coarse, so that it takes no evidence to compare two."""
-        return {
-            (
-                id + "".join(map(write_copy, self.copy_paths(id).forks(path))),
-                word(self.step.named(id), dimension, own, _MOST_GENERATIONS),
-            )
-            for id, own, path in self.roots(dimension, number)
-        }
-
-
-def word(step: Step, dimension: int, number: int, generations: int = 0) -> str:
-    """A word for a cell at its root: its label, its role or its look, then those of its parents."""
-    key = word, dimension, number, generations
-    if key not in step.cache:
-        if not step.inputs:
-            text = step.labels.get((dimension, number)) or aspect(step.after, dimension, number).word
-        else:
-            parents = step.parents(dimension, number) if generations else ()
-            theirs = sorted(_parent_word(*step.in_input(parent), generations - 1) for parent in parents)
-            text = " ".join([step.roles(dimension)[number], *theirs])
-        step.cache[key] = text
-    return step.cache[key]
-
-
-def _parent_word(step: Step, address: tuple[int, int], generations: int) -> str:
-    index, (dimension, number) = BodyIndex.of(step), address
-    addresses = [address]
-    if dimension < FACE and not index.is_free(*address):
-        addresses = [(FACE, face) for face in index.above(dimension, number, FACE)]
-    firsts = ((d, index.in_order(index.roots(d, n))[0]) for d, n in addresses)
-    return " ".join(sorted(word(step.named(root.id), d, root.number, generations) for d, root in firsts))
-
-
-def with_role(step: Step, dimension: int, role: str) -> list[int]:
-    """The cells that start at an operation with one role."""
-    key = with_role, dimension, role
-    if key not in step.cache:
-        step.cache[key] = sorted(number for number, own in step.roles(dimension).items() if own == role)
-    return step.cache[key]
-
-
-def matcher(step: Step, dimension: int, role: str) -> CellMatcher:
-    """Of all the cells of a tracked shape, or of those of an operation that have one role."""
-    key = matcher, dimension, role if step.inputs else None
-    if key not in step.cache:
-        numbers = with_role(step, dimension, role) if step.inputs else range(step.after.count(dimension))
-        step.cache[key] = CellMatcher(step.after, dimension, numbers)
-    return step.cache[key]
+        keys = set()
+        for id, own, path in self.roots(dimension, number):
+            forks = self.copy_paths(id).forks(path)
+            source = id + "".join(map(write_copy, forks))
+            self._sources[source] = Root(id, 0, forks)
+            keys.add((source, self.at(id)._long_word(dimension, own, _MOST_GENERATIONS)))
+        return keys

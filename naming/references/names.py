@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from ..boards.cells import FACE, SOLID, VERTEX
 from ..boards.changes import NOUNS
-from ..boards.step import Step
-from .index import BodyIndex, matcher, with_role, word
+from .choosing import with_piece
+from .index import BodyIndex
 from .lineage import Root
-from .reference import DEEPEST, Counts, Name, Origin, Side, Signature
-from .resolving import candidates, pieces_of
+from .origins import CAPS
+from .reference import DEEPEST, Counts, Name, Origin, Side
+from .resolving import candidates
 
-CAPS = ("start", "end")
 _MOST_ORIGINS = 3
 _MOST_SIDES = 4
 _HEAVIEST_PARENTS = 12  # origins, counted through every level
@@ -19,15 +19,13 @@ _HEAVIEST_PARENTS = 12  # origins, counted through every level
 def name_of(index: BodyIndex, dimension: int, number: int, depth: int = 0) -> Name:
     if _goes_by_faces(index, dimension, number):
         faces = {index.roots(FACE, face) for face in index.above(dimension, number, FACE)}
-        sides = sorted((_side(index, FACE, roots, depth) for roots in faces), key=_order)[:_MOST_SIDES]
-        kind = NOUNS[dimension] if len(sides) > 1 else "pole" if dimension == VERTEX else "seam"
-        name = Name(kind, tuple(sides))
+        oldest = sorted(faces, key=lambda roots: sorted(map(index.order, roots)))[:_MOST_SIDES]
+        kind = NOUNS[dimension] if len(faces) > 1 else "pole" if dimension == VERTEX else "seam"
+        name = Name(kind, tuple(_side(index, FACE, roots, depth) for roots in oldest))
     else:
         name = Name(NOUNS[dimension], (_side(index, dimension, index.roots(dimension, number), depth),))
     matches, resolution = candidates(index, name)
-    if len(resolution.cells) > 1:
-        return name._replace(piece=pieces_of(index, name, matches, resolution).describe(number))
-    return name
+    return with_piece(index, name, matches, resolution.cells, number) if len(resolution.cells) > 1 else name
 
 
 def _goes_by_faces(index: BodyIndex, dimension: int, number: int) -> bool:
@@ -42,11 +40,7 @@ def _goes_by_faces(index: BodyIndex, dimension: int, number: int) -> bool:
 
 def _side(index: BodyIndex, dimension: int, roots: frozenset[Root], depth: int) -> Side:
     origins = dict.fromkeys(
-        Origin(
-            id,
-            *_at_source(index.step.named(id), dimension, number, depth),
-            *index.copy_paths(id).describe(path),
-        )
+        Origin(*_at_source(index.at(id), dimension, number, depth)[:-2], *index.copy_paths(id).describe(path))
         for id, number, path in index.in_order(roots)[: 1 if depth else _MOST_ORIGINS]
     )
     if dimension == SOLID:
@@ -54,44 +48,36 @@ def _side(index: BodyIndex, dimension: int, roots: frozenset[Root], depth: int) 
     return Side(tuple(origins), Counts(len(roots), index.extent) if len(roots) > len(origins) else None)
 
 
-def _at_source(
-    step: Step, dimension: int, number: int, depth: int
-) -> tuple[str, tuple[Name, ...], Signature | None]:
-    """The word, the parents and the signature of a cell at its root."""
-    key = _at_source, dimension, number, depth
-    if key not in step.cache:
-        own, parents = word(step, dimension, number), _parents(step, dimension, number, depth)
-        plain = (dimension, number) in step.labels or parents is not None
-        step.cache[key] = (
-            own,
-            parents or (),
-            None if plain else matcher(step, dimension, own).signature(number),
-        )
-    return step.cache[key]
+def _at_source(index: BodyIndex, dimension: int, number: int, depth: int) -> Origin:
+    """A cell at the step that first had it."""
+    known = index.origins.named
+    if (dimension, number, depth) not in known:
+        known[dimension, number, depth] = _origin(index, dimension, number, depth)
+    return known[dimension, number, depth]
 
 
-def _parents(step: Step, dimension: int, number: int, depth: int) -> tuple[Name, ...] | None:
-    """None where a signature must serve instead."""
-    if not step.inputs:
-        return None
-    role = step.roles(dimension)[number]
-    if (
-        (role in CAPS or dimension == SOLID)
-        and dimension >= FACE
-        and len(with_role(step, dimension, role)) == 1
-    ):
-        return ()  # a pad's top is its top, whatever becomes of the sketch
-    if depth == DEEPEST:
-        return None
-    inputs = map(step.in_input, step.parents(dimension, number))
-    parents = tuple(name_of(BodyIndex.of(source), *address, depth + 1) for source, address in inputs)
-    return parents if 0 < sum(map(_weight, parents)) <= _HEAVIEST_PARENTS else None
+def _origin(index: BodyIndex, dimension: int, number: int, depth: int) -> Origin:
+    step, word = index.step, index.origins.word(dimension, number)
+    if (dimension, number) in step.labels:
+        return Origin(step.id, word)
+    if step.inputs:
+        parents = _parents(index, dimension, number, depth)
+        may_be_sole = dimension == SOLID or (dimension == FACE and word in CAPS)
+        sole = may_be_sole and len(index.origins.with_role(dimension, word)) == 1
+        if parents or sole:
+            return Origin(step.id, word, parents, sole=sole)
+    matcher = index.origins.matcher(dimension, word)
+    return Origin(step.id, word, (), matcher.signature(number), matcher.anchors)
+
+
+def _parents(index: BodyIndex, dimension: int, number: int, depth: int) -> tuple[Name, ...]:
+    """None where they would make the name too long."""
+    inputs = map(index.step.in_input, index.origins.parents(dimension, number) if depth < DEEPEST else ())
+    parents = tuple(name_of(index.at(source.id), *address, depth + 1) for source, address in inputs)
+    return parents if sum(map(_weight, parents)) <= _HEAVIEST_PARENTS else ()
 
 
 def _weight(name: Name) -> int:
     origins = [origin for side in name.sides for origin in side.origins]
-    return len(origins) + bool(name.piece) + sum(_weight(parent) for o in origins for parent in o.parents)
-
-
-def _order(side: Side) -> tuple[str, str, str]:
-    return side.origins[0].id, side.origins[0].word, repr(side)
+    parents = (parent for origin in origins if not origin.sole for parent in origin.parents)
+    return len(origins) + bool(name.piece) + sum(map(_weight, parents))

@@ -6,14 +6,15 @@ Neighbours decide, since they move with a piece. Position speaks only where they
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from .answer import Resolution
 from .aspects import digest, rank_of, triple, with_rank
-from .reference import Neighbour, Piece
+from .reference import Neighbour, Piece, Rank, Triple
 
 _MOST_NEIGHBOURS = 4
 _MOST_FOREIGN = 8
@@ -25,11 +26,15 @@ class Pieces:
     """The pieces of one name, each with its neighbours, and its box on demand."""
 
     def __init__(
-        self, neighbours: Mapping[int, frozenset[Neighbour]], box: Callable[[int], np.ndarray], outlined: bool
+        self,
+        neighbours: Mapping[int, frozenset[Neighbour]],
+        box: Callable[[int], np.ndarray],
+        outlined: bool,
+        order: Callable[[Neighbour], Any],
     ) -> None:
         """An `outlined` piece, a face or a solid, has neighbours that have no part in dividing it."""
         self._cells, self._neighbours, self._box = sorted(neighbours), neighbours, box
-        self._telling = neighbours
+        self._telling, self._order = neighbours, order
         if outlined:  # a hole within one piece may be in another tomorrow
             reach = Counter(source for own in neighbours.values() for source in _sources(own))
             self._telling = {
@@ -44,20 +49,37 @@ class Pieces:
         others = [self._telling[self._cells[other]] for other in nearest.tolist() if other != row]
         held = Counter(n for theirs in others for n in theirs & own)
         telling = [n for n in own if held[n] == 0] or [m for m in own if held[m] < len(others)]
-        neighbours = _varied(sorted(telling, key=lambda n: (held[n], n)), _MOST_NEIGHBOURS)
+        neighbours = _varied(sorted(telling, key=lambda n: (held[n], self._order(n))), _MOST_NEIGHBOURS)
         shared = max(len(theirs.intersection(neighbours)) for theirs in others)
         if shared == len(neighbours):
             neighbours, shared = [], 0
-        low, high = self._boxes[row]
         return Piece(
             len(self._cells),
             tuple(neighbours),
             shared,
-            tuple(_foreign(self._neighbours[cell], _sources(neighbours), others)),
+            tuple(_foreign(self._neighbours[cell], neighbours, others, self._order)),
             "" if own in others else self._digests[cell],
-            rank_of(self._centres, row),
-            (triple(low, _PLACES), triple(high, _PLACES)),
+            *self.position(cell),
         )
+
+    def position(self, cell: int) -> tuple[Rank, tuple[Triple, Triple]]:
+        row = self._cells.index(cell)
+        low, high = self._boxes[row]
+        return rank_of(self._centres, row), (triple(low, _PLACES), triple(high, _PLACES))
+
+    def in_place(self, piece: Piece) -> Resolution:
+        """By its box alone, for when the words for its neighbours may have changed their meaning."""
+        if len(twins := self._twins(piece)) == 1:
+            return Resolution("found", twins)
+        return Resolution(
+            "ambiguous", self._cells, "a shape around it was turned, and no piece is in its place"
+        )
+
+    def confirms(self, piece: Piece, cells: Collection[int]) -> bool:
+        """Whether position speaks for some cells that were chosen by their neighbours."""
+        ranked = with_rank(self._centres, piece.rank) if len(self._cells) == piece.among else []
+        within = all(_holds(np.array(piece.box), self._boxes[self._cells.index(cell)]) for cell in cells)
+        return within or list(cells) in (self._twins(piece), [self._cells[row] for row in ranked])
 
     def find(self, piece: Piece) -> Resolution:
         grown = len(self._cells) - piece.among
@@ -169,17 +191,17 @@ def _varied(neighbours: list[Neighbour], most: int) -> list[Neighbour]:
 
 
 def _foreign(
-    own: frozenset[Neighbour], dividers: set[str], others: list[frozenset[Neighbour]]
+    own: frozenset[Neighbour], near: list[Neighbour], others: list[frozenset[Neighbour]], order: Any
 ) -> list[Neighbour]:
     """A neighbour from the far side of each divider, then one from the far end of each near piece."""
-    theirs = [sorted(neighbours - own) for neighbours in others]
-    chosen: dict[str, list[Neighbour]] = {source: [] for source in sorted(dividers)}
+    theirs = [sorted(neighbours - own, key=order) for neighbours in others]
+    chosen: dict[str, list[Neighbour]] = {source: [] for source, _ in sorted(near, key=order)}
     for n in dict.fromkeys(n for neighbours in theirs for n in neighbours):
         if n[0] in chosen and len(chosen[n[0]]) < 2:
             chosen[n[0]].append(n)
     foreign = _varied([n for neighbours in chosen.values() for n in neighbours], _MOST_FOREIGN)
     for neighbours in theirs[:_MOST_FOREIGN]:
-        further = [n for n in neighbours if n[0] not in dividers] or neighbours
+        further = [n for n in neighbours if n[0] not in chosen] or neighbours
         if set(further).isdisjoint(foreign):
             foreign += further[:1]
     return foreign[:_MOST_FOREIGN]

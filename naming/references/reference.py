@@ -1,25 +1,30 @@
 """References, and their text.
 
-    ref1 edge(block:+z#0 & hole:bore#1) [[...], [...]]
+    ref2 edge(block:+z#0%1 & hole:bore#2%3) [[...], ...] 5e21c7-90af31d2
 
-The head names a cell after where its faces come from, and never after the operations in between.
-The JSON tail holds the evidence that it cites: `#` a signature, `^` a copy, `*` counts, `/` a piece.
+The head names a cell after where its faces come from, and never after the operations in between. The JSON
+holds the evidence that it cites: `#` a signature, `%` anchors, `^` a copy, `*` counts, `/` a piece and `~`
+its frames. `!` marks a cap or a solid that was the only one of its step. The last word is a digest of where
+the cell was, and a checksum of the whole text. Version 1 had no `%`, `~`, `!` or last word.
 """
 
 from __future__ import annotations
 
+import base64
 import json
 import math
 import re
-from dataclasses import dataclass
+import zlib
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, NamedTuple, TypeVar, get_args, get_origin, get_type_hints
 
 from ..boards.step import Copy
 from ..errors import FormatError
 
-REFERENCE_VERSION = 1
+REFERENCE_VERSION = 2
 DIMENSION_OF_KIND = {"vertex": 0, "pole": 0, "edge": 1, "seam": 1, "face": 2, "solid": 3}
+ANCHOR_BYTES = 9
 DEEPEST = 3  # names within names
 
 _BARE = re.compile(r"[\w.+-]+")
@@ -44,6 +49,14 @@ class Signature(NamedTuple):
     collinear: int  # the parallel ones on its own line, plane or axis
     rank: Rank  # among the parallel ones
     digests: str  # of the whole shape: see `CellMatcher`
+
+
+class Anchors(NamedTuple):
+    """A few cells of the shape that a signature is in: see `alignment`."""
+
+    middle: Triple
+    radius: float
+    table: str  # nine bytes for each cell, in base 64
 
 
 class CopyEvidence(NamedTuple):
@@ -74,6 +87,21 @@ class Piece(NamedTuple):
     box: tuple[Triple, Triple]
 
 
+class Position(NamedTuple):
+    """Of a piece, in the frame of one side of its name."""
+
+    side: int
+    rank: Rank
+    box: tuple[Triple, Triple]
+
+
+class Frames(NamedTuple):
+    """What shows whether a piece's position and the words for its neighbours still mean what they did."""
+
+    poses: str  # a digest for each source of its neighbours
+    positions: tuple[Position, ...]  # where a side has another frame than the first
+
+
 class Origin(NamedTuple):
     """The step at which a cell first appeared, and which of that step's cells it was."""
 
@@ -81,6 +109,8 @@ class Origin(NamedTuple):
     word: str
     parents: tuple[Name, ...] = ()
     signature: Signature | None = None
+    anchors: Anchors | None = None
+    sole: bool = False
     forks: tuple[Copy, ...] = ()
     copy_evidence: CopyEvidence = CopyEvidence()
 
@@ -98,6 +128,7 @@ class Name(NamedTuple):
     kind: str
     sides: tuple[Side, ...]
     piece: Piece | None = None
+    frames: Frames | None = None
 
     @property
     def dimension(self) -> int:
@@ -113,6 +144,8 @@ class Reference:
     """A cell's persistent name. `str` gives the text to store, and `parse` reads it back."""
 
     _name: Name
+    _place: str = field(default="", compare=False)
+    _version: int = REFERENCE_VERSION
 
     def __post_init__(self) -> None:
         if not isinstance(self._name, Name):
@@ -125,14 +158,15 @@ class Reference:
     def __str__(self) -> str:
         evidence: dict[Any, int] = {}
         head = _write(self._name, evidence)
-        return f"ref{REFERENCE_VERSION} {head}" + (f" {_json(list(evidence))}" if evidence else "")
+        text = f"ref{self._version} {head}" + (f" {_json(list(evidence))}" if evidence else "")
+        return text if self._version == 1 else _sealed(f"{text} {self._place}")
 
     def __repr__(self) -> str:
         return f"<Reference to {_write(self._name, None)}>"
 
     @classmethod
     def parse(cls, text: str) -> Reference:
-        """Raises `FormatError` for a text that is malformed, or newer than this release."""
+        """Raises `FormatError` for a text that is damaged, or newer than this release."""
         if not isinstance(text, str):
             raise TypeError(f"a reference is read from a string, not from {type(text).__name__}")
         start = re.match(r"\s*ref([1-9][0-9]{0,8}) ", text)
@@ -142,8 +176,14 @@ class Reference:
             )
         if int(start[1]) > REFERENCE_VERSION:
             raise FormatError(f"the reference has format {start[1]}, and needs a newer occbridge")
+        rest, place = text[start.end() :], ""
+        if int(start[1]) > 1:
+            body = text.strip().rpartition("-")[0]
+            if _sealed(body) != text.strip():
+                raise FormatError("the reference is damaged or cut off: it does not match its checksum")
+            rest, _, place = body.partition(" ")[2].rpartition(" ")
         try:
-            return cls(_Parser(text[start.end() :]).whole())
+            return cls(_Parser(rest).whole(), place, int(start[1]))
         except (ValueError, OverflowError, RecursionError) as error:
             raise FormatError(f"the reference is malformed: {error}") from None
 
@@ -165,19 +205,28 @@ def write_copy(copy: Copy) -> str:
     return f"@{_word(copy.id)}" + ("" if copy.occurrence is None else f"[{copy.occurrence}]")
 
 
+def _sealed(text: str) -> str:
+    return f"{text}-{zlib.crc32(text.encode(errors='replace')):08x}"
+
+
 def _write(name: Name, evidence: dict[Any, int] | None) -> str:
-    sides = (
+    sides = [
         "=".join(_write_origin(origin, evidence) for origin in side.origins)
         + _cite("*", side.counts, evidence)
         for side in name.sides
-    )
-    return f"{name.kind}({' & '.join(sides)}){_cite('/', name.piece, evidence)}"
+    ]
+    cited = _cite("/", name.piece, evidence) + _cite("~", name.frames, evidence)
+    return f"{name.kind}({' & '.join(sides)}){cited}"
 
 
 def _write_origin(origin: Origin, evidence: dict[Any, int] | None) -> str:
     parents = f"({', '.join(_write(name, evidence) for name in origin.parents)})" if origin.parents else ""
+    if origin.sole and evidence is None:  # its parents are mere evidence
+        return f"{_word(origin.id)}:{_word(origin.word)}" + "".join(map(write_copy, origin.forks))
     return (
-        f"{_word(origin.id)}:{_word(origin.word)}{parents}{_cite('#', origin.signature, evidence)}"
+        f"{_word(origin.id)}:{_word(origin.word)}{'!' * origin.sole}{parents}"
+        + _cite("#", origin.signature, evidence)
+        + _cite("%", origin.anchors, evidence)
         + "".join(map(write_copy, origin.forks))
         + _cite("^", origin.copy_evidence if any(origin.copy_evidence) else None, evidence)
     )
@@ -227,25 +276,34 @@ class _Parser:
         self._expect(")")
         if len(sides) > 1 and kind not in ("edge", "vertex"):
             raise ValueError(f"a {kind} is not named after several faces")
-        return Name(kind, sides, self._cited("/", Piece))
+        return Name(kind, sides, self._cited("/", Piece), self._cited("~", Frames))
 
     def _side(self, depth: int) -> Side:
         return Side(self._several(self._origin, "=", depth), self._cited("*", Counts))
 
     def _origin(self, depth: int) -> Origin:
         id, _, word = self._word(), self._expect(":"), self._word()
-        parents, forks = (), []
+        parents, forks, sole = (), [], self._accept("!")
         if self._accept("("):
             parents = self._several(self._name, ",", depth + 1)
             self._expect(")")
-        signature = self._cited("#", Signature)
+        signature, anchors = self._cited("#", Signature), self._cited("%", Anchors)
+        if anchors and not (anchors.table and len(base64.b64decode(anchors.table)) % ANCHOR_BYTES == 0):
+            raise ValueError("its evidence is damaged")
         while self._accept("@"):
             forks.append(Copy(self._word()))
             if self._accept("["):
                 forks[-1] = Copy(forks[-1].id, self._number())
                 self._expect("]")
         return Origin(
-            id, word, parents, signature, tuple(forks), self._cited("^", CopyEvidence) or CopyEvidence()
+            id,
+            word,
+            parents,
+            signature,
+            anchors,
+            sole,
+            tuple(forks),
+            self._cited("^", CopyEvidence) or CopyEvidence(),
         )
 
     def _several(self, read: Any, separator: str, depth: int) -> tuple[Any, ...]:

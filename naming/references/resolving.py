@@ -2,69 +2,78 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from itertools import permutations
-from typing import NamedTuple
+from itertools import combinations, permutations
 
 from ..boards.cells import EDGE, FACE, SOLID, VERTEX
-from ..boards.changes import NOUNS, Address
-from ..boards.step import Step
+from ..boards.changes import NOUNS
 from .answer import Resolution
-from .index import BodyIndex, matcher, with_role
-from .lineage import Path, Root
-from .pieces import Pieces
+from .choosing import Match, choose
+from .index import BodyIndex
+from .lineage import Root
+from .origins import CAPS, EITHER_CAP
 from .reference import Name, Origin, Side, describe
 
 _MOST_FACES = 8  # about one vertex, whose orders are tried
+_CORNER = 3  # so many faces fix a vertex
+_NOT_MADE = "the operation no longer makes it"
 
 
-class Match(NamedTuple):
-    """The cells of one side of a name."""
+def resolve_at(index: BodyIndex, name: Name, place: str) -> Resolution:
+    """A name is also lost when an id or a label changes. So no cell is called deleted while one is in its
+    very place."""
+    found = resolve(index, name)
+    if found.status != "deleted" or not place or _is_left_out(index, name):
+        return found
+    if there := index.at_places(name.dimension).get(place):
+        return Resolution("ambiguous", there, f"{found.reason}, but a cell of another origin is in its place")
+    return found
 
-    resolution: Resolution
-    roots: frozenset[Root]
-    path: Path  # of its first origin that is still there
+
+def _is_left_out(index: BodyIndex, name: Name) -> bool:
+    """Whether a pattern that is still there lacks its occurrence. Another may well have taken its place."""
+    copies = (copy for side in name.sides for origin in side.origins for copy in origin.forks)
+    return any(index.step.has(copy.id) and copy not in index.step.named(copy.id).motions for copy in copies)
 
 
 def resolve(index: BodyIndex, name: Name) -> Resolution:
-    matches, resolution = candidates(index, name)
-    if resolution.sure and name.piece:
-        chosen = pieces_of(index, name, matches, resolution).find(name.piece)
+    matches, found = candidates(index, name)
+    if found.sure and name.piece:
+        chosen = choose(index, name, name.piece, matches, found.cells)._replace(inferred=True)
         if chosen.status != "found":
-            return chosen
-        resolution = resolution._replace(cells=list(chosen.cells))
-    if not resolution.sure:
-        return resolution
-    if len(resolution.cells) > 1:
+            return chosen.after([found])
+        found = found._replace(cells=list(chosen.cells), inferred=True)
+    if not found.sure:
+        return found
+    if len(found.cells) > 1:
         if name.dimension == VERTEX:
-            return Resolution("ambiguous", resolution.cells, "its faces now meet in several vertices")
-        return Resolution("split", resolution.cells)
-    if resolution.status == "merged" or _has_merged(index, name, matches, *resolution.cells):
-        return Resolution("merged", resolution.cells)
-    return Resolution("found", resolution.cells)
+            return Resolution("ambiguous", found.cells, "its faces now meet in several vertices")
+        return found._replace(status="split")
+    return found._replace(status="merged") if _has_merged(index, name, matches, *found.cells) else found
 
 
 def candidates(index: BodyIndex, name: Name) -> tuple[list[Match], Resolution]:
     """Every cell that answers to a name, whichever piece it is."""
     matches = [_match(index, FACE if name.by_faces else name.dimension, side) for side in name.sides]
-    resolutions = [match.resolution for match in matches]
-    if not name.by_faces:
-        return matches, resolutions[0]
-    if gone := [resolution for resolution in resolutions if resolution.status == "deleted"]:
-        return matches, gone[0]
-    cells = _between(index, name, [set(resolution.cells) for resolution in resolutions])
-    if not cells:
-        faces = " and ".join(describe(side.origins[0]) for side in name.sides)
-        return matches, Resolution(
-            "deleted", (), f"there is no such {NOUNS[name.dimension]} of {faces} any more"
-        )
-    doubts = [resolution.reason for resolution in resolutions if resolution.status == "ambiguous"]
-    return matches, Resolution("ambiguous", cells, doubts[0]) if doubts else Resolution("found", cells)
+    sides = [match.resolution for match in matches]
+    return matches, _meeting(index, name, sides).after(sides) if name.by_faces else sides[0]
 
 
-def pieces_of(index: BodyIndex, name: Name, matches: list[Match], resolution: Resolution) -> Pieces:
-    lead = frozenset(matches[0].resolution.cells if name.by_faces else ())
-    return index.pieces_of(name.dimension, tuple(resolution.cells), lead, matches[0].path)
+def _meeting(index: BodyIndex, name: Name, sides: list[Resolution]) -> Resolution:
+    faces = [set(side.cells) for side in sides]
+    if all(faces) and (cells := _between(index, name, faces)):
+        doubts = [side.reason for side in sides if side.status == "ambiguous"]
+        return Resolution("ambiguous", cells, doubts[0]) if doubts else Resolution("found", cells)
+    if index.version > 1:
+        if unsure := [side for side in sides if side.status == "ambiguous" and all(faces)]:
+            cells = sorted({n for face in unsure[0].cells for n in index.below(FACE, face, name.dimension)})
+            return unsure[0]._replace(cells=cells)
+        fewer = combinations(filter(None, faces), _CORNER) if len(faces) > _CORNER else ()
+        if cells := sorted({cell for some in fewer for cell in _between(index, name, list(some))}):
+            return Resolution("ambiguous", cells, "only some of its faces still meet in a vertex")
+    if gone := [side for side in sides if side.status == "deleted"]:
+        return gone[0]
+    origins = " and ".join(describe(side.origins[0]) for side in name.sides)
+    return Resolution("deleted", (), f"there is no such {NOUNS[name.dimension]} of {origins} any more")
 
 
 def _between(index: BodyIndex, name: Name, sides: list[set[int]]) -> list[int]:
@@ -83,8 +92,12 @@ def _between(index: BodyIndex, name: Name, sides: list[set[int]]) -> list[int]:
         if dimension == VERTEX and len(sides) == 2 and not (sides[0] | sides[1]).issuperset(faces):
             return False
         shared = [face for face in faces if any(face in side for side in sides)]
+        # Sides that have merged share a face, and the vertex stays while enough others fix it.
+        count = min(len(sides), _CORNER)
         return any(
-            all(map(set.__contains__, sides, some)) for some in permutations(shared[:_MOST_FACES], len(sides))
+            all(map(set.__contains__, some, order))
+            for some in combinations(sides, count)
+            for order in permutations(shared[:_MOST_FACES], count)
         )
 
     return sorted(filter(fits, cells))
@@ -100,7 +113,7 @@ def _has_merged(index: BodyIndex, name: Name, matches: list[Match], cell: int) -
             own = index.roots(FACE, faces[0])
         else:
             own = index.roots(name.dimension, cell)
-        if not (len(own) > side.counts.origins if side.counts else own - match.roots):
+        if not (len(own) > side.counts.origins if side.counts else own.difference(match.roots)):
             return False
     counts = name.sides[0].counts  # a solid takes in every boss, and that is no merge of solids
     return name.dimension != SOLID or (counts is not None and index.cells.count(SOLID) < counts.extent)
@@ -125,7 +138,7 @@ def _match(index: BodyIndex, dimension: int, side: Side) -> Match:
         resolution = Resolution(
             "merged" if any(f.status == "merged" for f in resolutions) else "found", cells
         )
-    return Match(resolution, frozenset(roots), roots[0].path if roots else ())
+    return Match(resolution.after(resolutions), roots)
 
 
 def _may_miss_pieces(index: BodyIndex, dimension: int, side: Side, cells: list[int]) -> bool:
@@ -141,69 +154,88 @@ def _may_miss_pieces(index: BodyIndex, dimension: int, side: Side, cells: list[i
 def _roots(index: BodyIndex, dimension: int, origin: Origin) -> Resolution:
     if not index.step.has(origin.id):
         return Resolution("deleted", (), f"the history has no step {origin.id!r}")
-    source = _at_source(index.step.named(origin.id), dimension, origin)
+    source = _at_source(index.at(origin.id), dimension, origin)
     copy = index.copy_paths(origin.id).find(origin.forks, origin.copy_evidence)
     roots = [Root(origin.id, number, path) for path in copy.cells for number in source.cells]
     for status in ("deleted", "ambiguous"):
-        for resolution in (source, copy):
-            if resolution.status == status:
-                return Resolution(resolution.status, roots, f"{describe(origin)}: {resolution.reason}")
-    return Resolution(source.status, roots)
+        for found in (source, copy):
+            if found.status == status:
+                return found._replace(cells=roots, reason=f"{describe(origin)}: {found.reason}")
+    return source._replace(cells=roots)
 
 
-def _at_source(step: Step, dimension: int, origin: Origin) -> Resolution:
+def _at_source(index: BodyIndex, dimension: int, origin: Origin) -> Resolution:
     """The cells that an origin means among those of its own step. It holds for every later body."""
-    key = _at_source, dimension, origin[:4]
-    if key not in step.cache:
-        if origin.signature:
-            resolution = matcher(step, dimension, origin.word).find(origin.signature)
-        elif not step.inputs:
-            cells = [n for (d, n), label in step.labels.items() if (d, label) == (dimension, origin.word)]
-            resolution = _some(cells, "no cell has this label any more")
-        elif origin.parents:
-            resolution = _by_parents(step, dimension, origin)
-        else:
-            resolution = _some(with_role(step, dimension, origin.word), "the operation no longer makes it")
-        step.cache[key] = resolution
-    return step.cache[key]
+    known, key = index.origins.resolved, (dimension, origin[:-2])
+    if key not in known:
+        known[key] = _among_origins(index, dimension, origin)
+    return known[key]
 
 
-def _by_parents(step: Step, dimension: int, origin: Origin) -> Resolution:
-    cells, worst = set(with_role(step, dimension, origin.word)), Resolution("found")
-    children = _children(step, dimension)
-    for parent in origin.parents:
-        resolution = _among_inputs(step, parent)
-        if resolution.status == "deleted":
-            return resolution
-        cells &= {
-            cell for number in resolution.cells for cell in children.get((parent.dimension, number), ())
-        }
-        if resolution.status in ("ambiguous", "merged") and worst.sure:
-            worst = resolution
-    return worst._replace(cells=sorted(cells)) if cells else _some([], "the operation no longer makes it")
+def _among_origins(index: BodyIndex, dimension: int, origin: Origin) -> Resolution:
+    step = index.step
+    if origin.signature:
+        return index.origins.matcher(dimension, origin.word).find(origin.signature, origin.anchors)
+    if not step.inputs:
+        cells = [n for (d, n), label in step.labels.items() if (d, label) == (dimension, origin.word)]
+        return _some(cells, "no cell has this label any more")
+    cells = index.origins.with_role(dimension, origin.word)
+    if origin.sole and len(cells) == 1 and not _is_relabelled(index, origin):
+        return Resolution("found", cells)  # a pad's top is its top, whatever becomes of the sketch
+    found = _by_parents(index, dimension, origin, cells)
+    if index.version == 1:
+        return found
+    if origin.word in (*CAPS, EITHER_CAP) and (not cells or (step.reversible and len(found.cells) != 1)):
+        caps = [n for word in (*CAPS, EITHER_CAP) for n in index.origins.with_role(dimension, word)]
+        return Resolution("ambiguous", caps, "the step now starts or ends elsewhere") if caps else found
+    if origin.word == EITHER_CAP and found.status == "ambiguous":  # all the candidates are in one section
+        return Resolution("found", found.cells, inferred=True)
+    if origin.sole and len(cells) > 1 and not (origin.parents and found.sure):
+        return Resolution("ambiguous", cells, "there are now several, and none is clearly the old one")
+    return found
 
 
-def _among_inputs(step: Step, name: Name) -> Resolution:
+def _is_relabelled(index: BodyIndex, origin: Origin) -> bool:
+    """Whether the one region of a sketch had a label, and now has another."""
+    for old in (side.origins[0] for parent in origin.parents for side in parent.sides):
+        if index.step.has(old.id) and not old.signature:
+            labels = {label for (d, _), label in index.step.named(old.id).labels.items() if d == FACE}
+            return bool(labels) and old.word not in labels
+    return False
+
+
+def _by_parents(index: BodyIndex, dimension: int, origin: Origin, cells: list[int]) -> Resolution:
+    if not origin.parents:
+        return _some(cells, _NOT_MADE)
+    parents = [_among_inputs(index, parent) for parent in origin.parents]
+    children = index.origins.children(dimension)
+    each = [
+        {cell for number in found.cells for cell in children.get((name.dimension, number), ())}.intersection(
+            cells
+        )
+        for name, found in zip(origin.parents, parents)
+    ]
+    if common := sorted(set(cells).intersection(*each)):
+        worst = next((p for status in ("ambiguous", "merged") for p in parents if p.status == status), None)
+        return (worst or Resolution("found"))._replace(cells=common).after(parents)
+    if index.version > 1 and index.step.interpolates and any(each):
+        reason = "the sections beside it are no longer the same"
+        return Resolution("ambiguous", sorted(set().union(*each)), reason)
+    gone = next((parent for parent in parents if parent.status == "deleted"), None)
+    return (gone or Resolution("deleted", (), _NOT_MADE)).after(parents)
+
+
+def _among_inputs(index: BodyIndex, name: Name) -> Resolution:
     """A name's cells before a step, from those inputs that know it best."""
-    resolutions = [(source, resolve(BodyIndex.of(source), name)) for source in step.inputs]
-    best = [pair for pair in resolutions if pair[1].sure] or [pair for pair in resolutions if pair[1].cells]
+    step = index.step
+    found = [(source, resolve(index.at(source.id), name)) for source in step.inputs]
+    best = [pair for pair in found if pair[1].sure] or [pair for pair in found if pair[1].cells]
     cells = [
         step.before.number(name.dimension, source.after.cell(name.dimension, number))
         for source, resolution in best
         for number in resolution.cells
     ]
-    return (best or resolutions)[0][1]._replace(cells=cells)
-
-
-def _children(step: Step, dimension: int) -> dict[Address, list[int]]:
-    key = _children, dimension
-    if key not in step.cache:
-        found = defaultdict(list)
-        for number in step.roles(dimension):
-            for parent in step.parents(dimension, number):
-                found[parent].append(number)
-        step.cache[key] = found
-    return step.cache[key]
+    return (best or found)[0][1]._replace(cells=cells).after(pair[1] for pair in best or found)
 
 
 def _some(cells: list[int], reason: str) -> Resolution:

@@ -13,7 +13,8 @@ from ..boards.changes import NONE, NOUNS, Address
 from ..boards.measures import measure
 from ..boards.step import Step
 from ..errors import OperationError
-from .index import matcher
+from ..libraries import contents
+from .index import BodyIndex
 from .lineage import Root, roots
 
 _ROLES = ("start", "end", "side", "blend", "wall", "new")
@@ -26,6 +27,7 @@ def place_labels(step: Step, labels: Mapping[str, Any]) -> dict[Address, str]:
     for label, given in labels.items():
         if not isinstance(label, str) or not label:
             raise TypeError(f"a label is a string with something in it, not {label!r}")
+        given = contents(given)
         several = isinstance(given, Iterable) and not hasattr(given, "wrapped")
         for shape in map(unwrap, given if several else [given]):
             for address in _addresses(step, shape, label):
@@ -63,7 +65,11 @@ def _addresses(step: Step, shape: Any, label: str) -> list[Address]:
     addresses = []
     for place, number in enumerate(step.after.numbers_of(given, dimension).tolist()):
         if number == NONE:  # joining edges into a wire copies them
-            twins = matcher(step, dimension, "").twins(measure(given.cell(dimension, place), dimension))
+            twins = (
+                BodyIndex.of(step)
+                .origins.matcher(dimension)
+                .twins(measure(given.cell(dimension, place), dimension))
+            )
             if len(twins) != 1:
                 raise OperationError(
                     step.id, f"the {NOUNS[dimension]} labelled {label!r} is not in the shape"
@@ -75,7 +81,7 @@ def _addresses(step: Step, shape: Any, label: str) -> list[Address]:
 
 def _made_by(maker: Step, dimension: int) -> Callable[[Root], bool]:
     """A step has made whatever its first input did not have: a cut the walls of its hole, a mirror a copy."""
-    if maker.copies(dimension):
+    if maker.inputs and maker.copies(dimension):
         new = frozenset().union(*roots(maker, dimension))
     else:
         had = frozenset().union(*roots(maker.inputs[0], dimension)) if maker.inputs else frozenset()

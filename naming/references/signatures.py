@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -19,15 +19,26 @@ from occbridge.kernel.shapes import as_face, explore
 
 from ..boards.cells import EDGE, FACE, VERTEX, ShapeCells
 from ..boards.measures import measure
+from .alignment import NEAR, POOR, TIED, Alignment, Sample, anchors_of, kind_byte
 from .answer import Resolution
-from .aspects import aspect, checksum, digest, rank_of, rounded, triple, with_rank
-from .reference import Signature
+from .aspects import (
+    FARTHEST,
+    FLAT_KINDS,
+    aspect,
+    checksum,
+    digest,
+    on_grid,
+    rank_of,
+    rounded,
+    triple,
+    with_rank,
+)
+from .reference import Anchors, Signature
 
 _PLACES = 5
-_FARTHEST = 1e14  # the measures of an infinite face fit no integer
-_FLAT = ("plane", "line")
+_FLAT = (*FLAT_KINDS, "region")
 _PARALLEL = 1e-3  # between two unit vectors
-_OFF_ROUND = 0.4142  # keeps the round values that people choose off the borders of a rounding
+_LAYOUT, _POSE, _FORM, _REST = (slice(k, k + 6) for k in range(0, 24, 6))  # in a signature's digests
 _TILTED = 0.8  # about 45 degrees
 
 
@@ -38,10 +49,11 @@ class CellMatcher:
     (directions) and the form (sizes). A signature adds a fourth, for where the cells parallel to it are.
     """
 
-    def __init__(self, cells: ShapeCells, dimension: int, numbers: Sequence[int]) -> None:
+    def __init__(self, cells: ShapeCells, dimension: int, numbers: Sequence[int], version: int) -> None:
         self._cells, self._dimension, self._numbers = cells, dimension, list(numbers)
-        self._aspects = [aspect(cells, dimension, number) for number in numbers]
+        self._aspects = [aspect(cells, dimension, number, version) for number in numbers]
         self._directions = np.array([direction for _, direction in self._aspects]).reshape(-1, 3)
+        self._alignment = cache(lambda anchors: Alignment(anchors, self._sample))
         self._rows = {number: row for row, number in enumerate(numbers)}
         self._kinds = np.array([kind for kind, _ in self._aspects], object)
         if dimension < FACE:
@@ -62,31 +74,71 @@ class CellMatcher:
             len(parallel),
             len(self._collinear(row, parallel)),
             rank_of(self._places[parallel, :3], parallel.index(row)),
-            f"{self._layout}{self._pose}{self._form}{rest:06x}",
+            f"{self._layout}{self.pose}{self._form}{rest:06x}",
         )
 
-    def find(self, old: Signature) -> Resolution:
-        status, rows, reason = self._find(old)
-        return Resolution(status, [self._numbers[row] for row in rows], reason)
+    def find(self, old: Signature, anchors: Anchors | None) -> Resolution:
+        """A reference of version 1 has no anchors."""
+        if anchors and old.among == len(self._numbers) == 1:
+            return Resolution("found", self._numbers)
+        found = self._find(old) if anchors is None or not self._numbers else self._find_aligned(old, anchors)
+        return found._replace(cells=[self._numbers[row] for row in found.cells], inferred=True)
 
     def twins(self, place: Sequence[float]) -> list[int]:
         """The cells that have this centroid and size."""
         return [self._numbers[row] for row in self._at(range(len(self._numbers)), place)]
 
-    def _find(self, old: Signature) -> Resolution:
-        layout, pose, form, _ = (old.digests[k : k + 6] for k in range(0, 24, 6))
+    def _find_aligned(self, old: Signature, anchors: Anchors) -> Resolution:
+        """Directions and ranks mean nothing until it is known that the shape has not turned."""
+        alike = self._is_alike(old)
+        if alike and old.digests[_POSE] == self.pose:
+            return self._find(old)
+        alignment = self._alignment(anchors)
+        best, unturned = alignment.fits[0].misfit, alignment.unturned
+        if best > POOR:
+            twins = self._at(self._parallel(old.kind, old.direction), (*old.centre, old.size))
+            like = np.flatnonzero(self._kinds == old.kind).tolist() or range(len(self._numbers))
+            reason = "the shape has changed too much to recognise it"
+            return Resolution("found", twins) if len(twins) == 1 else Resolution("ambiguous", like, reason)
+        cell = Sample(*(np.array([v]) for v in (kind_byte(old.kind), 0, old.direction, old.centre, old.size)))
+        fits = [fit for fit in alignment.fits if fit.misfit < best + NEAR]
+        landings = [alignment.landing(cell, fit) for fit in fits]
+        ordered = [
+            fit for fit, rows in zip(fits, landings) if alike and fit.keeps_order and old.number in rows
+        ]
+        if ordered and (unturned.keeps_order or unturned.misfit >= best + NEAR):
+            return Resolution("found", [old.number], turn=ordered[0].matrix if ordered[0].is_turned else None)
+        if unturned.misfit < best + TIED and (not ordered or alignment.has_stayed):
+            return self._find(old, turning=False)
+        rows = sorted({row for some in landings for row in some})
+        if len(rows) == 1 and all(landings) and self._is_whole(old, rows[0], fits[0].scale):
+            return Resolution("found", rows, turn=fits[0].matrix if fits[0].is_turned else None)
+        reason = "the shape may have been turned, and no cell is clearly this one"
+        return Resolution("ambiguous", rows or range(len(self._numbers)), reason)
+
+    def _is_alike(self, old: Signature) -> bool:
+        return 0 <= old.number < old.among == len(self._numbers) and old.digests[_LAYOUT] == self._layout
+
+    def _is_whole(self, old: Signature, row: int, scale: float) -> bool:
+        """Where cells have come or gone, one of another size may be a piece of the old one, or a new one."""
+        size = self._places[row, 3]
+        return old.among == len(self._numbers) or abs(size - scale * old.size) < _PARALLEL * size
+
+    def _find(self, old: Signature, turning: bool = True) -> Resolution:
+        """By direction, place and number. `turning` says that the shape may yet have turned."""
+        pose, form = old.digests[_POSE], old.digests[_FORM]
         parallel = self._parallel(old.kind, old.direction)
         if (old.parallel, old.among, [old.number]) == (1, len(self._numbers), parallel):
             return Resolution("found", parallel)  # the usual case, which needs no measuring
         twins = self._at(parallel, (*old.centre, old.size))
-        alike = 0 <= old.number < old.among == len(self._numbers) and layout == self._layout
-        if alike and pose == self._pose and old.number in parallel:
+        alike = self._is_alike(old)
+        if alike and pose == self.pose and old.number in parallel:
             return self._among_alike(old, parallel, twins)
         if len(twins) == 1:
             return Resolution("found", twins)
-        if alike and form == self._form:
+        if turning and alike and form == self._form:
             return self._after_turning(old, parallel)
-        if alike and len(parallel) != old.parallel and self._is_least_tilted(old):
+        if turning and alike and len(parallel) != old.parallel and self._is_least_tilted(old):
             return Resolution("found", [old.number])
         return self._after_redrawing(old, parallel)
 
@@ -117,7 +169,7 @@ class CellMatcher:
 
     def _after_redrawing(self, old: Signature, parallel: list[int]) -> Resolution:
         ranked, carried = self._ranked(old, parallel), self._on_carrier(old, parallel)
-        if old.parallel > 1 and f"{self._checksums[parallel].sum() % 16**6:06x}" == old.digests[18:]:
+        if old.parallel > 1 and f"{self._checksums[parallel].sum() % 16**6:06x}" == old.digests[_REST]:
             return Resolution("deleted", (), "it is gone, and the cells like it have stayed")
         if carried and (not ranked or ranked == carried):
             if len(collinear := self._collinear(carried[0], parallel)) - len(carried) < old.collinear:
@@ -161,7 +213,7 @@ class CellMatcher:
     def _by_elimination(self, old: Signature, parallel: list[int]) -> list[int]:
         """The one parallel cell that is left, where all the others have stayed."""
         rests = (self._checksums[parallel].sum() - self._checksums[parallel]) % 16**6
-        return [row for row, rest in zip(parallel, rests.tolist()) if f"{rest:06x}" == old.digests[18:]]
+        return [row for row, rest in zip(parallel, rests.tolist()) if f"{rest:06x}" == old.digests[_REST]]
 
     def _on_carrier(self, old: Signature, parallel: list[int]) -> list[int]:
         """The parallel cells on the cell's old line, plane or axis that reach to where it was."""
@@ -213,13 +265,23 @@ class CellMatcher:
         return inner
 
     @cached_property
+    def anchors(self) -> Anchors:
+        return anchors_of(self._sample)
+
+    @cached_property
+    def _sample(self) -> Sample:
+        places = np.nan_to_num(self._places).clip(-FARTHEST, FARTHEST)
+        kinds = np.array([kind_byte(kind) for kind in self._kinds], int)
+        return Sample(kinds, np.arange(len(kinds)), self._directions, places[:, :3], places[:, 3])
+
+    @cached_property
     def _places(self) -> np.ndarray:
         cells = (self._cells.cell(self._dimension, number) for number in self._numbers)
         return np.array([measure(cell, self._dimension) for cell in cells]).reshape(-1, 4)
 
     @cached_property
     def _checksums(self) -> np.ndarray:
-        return np.array([checksum(place) for place in _plain(self._places, 4)], int)
+        return np.array([checksum(place) for place in on_grid(self._places, 4)], int)
 
     @cached_property
     def _layout(self) -> str:
@@ -234,18 +296,12 @@ class CellMatcher:
         )
 
     @cached_property
-    def _pose(self) -> str:
-        return digest(_plain(self._directions, 3))
+    def pose(self) -> str:
+        return digest(on_grid(self._directions, 3))
 
     @cached_property
     def _form(self) -> str:
-        return digest(_plain(self._places[:, 3], 4))
-
-
-def _plain(values: np.ndarray, places: int) -> list:
-    """Whole numbers for a digest."""
-    scaled = np.nan_to_num(values).clip(-_FARTHEST, _FARTHEST) * 10**places
-    return np.floor(scaled + _OFF_ROUND).astype(int).tolist()
+        return digest(on_grid(self._places[:, 3], 4))
 
 
 def _tolerance(size: float) -> float:

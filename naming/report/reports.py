@@ -21,9 +21,9 @@ from occbridge.kernel.shapes import compound, trsf_of
 from ..boards.board import Board
 from ..boards.cells import FACE
 from ..boards.notation import PLURALS
-from ..body import track
 from ..errors import FormatError
 from ..operations import booleans
+from ..operations.tracking import track
 from ..references.reference import Reference, sole_source
 from ..revisions.revision import Revision, diff
 

@@ -16,7 +16,8 @@ from occbridge.kernel.shapes import trsf_of
 from ..boards.board import Board, Event
 from ..boards.cells import FACE
 from ..boards.changes import NONE, NOUNS, Changes, Group
-from ..body import Body, track
+from ..body import Body
+from ..operations.tracking import track
 from ..references.answer import Answer, Resolution
 from ..references.reference import Reference, sole_source
 from .alignment import alignment
@@ -71,10 +72,11 @@ class Revision:
         if not start.cells:
             return Answer(start.status, (), f"it is not in the old revision either ({start.reason})")
         dimensions, olds = zip(*map(self.old._step.after.locate, start.cells))
-        status, numbers, reason = self._follow(dimensions[0], list(olds))
+        status, numbers, reason, *_ = self._follow(dimensions[0], list(olds))
         if start.status == "ambiguous" and numbers:
             status, reason = start.status, start.reason
-        return Answer(status, tuple(self.new._step.after.cell(dimensions[0], n) for n in numbers), reason)
+        cells = tuple(self.new._step.after.cell(dimensions[0], n) for n in numbers)
+        return Answer(status, cells, reason, _library=self.new._step.library)
 
     def _in_old(self, reference: Reference) -> Answer:
         if not self._bare:

@@ -23,6 +23,7 @@ try:
     LabelSequence = _collections.Sequence_TDF_Label
     StringMap = _collections.DataMap_TCollection_AsciiString_TCollection_AsciiString
     PointArray = _collections.Array1_gp_Pnt
+    PlanePointArray = _collections.Array1_gp_Pnt2d
     RealArray = _collections.Array1_double
     IntegerArray = _collections.Array1_int
 except ImportError:  # OCP 7.9
@@ -34,6 +35,7 @@ except ImportError:  # OCP 7.9
     LabelSequence = TDF.TDF_LabelSequence
     StringMap = Resource.Resource_DataMapOfAsciiStringAsciiString
     PointArray = TColgp.TColgp_Array1OfPnt
+    PlanePointArray = TColgp.TColgp_Array1OfPnt2d
     RealArray = TColStd.TColStd_Array1OfReal
     IntegerArray = TColStd.TColStd_Array1OfInteger
 

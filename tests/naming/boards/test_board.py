@@ -46,7 +46,8 @@ def test_a_local_board_never_lists_the_cells_that_it_leaves_alone():
 def test_any_links_give_connected_events_that_survive_storing(seed):
     dice = random.Random(seed)
     links = {(dice.randrange(12), dice.randrange(12)) for _ in range(dice.randrange(16))}
-    changes = Changes.among(12, 12, links, sorted(links)[:1])
+    kept = dict(sorted(links)[:1])
+    changes = Changes.among(np.array([kept.get(old, NONE) for old in range(12)]), 12, links)
     board = naming.Board("any", Plain(range(12)), Plain(range(12)), lambda d: changes, dimensions=1)
     events = list(board)
     assert len(board) == len(events)

@@ -219,7 +219,7 @@ FAILURES = {
     "another shape": lambda b: naming.fillet(b, block().cells(1), 1, id="op"),
     "single vertex": lambda b: naming.fillet(b, b.cells(0), 1, id="op"),
     "deleted": lambda b: naming.fillet(
-        b, [(other := block("other")).reference(other.cells(1)[0])], 1, id="op"
+        b, [(other := block("other", (1, 1, 1))).reference(other.cells(1)[0])], 1, id="op"
     ),
     "sharp edge": lambda b: naming.fillet(
         r := naming.track(rod((0, 0, 0), 2, 8), "r"), [near(r, 1, 2, 0, 4)], 1, id="op"

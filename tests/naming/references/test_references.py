@@ -127,7 +127,8 @@ def test_ids_and_labels_stay_text(word):
     [
         ("", "not a reference"),
         ("Face12", "not a reference"),
-        ("ref2 face(a:b)", "format 2.*newer"),
+        ("ref3 face(a:b)", "format 3.*newer"),
+        ("ref2 face(a:b)", "cut off"),
         ("ref1 face(a:b", "missing"),
         ("ref1 loop(a:b)", "no kind"),
         ("ref1 face(a:b & c:d)", "several"),
@@ -144,13 +145,24 @@ def test_a_malformed_or_newer_reference_is_refused(text, message):
         naming.Reference.parse(text)
 
 
-def test_a_damaged_text_is_refused_or_answered():
+def test_any_damage_to_a_text_shows():
+    dice = random.Random(0)
+    for text in dice.choices(texts(model()), k=1500):
+        place = dice.randrange(len(text))
+        for damaged in (
+            text[:place],
+            text[:place] + dice.choice("019-[]@ez") + text[place + dice.randrange(2) :],
+        ):
+            if damaged != text:
+                with pytest.raises(naming.FormatError):
+                    naming.Reference.parse(damaged)
+
+
+def test_a_damaged_text_of_format_1_is_refused_or_answered():
     dice, body, outcomes = random.Random(0), model(), set()
-    originals = texts(body)
+    originals = list(json.loads(SAMPLE.read_text()))
     for text in dice.choices(originals, k=1500):
         place = dice.randrange(len(text))
-        with pytest.raises(naming.FormatError):
-            naming.Reference.parse(text[: min(place, len(text) - 1)].rstrip(" )"))
         try:
             outcomes.add(
                 body.resolve(

@@ -158,7 +158,7 @@ def test_labels_outlast_a_redrawing_that_nothing_else_would():
     assert same(new.cells(label="grip"), [near(new, 2, -10, 4.5, 5)])
     assert same(new.cells(label="plate"), new.cells(role="start") + new.cells(role="end"))
     bare = naming.extrude(naming.track(sheet(RECTANGLE), "sketch"), (0, 0, 10), id="pad")
-    assert carried(old, near(old, 2, 40, 10, 5), bare).status == "deleted"
+    follows(old, bare, 2, (40, 10, 5), (40, 10, 5), status="ambiguous")
     follows(bare, old, 2, (40, 10, 5), (40, 10, 5))
 
 

@@ -1,0 +1,85 @@
+"""Choose among the pieces of a name, in the frame of each of its sides.
+
+An edge between a shaft and a drill turns with either. So its position counts only where it means the same
+piece to both, and neither side is preferred.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..boards.cells import FACE
+from .answer import Resolution
+from .index import BodyIndex
+from .lineage import Root
+from .pieces import Pieces
+from .reference import Frames, Name, Piece, Position
+
+_POSE_LENGTH = 4
+
+
+class Match(NamedTuple):
+    """The cells of one side of a name."""
+
+    resolution: Resolution
+    roots: Sequence[Root]  # of its origins that are still there, in their order
+
+
+def with_piece(index: BodyIndex, name: Name, matches: list[Match], cells: Collection[int], cell: int) -> Name:
+    """A name that several cells answer to, narrowed to one of them."""
+    first, *others = _in_each_frame(index, name, matches, cells)
+    piece = first.describe(cell)
+    positions = (
+        Position(side, *other.position(cell)) for side, other in enumerate(others, 1) if other is not first
+    )
+    return name._replace(piece=piece, frames=Frames("".join(_poses(index, piece)), tuple(positions)))
+
+
+def choose(
+    index: BodyIndex, name: Name, piece: Piece, matches: list[Match], cells: Collection[int]
+) -> Resolution:
+    if name.frames is None:
+        return _in_each_frame(index, name, matches[:1], cells)[0].find(piece)
+    elsewhere = {side: piece._replace(rank=rank, box=box) for side, rank, box in name.frames.positions}
+    every = _in_each_frame(index, name, matches, cells)
+    views = list(dict.fromkeys((pieces, elsewhere.get(side, piece)) for side, pieces in enumerate(every)))
+    if any(match.resolution.turn is not None for match in matches):
+        first, *others = (pieces.in_place(own) for pieces, own in views)
+    else:
+        first, *others = (pieces.find(own) for pieces, own in views)
+        doubtful = first.status != "ambiguous" and _may_have_turned(index, piece, name.frames)
+        if doubtful and not (first.cells and all(pieces.confirms(own, first.cells) for pieces, own in views)):
+            return Resolution("ambiguous", cells, "a shape beside it was redrawn or turned, and it has moved")
+    if any(set(other.cells) != set(first.cells) or other.status != first.status for other in others):
+        return Resolution(
+            "ambiguous", cells, "its faces have moved against each other, and no piece fits both"
+        )
+    return first
+
+
+def _in_each_frame(
+    index: BodyIndex, name: Name, matches: list[Match], cells: Collection[int]
+) -> list[Pieces]:
+    """Sides that have one frame get the very same object."""
+    dimension = FACE if name.by_faces else name.dimension
+    lead = frozenset(matches[0].resolution.cells if name.by_faces else ())
+    frames = [index.frame(dimension, match.roots[0]) for match in matches]
+    mirrored = bool(np.linalg.det(index.frame(dimension, matches[0].roots[0], 0)) < 0)
+    turns = (np.eye(4) if match.resolution.turn is None else match.resolution.turn for match in matches)
+    return [
+        index.pieces(name.dimension, cells, lead, f @ turn + 0.0, mirrored) for f, turn in zip(frames, turns)
+    ]
+
+
+def _poses(index: BodyIndex, piece: Piece) -> list[str]:
+    sources = dict.fromkeys(source for source, _ in piece.neighbours + piece.foreign)
+    return [index.pose(source)[:_POSE_LENGTH].ljust(_POSE_LENGTH, "-") for source in sources]
+
+
+def _may_have_turned(index: BodyIndex, piece: Piece, frames: Frames) -> bool:
+    """An unlabelled neighbour is known by the way that it faces, such as `-x`."""
+    olds = (frames.poses[k : k + _POSE_LENGTH] for k in range(0, len(frames.poses), _POSE_LENGTH))
+    return any(old != new and "-" not in old + new for old, new in zip(olds, _poses(index, piece)))
