@@ -76,7 +76,8 @@ def _patterns(original: Original) -> Iterator[tuple[list[np.ndarray], tuple[Repe
     repetitions, face_of = original.analysis.repetitions, original.boundary.face_of
     for repetition in sorted(repetitions, key=lambda found: found.parent is None):
         chain = [repetition] + ([] if repetition.parent is None else [repetitions[repetition.parent]])
-        if all(found.pitch for found in chain) and not (len(chain) > 1 and 0 in chain[1].skipped):
+        is_even = all(found.pitch and found.rise is None for found in chain)
+        if is_even and not (len(chain) > 1 and 0 in chain[1].skipped):
             repeats = tuple(_repeat_of(original, found) for found in chain)
             occurrences = [
                 repetition.occurrences[0],

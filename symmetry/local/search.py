@@ -21,6 +21,7 @@ from .propagation import propagate
 _PLANES_TRIED, _AXES_TRIED, _MOST_REPORTED = 8, 3, 8
 _AXES_KEPT = 2
 _LEAST_SHARE = 0.1  # of the area, and also of the area or the number of wholly symmetric faces
+_NOISE = 1e-3  # of the part's size, or radians
 _SMALL_GROUP = 48  # the motions of a cube
 _EDGE_VOTE, _AREA_VOTES = 0.25, 20  # for a pair of edges, and for the whole area, where two faces have 1
 _NEIGHBOURS = 4  # a face is paired with this many of its nearest look-alikes
@@ -68,6 +69,7 @@ def local_symmetries(
         *_planes(matcher, group, repetitions),
         *_axes(matcher, group, repetitions),
     ]
+    elements = [element for element in elements if not _is_global(matcher, group, element)]
     area, count = matcher.boundary.part._measures.area, len(matcher.boundary.face_of)
 
     def matters(found: LocalSymmetry) -> bool:
@@ -84,10 +86,26 @@ def local_symmetries(
     return [found for found in strong if found in axes or found in others]
 
 
+def _is_global(matcher: Matcher, group: Group, element: Plane | Axis) -> bool:
+    """Whether it is one of the group's, but for the noise of the loose edges that proposed it."""
+    size, centre, motion = matcher.boundary.size, group.centre, element.motion()
+    if norm(move(motion, centre) - centre) > _NOISE * size:
+        return False
+    if group.axes and group.axes[0].order is None:
+        direction = np.array(group.axes[0].direction)
+        image = turn(motion, direction)
+        return bool(min(norm(image - own) for own in turn(group.motions, direction)) <= _NOISE)
+    if isinstance(element, Axis) and element.order is None:
+        return False
+    return bool(np.abs(group.motions[..., :3] - motion[:, :3]).max((1, 2)).min() <= _NOISE)
+
+
 def _planes(matcher: Matcher, group: Group, repetitions: Sequence[Repetition]) -> Iterator[Plane]:
     """The planes with the most votes."""
     sources = [_across_edges(matcher), _between_edges(matcher), _between_faces(matcher)]
-    sources += [_across_row(repetition) for repetition in repetitions if repetition.kind != "circular"]
+    sources += [
+        _across_row(repetition) for repetition in repetitions if repetition.kind in ("linear", "grid")
+    ]
     points, normals, votes = map(np.concatenate, zip(*sources))
     normals = upright(normals)
     points = normals * dot(points - group.centre, normals)[:, None] + group.centre

@@ -1,4 +1,4 @@
-"""Full circles and arcs among points."""
+"""Full circles, arcs and helices among points."""
 
 from __future__ import annotations
 
@@ -15,6 +15,8 @@ DENSE_CIRCLE = 100  # points; from here on, neighbours on a circle could pass fo
 _SEEDS, _NEIGHBOURS = 5, 6
 _MIX = 0.618  # blends a distance and a height into one key; any odd number serves
 _MOST_SLACK = 0.05  # radians; nearer to the axis than that allows, angles mean nothing
+_LEAST_HELIX = 4  # points; any three lie on some helix
+_LEAST_RISE = 8  # tolerances
 _TURN = 2 * np.pi
 
 Line = tuple[np.ndarray, np.ndarray]
@@ -48,6 +50,55 @@ def circular_layouts(
     return found
 
 
+def helical_layouts(
+    points: np.ndarray, facing: np.ndarray, axes: list[Line], tolerance: float
+) -> list[Layout]:
+    """The helices about one of the part's own axes, where they hold all the points."""
+    if len(points) < _LEAST_HELIX or not axes:
+        return []
+    origins, directions = np.array(axes).transpose(1, 0, 2)
+    radii = norm(cross(points - origins[:, None], directions[:, None]))
+    levels = (np.diff(np.sort(directions @ points.T)) > _LEAST_RISE * tolerance).sum(1) + 1
+    for row in np.flatnonzero((np.ptp(radii, axis=1) <= 3 * tolerance) & (levels >= _LEAST_HELIX)):
+        heights, radius, angles, local = _cylindrical(points, facing, axes[row])
+        slack, found = 2 * tolerance / max(radius[0], tolerance), []
+        for own in (strands := groups(cluster(np.column_stack(local), 3 * tolerance))):
+            own, places = own[np.argsort(heights[own])], np.arange(len(own))
+            turned = np.unwrap(angles[own], discont=np.pi + slack)
+            step, rise = np.array([turned[-1] - turned[0], np.ptp(heights[own])]) / max(places[-1], 1)
+            is_even = (
+                np.ptp(turned - step * places) <= slack
+                and np.ptp(heights[own] - rise * places) <= 2 * tolerance
+            )
+            if (
+                is_even
+                and len(own) >= _LEAST_HELIX
+                and slack < min(_MOST_SLACK, abs(step), np.pi - abs(step))
+            ):
+                own, rise = own[:: 1 if step > 0 else -1], rise * np.sign(step)
+                origin, direction = axes[row]
+                centre = origin + heights[own[0]] * direction
+                motions = rotation(centre, direction, abs(step) * places)
+                motions[..., 3] += np.outer(rise * places, direction)
+                pitch = (float(np.degrees(abs(step))),)
+                found.append(
+                    Layout(
+                        "helical",
+                        own,
+                        places,
+                        (len(own),),
+                        pitch,
+                        direction[None],
+                        centre,
+                        motions,
+                        float(rise),
+                    )
+                )
+        if len(found) == len(strands):
+            return found
+    return []
+
+
 def common_axis(points: np.ndarray, tolerance: float) -> Line | None:
     """The axis of the one circle that holds all the points. Three neighbours do not fix a wide one."""
     middle = points.mean(0)
@@ -79,7 +130,10 @@ def _suggested_axes(points: np.ndarray, tolerance: float) -> Iterator[Line]:
                 yield centre, upright(unit(normal))
 
 
-def _rings(points: np.ndarray, facing: np.ndarray, line: Line, tolerance: float) -> Iterator[Layout]:
+def _cylindrical(
+    points: np.ndarray, facing: np.ndarray, line: Line
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[np.ndarray]]:
+    """Each point's height, radius and angle about a line, and its facing in the frame that turns with it."""
     origin, direction = line
     heights = (points - origin) @ direction
     radial = points - origin - np.outer(heights, direction)
@@ -87,6 +141,12 @@ def _rings(points: np.ndarray, facing: np.ndarray, line: Line, tolerance: float)
     local = [(facing * outward).sum(1), (facing * cross(direction, outward)).sum(1), facing @ direction]
     x_axis = perpendicular(direction)
     angles = np.arctan2(radial @ cross(direction, x_axis), radial @ x_axis)
+    return heights, radii, angles, local
+
+
+def _rings(points: np.ndarray, facing: np.ndarray, line: Line, tolerance: float) -> Iterator[Layout]:
+    origin, direction = line
+    heights, radii, angles, local = _cylindrical(points, facing, line)
     for ring in groups(cluster(np.column_stack([heights, radii, *local]), 3 * tolerance), least=3):
         slack = 2 * tolerance / max(radii[ring[0]], tolerance)
         if slack < _MOST_SLACK:

@@ -12,12 +12,12 @@ from occbridge.kernel.motions import compose, inverse
 LEAST_FILL = 0.7  # the share of a grid's or a circle's places that must be taken
 MAJORITY = 0.6  # of the steps or places, for the rest to count as skipped
 
-RepetitionKind = Literal["linear", "grid", "circular"]
+RepetitionKind = Literal["linear", "grid", "circular", "helical"]
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """Some points on a row, a grid or a circle, in the order of their places."""
+    """Some points on a row, a grid, a circle or a helix, in the order of their places."""
 
     kind: RepetitionKind
     members: np.ndarray  # which of the points
@@ -27,6 +27,11 @@ class Layout:
     directions: np.ndarray
     point: np.ndarray  # on a circle's axis; else the first place
     motions: np.ndarray  # from the first member to each
+    rise: float | None = None  # along a helix's direction, from one place to the next
+
+    @property
+    def turns(self) -> bool:
+        return self.kind in ("circular", "helical")
 
     @property
     def fill(self) -> float:

@@ -22,7 +22,7 @@ def own_normals(matcher: Matcher, pattern: Pattern, centre: np.ndarray) -> np.nd
     values, principal = np.linalg.eigh(inertia.sum(0))
     distinct = np.abs(values[:, None] - values + np.diag([np.inf] * 3)).min(1) > 1e-6 * values[2]
     first = layout.directions[0]
-    if layout.kind == "circular":
+    if layout.turns:
         leading = np.array([unit(cross(first, centre - layout.point)), first])
     else:
         leading = layout.directions
@@ -36,7 +36,7 @@ def own_normals(matcher: Matcher, pattern: Pattern, centre: np.ndarray) -> np.nd
 def mirror_sequence(pattern: Pattern, centre: np.ndarray, normals: np.ndarray) -> list[Plane] | None:
     """P6: planes that, each doubling what is there, make all occurrences from the first; None if none do."""
     layout, sequence = pattern.layout, []
-    if layout.pitch is None or layout.fill < 1:
+    if layout.pitch is None or layout.fill < 1 or layout.kind == "helical":
         return None
     for count, pitch, direction in zip(layout.count, layout.pitch, layout.directions):
         across = direction

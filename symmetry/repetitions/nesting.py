@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -42,26 +41,13 @@ def _is_remnant(matcher: Matcher, pattern: Pattern, other: Pattern) -> bool:
     """Whether it is a flat or two that a larger feature leaves at each of its steps."""
     a, b = pattern.layout, other.layout
     is_small = pattern.faces.shape[1] <= 2 < other.faces.shape[1]
-    if not (is_small and a.pitch and b.pitch) or "circular" in (a.kind, b.kind):
+    if not (is_small and a.pitch and b.pitch) or a.turns or b.turns:
         return False
     way = int(np.argmax(a.count))
     along = np.abs(b.directions @ a.directions[way]) > PARALLEL
     along &= np.abs(np.subtract(b.pitch, a.pitch[way])) <= 4 * matcher.boundary.tolerance
     is_flat = (matcher.boundary.surfaces.kind[pattern.faces[0]] == Kind.PLANE).all()
     return bool(is_flat and (along & (np.array(b.count) >= a.count[way] - 1)).any())
-
-
-def without_land(matcher: Matcher, pattern: Pattern) -> Pattern:
-    """Teeth all the way round take in the land between two of them, on one side. Leave it out of each."""
-    boundary, faces = matcher.boundary, pattern.faces
-    if not pattern.layout.closed or faces.shape[1] < 3:
-        return pattern
-    owner, _, beyond = boundary.outline(faces[0])
-    joints = np.unique(owner[np.isin(beyond, faces[1:])])
-    lands = [column for column in joints if np.ptp(boundary.super_face[faces[:, column]]) == 0]
-    return (
-        replace(pattern, faces=np.delete(faces, lands[0], axis=1)) if lands and len(joints) <= 2 else pattern
-    )
 
 
 def nested(matcher: Matcher, patterns: list[Pattern]) -> list[Pattern]:
@@ -118,13 +104,11 @@ def _same_steps(matcher: Matcher, a: Layout, b: Layout) -> bool:
     if a.kind != b.kind or (a.pitch is None) != (b.pitch is None):
         return False
     tolerance = 4 * matcher.boundary.tolerance
-    if a.kind == "circular" and norm(foot(a.point, b.point, b.directions[0]) - a.point) > tolerance:
+    if a.turns and norm(foot(a.point, b.point, b.directions[0]) - a.point) > tolerance:
         return False
     parallel = np.abs(a.directions @ b.directions.T) > PARALLEL
     if a.pitch and b.pitch:
-        parallel &= np.abs(np.subtract.outer(a.pitch, b.pitch)) <= (
-            1e-3 if a.kind == "circular" else tolerance
-        )
+        parallel &= np.abs(np.subtract.outer(a.pitch, b.pitch)) <= (1e-3 if a.turns else tolerance)
     return bool(parallel.any(1).all())
 
 
@@ -132,6 +116,10 @@ def _aligned_rows(matcher: Matcher, a: Pattern, b: Pattern) -> np.ndarray | None
     """For each occurrence of `a`, the occurrence of `b` that is in line with it, where all have one."""
     if len(a.faces) != len(b.faces) or not _same_steps(matcher, a.layout, b.layout):
         return None
+    if np.array_equal(*(np.sort(matcher.classes[own.faces[0]]) for own in (a, b))) and len(
+        np.intersect1d(*(matcher.boundary.outline(own.faces.ravel())[2] for own in (a, b)))
+    ):
+        return None  # like features that stand on one face are two, however well they line up
     first, others = centres(matcher, a), centres(matcher, b)
     nearest = int(np.argmin(norm(others - first[0])))
     images = matcher.images(b.faces[nearest, :1], a.layout.motions)[:, 0]
@@ -139,7 +127,7 @@ def _aligned_rows(matcher: Matcher, a: Pattern, b: Pattern) -> np.ndarray | None
     if any(face not in row_of for face in images.tolist()):
         return None
     offset, reach = others[nearest] - first[0], 2 * matcher.faces.radius[[*a.faces[0], *b.faces[0]]].max()
-    if a.layout.kind == "circular":
+    if a.layout.turns:
         direction = a.layout.directions[0]
         aligned = norm(offset - dot(offset, direction) * direction) <= reach / 2 or norm(offset) <= reach
     else:

@@ -14,7 +14,7 @@ from occbridge.kernel.motions import foot, rotation
 from ..group.elements import PARALLEL, Axis
 from ..group.matching import Matcher
 from ..group.point_group import Group
-from .circles import DENSE_CIRCLE, Line, circular_layouts, common_axis
+from .circles import DENSE_CIRCLE, Line, circular_layouts, common_axis, helical_layouts
 from .lattices import straight_layouts
 from .layout import LEAST_FILL, Layout
 
@@ -34,30 +34,57 @@ class Pattern:
     inner: list[Pattern] = field(default_factory=list)  # the patterns within its first occurrence
 
 
-def flat_patterns(matcher: Matcher, group: Group) -> list[Pattern]:
+def flat_patterns(matcher: Matcher, group: Group, taken: np.ndarray) -> list[Pattern]:
     """Take classes of congruent faces, the most numerous first; each face joins one pattern at most."""
-    boundary = matcher.boundary
-    taken, axes, found = np.zeros(len(boundary), bool), _own_axes(matcher, group), list[Pattern]()
-    order = (group.axes[0].order or 0) if group.axes else 0
+    boundary, search = matcher.boundary, _Search(matcher, group, _own_axes(matcher, group))
     classes = groups(matcher.classes, least=3)
-    classes.sort(
-        key=lambda faces: (
-            -len(faces),
-            matcher.faces.slack[faces[0]] > 2 * boundary.tolerance,
-            -boundary.area[faces[0]],
-        )
-    )
-    for faces in classes:
+    is_loose = matcher.faces.slack > 2 * boundary.tolerance
+    classes.sort(key=lambda faces: (-len(faces), is_loose[faces[0]], -boundary.area[faces[0]]))
+    return [pattern for faces in classes for pattern in search.among(faces, taken)]
+
+
+@dataclass(frozen=True)
+class _Search:
+    matcher: Matcher
+    group: Group
+    axes: list[Line]
+
+    def among(self, faces: np.ndarray, taken: np.ndarray, wider_than: int = 0) -> list[Pattern]:
+        """The patterns that grow from some congruent faces. Their faces are marked as taken."""
+        matcher, found = self.matcher, list[Pattern]()
+        order = (self.group.axes[0].order or 0) if self.group.axes else 0
         for _ in range(_ROUNDS):
             faces, before = faces[~taken[faces]], len(found)
-            for layout in _best_first(list(_layouts(matcher, faces, axes, order)), group):
+            for layout in _best_first(list(_layouts(matcher, faces, self.axes, order)), self.group):
                 pattern = None if taken[layout.members].any() else _grown(matcher, layout, taken)
-                if pattern and _is_feature(matcher, pattern):
-                    taken[pattern.faces] = True
-                    found.append(pattern)
+                if pattern and pattern.faces.shape[1] > wider_than and _is_feature(matcher, pattern):
+                    for whole in self._completed(pattern, taken) or [pattern]:
+                        taken[whole.faces] = True
+                        found.append(whole)
             if len(found) == before:
                 break
-    return found
+        return found
+
+    def _completed(self, pattern: Pattern, taken: np.ndarray) -> list[Pattern]:
+        """The patterns of the whole features that this one holds only some faces of, if there are such.
+
+        Two rows of pads that mirror each other are a grid of the faces that look the same either way.
+        """
+        matcher, (count, width) = self.matcher, pattern.faces.shape
+        owner, _, beyond = matcher.boundary.outline(pattern.faces.ravel())
+        face, row = np.divmod(np.unique((beyond * count + owner // width)[beyond >= 0]), count)
+        is_private = (np.bincount(face)[face] == 1) & ~taken[face] & ~np.isin(face, pattern.faces)
+        needed = count if pattern.layout.fill == 1 else LEAST_FILL * count
+        if len(np.unique(row[is_private])) < needed:
+            return []
+        private, trial, wider, covered = face[is_private], taken.copy(), [], 0
+        for rows in sorted(groups(matcher.classes[private], least=3), key=len, reverse=True)[:_ROUNDS]:
+            for whole in self.among(private[rows], trial, width):
+                # It must be the same feature with more faces, and not several of them together.
+                held = np.isin(whole.faces, pattern.layout.members).sum(1)
+                if (held == 1).all():
+                    wider, covered = [*wider, whole], covered + len(held)
+        return wider if covered >= needed else []
 
 
 def about_global_axis(matcher: Matcher, axis: Axis, order: int, taken: np.ndarray) -> Pattern | None:
@@ -110,6 +137,9 @@ def _layouts(matcher: Matcher, faces: np.ndarray, axes: list[Line], order: int) 
     moments = matcher.faces
     points, facing = moments.centre[faces], matcher.facing[faces]
     tolerance = float(moments.slack[faces].max())
+    if helices := helical_layouts(points, facing, axes, tolerance):
+        yield from (helix.among(faces) for helix in helices)
+        return
     # Along a wide circle, neighbours would pass for rows, so its axis is tried first.
     is_turned = order > _LARGEST_POLYGON and len(faces) % order == 0
     first = axes[0] if is_turned else len(faces) >= DENSE_CIRCLE and common_axis(points, tolerance)
@@ -193,7 +223,7 @@ def _is_feature(matcher: Matcher, pattern: Pattern) -> bool:
     layout, boundary = pattern.layout, matcher.boundary
     count, width = pattern.faces.shape
     if (
-        (layout.kind == "linear" and layout.pitch)
+        (layout.kind in ("linear", "helical") and layout.pitch)
         or (layout.kind == "grid" and count > 4)
         or count > _LARGEST_POLYGON
     ):

@@ -16,7 +16,7 @@ from .layout import RepetitionKind
 
 @dataclass(frozen=True, eq=False)
 class Repetition:
-    """One feature at the places of a row, a grid or a circle. Faces are indices into `part.faces`.
+    """One feature at the places of a row, a grid, a circle or a helix. Faces are indices into `part.faces`.
 
     `count`, `pitch` and `directions` have an entry for each way of repeating. Places are numbered
     from 0, a grid's along its second direction first; `occurrences` leaves out the `skipped` ones.
@@ -26,7 +26,7 @@ class Repetition:
     count: tuple[int, ...]
     pitch: tuple[float, ...] | None  # millimetres or degrees; None where the spacing is uneven
     directions: tuple[Vector, ...]
-    point: Vector  # on a circle's axis; else the middle of the feature at place 0
+    point: Vector  # on the axis of a circle or a helix; else the middle of the feature at place 0
     occurrences: tuple[tuple[int, ...], ...]
     skipped: tuple[int, ...]
     parent: int | None
@@ -38,6 +38,7 @@ class Repetition:
     _centres: np.ndarray = field(repr=False)
     _normals: np.ndarray = field(repr=False)
     _closed: bool = field(repr=False)
+    rise: float | None = None  # of a helix, along its direction, for each turn by `pitch`
 
     def mirror_planes(self, occurrence: int = 0) -> list[Plane]:
         """The planes that mirror one occurrence onto itself."""
@@ -50,6 +51,7 @@ class Repetition:
             "kind": self.kind,
             "count": list(self.count),
             "pitch": None if self.pitch is None else list(self.pitch),
+            "rise": self.rise,
             "directions": [list(direction) for direction in self.directions],
             "point": list(self.point),
             "occurrences": [list(faces) for faces in self.occurrences],

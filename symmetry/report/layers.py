@@ -80,7 +80,9 @@ def _repetition(found: Entry) -> Item:
         *["in one profile"] * found["in_profile"],
         *["itself repeated"] * (found["parent"] is not None),
     ]
-    guides = [Guide("axis", found["point"], found["directions"][0])] * (found["kind"] == "circular")
+    guides = [Guide("axis", found["point"], found["directions"][0])] * (
+        found["kind"] in ("circular", "helical")
+    )
     return Item(found["description"], marks, detail=", ".join(notes), guides=guides)
 
 

@@ -67,3 +67,12 @@ def test_a_box_has_three_closed_super_rectangles():
 def test_an_inset_tooth_is_an_open_super_rectangle():
     found = symmetry.analyse(rack(4, inset=4)).super_rectangles
     assert sum(band.length == 12 and not band.closed for band in found) == 4
+
+
+def test_a_global_plane_is_not_listed_again_with_noise(monkeypatch):
+    """Loose edges propose a plane a little beside the true one."""
+    beside = symmetry.Plane((50.002, 0, 0), (1, 1e-5, 0))
+    monkeypatch.setattr("symmetry.local.search._planes", lambda *_: [beside])
+    assert not [
+        found for found in symmetry.analyse(drilled_plate(SITES), 0.003).local if found.element == beside
+    ]

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
-from parts import ball, box, cone, cut, drilled_plate, flange, fuse, gear, polar, prism, rack, rod
+from parts import ball, box, cone, cut, drilled_plate, flange, fuse, gear, moved, polar, prism, rack, rod
 
 import symmetry
-from occbridge.kernel.motions import move
+from occbridge.kernel.motions import move, rotation
+from occbridge.kernel.shapes import common
 
 
 def only(shape):
@@ -115,3 +116,70 @@ def test_the_gaps_between_ribs_are_no_repetition_of_their_own():
     ribs = (box((5 + 9 * i, 0, 4), (3, 20, 6)) for i in range(6))
     shape = cut(fuse(box((0, 0, 0), (60, 20, 4)), *ribs), box((0, 0, 9), (60, 3, 1)))
     assert only(shape).count == (6,)
+
+
+def maximal_counts(analysis, found):
+    return {sum(pieces[0] in own for pieces in analysis.maximal_faces) for own in found.occurrences}
+
+
+def hexagon(radius, low, height):
+    return prism([polar(radius, 60 * i, low) for i in range(6)], (0, 0, height))
+
+
+@pytest.mark.parametrize("slope", [4, 20, 70])
+def test_a_bolt_circle_runs_through_the_axes_of_its_holes(slope):
+    holes = (rod(polar(30, 60 * i), 3, 99) for i in range(6))
+    assert only(cut(cone((0, 0, 0), 50, 10, slope), *holes)).description == "6 holes Ø6 on a Ø60 circle"
+
+
+@pytest.mark.parametrize("start", [0, 25, 100])
+def test_an_occurrence_is_one_vane_and_not_the_sides_of_two(start):
+    vane = common([box((15, 24, 0), (50, 2, 20))], [rod((0, 0, 0), 60, 20)])
+    turns = rotation(np.zeros(3), np.eye(3)[2], np.radians(start + 360 / 7 * np.arange(7)))
+    cover = cut(rod((0, 0, 20), 60, 2), rod((0, 0, 20), 42, 2))
+    bevel = prism([(51, 26.5, -1), (57, 23.8, -1), (57, 26.5, -1)], (0, 0, 21))
+    rotor = fuse(rod((0, 0, -3), 60, 3), cover, *(moved(vane, turn) for turn in turns))
+    analysis = symmetry.analyse(cut(rotor, *(moved(bevel, turn) for turn in turns)))
+    faces = list(analysis.repetitions[0].occurrences[0])
+    sides = [face for face in faces if analysis.part._measures.area[face] > 500]
+    assert analysis.part._surfaces.axis[sides].sum(0) == pytest.approx((0, 0, 0), abs=1e-9)
+    assert len(sides) == 2
+
+
+def test_two_rows_of_pads_that_mirror_each_other_keep_all_their_faces():
+    def pad(x, y, way):
+        return fuse(box((x, y - 3, 2), (3, 6, 2)), box((x + 1, y + 2 * way - 1.5, 2), (1, 3, 1)))
+
+    pads = (pad(5 + 7 * i, y, way) for i in range(5) for y, way in ((8, -1), (30, 1)))
+    analysis = symmetry.analyse(fuse(box((0, 0, 0), (45, 40, 2)), *pads))
+    assert [(found.count, maximal_counts(analysis, found)) for found in analysis.repetitions] == [
+        ((5,), {9})
+    ] * 2
+
+
+def test_the_flats_of_a_nut_and_of_a_socket():
+    nut = common([hexagon(10, 0, 8)], [cone((0, 0, 0), 16.5, 8.5, 8)])
+    socket = cut(rod((0, 0, 0), 9, 8), hexagon(5, 3, 5), cone((0, 0, 6), 3, 5.5, 2))
+    assert [(found.description, found.material) for found in map(only, (nut, socket))] == [
+        ("6 flats, 17.321 across", None),
+        ("6 flats of a socket, 8.66 across", "removed"),
+    ]
+
+
+def test_keys_on_a_shaft_are_no_flats():
+    key = box((8, -2, 2), (2.6, 4, 6))
+    turns = rotation(np.zeros(3), np.eye(3)[2], np.pi / 3 * np.arange(6))
+    found = only(fuse(rod((0, 0, 0), 10, 10), *(moved(key, turn) for turn in turns)))
+    assert (found.description.split()[1], found.material) == ("protrusions", "added")
+
+
+@pytest.mark.parametrize("hand", [1, -1])
+def test_holes_that_wind_up_a_tube(hand):
+    sites = [(polar(6, 45 * hand * i, 5 + 2 * i), polar(1, 45 * hand * i)) for i in range(24)]
+    tube = cut(rod((0, 0, 0), 10, 60), rod((0, 0, 0), 8, 60))
+    found = only(cut(tube, *(rod(base, 1, 6, along) for base, along in sites)))
+    assert (found.kind, found.count, *found.pitch, found.rise) == (
+        "helical",
+        (24,),
+        *map(pytest.approx, (45, 2 * hand)),
+    )
