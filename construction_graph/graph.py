@@ -16,13 +16,12 @@ from OCP.TopoDS import TopoDS_Shape
 import naming
 from occbridge.errors import OccbridgeError, ReadError
 from occbridge.files.writing import write_text
-from occbridge.kernel.shapes import trsf_of
+from occbridge.kernel.shapes import from_text, to_text, trsf_of
 
 from .model import operations as model
-from .model.graph import Node, Tree, check_nodes, trees_from
-from .model.storage import decode, encode, from_text, identifier, to_text
+from .model.graph import Node, Remedies, Tree, check_nodes, trees_from
+from .model.storage import decode, encode, identifier
 from .targets.build123d import script
-from .targets.helpers import Remedies
 from .targets.interfaces import Interface, interfaces
 from .targets.replay import bodies
 
@@ -56,7 +55,7 @@ class ConstructionGraph:
 
     def history(self, tree: Tree | None = None) -> list[naming.Body]:
         """The body, with its board, after each operation of a tree, in the construction's own frame."""
-        return list(bodies(self._or_first(tree), self.parameters, self.remainders))
+        return list(bodies(self._or_first(tree), self.parameters, self.remainders, self.remedies))
 
     def replay(self, tree: Tree | None = None) -> naming.Body:
         """Build a tree, by default the first, where the file had the part."""

@@ -1,94 +1,25 @@
-"""Recover the construction of one part."""
+"""Recover the construction of one part, in five stages: recognise, search, dimension, check and write."""
 
 from __future__ import annotations
 
 import math
-import os
-from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any, Literal
+from collections.abc import Iterator
+from typing import Literal
 
 import symmetry
-from occbridge.errors import OccbridgeError
-from occbridge.files.document import PartLike
-from occbridge.files.step import write_step
-from occbridge.files.writing import write_text
+from occbridge.errors import cause_of
+from occbridge.files.document import PartLike, as_part
+from occbridge.kernel.worker import WORKERS
 
-from .checking.remainder import with_remainder
-from .checking.scripts import can_run_scripts
-from .clock import Clock
-from .course import outcomes
-from .graph import ConstructionGraph
-from .isolation import Aborted, isolated, streamed
-from .search.candidates import STRATEGIES
-from .targets.build123d import remainder_file
-from .targets.words import describe
+from .checking.checker import Checker
+from .design.design import dimension
+from .design.style import styles_for
+from .features.recognition import recognise
+from .result import Recovery
+from .search.search import STRATEGIES, Search
+from .writing import Trial, write
 
-
-@dataclass(frozen=True, eq=False)
-class Recovery:
-    """What `recover` found. `complete` means that the graph was replayed and matched the part."""
-
-    analysis: symmetry.Analysis
-    graph: ConstructionGraph | None = field(repr=False)  # None where no operation was found
-    complete: bool
-    reason: str | None  # why it is not complete
-    unexplained: tuple[int, ...]  # indices into `part.faces`
-    _interfaces: tuple[dict[str, Any], ...] | None = field(default=None, repr=False)
-
-    @property
-    def explained(self) -> float:
-        """The share of the faces that the operations make."""
-        return 1 - len(self.unexplained) / len(self.analysis.part.faces)
-
-    @property
-    def script(self) -> str | None:
-        """The first tree, in build123d."""
-        return self.graph.script() if self.graph else None
-
-    def save(self, script: str | os.PathLike[str]) -> dict[str, Any]:
-        """Write the script, and beside it the graph and any remainder. Returns their paths."""
-        if self.graph is None:
-            raise OccbridgeError(f"there is nothing to save: {self.reason}")
-        script = Path(script)
-        graph = script.with_name(f"{script.stem}.graph.json")
-        remainders = {
-            script.with_name(remainder_file(script.stem, id)): shape
-            for id, shape in self.graph.remainders.items()
-        }
-        for path, shape in remainders.items():
-            write_step(shape, path)
-        self.graph.save(graph)
-        write_text(script, self.graph.script(stem=script.stem))
-        return {"script": str(script), "graph": str(graph), "remainders": list(map(str, remainders))}
-
-    def _repr_html_(self) -> str:
-        from .report.layers import notebook_html
-
-        return notebook_html(self)
-
-    def to_dict(self) -> dict[str, Any]:
-        """One entry of "parts" in the JSON of `occbridge recover`, without the paths of files."""
-        trees = self.graph.trees() if self.graph else [()]
-        operations = [
-            {"id": operation.id, "description": describe(operation, self.graph.parameters)}
-            for operation in trees[0]
-            if self.graph
-        ]
-        return self.analysis.to_dict() | {
-            "construction": {
-                "complete": self.complete,
-                "explained": round(self.explained, 6),
-                "reason": self.reason,
-                "unexplained": list(self.unexplained),
-                "operations": operations,
-                "trees": len(trees) if self.graph else 0,
-                "script": None,
-                "graph": None,
-                "remainders": [],
-                "interfaces": None if self._interfaces is None else list(self._interfaces),
-            }
-        }
+_MOST_CANDIDATES = 16
 
 
 def recover(
@@ -97,47 +28,68 @@ def recover(
     budget: float = 60.0,
     prefer: Literal["designer", "additive"] = "designer",
     tolerance: float | None = None,
+    variants: int | None = None,
 ) -> Recovery:
     """Find the operations that build one part: a path, a shape or a `Part`.
 
-    After `budget` seconds the best result so far is returned. `prefer="additive"` asks for a union of
-    extrusions, with cuts only where nothing else serves.
+    After `budget` seconds the best result so far is returned, and says so. `prefer="additive"` asks for a
+    union of extrusions, with cuts only where nothing else serves. `variants` is how many other constructions
+    to build for the graph; by default one for a short one, and else none.
     """
     if not (math.isfinite(budget) and budget > 0):
         raise ValueError(f"the budget must be a positive number of seconds, not {budget}")
     if prefer not in STRATEGIES:
         raise ValueError(f"prefer must be one of {', '.join(STRATEGIES)}, not {prefer!r}")
-    can_run_scripts()
-    clock, analysis = Clock(budget), symmetry.analyse(source, tolerance)
-    every_face = tuple(range(len(analysis.part.faces)))
-    if analysis.part.volume is None:
-        return Recovery(analysis, None, False, "an open shell is no solid to rebuild", every_face)
-    best, reason = None, "no operation was found"
-    try:
-        for outcome in streamed(lambda: outcomes(analysis, prefer, clock.share(0.86)), 0.88 * clock.left):
-            best = outcome
-    except Aborted as error:
-        reason = f"the search stopped: {error}"
-    if best is None:
-        return Recovery(analysis, None, False, reason, every_face)
-    if best.fault is None:
-        return Recovery(
-            analysis,
-            best.graph,
-            True,
-            None,
-            (),
-            _interfaces(best.graph, clock) if prefer == "additive" else None,
-        )
-    if best.trial.verdict.is_of_script:  # the graph lacks nothing, and no remainder would mend the script
-        return Recovery(analysis, best.graph, False, best.fault, ())
-    graph, is_local = with_remainder(best, analysis, clock.share(0.95))
-    reason = best.fault + "; the remainder is the whole part" * (not is_local)
-    return Recovery(analysis, graph, False, reason, best.unexplained)
+    if variants is not None and variants < 0:
+        raise ValueError(f"variants must be 0 or more, not {variants}")
+    part = as_part(source)
+    if part.volume is None:
+        return Recovery.failed(symmetry.analyse(part, tolerance), "an open shell is no solid to rebuild")
+
+    with WORKERS.worker() as worker:
+        checker = Checker(worker, part, budget)
+        analysis = symmetry.analyse(part, tolerance)
+        best, search, reason = None, None, "no operation was found"
+        try:
+            features = recognise(analysis, checker.mesh(), with_blends=prefer == "designer")
+            checker.load(features.original)
+            search = Search(features, prefer, checker.keep_time)
+            for trial in _trials(search, checker):
+                best = min(best or trial, trial, key=Trial.shortfall)
+        except Exception as error:  # whatever stops the work, the best result so far is kept
+            reason = f"the search stopped: {cause_of(error)}"
+        if best is None or search is None:
+            return Recovery.failed(analysis, reason, checker.timed_out)
+        return write(best, analysis, search, checker, variants)
 
 
-def _interfaces(graph: ConstructionGraph, clock: Clock) -> tuple[dict[str, Any], ...] | None:
-    try:
-        return isolated(lambda: tuple(interface.to_dict() for interface in graph.interfaces()), clock.left)
-    except Aborted:
-        return None
+def _trials(search: Search, checker: Checker) -> Iterator[Trial]:
+    """Each candidate, the shortest description first, until one is the part. The verdicts alone decide."""
+    proven = None  # the style that did best when all were tried
+    for _, candidate in zip(range(_MOST_CANDIDATES), search):
+        trials: list[Trial] = []
+        for style in sorted(styles_for(candidate.tree), key=lambda style: style != proven):
+            design = dimension(candidate, style)
+            trials.append(Trial(candidate, design, checker.check(design)))
+            yield trials[-1]
+            if _is_settled(trials, proven is not None, search):
+                break
+        _, design, verdict = min(trials, key=Trial.shortfall)
+        if verdict.fault is None:
+            return
+        proven = design.style if len(trials) > 1 else proven
+        search.learn(candidate, verdict.missed, verdict.strays, verdict.unmade)
+
+
+def _is_settled(trials: list[Trial], is_proven: bool, search: Search) -> bool:
+    """Whether another style of one candidate is unlikely to do better."""
+    candidate, _, verdict = trials[-1]
+    if len(trials) > 1 and trials[0].verdict.fault is None:
+        return True
+    if verdict.fault is None:
+        return len(trials) > 1 or not verdict.slivers
+    if not verdict.shortfall:  # the right shape, but invalid, or wrong in the script alone
+        return False
+    if len(trials) > 1:
+        return verdict.missed == trials[0].verdict.missed
+    return is_proven or search.is_to_blame(candidate, verdict.strays)

@@ -1,50 +1,35 @@
-"""Put the blends back on a sharp body, as operations on its edges. This is kernel work."""
+"""Put the blends back on a sharp body, as operations on its edges."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
-from functools import lru_cache
+from collections.abc import Iterator, Sequence
 from itertools import groupby
-from typing import NamedTuple
 
 import numpy as np
-from OCP.BRepCheck import BRepCheck_Analyzer
 
 import naming
 
+from ..design.design import Design
 from ..features.blends import Network
-from ..features.original import Original
-from ..hazards import Hazards
 from ..model import operations as model
-from ..model.expressions import Expression, Values
-from ..targets.replay import blended
+from ..model.expressions import Expression
+from .building import Builder
 from .edges import SharpEdges
 
 _MOST_FAILURES = 8  # after these, the rest are left to the primitives untried
 
 
-class Drafting(NamedTuple):
-    """How to write a blend down: its size as a parameter, and a point through the known dimensions."""
-
-    sizes: dict[Network, Expression]
-    point: Callable[[np.ndarray, np.ndarray], model.Point3]  # of an edge's middle and its tangent there
-    values: Values
-    early: tuple[Network, ...]  # to be made as soon as their edges are there
-
-
-class Fitter:
+class Blender:
     """Applies networks of blends to bodies, and remembers which are done."""
 
-    def __init__(self, original: Original, drafting: Drafting, hazards: Hazards) -> None:
-        self.original, self.drafting, self.hazards = original, drafting, hazards
+    def __init__(self, builder: Builder, design: Design) -> None:
+        self._builder, self._sizes, self._dimensions = builder, design.blends, design.dimensions
         self.done: list[Network] = []
         self._names: list[str] = []
         self._failures = 0
-        self._sharp_edges = lru_cache(maxsize=1)(lambda body: SharpEdges(original, body.shape))
 
-    def fit(
+    def blend(
         self, body: naming.Body, networks: Sequence[Network]
     ) -> Iterator[tuple[model.Blend, naming.Body]]:
         """Networks of one size go in one operation, or else in halves. Larger ones go first."""
@@ -53,7 +38,7 @@ class Fitter:
             return (
                 network.layer,
                 network.kind == "fillet",
-                -self.drafting.sizes[network](self.drafting.values),
+                -self._sizes[network](self._dimensions.values),
             )
 
         todo = [list(same) for _, same in groupby(sorted(networks, key=key), key)]
@@ -73,37 +58,36 @@ class Fitter:
             if not todo and not retried:  # a later blend may have made the edge that an earlier one lacked
                 todo, retried = [[network] for network, old in failed_on.items() if old is not body], True
 
-    def can_fit(self, body: naming.Body, network: Network) -> bool:
-        return all(len(self._sharp_edges(body).behind(blend)) for blend in network.blends if blend.supports)
+    def has_edges_for(self, body: naming.Body, network: Network) -> bool:
+        return all(
+            len(self._builder.sharp_edges(body).behind(blend)) for blend in network.blends if blend.supports
+        )
 
     def _apply(self, body: naming.Body, group: list[Network]) -> tuple[model.Blend, naming.Body] | None:
-        sharp = self._sharp_edges(body)
+        sharp = self._builder.sharp_edges(body)
         found = [[sharp.behind(blend) for blend in network.blends if blend.supports] for network in group]
         if not all(any(map(len, own)) for own in found):
             return None
         chosen = np.unique(np.concatenate([edges for own in found for edges in own]))
         kind, runs = group[0].kind, sharp.chains(chosen)
-        name, size = f"{kind}_{self._names.count(kind) + 1}", self.drafting.sizes[group[0]]
+        name, size = f"{kind}_{self._names.count(kind) + 1}", self._sizes[group[0]]
         # The kernel follows a smooth run from any one of its edges, but not past a slight kink.
         ways = [tuple(run[0] for run in runs), tuple(edge for run in runs for edge in run)]
         tries = [(edges, size) for edges in dict.fromkeys(ways[: 2 if len(group) == 1 else 1])]
-        # Nor does it make a blend that uses up a face, unless a hair of that face is left.
-        hair = Expression(10.0 ** math.floor(math.log10(self.original.tolerance)))
-        for edges, size in [*tries, *[(ways[0], size - hair)] * (len(group) == 1)]:  # noqa: B020
+        # Nor does it make a blend that uses up a face, unless a thin strip of that face is left.
+        margin = Expression(10.0 ** math.floor(math.log10(sharp.original.tolerance)))
+        for edges, size in [*tries, *[(ways[0], size - margin)] * (len(group) == 1)]:  # noqa: B020
             picks = (
                 model.Edge(
-                    self.drafting.point(sharp.middles[e], sharp.tangents[e]),
+                    self._dimensions.point_on_edge(sharp.middles[e], sharp.tangents[e]),
                     str(body.reference(sharp.shapes[e])),
                 )
                 for e in edges
             )
             blend = model.Blend(name, kind, size, tuple(picks), _selector(sharp, chosen))
-            if not self.hazards.is_banned((blend, sharp.count)):
-                with self.hazards.trying((blend, sharp.count)), suppress(naming.OperationError):
-                    result = blended(body, blend, self.drafting.values)
-                    if BRepCheck_Analyzer(result.shape).IsValid():
-                        self._names.append(kind)
-                        return blend, result
+            if result := self._builder.applied(body, blend, self._dimensions.values):
+                self._names.append(kind)
+                return blend, result
         return None
 
 

@@ -1,112 +1,73 @@
-"""Apply features and blends in an order that the kernel manages. This is kernel work."""
+"""One guarded call of the kernel at a time, and no call twice."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable
 from functools import lru_cache
 from typing import NamedTuple
 
+from OCP.BRepCheck import BRepCheck_Analyzer
 from OCP.BRepGProp import BRepGProp
 from OCP.GProp import GProp_GProps
 
 import naming
+from occbridge.kernel.serving import begin
 
-from ..features.blends import Network
 from ..features.original import Original
-from ..graph import Tree
-from ..hazards import Hazards
 from ..model import operations as model
-from ..targets.replay import featured
-from .blending import Drafting, Fitter
+from ..model.expressions import Values
+from ..model.storage import names_in
+from ..targets.replay import applied
+from .edges import SharpEdges
 
-_MOST_PUT_OFF = 3
+LONGEST_CALL = 10  # seconds of processor time; the kernel's booleans and fillets can run for ever
 _ROUGH = 0.02  # of the volume: the kernel's quick rule is no better on splines
-
-History = list[tuple[model.Operation, naming.Body]]
-
-
-class Build(NamedTuple):
-    tree: Tree  # the features that could be applied, with the blends that could be made among them
-    bodies: tuple[naming.Body, ...]  # after each operation
-    unmade: list[Network]
+_KEPT_BODIES = 128
 
 
-def build(
-    original: Original, features: Sequence[model.Boolean], drafting: Drafting, hazards: Hazards
-) -> Build:
-    """Blends come last, unless they are wanted early or the kernel refuses them there."""
-    networks = list(drafting.sizes)
-    sharp = list(_applied_in_turn(None, features, Fitter(original, drafting, hazards), []))
-    if not sharp:
-        raise naming.OperationError(features[0].id, "the kernel cannot build it")
+class Call(NamedTuple):
+    """An operation with its numbers. A blend's edges are named in one body, so it has that body's size."""
 
-    def blended(early: list[Network]) -> tuple[History, list[Network]]:
-        fitter = Fitter(original, drafting, hazards)
-        history = _with_early_blends(sharp, fitter, early[:])
-        if fitter.done or early == list(drafting.early):
-            history += fitter.fit(history[-1][1], [own for own in networks if own not in fitter.done])
-        return history, [own for own in networks if own not in fitter.done]
-
-    history, unmade = blended(list(drafting.early))
-    if refused := [network for network in unmade if network not in drafting.early]:
-        history, unmade = min(
-            (history, unmade), blended([*drafting.early, *refused]), key=lambda way: len(way[1])
-        )
-    tree, bodies = zip(*history)
-    return Build(tree, bodies, unmade)
+    operation: model.Operation
+    values: tuple[tuple[str, float], ...]
+    edges: int
 
 
-def _with_early_blends(sharp: History, fitter: Fitter, waiting: list[Network]) -> History:
-    """The sharp bodies up to the first that takes a blend; from there, the features are applied anew."""
-    for count, (_, body) in enumerate(sharp[:-1], 1):
-        if blends := _ready_blends(body, fitter, waiting):
-            rest = [feature for feature, _ in sharp[count:] if isinstance(feature, model.Boolean)]
-            return [*sharp[:count], *blends, *_applied_in_turn(blends[-1][1], rest, fitter, waiting)]
-    return list(sharp)
+class Builder:
+    """Designs that begin alike share the bodies of that beginning."""
+
+    def __init__(self, original: Original) -> None:
+        self.original, self.refused = original, frozenset[Hashable]()
+        self.sharp_edges = lru_cache(maxsize=4)(lambda body: SharpEdges(original, body.shape))
+        self._result, self._volume = lru_cache(_KEPT_BODIES)(self._called), lru_cache(4)(_volume)
+
+    def applied(
+        self, body: naming.Body | None, operation: model.Operation, values: Values
+    ) -> naming.Body | None:
+        """The body after an operation; None where the kernel fails, or gives what cannot be right."""
+        edges = self.sharp_edges(body).count if isinstance(operation, model.Blend) else 0
+        call = Call(operation, tuple((name, values[name]) for name in names_in(operation)), edges)
+        return None if call in self.refused else self._result(body, call)
+
+    def _called(self, body: naming.Body | None, call: Call) -> naming.Body | None:
+        begin(call, LONGEST_CALL, processor_time=True)
+        try:
+            result = applied(call.operation, body, dict(call.values))
+            return result if self._is_plausible(call.operation, body, result) else None
+        except naming.OperationError:
+            return None
+        finally:
+            begin(None)
+
+    def _is_plausible(
+        self, operation: model.Operation, body: naming.Body | None, result: naming.Body
+    ) -> bool:
+        if not isinstance(operation, model.Boolean):
+            return bool(BRepCheck_Analyzer(result.shape).IsValid())
+        before, after = self._volume(body) if body else 0.0, self._volume(result)
+        return after > 0 and (after - before) * (1 if operation.kind == "add" else -1) > -_ROUGH * before
 
 
-def _ready_blends(body: naming.Body, fitter: Fitter, waiting: list[Network]) -> History:
-    """Try the networks whose edges are all there, and take them off the list."""
-    ready = [network for network in waiting if fitter.can_fit(body, network)]
-    waiting[:] = [network for network in waiting if network not in ready]
-    return list(fitter.fit(body, ready))
-
-
-def _applied_in_turn(
-    body: naming.Body | None, features: Sequence[model.Boolean], fitter: Fitter, waiting: list[Network]
-) -> Iterator[tuple[model.Operation, naming.Body]]:
-    """A boolean that fails on one body often works on the next, so it is put off."""
-    put_off: list[model.Boolean] = []
-    for feature in features:
-        if (result := _applied(body, feature, fitter)) is None:
-            put_off.append(feature)
-            if len(put_off) > _MOST_PUT_OFF:
-                return
-            continue
-        yield feature, (body := result)
-        for late in put_off[:]:
-            if result := _applied(body, late, fitter):
-                put_off.remove(late)
-                yield late, (body := result)
-        for blend, body in _ready_blends(body, fitter, waiting) if feature is not features[-1] else ():  # noqa: B020
-            yield blend, body
-
-
-def _applied(body: naming.Body | None, feature: model.Boolean, fitter: Fitter) -> naming.Body | None:
-    """The body with a feature; None where the kernel fails, or gives a volume that cannot be right."""
-    if fitter.hazards.is_banned(feature):
-        return None
-    try:
-        with fitter.hazards.trying(feature):
-            result = featured(body, feature, fitter.drafting.values)
-    except naming.OperationError:
-        return None
-    before, after = _volume(body) if body else 0.0, _volume(result)
-    growth = after - before if feature.kind == "add" else before - after
-    return result if after > 0 and growth > -_ROUGH * before else None
-
-
-@lru_cache(maxsize=4)
 def _volume(body: naming.Body) -> float:
     properties = GProp_GProps()
     BRepGProp.VolumeProperties_s(body.shape, properties)

@@ -1,64 +1,113 @@
-"""Build a construction for real, and judge it. This is kernel work, to be run in isolation."""
+"""The worker's side: build a design once, compare it with the part, and run its script."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import importlib
+import pickle
+import warnings
+from collections.abc import Hashable
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
+
+import numpy as np
+from OCP.BOPAlgo import BOPAlgo_Options
 
 import naming
 from occbridge.boundary.part import Part
-from occbridge.kernel.shapes import trsf_of
+from occbridge.kernel.shapes import to_text, trsf_of
 
+from ..design.design import Design
 from ..features.original import Original
-from ..graph import ConstructionGraph, Tree
-from ..hazards import Hazards
 from ..model import operations as model
-from ..model.storage import to_text
-from ..targets.helpers import Remedies
-from .blending import Drafting
-from .building import build
-from .comparison import Verdict, compare
-from .scripts import can_run_scripts, rehearsed
+from ..model.expressions import Values
+from ..model.graph import Remedies, Tree
+from ..targets.build123d import script
+from ..targets.solids import tools_of
+from .building import Builder
+from .comparison import Comparer, compare
+from .ordering import build
+
+_STRAYS_A_FACE = 20  # a wrong face has about so many stray points
 
 
-class Trial(NamedTuple):
-    verdict: Verdict
-    tree: Tree = ()  # the features, with the blends that could be made among them
-    unmade: tuple[int, ...] = ()  # a face of each network of blends that could not be made
-    volumes: tuple[float, ...] = ()  # after each operation, where there is no fault
-    remedies: Remedies = Remedies()  # what the script needs
+class Verdict(NamedTuple):
+    """What came of building a design. Faces are the part's own, and points are in its file's frame."""
+
+    fault: str | None  # None where the design is the part
+    missed: tuple[int, ...] = ()  # the faces that the solid lacks
+    strays: np.ndarray = np.zeros((0, 3))  # points of either boundary that are off the other
+    slivers: int = 0  # how many more faces it has than the part
+    tree: Tree = ()  # the booleans that could be applied, with the blends that could be made among them
+    unmade: tuple[int, ...] = ()  # a maximal face of each network of blends that could not be made
+    remedies: Remedies = Remedies()
     boards: tuple[dict[str, Any], ...] = ()  # the last is the placement's, where there is no fault
     shape: str = ""  # where there is a fault, what the operations leave, in the construction's frame
+    is_of_script: bool = False  # the fault shows only in build123d
+
+    @property
+    def shortfall(self) -> float:
+        """How far from the part the solid is, in faces."""
+        return len(self.missed) + len(self.strays) / _STRAYS_A_FACE
 
 
-def try_features(
-    original: Original,
-    graph: ConstructionGraph,
-    features: Sequence[model.Boolean],
-    drafting: Drafting,
-    hazards: Hazards,
-    *,
-    record: float | None,
-) -> Trial:
-    """Replay, blend and compare.
+@cache
+def start() -> bool:
+    """Load the libraries, and say whether build123d is among them."""
+    BOPAlgo_Options.SetParallelMode_s(True)  # as in build123d
+    try:
+        importlib.import_module("build123d")
+    except ImportError:  # also beside a kernel that it was not built for
+        return False
+    return True
 
-    A tree that could become the default has a `record`, the least shortfall so far. If it does better,
-    it keeps its boards; if it matches the part, its script must match too.
-    """
-    part, (tree, bodies, unmade) = original.analysis.part, build(original, features, drafting, hazards)
-    placed = naming.transform(bodies[-1], trsf_of(graph.placement), id="placement")
-    trial = Trial(
-        compare(part, placed.shape, original.tolerance), tree, tuple(own.faces[0] for own in unmade)
+
+@lru_cache(maxsize=1)
+def loaded(recovery: int, pickled: bytes) -> tuple[Builder, Comparer]:
+    """What the checks of one recovery share. Its number keeps another's bodies out."""
+    original: Original = pickle.loads(pickled)
+    return Builder(original), Comparer(original.part, original.tolerance)
+
+
+def check(
+    original: tuple[int, bytes], design: Design, refused: frozenset[Hashable], as_variant: bool
+) -> Verdict:
+    """A variant needs no boards, and its script is not run."""
+    has_build123d, (builder, comparer) = start(), loaded(*original)
+    builder.refused = refused
+    tree, bodies, unmade = build(builder, design)
+    placed = naming.transform(bodies[-1], trsf_of(design.placement), id="placement")
+    verdict = Verdict(*comparer.compare(placed.shape), tree, tuple(network.faces[0] for network in unmade))
+    if as_variant:
+        return verdict
+    remedies = Remedies(unmerged=tuple(own.id for own, body in zip(tree, bodies) if body._step.is_unmerged))
+    boards = tuple(body.board.to_dict() for body in (*bodies, *[placed] * (not verdict.fault)))
+    verdict = verdict._replace(remedies=remedies, boards=boards)
+    if verdict.fault:
+        return verdict._replace(shape=to_text(bodies[-1].shape))
+    text = script(design.name, tree, design.dimensions.values, design.placement, "part", remedies)
+    fault = _script_fault(text, comparer) if has_build123d else None
+    return verdict._replace(fault=fault, is_of_script=bool(fault))
+
+
+def have_same_solids(one: model.Boolean, other: model.Boolean, values: Values, tolerance: float) -> bool:
+    """Whether two operations add or cut the same solids, in any order."""
+    first, second = (
+        [Part(own) for solids in tools_of(way, values) for own in solids] for way in (one, other)
     )
-    if record is not None and trial.verdict.fault is None and can_run_scripts():
-        remedies, fault = rehearsed(original, graph, tree, bodies)
-        verdict = trial.verdict._replace(fault=fault, is_of_script=bool(fault))
-        trial = trial._replace(verdict=verdict, remedies=remedies)
-    if trial.verdict.fault is None:
-        trial = trial._replace(volumes=tuple(Part(body.shape).volume or 0.0 for body in bodies))
-        bodies = (*bodies, placed)
-    elif record is not None and trial.verdict.shortfall < record:
-        trial = trial._replace(shape=to_text(bodies[-1].shape))
-    else:
-        return trial
-    return trial if record is None else trial._replace(boards=tuple(body.board.to_dict() for body in bodies))
+    middles = np.array([part._middle for part in first])
+    twins = [int(np.abs(middles - part._middle).sum(1).argmin()) for part in second]
+    return len(set(twins)) == len(first) and not any(
+        compare(first[twin], part.shape, tolerance).fault for twin, part in zip(twins, second)
+    )
+
+
+def _script_fault(text: str, comparer: Comparer) -> str | None:
+    names: dict[str, Any] = {}
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            exec(compile(text, "<script>", "exec"), names)
+        shape = names["result"].wrapped
+    except Exception as error:  # build123d passes the kernel's own exceptions on
+        return f"the script fails in build123d: {error}"
+    fault = comparer.compare(shape).fault
+    return fault and f"in build123d, {fault}"

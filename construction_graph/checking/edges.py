@@ -20,7 +20,7 @@ class SharpEdges:
     """The creases of one body, which stands in the original's frame."""
 
     def __init__(self, original: Original, shape: TopoDS_Shape) -> None:
-        self.original, self.body, self._proximity = original, Part(shape), Proximity(original.analysis.part)
+        self.original, self.body, self._proximity = original, Part(shape), Proximity(original.part)
         edges, surfaces = self.body._edges, self.body._surfaces
         self._behind: dict[Blend, np.ndarray] = {}
         self.shapes, self.count = edges.shapes, len(edges.shapes)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -18,17 +18,16 @@ from occbridge.boundary.mesh import tessellate
 from occbridge.boundary.part import Part
 from occbridge.kernel.arrays import norm
 from occbridge.kernel.motions import inverse, move
-from occbridge.kernel.shapes import cells, common, compound
-from symmetry import Analysis
+from occbridge.kernel.serving import begin
+from occbridge.kernel.shapes import cells, common, compound, from_text, to_text
+from occbridge.kernel.worker import Aborted
 
-from ..attempt import Outcome
-from ..clock import Clock
 from ..graph import ConstructionGraph, Node
-from ..isolation import Aborted, isolated
 from ..model.operations import Remainder
-from ..model.storage import from_text, to_text
 from ..targets.replay import completed
 from ..targets.solids import moved
+from .building import LONGEST_CALL
+from .check import Verdict
 from .comparison import compare
 
 CUT, ADD = Remainder("excess", "cut"), Remainder("remainder", "add")
@@ -39,22 +38,26 @@ Solids = dict[Remainder, TopoDS_Shape]
 Boards = tuple[dict[str, Any], ...]
 
 
-def with_remainder(outcome: Outcome, analysis: Analysis, clock: Clock) -> tuple[ConstructionGraph, bool]:
+def with_remainder(
+    graph: ConstructionGraph, verdict: Verdict, part: Part, tolerance: float, run: Callable[..., Any]
+) -> tuple[ConstructionGraph, bool]:
     """The graph with last nodes that make it the part, and whether they leave any of the operations' work.
 
-    Where the kernel cannot join a smaller remainder in time, the whole part takes the place of the body.
+    `run` does work in the worker. Where the kernel cannot join a smaller remainder there, the whole part
+    takes the place of the body.
     """
-    graph = outcome.graph
-    whole = moved(analysis.part.shape, inverse(graph.placement))
-    near, far = (partial(_zones, outcome, room * analysis.part.size) for room in _ROOMS)
-    for method in (near, _differences, far) if outcome.trial.shape else ():
-        work = partial(_joined, method, whole, outcome.trial.shape, analysis.tolerance)
+    whole, strays = (
+        Part(moved(part.shape, inverse(graph.placement))),
+        move(inverse(graph.placement), verdict.strays),
+    )
+    near, far = (partial(_zones, verdict.missed, strays, room * part.size) for room in _ROOMS)
+    for method in (near, _differences, far) if verdict.shape else ():
         with contextlib.suppress(Aborted):
-            if found := isolated(work, 0.7 * clock.left):
+            if found := run(partial(_joined, method, whole, verdict.shape, tolerance)):
                 solids = {remainder: from_text(text) for remainder, text in found[0].items()}
                 return _finished(graph, solids, found[1]), True
-    reach = 2 * analysis.part.size + float(norm(analysis.part._middle - graph.placement[:, 3]))
-    return _finished(graph, {CUT: _box(np.array([[-reach] * 3, [reach] * 3])), ADD: whole}, ()), False
+    reach = 2 * part.size + float(norm(part._middle - graph.placement[:, 3]))
+    return _finished(graph, {CUT: _box(np.array([[-reach] * 3, [reach] * 3])), ADD: whole.shape}, ()), False
 
 
 def _finished(graph: ConstructionGraph, solids: Solids, boards: Boards) -> ConstructionGraph:
@@ -68,17 +71,20 @@ def _finished(graph: ConstructionGraph, solids: Solids, boards: Boards) -> Const
 
 def _joined(
     method: Callable[[TopoDS_Shape, TopoDS_Shape], Solids],
-    whole: TopoDS_Shape,
+    whole: Part,
     built: str,
     tolerance: float,
 ) -> tuple[dict[Remainder, str], Boards] | None:
-    """The remainders and their boards, if they turn what was built into the whole."""
+    """The remainders and their boards, if they turn what was built into the part."""
+    begin(None, LONGEST_CALL, processor_time=True)
     body, boards = naming.track(from_text(built), "built"), []
-    solids = {remainder: shape for remainder, shape in method(whole, body.shape).items() if cells(shape, 3)}
+    solids = {
+        remainder: shape for remainder, shape in method(whole.shape, body.shape).items() if cells(shape, 3)
+    }
     for remainder, shape in solids.items():
-        body = completed(body, remainder, shape)
+        body = completed(remainder, body, shape)
         boards.append(body.board.to_dict())
-    if not solids or compare(Part(whole), body.shape, tolerance).fault:
+    if not solids or compare(whole, body.shape, tolerance).fault:
         return None
     return {remainder: to_text(shape) for remainder, shape in solids.items()}, tuple(boards)
 
@@ -89,10 +95,12 @@ def _differences(whole: TopoDS_Shape, built: TopoDS_Shape) -> Solids:
     return {CUT: naming.cut(b, a, id="cut").shape, ADD: naming.cut(a, b, id="add").shape}
 
 
-def _zones(outcome: Outcome, room: float, whole: TopoDS_Shape, built: TopoDS_Shape) -> Solids:
-    """Boxes around the faults, emptied and then filled from the whole: no boolean meets a grazing face."""
-    faces, strays = cells(whole, 2), move(inverse(outcome.graph.placement), outcome.trial.verdict.strays)
-    spots = [*(tessellate(faces[face], room / 4).nodes for face in outcome.unexplained), *strays[:, None]]
+def _zones(
+    missed: Sequence[int], strays: np.ndarray, room: float, whole: TopoDS_Shape, built: TopoDS_Shape
+) -> Solids:
+    """Boxes around the faults, emptied and then filled from the part: no boolean meets a grazing face."""
+    faces = cells(whole, 2)
+    spots = [*(tessellate(faces[face], room / 4).nodes for face in missed), *strays[:, None]]
     boxes = [np.array([spot.min(0) - room, spot.max(0) + room]) for spot in spots if len(spot)]
     zones = compound(map(_box, _disjoint(boxes)))
     return {CUT: zones, ADD: common([whole], [zones])}

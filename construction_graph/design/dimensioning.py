@@ -1,16 +1,14 @@
-"""One step as a feature: its name, its plane, its sketch and its extent."""
+"""One step as an operation: its plane, its sketch and its extent."""
 
 from __future__ import annotations
 
 import math
-from collections import Counter
-from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from occbridge.kernel.motions import move
+from occbridge.kernel.motions import inverse, move
 
 from ..model import operations as model
 from ..model.expressions import ZERO, Expression
@@ -18,6 +16,7 @@ from ..model.placing import WORKPLANES
 from ..primitives.curves import Loop, shifted
 from ..primitives.primitive import Primitive
 from ..primitives.steps import Step
+from ..search.tree import StepTree
 from .dimensions import Dimensions, Ordinates
 from .figures import figures
 from .forms import form_of
@@ -44,26 +43,24 @@ class _Drawn(NamedTuple):
 
 
 class Dimensioner:
-    """Turns steps into features that share one set of dimensions."""
+    """Turns steps into operations that share one set of dimensions."""
 
-    def __init__(self, dimensions: Dimensions, is_empty: Callable[[np.ndarray], bool]) -> None:
-        """`is_empty` tells whether the part has no material at some points."""
-        self.dimensions, self._is_empty, self._used = dimensions, is_empty, Counter[str]()
+    def __init__(self, dimensions: Dimensions, style: Style, tree: StepTree) -> None:
+        self.dimensions, self._style = dimensions, style
+        self._material = tree.samples.points[tree.samples.inside]
 
-    def feature(self, step: Step, first: bool, style: Style) -> model.Boolean:
-        primitive, noun = step.primitives[0], "base" if first else _noun(step, self.dimensions.tolerance)
-        self._used[noun] += 1
-        name = noun if self._used[noun] == 1 else f"{noun}_{self._used[noun]}"
+    def boolean(self, step: Step, name: str) -> model.Boolean:
+        primitive = step.primitives[0]
         axes = np.where(np.abs(primitive.sweep.frame[:, :3]) < 1e-14, 0.0, primitive.sweep.frame[:, :3])
         x, y, z = (self.dimensions.ordinate(axis) for axis in axes.T)
         frame, offset = np.column_stack([axes, np.zeros(3)]), primitive.sweep.frame[:, 3] @ axes
-        setting = _Setting(frame, offset, Sketcher(self.dimensions, name, (x, y), style, axes), z)
-        draft = self._revolution(step, setting) if primitive.sweep.turns else self._extrusion(step, setting)
+        setting = _Setting(frame, offset, Sketcher(self.dimensions, name, (x, y), self._style, axes), z)
+        drawn = self._revolution(step, setting) if primitive.sweep.turns else self._extrusion(step, setting)
         copies = tuple(
-            in_space(self.dimensions, name, repeat) for repeat in step.repeats[draft.is_repeated :]
+            in_space(self.dimensions, name, repeat) for repeat in step.repeats[drawn.is_repeated :]
         )
-        places = (self._workplane(axes, draft.level), *draft.places)
-        return model.Boolean(name, "add" if step.adds else "cut", draft.solid, places, copies)
+        places = (self._workplane(axes, drawn.level), *drawn.places)
+        return model.Boolean(name, "add" if step.adds else "cut", drawn.solid, places, copies)
 
     def _workplane(self, axes: np.ndarray, level: Expression) -> model.Place:
         for name in ("XY", "YZ", "XZ"):
@@ -85,18 +82,17 @@ class Dimensioner:
                 if form.name == "circle"
                 else period / 2 - (period / 2 - form.angle + start + 1e-6) % period + 1e-6
             )
-            sketch: tuple[model.Figure, ...] = (plane.centred(form._replace(angle=angle)),)
+            sketch: model.Sketch = (plane.centred(form._replace(angle=angle)),)
         else:
             sketch = figures(plane, profiles)
             places = in_plane_as_drawn(plane, frame, step.repeats[0]) if step.repeats else ()
 
         low, high = primitive.start + offset[2], primitive.end + offset[2]
-        downward = levels.known(low) is None and levels.known(high) is not None and not primitive.taper
-        bottom, top = levels.span(low, high, plane.name, _length_word(step, levels))
-        taper = (
-            self.dimensions.angle(math.degrees(primitive.taper), "draft_angle") if primitive.taper else ZERO
+        downward = (
+            levels.known(low) is None and levels.known(high) is not None and not primitive.further_numbers
         )
-        solid = model.Extrusion(sketch, bottom - top if downward else top - bottom, taper=taper)
+        bottom, top = levels.span(low, high, plane.name, _length_word(step, levels))
+        solid = primitive.solid(sketch, bottom - top if downward else top - bottom, self.dimensions)
         return _Drawn(solid, top if downward else bottom, places, bool(places))
 
     def _revolution(self, step: Step, setting: _Setting) -> _Drawn:
@@ -116,9 +112,8 @@ class Dimensioner:
 
         is_hole = plane.style.named_holes and not step.adds and primitive.is_whole_turn and len(profiles) == 1
         hole = hole_of(profiles[0], self.dimensions.tolerance) if is_hole else None
-        if hole and all(
-            self._is_empty(move(copy.sweep.frame, hole.above() - [0, 0, offset[2]])) for copy in step.copies
-        ):
+        above = (move(inverse(copy.sweep.frame), self._material) + offset * [0, 0, 1] for copy in step.copies)
+        if hole and not any(map(hole.clears, above)):
             solid, mouth = dimensioned_hole(hole, plane.name, self.dimensions, levels)
             return _Drawn(solid, mouth, (*places, *[model.Flip()] * (hole.mouth < hole.floor)), bool(pattern))
 
@@ -136,7 +131,7 @@ class Dimensioner:
         )
 
 
-def _from_own_level(sketch: tuple[model.Figure, ...]) -> tuple[tuple[model.Figure, ...], Expression]:
+def _from_own_level(sketch: model.Sketch) -> tuple[model.Sketch, Expression]:
     """A half section measured from one of its corners, where that shortens it; and that corner's level."""
     section = sketch[0].shape
     if len(sketch) > 1 or sketch[0].places or not isinstance(section, model.Polygon):
@@ -163,7 +158,7 @@ def _length_word(step: Step, levels: Ordinates) -> str:
     return "height" if step.adds and levels.letter == "z" else "depth"
 
 
-def _noun(step: Step, tolerance: float) -> str:
+def noun_of(step: Step, tolerance: float) -> str:
     """What a designer would call it, going by its shape."""
     primitive, form = step.primitives[0], form_of(step.primitives[0].loops[0], tolerance)
     if primitive.sweep.turns:

@@ -13,6 +13,7 @@ import numpy as np
 
 from occbridge.kernel.arrays import upright
 
+from ..model import operations as model
 from ..model.expressions import ZERO, Expression
 from ..primitives.rounding import snap
 
@@ -69,6 +70,12 @@ class Dimensions:
         key = tuple((np.round(sign * direction, 6) + 0.0).tolist())
         letter = "xyz"[int(np.argmax(np.abs(direction)))] if np.abs(direction).max() > 1 - 1e-12 else ""
         return Ordinates(self, self._levels.setdefault(key, [(0.0, ZERO)]), sign, letter)
+
+    def point_on_edge(self, middle: np.ndarray, tangent: np.ndarray) -> model.Point3:
+        """An edge's middle through the levels that are known, so that it follows the edge in an edit."""
+        along = (np.abs(tangent) > 1 - 1e-9).tolist()
+        x, y, z = (self.ordinate(axis).nearly(*own) for axis, *own in zip(np.eye(3), middle.tolist(), along))
+        return x, y, z
 
     def _parameter(self, name: str, value: float) -> Expression:
         unique, number = name, 1

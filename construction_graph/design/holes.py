@@ -25,12 +25,10 @@ class HoleForm(NamedTuple):
     floor: float
     is_sunk: bool
 
-    def above(self) -> np.ndarray:
-        """Points of the space that build123d's holes also clear: as wide as the head, as long as the hole."""
-        radius, angle, share = np.random.default_rng(0).random((3, 150))
-        radius, angle = 0.98 * self.head_radius * radius**0.25, 2 * np.pi * angle
-        heights = self.mouth + (self.mouth - self.floor) * (0.02 + 0.98 * share)
-        return np.column_stack([radius * np.cos(angle), radius * np.sin(angle), heights])
+    def clears(self, points: np.ndarray) -> bool:
+        """Whether build123d's hole would take a point above the mouth: it runs on as far as it is deep."""
+        rise = (points[:, 2] - self.mouth) / (self.mouth - self.floor)
+        return bool(((rise > 0) & (rise < 1) & (np.hypot(*points[:, :2].T) < self.head_radius)).any())
 
 
 def hole_of(loops: Sequence[Loop], tolerance: float) -> HoleForm | None:

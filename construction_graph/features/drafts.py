@@ -13,8 +13,10 @@ from occbridge.boundary.surfaces import Kind, Surfaces
 from occbridge.kernel.arrays import dot, norm, unit, upright
 from occbridge.kernel.motions import inverse, move
 
+from ..model import operations as model
+from ..model.expressions import Expression
 from ..primitives.curves import TURN, Circle, Line, Loop, Segment, left_of
-from ..primitives.primitive import Primitive
+from ..primitives.primitive import Parameters, Primitive, Recognised
 from ..primitives.rounding import snap
 from ..primitives.sweep import Sweep
 from .original import Original
@@ -23,15 +25,25 @@ _STEEPEST = math.radians(40)
 
 
 @dataclass(frozen=True, eq=False)
-class Taper:
-    """It is peeled like a block, but belongs to no grid, and is never drawn in another way."""
+class DraftedExtrusion(Primitive):
+    taper: float  # radians by which the walls lean inward
 
-    adds: bool
-    primitive: Primitive
-    walls: np.ndarray
+    @property
+    def further_numbers(self) -> tuple[float, ...]:
+        return (self.taper,)
+
+    def contains(self, points: np.ndarray) -> np.ndarray:
+        inside = super().contains(points)
+        x, y, level = self.sweep.coordinates(points[inside]).T
+        inset = (level - self.start) * math.tan(self.taper)
+        inside[inside] = shapely.distance(self.polygon.exterior, shapely.points(x, y)) > inset
+        return inside
+
+    def solid(self, sketch: model.Sketch, amount: Expression, dimensions: Parameters) -> model.Solid:
+        return model.Extrusion(sketch, amount, dimensions.angle(math.degrees(self.taper), "draft_angle"))
 
 
-def tapers(original: Original) -> Iterator[Taper]:
+def drafted_extrusions(original: Original) -> Iterator[Recognised]:
     """Each drafted boss or pocket, drawn at its wide end, from which it narrows toward the cap."""
     surfaces = original.surfaces
     bridged = {blend.face: blend.supports for network in original.networks for blend in network.blends}
@@ -49,7 +61,7 @@ def tapers(original: Original) -> Iterator[Taper]:
         adds = bool((surfaces[cap].distance(centres[np.isin(around, walls)]) < 0).all())
         taper = math.radians(snap(math.degrees(math.asin(typical)), 1e-4))
         if primitive := _primitive(original, cap, walls, adds, taper):
-            yield Taper(adds, primitive, walls)
+            yield Recognised(adds, primitive, walls)
 
 
 def _primitive(original: Original, cap: int, walls: np.ndarray, adds: bool, taper: float) -> Primitive | None:
@@ -71,7 +83,7 @@ def _primitive(original: Original, cap: int, walls: np.ndarray, adds: bool, tape
     )
     shapely.prepare(polygon)
     return (
-        Primitive(sweep, (loop,), polygon, start, float(local.origin[cap, 2]), taper)
+        DraftedExtrusion(sweep, (loop,), polygon, start, float(local.origin[cap, 2]), taper)
         if polygon.is_valid
         else None
     )

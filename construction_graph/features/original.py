@@ -1,4 +1,4 @@
-"""The part to rebuild, in its natural frame and with its numbers tidied."""
+"""The part to rebuild, in its natural frame and with its numbers rounded."""
 
 from __future__ import annotations
 
@@ -10,7 +10,8 @@ from functools import cached_property
 import numpy as np
 
 from occbridge.boundary.maximal import MaximalBoundary
-from occbridge.boundary.mesh import tessellate
+from occbridge.boundary.mesh import Mesh, tessellate
+from occbridge.boundary.part import Part
 from occbridge.boundary.surfaces import Kind, Surfaces
 from occbridge.kernel.arrays import cross, firsts, groups, max_by, norm, perpendicular, unit
 from occbridge.kernel.motions import foot, inverse, move
@@ -25,6 +26,10 @@ _NOISE = 2e-6  # of the size: what a file's numbers may be moved by, to be round
 _FINEST = 3e-7  # millimetres, just above the kernel's own tolerance
 
 
+def mesh_of(part: Part) -> Mesh:
+    return tessellate(part.shape, _DEFLECTION * part.size)
+
+
 class Original:
     """Faces here are maximal faces, and coordinates are those of the frame.
 
@@ -32,14 +37,14 @@ class Original:
     `precision`, since a circle that is moved further is no longer tangent to its neighbours.
     """
 
-    def __init__(self, analysis: Analysis, frame: np.ndarray) -> None:
-        self.analysis, self.frame, self.into_frame = analysis, frame, inverse(frame)
+    def __init__(self, analysis: Analysis, frame: np.ndarray, mesh: Mesh) -> None:
+        self.part, self.repetitions = analysis.part, analysis.repetitions
+        self.frame, self.into_frame = frame, inverse(frame)
         self.boundary: MaximalBoundary = analysis._matcher.boundary
         self.size, self.tolerance = self.boundary.size, self.boundary.tolerance
         self.noise = min(_NOISE * self.size, self.tolerance)
         self.precision = min(max(20 * _misfit(self.boundary), _FINEST), self.noise)
         self.deflection = _DEFLECTION * self.size
-        mesh = tessellate(analysis.part.shape, self.deflection)
         self.mesh = replace(mesh, nodes=move(self.into_frame, mesh.nodes))
         self.surfaces = self._snapped_surfaces()
         self.networks: tuple[Network, ...] = ()

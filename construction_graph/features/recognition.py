@@ -1,28 +1,54 @@
-"""The faces that a designer would make in operations of their own: holes, pockets, repeated features."""
+"""What a part's faces show before any search: its blends, and what a designer would make separately."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from symmetry import Repetition
+from occbridge.boundary.mesh import Mesh
+from symmetry import Analysis, Repetition
 
+from ..primitives.primitive import Recognised
+from .blends import Network, find_networks
+from .drafts import drafted_extrusions
+from .frame import natural_frame
 from .holes import hole_faces
 from .original import Original
 from .pockets import blind_pockets
 
 _LEAST_POCKETS = 2
+_MOST_SIDES = 8  # of a polygon; more are teeth
+# Each finds solids that the search cannot draw, on the part as it is without its blends.
+_SOLID_RECOGNISERS = (drafted_extrusions,)
 
 
-def features(original: Original) -> Iterator[tuple[np.ndarray, bool]]:
-    """For each feature, the occurrence that each face is in or -1, and whether it is added material."""
+@dataclass(frozen=True, eq=False)
+class Features:
+    original: Original
+    networks: list[Network]  # of blends
+    # Holes, pockets and repeated features: each face's occurrence or -1, and whether it is added.
+    separate: list[tuple[np.ndarray, bool]]
+
+    def sharp_core(self, aside: Sequence[Network]) -> tuple[Original, list[Recognised]]:
+        """The part without some of its blends, and the solids that are recognised on it."""
+        sharp = self.original.sharpened(aside)
+        return sharp, [solid for recogniser in _SOLID_RECOGNISERS for solid in recogniser(sharp)]
+
+
+def recognise(analysis: Analysis, mesh: Mesh, with_blends: bool = True) -> Features:
+    original = Original(analysis, natural_frame(analysis), mesh)
+    return Features(original, find_networks(analysis) if with_blends else [], list(_separate(original)))
+
+
+def _separate(original: Original) -> Iterator[tuple[np.ndarray, bool]]:
     holes = hole_faces(original)
     if holes.any():
         yield np.where(holes, 0, -1), False
     if (pockets := blind_pockets(original, ~holes)).max() >= _LEAST_POCKETS - 1:
         yield pockets, False
-    for repetition in original.analysis.repetitions:
+    for repetition in original.repetitions:
         if repetition.material and repetition.parent is None and not _is_polygon(original, repetition):
             occurrence = np.full(len(original), -1)
             for number, faces in enumerate(repetition.occurrences):
@@ -35,6 +61,6 @@ def _is_polygon(original: Original, repetition: Repetition) -> bool:
     first, second = (original.boundary.face_of[list(faces)] for faces in repetition.occurrences[:2])
     return (
         repetition._closed
-        and repetition.count[0] <= 8
+        and repetition.count[0] <= _MOST_SIDES
         and bool(np.isin(original.boundary.outline(first)[2], second).any())
     )

@@ -48,3 +48,12 @@ def is_acyclic(arcs: list[tuple[int, int]]) -> bool:
         if len(arcs) == count:
             return False
     return True
+
+
+@stored_as("Remedies")
+class Remedies:
+    """Where the replay and the scripts depart from the kernel's usual calls."""
+
+    plain_fuse: bool = False  # join without the fuzzy value of build123d's `+`
+    short_curves: bool = False  # in stored graphs only; it changed no shape
+    unmerged: tuple[str, ...] = ()  # the operations after which merging faces would spoil the solid

@@ -194,12 +194,14 @@ class Figure:
     subtract: bool = False
 
 
+Sketch = tuple[Figure, ...]
+
 # Solids, in the frame of their operation's places.
 
 
 @stored_as("Extrusion")
 class Extrusion:
-    sketch: tuple[Figure, ...]
+    sketch: Sketch
     amount: Expression  # along z, of either sign
     taper: Expression = ZERO  # degrees by which the walls lean inward
 
@@ -208,7 +210,7 @@ class Extrusion:
 class Revolution:
     """A sketch in the plane XZ, turned about z."""
 
-    sketch: tuple[Figure, ...]
+    sketch: Sketch
     angle: Expression | None = None
 
 

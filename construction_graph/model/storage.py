@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import contextlib
 import dataclasses
-import io
 import keyword
 import math
 import types
@@ -12,11 +10,6 @@ import typing
 from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any, Literal, TypeVar, dataclass_transform
-
-from OCP.BRep import BRep_Builder
-from OCP.BRepTools import BRepTools
-from OCP.TopoDS import TopoDS_Shape
-from OCP.TopTools import TopTools_FormatVersion
 
 from .expressions import Expression, expressions_in
 
@@ -81,22 +74,6 @@ def decode(kind: Any, value: Any) -> Any:
 def names_in(value: Any) -> Iterator[str]:
     """The parameters that nodes or operations use."""
     return (name for expression in expressions_in(value) for name, _ in expression.terms)
-
-
-def to_text(shape: TopoDS_Shape) -> str:
-    """A shape in the kernel's BREP format."""
-    stream = io.BytesIO()
-    BRepTools.Write_s(shape, stream, False, False, TopTools_FormatVersion.TopTools_FormatVersion_VERSION_1)
-    return stream.getvalue().decode()
-
-
-def from_text(text: str) -> TopoDS_Shape:
-    shape = TopoDS_Shape()
-    with contextlib.suppress(Exception):  # OCP's exceptions share no base class of their own
-        BRepTools.Read_s(shape, io.BytesIO(text.encode()), BRep_Builder())
-    if shape.IsNull():
-        raise ValueError("a remainder is not a shape")
-    return shape
 
 
 def identifier(name: Any) -> str:

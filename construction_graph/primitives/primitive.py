@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
+from typing import Protocol
 
 import numpy as np
 import shapely
@@ -11,20 +13,38 @@ import shapely
 from occbridge.kernel.arrays import in_box, unit
 from occbridge.kernel.motions import compose, move
 
+from ..model import operations as model
+from ..model.expressions import Expression
 from .curves import TURN, Loop, left_of
 from .sweep import Sweep
 
 
+class Parameters(Protocol):
+    """Gives a number a name."""
+
+    def size(self, name: str, value: float) -> Expression: ...
+
+    def angle(self, degrees: float, name: str | None = None) -> Expression: ...
+
+
 @dataclass(frozen=True, eq=False)
 class Primitive:
-    """One connected profile, swept from one level to another."""
+    """One connected profile, swept from one level to another. A recogniser may derive its own kind."""
 
     sweep: Sweep
     loops: tuple[Loop, ...]  # the outer one first, anticlockwise
     polygon: shapely.Polygon
     start: float
     end: float
-    taper: float = 0.0  # radians by which an extrusion's walls lean inward
+
+    @property
+    def further_numbers(self) -> tuple[float, ...]:
+        """What else two of a derived kind must share to be alike."""
+        return ()
+
+    def solid(self, sketch: model.Sketch, amount: Expression, dimensions: Parameters) -> model.Solid:
+        """In the model, for one that is swept along its axis."""
+        return model.Extrusion(sketch, amount)
 
     @property
     def is_whole_turn(self) -> bool:
@@ -60,7 +80,7 @@ class Primitive:
             if self.sweep.turns
             else ((x0, x1), (y0, y1), (self.start, self.end))
         )
-        corners = move(self.sweep.frame, np.stack(np.meshgrid(*ranges), -1).reshape(-1, 3))
+        corners = move(self.sweep.frame, np.array(list(product(*ranges))))
         return np.array([corners.min(0), corners.max(0)])
 
     def moved(self, motion: np.ndarray) -> Primitive:
@@ -73,11 +93,6 @@ class Primitive:
         between = (offset >= 0) & (offset <= self.end - self.start)
         mask = np.zeros(len(points), bool)
         mask[rows[between]] = shapely.contains_xy(self.polygon, x[between], y[between])
-        if self.taper:
-            rows, x, y, offset = (column[mask[rows]] for column in (rows, x, y, offset))
-            mask[rows] = shapely.distance(self.polygon.exterior, shapely.points(x, y)) > offset * np.tan(
-                self.taper
-            )
         return mask
 
     def pairs_astride(self, count: int, depth: float, random: np.random.Generator) -> np.ndarray:
@@ -100,3 +115,12 @@ class Primitive:
         ends = ends[shapely.contains_xy(self.polygon, *ends.T)]
         levels = random.choice([self.start, self.end], len(ends))
         return np.concatenate([walls, self.sweep.on_ends(ends, levels, depth)])
+
+
+@dataclass(frozen=True, eq=False)
+class Recognised:
+    """A solid that a recogniser has found whole. The search gives it its place, and never redraws it."""
+
+    adds: bool
+    primitive: Primitive
+    walls: np.ndarray  # the faces that only it can make

@@ -19,7 +19,7 @@ from ..targets.words import describe
 
 if TYPE_CHECKING:
     from ..graph import ConstructionGraph
-    from ..recovery import Recovery
+    from ..result import Recovery
 
 
 def notebook_html(recovery: Recovery) -> str:

@@ -24,6 +24,7 @@ def summarise(part: dict[str, Any]) -> Iterator[str]:
         verdict += [f"unexplained faces: {listed(construction['unexplained'], 12)}"] * bool(
             construction["unexplained"] and operations
         )
+    verdict += ["the time ran out, so a larger --budget may give more"] * construction["timed_out"]
     width = max((len(operation["id"]) for operation in operations[:_MOST_OPERATIONS]), default=0)
     steps = [
         f"{index:>2}. {operation['id']:<{width}}  {operation['description']}"

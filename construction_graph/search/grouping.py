@@ -15,10 +15,9 @@ from occbridge.kernel.motions import foot, inverse, move, turn
 from symmetry import Repetition
 from symmetry.repetitions.lattices import pair, straight_layouts
 
-from ..features.drafts import Taper
 from ..features.original import Original
 from ..primitives.curves import reversed_loop
-from ..primitives.primitive import Primitive
+from ..primitives.primitive import Primitive, Recognised
 from ..primitives.rounding import snap
 from ..primitives.steps import Lattice, Reflection, Repeat, Ring, Scatter, Step
 from .grids.grid import Block
@@ -28,18 +27,20 @@ from .tree import StepTree, cost
 _MOST_FIGURES = 8
 
 
-def grouped(space: SearchSpace, blocks: Sequence[Block | Taper], plainly: bool = False) -> StepTree:
+def grouped(space: SearchSpace, blocks: Sequence[Block | Recognised], plainly: bool = False) -> StepTree:
     """The steps that a designer would list; `plainly`, in the order found and with one figure a sketch."""
     primitives = [block.primitive for block in blocks]
     steps = StepTree(
-        space, (Step(block.adds, (p,)) for block, p in zip(blocks, primitives) if p.polygon.area > 0)
+        space.original,
+        space.samples,
+        (Step(block.adds, (p,)) for block, p in zip(blocks, primitives) if p.polygon.area > 0),
     )
     for faces, repeats, back in _patterns(space.original):
         _repeat(steps, faces, repeats, back)
     if plainly:
         _gather_translates(steps)
         return steps
-    options = [steps, StepTree(space, _without_like_loops(steps.steps))]
+    options = [steps, steps.with_steps(_without_like_loops(steps.steps))]
     options = (
         options if len(options[1].steps) > len(steps.steps) and steps.holds(options[1].steps) else [steps]
     )
@@ -73,7 +74,7 @@ def _without_like_loops(steps: Sequence[Step]) -> Iterator[Step]:
 
 def _patterns(original: Original) -> Iterator[tuple[list[np.ndarray], tuple[Repeat, ...], np.ndarray]]:
     """For each repetition: the faces of its occurrences, its repeats, and the motion back to place 0."""
-    repetitions, face_of = original.analysis.repetitions, original.boundary.face_of
+    repetitions, face_of = original.repetitions, original.boundary.face_of
     for repetition in sorted(repetitions, key=lambda found: found.parent is None):
         chain = [repetition] + ([] if repetition.parent is None else [repetitions[repetition.parent]])
         is_even = all(found.pitch and found.rise is None for found in chain)
@@ -126,11 +127,13 @@ def _repeat(steps: StepTree, faces: list[np.ndarray], repeats: tuple[Repeat, ...
 
 def _gather_translates(steps: StepTree) -> None:
     """One step for the primitives that differ only in where they stand."""
-    original, alike = steps.space.original, defaultdict(list)
+    original, alike = steps.original, defaultdict(list)
     for step in steps.steps:
         primitive = step.primitives[0]
         if not step.repeats:
-            alike[step.adds, primitive.sweep.turns, tuple(map(len, primitive.loops))].append(step)
+            alike[step.adds, type(primitive), primitive.sweep.turns, tuple(map(len, primitive.loops))].append(
+                step
+            )
     for rivals in (rivals for rivals in alike.values() if len(rivals) > 1):
         anchors, forms = map(np.array, zip(*(_form(step.primitives[0], original.size) for step in rivals)))
         for rows in groups(cluster(forms, 2 * original.noise), least=2):
@@ -176,7 +179,7 @@ def _form(primitive: Primitive, size: float) -> tuple[np.ndarray, np.ndarray]:
     else:
         anchor, extent = (
             move(frame, np.array([*middle, primitive.start])),
-            [size * primitive.taper, primitive.end - primitive.start],
+            [*(size * number for number in primitive.further_numbers), primitive.end - primitive.start],
         )
     return anchor, np.concatenate([size * frame[:, :3].ravel(), extent, *shadows])
 
@@ -209,7 +212,7 @@ def _mirror(steps: StepTree, mirror: Reflection) -> None:
             and other in steps.steps
             and norm(theirs - image).max() < 0.5 * norm(own[1] - own[0])
         ]
-        if step in steps.steps and twins and own.mean(0) @ mirror.normal > steps.space.original.tolerance:
+        if step in steps.steps and twins and own.mean(0) @ mirror.normal > steps.original.tolerance:
             both = replace(step, repeats=(*step.repeats, mirror))
             if not steps.adopt([both if other is step else other for other in steps.steps], [both]):
                 steps.merge(sorted([step, twins[0]], key=steps.steps.index), both)
@@ -221,8 +224,11 @@ def _share_sketches(steps: StepTree) -> None:
     for step in steps.steps:
         first = step.primitives[0]
         if not step.repeats and not (first.sweep.turns and first.segment_count > 5):
-            key = np.round([*first.sweep.frame.ravel(), first.start, first.end, first.taper], 7) + 0.0
-            alike[step.adds, first.loops[0][0].is_circle, *key.tolist()].append(step)
+            key = (
+                np.round([*first.sweep.frame.ravel(), first.start, first.end, *first.further_numbers], 7)
+                + 0.0
+            )
+            alike[step.adds, type(first), first.loops[0][0].is_circle, *key.tolist()].append(step)
     for same in alike.values():
         for start in range(0, len(same), _MOST_FIGURES):
             some = [step for step in same[start : start + _MOST_FIGURES] if step in steps.steps]

@@ -7,13 +7,13 @@ through them.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ..features.drafts import Taper
+from ..primitives.primitive import Recognised
 from .grids.grid import Block, VoxelGrid
 from .grids.proposals import GOOD_ENOUGH, Goals, Proposal, proposals
 from .space import SearchSpace
@@ -36,7 +36,7 @@ class Peeling:
     """The state of one backward search."""
 
     def __init__(self, space: SearchSpace, strategy: Strategy, ignored: np.ndarray) -> None:
-        self.space, self.strategy, self.blocks = space, strategy, list[Block | Taper]()
+        self.space, self.strategy, self.blocks = space, strategy, list[Block | Recognised]()
         self.ignored = ignored.copy()  # the samples that no block has to get right
         self.undecided = ~ignored
         self._proposals: dict[tuple[VoxelGrid, bool], list[Proposal]] = {}
@@ -50,11 +50,11 @@ class Peeling:
         """The samples of the parts of faces that no block has made yet."""
         return np.repeat(self.undecided[::2] & self.undecided[1::2], 2) & (self.space.samples.face >= 0)
 
-    def keep(self, blocks: Sequence[Block | Taper]) -> None:
+    def keep(self, blocks: Sequence[Block | Recognised]) -> None:
         """Take over the blocks of an earlier search, the last operation first, where they still hold."""
         for block in blocks:
-            if isinstance(block, Taper):
-                self._peel_tapers([block])
+            if isinstance(block, Recognised):
+                self._peel_recognised([block])
                 continue
             barred = block.grid.marked(self._barred(block.adds))
             allowed = ~np.asarray(barred[:, block.start : block.end].any(1))
@@ -70,9 +70,11 @@ class Peeling:
         """
         faces, face = occurrence >= 0, self.space.samples.face
         grids = [grid for grid in self.space.grids if (grid.faces & faces).any()]
-        while not self.space.clock.is_up:
+        while not self.space.is_exhausted:
             goals = self._goals(adds, only=faces)._replace(partial=10)
-            clean = [proposal for grid in grids for proposal in proposals(grid, goals) if proposal.is_clean]
+            clean = [
+                proposal for grid in grids for proposal in self._proposed(grid, goals) if proposal.is_clean
+            ]
             if not clean:
                 return
             # One cut around many occurrences only trims an outline, which a profile may take over.
@@ -84,10 +86,10 @@ class Peeling:
             ])  # fmt: skip
 
     def run(self) -> None:
-        """Peel until nothing inside is undecided, or the time is up. What no block can make is ignored."""
+        """Peel until nothing inside is undecided, or the effort is spent. What no block makes is ignored."""
         fillers = 0
-        while not self.is_done and not self.space.clock.is_up and len(self.blocks) < _MOST_BLOCKS:
-            if self._peel_tapers(self.space.tapers if self.strategy.features_first else []):
+        while not self.is_done and not self.space.is_exhausted and len(self.blocks) < _MOST_BLOCKS:
+            if self._peel_recognised(self.space.recognised if self.strategy.features_first else []):
                 continue
             found = [proposal for adds in (True, False) for proposal in self._all_proposals(adds)]
             fillers = 0 if any(len(proposal.gains) for proposal in found) else fillers + 1
@@ -97,14 +99,14 @@ class Peeling:
                 self._give_up()
                 fillers = 0
 
-    def _peel_tapers(self, tapers: Sequence[Taper]) -> bool:
-        """Take each drafted extrusion that can be last, while its walls are still to be made."""
+    def _peel_recognised(self, solids: Sequence[Recognised]) -> bool:
+        """Take each recognised solid that can be last, while its walls are still to be made."""
         count = len(self.blocks)
-        for taper in tapers:
-            cover = self.space.cover(taper)
-            walls = self.pending & cover & np.isin(self.space.samples.face, taper.walls)
-            if walls.any() and not (cover & self._barred(taper.adds)).any():
-                self._take(taper)
+        for solid in solids:
+            cover = self.space.cover(solid)
+            walls = self.pending & cover & np.isin(self.space.samples.face, solid.walls)
+            if walls.any() and not (cover & self._barred(solid.adds)).any():
+                self._take(solid)
         return len(self.blocks) > count
 
     def _barred(self, adds: bool) -> np.ndarray:
@@ -128,8 +130,8 @@ class Peeling:
                 (points > unfilled.min(0, initial=np.inf)) & (points < unfilled.max(0, initial=-np.inf))
             ).all(1)
             useful &= between | pending
-        for taper in self.space.tapers if self.strategy.features_first else []:
-            worth[taper.walls] *= 0.1  # they wait for what stands in the taper's way to be peeled
+        for solid in self.space.recognised if self.strategy.features_first else []:
+            worth[solid.walls] *= 0.1  # they wait for what stands in the solid's way to be peeled
         if only is not None:
             useful &= pending & only[face]
         goal = np.where(useful, goal, -1)
@@ -147,9 +149,13 @@ class Peeling:
             if (grid, adds) not in self._proposals:
                 scale = self.strategy.turn if grid.sweep.turns else 1
                 self._proposals[grid, adds] = [
-                    o._replace(score=scale * o.score) for o in proposals(grid, goals)
+                    o._replace(score=scale * o.score) for o in self._proposed(grid, goals)
                 ]
         return [proposal for grid in self.space.grids for proposal in self._proposals[grid, adds]]
+
+    def _proposed(self, grid: VoxelGrid, goals: Goals) -> Iterator[Proposal]:
+        self.space.spend_on(grid)
+        return proposals(grid, goals)
 
     def _give_up(self) -> None:
         samples = self.space.samples
@@ -168,7 +174,7 @@ class Peeling:
             if len(proposal.gains) and not touched[proposal.gains].any():
                 touched |= self._take(proposal.block)
 
-    def _take(self, block: Block | Taper) -> np.ndarray:
+    def _take(self, block: Block | Recognised) -> np.ndarray:
         """Decide a block's samples; returns them, with their partners."""
         block = self._maximal(block) if isinstance(block, Block) else block
         cover = self.space.cover(block) & self.undecided

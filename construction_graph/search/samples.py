@@ -15,7 +15,7 @@ from scipy.spatial import cKDTree
 
 from occbridge.boundary.proximity import Proximity
 from occbridge.boundary.surfaces import Kind
-from occbridge.kernel.arrays import dot, groups, in_box, max_by, spread_along, unit
+from occbridge.kernel.arrays import dot, in_box, max_by, spans, spread_along, unit
 from occbridge.kernel.motions import move, turn
 
 from ..features.original import Original
@@ -25,6 +25,7 @@ OFFSET = 3  # tolerances from a face to its samples
 _RIM = 3  # deflections from an edge, within which a sharp notch can hold a sample
 _LEAST_PER_FACE = 10
 _MOST_FAULTS = 50
+_TOWARD_EDGES = 0.8  # under 1, points lie more often near the sides of their triangles
 
 
 class Samples(NamedTuple):
@@ -46,9 +47,6 @@ class Sampler:
 
     def __init__(self, original: Original) -> None:
         self.original, self.random = original, np.random.default_rng(0)
-        self._triangles = groups(np.append(original.mesh.faces, len(original.analysis.part.faces)), least=0)[
-            :-1
-        ]
         self.slivers, edges = Slivers(original), original.boundary.edge_pieces
         # By face: how far its neighbours may reach past it, in a file whose edges are only approximate.
         slack = max_by(original.boundary.face_of[edges.use_face], edges.slack[edges.use_edge], len(original))
@@ -56,13 +54,13 @@ class Sampler:
         self._tools = cache(self._face_tools)
         free = np.flatnonzero(~original.surfaces.analytic[original.boundary.face_of])
         self._free_points, self._free_normals = self._sample(free, np.full(len(free), 150))[:2]
-        self._free_tree, self._proximity = cKDTree(self._free_points), Proximity(original.analysis.part)
+        self._free_tree, self._proximity = cKDTree(self._free_points), Proximity(original.part)
         starts, ends = original.mesh.rims(free).swapaxes(0, 1)
         self._free_rims = cKDTree(spread_along(starts, ends - starts, _RIM * original.deflection))
 
     def on_faces(self, total: int) -> Samples:
         """Pairs astride every face: about `total` by area, and some on the smallest face too."""
-        original, area = self.original, self.original.analysis.part._measures.area
+        original, area = self.original, self.original.part._measures.area
         share = np.sqrt(area) / np.sqrt(area).sum() + area / area.sum()
         points, normals, pieces = self._sample(
             np.arange(len(area)), (_LEAST_PER_FACE + total * share / 2).astype(int)
@@ -108,7 +106,7 @@ class Sampler:
 
     @cached_property
     def _classifier(self) -> Any:
-        return BRepClass3d_SolidClassifier(self.original.analysis.part.shape)
+        return BRepClass3d_SolidClassifier(self.original.part.shape)
 
     def in_volume(self, points: np.ndarray) -> Samples:
         """The points that are clear of the faces by more than the mesh's error, and their sides."""
@@ -201,28 +199,36 @@ class Sampler:
 
     def _sample(self, pieces: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Exact points with their normals and pieces. The mesh only says where to look."""
-        mesh, rows, point, along_u, along_v = self.original.mesh, [], gp_Pnt(), gp_Vec(), gp_Vec()
-        for piece, count in zip(pieces.tolist(), counts.tolist()):
-            triangles = self._triangles[piece]
-            if len(triangles) == 0:
-                continue
-            weights = np.cumsum(np.sqrt(mesh.areas[triangles]) + 1e-30)
-            chosen = triangles[
-                np.searchsorted(weights, (np.arange(count) + self.random.random()) / count * weights[-1])
-            ]
-            places = np.einsum(
-                "ni,nij->nj", self.random.dirichlet([0.8] * 3, count), mesh.parameters[mesh.triangles[chosen]]
-            )
-            surface, outline, flip = self._tools(piece)
-            for u, v in places.tolist():
-                if outline.Perform(gp_Pnt2d(u, v)) == TopAbs_IN:
-                    surface.D1(u, v, point, along_u, along_v)
-                    rows.append((*point.Coord(), *along_u.Crossed(along_v).Coord(), flip, piece))
-        table, into_frame = np.reshape(rows, (-1, 8)), self.original.into_frame
-        normals = turn(into_frame, unit(table[:, 3:6]) * table[:, 6:7])
-        return move(into_frame, table[:, :3]), normals, table[:, 7].astype(int)
+        original, mesh = self.original, self.original.mesh
+        weights = np.append(0, np.cumsum(np.sqrt(mesh.areas) + 1e-9 * original.size))
+        first, last = (np.searchsorted(mesh.faces, pieces, side) for side in ("left", "right"))
+        counts = np.where(last > first, counts, 0)
+        owner, rank = spans(np.zeros(len(pieces), int), counts)
+        share = (rank + self.random.random(len(pieces))[owner]) / counts[owner]
+        marks = weights[first][owner] + share * (weights[last] - weights[first])[owner]
+        corners = mesh.triangles[np.clip(np.searchsorted(weights, marks) - 1, first[owner], last[owner] - 1)]
+        blend = self.random.dirichlet([_TOWARD_EDGES] * 3, len(owner))
+        points, places = (
+            np.einsum("ni,nij->nj", blend, own[corners]) for own in (mesh.nodes, mesh.parameters)
+        )
+        piece, rows = pieces[owner], list(zip(pieces[owner].tolist(), places.tolist()))
+        inside = [self._tools(own)[1].Perform(gp_Pnt2d(u, v)) == TopAbs_IN for own, (u, v) in rows]
+        surfaces = original.surfaces[original.boundary.face_of[piece]]
+        normals, curved = (
+            surfaces.axis,
+            np.flatnonzero((surfaces.kind != Kind.PLANE) & np.array(inside, bool)),
+        )
+        table, point, along_u, along_v = [], gp_Pnt(), gp_Vec(), gp_Vec()
+        for own, (u, v) in map(rows.__getitem__, curved.tolist()):
+            surface, _, flip = self._tools(own)
+            surface.D1(u, v, point, along_u, along_v)
+            table.append((*point.Coord(), *along_u.Crossed(along_v).Coord(), flip))
+        exact = np.reshape(table, (-1, 7))
+        points[curved] = move(original.into_frame, exact[:, :3])
+        normals[curved] = turn(original.into_frame, unit(exact[:, 3:6]) * exact[:, 6:])
+        return points[inside], normals[inside], piece[inside]
 
     def _face_tools(self, piece: int) -> tuple[Any, Any, float]:
-        face = self.original.analysis.part.faces[piece]
+        face = self.original.part.faces[piece]
         flip = -1.0 if face.Orientation() == TopAbs_REVERSED else 1.0
         return BRepAdaptor_Surface(face), IntTools_FClass2d(face, 1e-7), flip

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..features.drafts import Taper
+from ..primitives.primitive import Recognised
 from .grids.fitting import Constraints, fitted
 from .grids.grid import Block, VoxelGrid
 from .space import SearchSpace
@@ -19,13 +19,13 @@ _MOST_TRIMMED = 8
 class Simplification:
     """Blocks in the order of construction, kept right on every sample that counts."""
 
-    def __init__(self, space: SearchSpace, blocks: Sequence[Block | Taper], counted: np.ndarray) -> None:
+    def __init__(self, space: SearchSpace, blocks: Sequence[Block | Recognised], counted: np.ndarray) -> None:
         self.space, self.blocks, self.inside = space, list(blocks), space.samples.inside
         self.covers = [self.space.cover(block) for block in blocks]
         self._known: dict[Hashable, Block | None] = {}
         self.counted = counted & (self._solid(len(blocks)) == self.inside)
 
-    def run(self) -> list[Block | Taper]:
+    def run(self) -> list[Block | Recognised]:
         self._refit_all()
         for _ in range(_ROUNDS):
             before = self._cost()
@@ -79,7 +79,7 @@ class Simplification:
             cover = block.settled.cover()
             if cover[constraints.required].all() and not (cover & constraints.barred).any():
                 return replace(block.settled, settled=block.settled)
-        others = [] if block.settled or self.space.clock.is_up else self.space.grids
+        others = [] if block.settled or self.space.is_exhausted else self.space.grids
         return self._fit(block, others, constraints) or block
 
     def _fit(self, block: Block, others: Sequence[VoxelGrid], constraints: Constraints) -> Block | None:
@@ -89,6 +89,7 @@ class Simplification:
             if grid is block.grid or grid.faces[constraints.faces].all():
                 key = grid, block.adds, block.feature, constraints.key
                 if key not in self._known:
+                    self.space.spend_on(grid)
                     self._known[key] = fitted(block, grid, constraints)
                 fits.append(self._known[key])
         best = min(filter(None, fits), key=lambda fit: fit.cost, default=None)
@@ -100,7 +101,7 @@ class Simplification:
     def _dissolve_all(self) -> None:
         """Drop each block whose work others can take over for less."""
         for block in sorted((b for b in self.blocks if isinstance(b, Block)), key=lambda block: block.cost):
-            if block in self.blocks and not block.settled and not self.space.clock.is_up:
+            if block in self.blocks and not block.settled and not self.space.is_exhausted:
                 index = self.blocks.index(block)
                 wrong = np.flatnonzero(
                     self.counted & (self._solid(len(self.blocks), without=index) != self.inside)
@@ -118,7 +119,7 @@ class Simplification:
         for other, kept_block in list(enumerate(self.blocks))[last:]:
             if (
                 other == index
-                or isinstance(kept_block, Taper)
+                or isinstance(kept_block, Recognised)
                 or (kept_block.adds, kept_block.feature) != (block.adds, block.feature)
             ):
                 continue
@@ -144,7 +145,7 @@ class Simplification:
         saving = block.cost
         for other in reversed(others if len(others) <= _MOST_TRIMMED else []):
             kept_block = self.blocks[other]
-            if isinstance(kept_block, Taper):
+            if isinstance(kept_block, Recognised):
                 break
             fit = self._fit(
                 kept_block, [block.grid], self._constraints(other, without=index, within=self.covers[other])
@@ -164,7 +165,7 @@ class Simplification:
         """One block for each connected piece, so that congruent pieces can be found."""
         for index in reversed(range(len(self.blocks))):
             block = self.blocks[index]
-            if isinstance(block, Taper):
+            if isinstance(block, Recognised):
                 continue
             piece = block.grid.arrangement.pieces(block.cells)
             labels = np.unique(piece[block.cells])

@@ -2,34 +2,43 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
+
 import numpy as np
 from scipy.spatial import cKDTree
 
 from occbridge.kernel.arrays import in_box
 
-from ..clock import Clock
-from ..features.drafts import Taper, tapers
-from ..features.original import Original
+from ..features.blends import Network
+from ..features.recognition import Features
+from ..primitives.primitive import Recognised
 from .grids.directions import extrusions, revolutions
 from .grids.grid import Block, VoxelGrid
 from .grids.projection import project
 from .samples import Sampler, Samples
 
-_ON_FACES, _IN_VOLUME, _IN_ONE_FAMILY = 2500, 30_000, 6000
+_ON_FACES, _IN_VOLUME, _IN_ONE_GRID = 2500, 30_000, 6000
+# Effort is counted in the samples and voxels that are looked at.
+_PASS = 10_000  # what a pass over a grid costs before its first sample
+_MOST_EFFORT = 3e8  # for one search: some ten seconds
 
 
 class SearchSpace:
-    def __init__(self, original: Original, clock: Clock) -> None:
-        self.original, self.sampler, self.clock = original, Sampler(original), clock
+    def __init__(self, features: Features, aside: Sequence[Network], keep_time: Callable[[], None]) -> None:
+        """`keep_time` is called between any two pieces of work, and may raise to stop the search."""
+        original, self.recognised = features.sharp_core(aside)
+        self.original, self.separate, self.sampler = original, features.separate, Sampler(original)
+        self._keep_time, self.effort = keep_time, 0
         self.samples = self.sampler.on_faces(_ON_FACES)
         self.unreliable = np.zeros(0, bool)  # the samples that no longer count
         self.grids: list[VoxelGrid] = []
         for sweep in [*extrusions(original), *revolutions(original)]:
-            if not clock.is_up and (projection := project(original, sweep)):
+            keep_time()
+            if projection := project(original, sweep):
                 self.grids.append(VoxelGrid(sweep, projection, original.tolerance))
         self.add(self.samples.where(np.zeros(0, int)))
         voxels = np.array([np.prod(grid.shape) for grid in self.grids])
-        quotas = np.minimum(np.ceil(_IN_VOLUME * np.sqrt(voxels) / np.sqrt(voxels).sum()), _IN_ONE_FAMILY)
+        quotas = np.minimum(np.ceil(_IN_VOLUME * np.sqrt(voxels) / np.sqrt(voxels).sum()), _IN_ONE_GRID)
         points = [
             grid.in_empty_voxels(int(quota), self.sampler.random) for grid, quota in zip(self.grids, quotas)
         ]
@@ -39,17 +48,27 @@ class SearchSpace:
                 np.concatenate([*points, self.sampler.random.uniform(low, high, (1000, 3))])
             )
         )
-        self.tapers = list(tapers(original))
-        self._covers: dict[Taper, np.ndarray] = {}
+        self._covers: dict[Recognised, np.ndarray] = {}
         self.unfit = ~np.any([original.blended, *(grid.faces for grid in self.grids)], axis=0)
 
     def __len__(self) -> int:
         return len(self.samples.points)
 
+    @property
+    def is_exhausted(self) -> bool:
+        """Whether the current search has had its effort, and must do with what it has."""
+        return self.effort > _MOST_EFFORT
+
+    def spend_on(self, grid: VoxelGrid) -> None:
+        """Count one pass over a grid."""
+        self._keep_time()
+        self.effort += _PASS + len(grid.samples) + grid.shape[0] * grid.shape[1]
+
     def add(self, samples: Samples) -> None:
         self.samples += samples
         self.unreliable = np.pad(self.unreliable, (0, len(self) - len(self.unreliable)))
         for grid in self.grids:
+            self.spend_on(grid)
             grid.admit(self.samples.points)
 
     def distrust_around(self, lost: np.ndarray) -> bool:
@@ -68,7 +87,7 @@ class SearchSpace:
         self.unreliable[rows] = self.unreliable[rows ^ 1] = True
         return len(rows) > 0
 
-    def cover(self, block: Block | Taper) -> np.ndarray:
+    def cover(self, block: Block | Recognised) -> np.ndarray:
         """Which samples are in a block."""
         if isinstance(block, Block):
             return block.cover()

@@ -2,30 +2,40 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from occbridge.boundary.surfaces import Kind
+
+from ..features.original import Original
 from ..primitives.steps import Step
-from .space import SearchSpace
+from .samples import Samples
 
 
 class StepTree:
-    def __init__(self, space: SearchSpace, steps: Iterable[Step]) -> None:
-        self.space, self.steps = space, list(steps)
-        self._samples = space.samples  # as they are now; later searches add to the space's
-        self._rows: dict[Step, np.ndarray] = {}
-        self._counted = self.solid(self.steps) == space.samples.inside
+    def __init__(self, original: Original, samples: Samples, steps: Iterable[Step]) -> None:
+        self.original, self.samples, self._rows = original, samples, dict[Step, np.ndarray]()
+        self.steps = list(steps)
+        self._counted = self.solid(self.steps) == samples.inside
+
+    def with_steps(self, steps: Iterable[Step]) -> StepTree:
+        """Other steps on the same samples. Those that they get wrong do not count."""
+        other = copy.copy(self)
+        other.steps = list(steps)
+        other._counted = self.solid(other.steps) == self.samples.inside
+        return other
 
     def rows(self, step: Step) -> np.ndarray:
         """The samples in a step's solids."""
         if step not in self._rows:
-            self._rows[step] = np.flatnonzero(step.contains(self._samples.points))
+            self._rows[step] = np.flatnonzero(step.contains(self.samples.points))
         return self._rows[step]
 
     def solid(self, steps: Sequence[Step]) -> np.ndarray:
-        inside = np.zeros(len(self._samples.points), bool)
+        inside = np.zeros(len(self.samples.points), bool)
         for step in steps:
             inside[self.rows(step)] = step.adds
         return inside
@@ -37,20 +47,34 @@ class StepTree:
         return inside
 
     def holds(self, steps: Sequence[Step]) -> bool:
-        return not (self._counted & (self.solid(steps) != self._samples.inside)).any()
+        return not (self._counted & (self.solid(steps) != self.samples.inside)).any()
 
     def faces_made(self) -> list[np.ndarray]:
         """For each step, the faces where it is the last to part two samples."""
-        face, last = self._samples.face[::2], np.full(len(self._samples.points), -1)
+        face, last = self.samples.face[::2], np.full(len(self.samples.points), -1)
         for index, step in enumerate(self.steps):
             last[self.rows(step)] = index
         right = self._counted.reshape(-1, 2).all(1) & (face >= 0)
         maker = np.where(right, last.reshape(-1, 2).max(1), -1)
         return [np.unique(face[maker == index]) for index in range(len(self.steps))]
 
-    def oddness(self) -> float:
+    def has_shared_curves(self) -> bool:
+        """Whether an arc or a slanted line of an outline runs along a face that another step bounds too."""
+        surfaces, face = self.original.surfaces, self.samples.face[::2]
+        is_square = (surfaces.kind == Kind.PLANE) & (np.abs(surfaces.axis).max(1) == 1)
+        bounded, outlined = np.zeros((2, len(is_square)), int)
+        for step in self.steps:
+            pairs = np.bincount(self.rows(step) // 2, minlength=len(face))
+            faces = np.unique(face[(pairs == 1) & (face >= 0)])
+            bounded[faces] += 1
+            outlined[faces] |= any(
+                not own.sweep.turns and own.segment_count > len(own.loops) for own in step.primitives
+            )
+        return bool(((bounded > 1) & (outlined > 0) & ~is_square).any())
+
+    def atypical_faces(self) -> float:
         """A designer adds what stands out and cuts what is hollow. Count the faces made the other way."""
-        convexity = self.space.original.convexity
+        convexity = self.original.convexity
         made = zip(self.steps, self.faces_made())
         return float(
             sum(
@@ -86,7 +110,7 @@ class StepTree:
 
     def lengthen(self, step: Step, by: float) -> None:
         """Run an extrusion on at each end where that changes nothing, so that it reaches through a blend."""
-        if step.primitives[0].sweep.turns or step.primitives[0].taper:
+        if step.primitives[0].sweep.turns or step.primitives[0].further_numbers:
             return
         for before, after in ((by, 0), (0, by)):
             primitives = (
@@ -96,16 +120,28 @@ class StepTree:
             if self.holds(steps := [longer if own is step else own for own in self.steps]):
                 self.steps, step = steps, longer
 
+    def node_ends(self, steps: Sequence[Step | None]) -> list[int]:
+        """Where a run of commuting steps ends. The base, a repetition and a blend (None) stand alone."""
+        ends, start = [], 0
+        for index, step in enumerate(steps[1:], 1):
+            run = steps[start:index]
+            if index == 1 or not all(
+                step and other and not (step.repeats or other.repeats) and self.commute(step, other)
+                for other in run
+            ):
+                ends.append(start := index)
+        return ends
+
     def commute(self, a: Step, b: Step) -> bool:
         """Whether either order of two steps gives one shape: both add, both cut, or they do not meet."""
         if a.adds == b.adds:
             return True
         if len(np.intersect1d(self.rows(a), self.rows(b), assume_unique=True)):
             return False
-        depth, random = self.space.original.tolerance, np.random.default_rng(0)
+        depth, random = self.original.tolerance, np.random.default_rng(0)
         for one, other in ((a, b), (b, a)):
             points = np.concatenate(
-                [copy.pairs_astride(60, 3 * depth, random) for copy in one.copies[:8]]
+                [own.pairs_astride(60, 3 * depth, random) for own in one.copies[:8]]
             ).reshape(-1, 3)
             if (one.contains(points) & other.contains(points)).any():
                 return False

@@ -11,20 +11,16 @@ from occbridge.kernel.arrays import cross, unit
 from occbridge.kernel.motions import rotation, turn
 
 from ..primitives.steps import Lattice, Reflection, Repeat, Ring, Step
-from .tree import StepTree
 
 _MOST_COPIES = 64
 
 
-def with_mirrors(steps: StepTree) -> StepTree | None:
-    """The steps with each pattern of a symmetric primitive made by mirrors; None if there is none."""
-    variant = list(steps.steps)
-    for index, step in enumerate(steps.steps):
-        if len(step.repeats) == 1 and 2 < len(step.copies) <= _MOST_COPIES:
-            mirrored = replace(step, repeats=tuple(_mirrors(step, step.repeats[0])))
-            if mirrored.repeats and np.array_equal(steps.rows(mirrored), steps.rows(step)):
-                variant[index] = mirrored
-    return None if variant == steps.steps else StepTree(steps.space, variant)
+def as_mirrors(step: Step) -> Step | None:
+    """A pattern as mirrors, which give the same solids if the primitive is symmetric; None if it is none."""
+    if len(step.repeats) != 1 or not 2 < len(step.copies) <= _MOST_COPIES:
+        return None
+    mirrors = tuple(_mirrors(step, step.repeats[0]))
+    return replace(step, repeats=mirrors) if mirrors else None
 
 
 def _mirrors(step: Step, repeat: Repeat) -> Iterator[Reflection]:

@@ -12,16 +12,24 @@ from occbridge.text import printable
 
 from ..model import operations as model
 from ..model.expressions import Expression, Values, literal
-from .helpers import Remedies, helpers_for
+from ..model.graph import Remedies
 from .layout import Brackets, Chain, Code, call, flat, lines, times
 from .levels import with_levels
 
 _IMPORTED = """
-Align Axis BSpline Circle CounterBoreHole CounterSinkHole Ellipse Face FilletPolyline GridLocations Line
+Align Axis BSpline Circle CounterBoreHole CounterSinkHole Ellipse FilletPolyline GridLocations Line
 Locations Part Plane PolarLocations Polygon Polyline Pos RadiusArc Rectangle RectangleRounded
-RegularPolygon Rot Sketch SkipClean SlotOverall ThreePointArc Wire
+RegularPolygon Rot SkipClean SlotOverall ThreePointArc
 chamfer extrude fillet import_step make_face mirror revolve
 """.split()  # noqa: SIM905
+_EDGES_NEAR = '''
+def edges_near(part, *points):
+    """The edge that is nearest to each point."""
+    edges = part.edges()
+    return [edges.sort_by_distance(point)[0] for point in points]
+
+
+'''
 _SELECTORS = {
     "all": "part.edges()",
     "along": "part.edges().filter_by(Axis.{})",
@@ -58,7 +66,7 @@ def script(
         for previous, block in zip([[], *blocks], blocks)
     )
     sums = [f"{level} = {expression}" for level, expression in levels.items()]
-    helpers = helpers_for(body)
+    helpers = _EDGES_NEAR * ("edges_near(" in body)
     words = set(re.findall(r"(?<![\w.])[A-Za-z_]\w*", "\n".join([*sums, helpers, body])))
     imported = tuple(word for word in _IMPORTED if word in words)
     plain = f"from build123d import {', '.join(imported)}"
@@ -126,12 +134,9 @@ def _feature(feature: model.Boolean, first: bool, remedies: Remedies) -> Iterato
         solid = _hole(feature.solid)
     else:
         sketch = _sketch(feature.solid.sketch)
-        has_free_curves = any(curve in flat(sketch) for curve in ("BSpline(", "Ellipse("))
         if len(flat(sketch)) > _LONGEST_INLINE_SKETCH:
             yield from lines(sketch, f"{feature.id}_profile = ")
             sketch = f"{feature.id}_profile"
-        if remedies.short_curves and has_free_curves and isinstance(feature.solid, model.Extrusion):
-            sketch = call("divided", sketch)
         solid = _solid(feature.solid, sketch)
     tool, many = _placed(feature.places, solid)
     for copies in feature.copies:

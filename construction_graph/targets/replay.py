@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import singledispatch
 
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeVertex
 from OCP.BRepExtrema import BRepExtrema_DistShapeShape
@@ -14,50 +15,70 @@ from occbridge.errors import OccbridgeError
 
 from ..model import operations as model
 from ..model.expressions import Values
+from ..model.graph import Remedies
 from ..model.placing import vector
 from .solids import tools_of
 
+_FUZZY = 1e-6  # millimetres, as in build123d's `+`
+
 
 def bodies(
-    operations: Sequence[model.Operation], values: Values, remainders: Mapping[str, TopoDS_Shape]
+    operations: Sequence[model.Operation],
+    values: Values,
+    remainders: Mapping[str, TopoDS_Shape],
+    remedies: Remedies,
 ) -> Iterator[naming.Body]:
     """The body after each operation, in the construction's own frame."""
     body = None
     for operation in operations:
-        if isinstance(operation, model.Blend):
-            if body is None:
-                raise naming.OperationError(operation.id, "there is no body yet")
-            body = blended(body, operation, values)
-        elif isinstance(operation, model.Remainder):
-            body = completed(body, operation, remainders[operation.id])
+        if isinstance(operation, model.Remainder):
+            body = completed(operation, body, remainders[operation.id])
+        elif isinstance(operation, model.Boolean) and remedies.plain_fuse:
+            body = _combined(operation, body, _tracked_tools(operation, values), 0.0)
         else:
-            body = featured(body, operation, values)
+            body = applied(operation, body, values)
         yield body
 
 
-def featured(body: naming.Body | None, feature: model.Boolean, values: Values) -> naming.Body:
-    return _combined(body, feature, _tracked_tools(feature, values))
+@singledispatch
+def applied(operation: model.Operation, body: naming.Body | None, values: Values) -> naming.Body:
+    """The body after one operation. Each kind has its function below."""
+    raise TypeError(operation)
 
 
-def completed(body: naming.Body | None, remainder: model.Remainder, shape: TopoDS_Shape) -> naming.Body:
-    return _combined(body, remainder, [naming.track(shape, f"{remainder.id}.0")])
+@applied.register
+def _boolean(boolean: model.Boolean, body: naming.Body | None, values: Values) -> naming.Body:
+    return _combined(boolean, body, _tracked_tools(boolean, values), _FUZZY)
 
 
-def blended(body: naming.Body, blend: model.Blend, values: Values) -> naming.Body:
+@applied.register
+def _blend(blend: model.Blend, body: naming.Body | None, values: Values) -> naming.Body:
+    if body is None:
+        raise naming.OperationError(blend.id, "there is no body yet")
     edges = [cell for edge in blend.edges for cell in _resolved(body, blend, edge, values)]
     apply = naming.fillet if blend.kind == "fillet" else naming.chamfer
     return apply(body, edges, blend.size(values), id=blend.id)
 
 
+def completed(remainder: model.Remainder, body: naming.Body | None, shape: TopoDS_Shape) -> naming.Body:
+    return _combined(remainder, body, [naming.track(shape, f"{remainder.id}.0")], 0.0)
+
+
 def _combined(
-    body: naming.Body | None, operation: model.Boolean | model.Remainder, tools: list[naming.Body]
+    operation: model.Boolean | model.Remainder,
+    body: naming.Body | None,
+    tools: list[naming.Body],
+    fuzzy: float,
 ) -> naming.Body:
     if body is None:
         if operation.kind == "cut" or not tools:
             raise naming.OperationError(operation.id, "there is no body yet")
         body, tools = tools[0], tools[1:]
-    boolean = naming.fuse if operation.kind == "add" else naming.cut
-    return boolean(body, *tools, id=operation.id, simplify=True) if tools else body
+    if not tools:
+        return body
+    if operation.kind == "cut":
+        return naming.cut(body, *tools, id=operation.id, simplify=True)
+    return naming.fuse(body, *tools, id=operation.id, simplify=True, tolerance=fuzzy)
 
 
 def _resolved(

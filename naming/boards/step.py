@@ -35,6 +35,7 @@ class Step:
     former_names: Mapping[Address, tuple[str, Sequence[Address]]] = {}  # roles and parents in version 1
     duplicate: ShapeCells | None = None  # of a reused shape: the cells of the like one that it stands in for
     recipe = ""  # a digest of the operation and its arguments, where those say all
+    is_unmerged = False  # merging faces was asked for, and would have spoilt the shape
 
     def __init__(self, id: str, inputs: Sequence[Step], shape: TopoDS_Shape) -> None:
         self._order: Order = Order(self, id, [source._order for source in inputs])

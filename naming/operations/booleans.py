@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from OCP.BRepAlgoAPI import BRepAlgoAPI_Common, BRepAlgoAPI_Cut, BRepAlgoAPI_Fuse, BRepAlgoAPI_Splitter
@@ -26,11 +26,17 @@ from .tracking import Call
 _CONFUSION = 1e-6
 
 
-def fuse(body: Body, *tools: Any, id: str | None = None, simplify: bool = False) -> Body:
-    """The union of bodies, or of lists of them. With `simplify`, adjacent faces on one surface become one."""
+def fuse(
+    body: Body, *tools: Any, id: str | None = None, simplify: bool = False, tolerance: float = 0.0
+) -> Body:
+    """The union of bodies, or of lists of them. With `simplify`, adjacent faces on one surface become one.
+
+    Gaps and overlaps under `tolerance`, the kernel's fuzzy value, count as contact.
+    """
     call = Call.boolean("fuse", id, body, tools)
-    operands = _operands(call.inputs)
-    return _boolean(BRepAlgoAPI_Fuse(), call, operands[:1], operands[1:], simplify)
+    operands, builder = _operands(call.inputs), BRepAlgoAPI_Fuse()
+    builder.SetFuzzyValue(tolerance)
+    return _boolean(builder, call, operands[:1], operands[1:], simplify)
 
 
 def cut(body: Body, *tools: Any, id: str | None = None, simplify: bool = False) -> Body:
@@ -58,7 +64,7 @@ def simplify(body: Body, *, id: str | None = None) -> Body:
     call = Call.boolean("simplify", id, body, [])
 
     def make() -> Step:
-        step = Overlay(call.id, call.inputs, *unified(body.shape))
+        step = Overlay(call.id, call.inputs, *unified(body.shape)[:2])
         step.overlapping = call.inputs[0].overlapping
         return step
 
@@ -123,7 +129,8 @@ class Overlay(Step):
 
 
 def _boolean(builder: Any, call: Call, arguments: list[Any], tools: list[Any], unify: bool) -> Body:
-    return call.body(lambda: _overlaid(builder, call.inputs, arguments, tools, call.id, unify), bool(unify))
+    make = partial(_overlaid, builder, call.inputs, arguments, tools, call.id, unify)
+    return call.body(make, bool(unify), builder.FuzzyValue())
 
 
 def _overlaid(
@@ -135,10 +142,9 @@ def _overlaid(
             result, histories = builder.Shape(), [builder.History()]
         else:  # the kernel refuses an empty side
             result, histories = arguments[0] if len(arguments) == 1 else compound(arguments), []
-        if unify:
-            result, further = unified(result)
-            histories += further
-    step = Overlay(id, inputs, result, histories, isinstance(builder, BRepAlgoAPI_Fuse))
+        result, further, is_unmerged = unified(result) if unify else (result, [], False)
+    step = Overlay(id, inputs, result, histories + further, isinstance(builder, BRepAlgoAPI_Fuse))
+    step.is_unmerged = is_unmerged
     step.overlapping = inputs[0].overlapping and not tools  # no boolean has parted its members
     return step
 

@@ -23,8 +23,8 @@ _ALIKE = 1e-5  # looser than the kernel's own test, so that no merge is missed
 _WIDE = 1e-3  # a tolerance that grows by this much only hides a fault
 
 
-def unified(shape: TopoDS_Shape) -> tuple[TopoDS_Shape, list[Any]]:
-    """The shape and the kernel's histories. It spoils some faces that a seam crosses; those stay apart."""
+def unified(shape: TopoDS_Shape) -> tuple[TopoDS_Shape, list[Any], bool]:
+    """The shape, the kernel's histories, and whether a merge was refused: it spoils some seamed faces."""
     edges, widest = _edges_of_curved_merges(shape), _widest(shape)
     for merges_edges, merges_faces in ((True, True), (False, True), (True, False)):
         source, *histories = detached(shape, edges) if edges else (shape,)
@@ -32,9 +32,9 @@ def unified(shape: TopoDS_Shape) -> tuple[TopoDS_Shape, list[Any]]:
         with suppress(Exception):  # OCP's exceptions share no base class of their own
             unifier.Build()
             if _widest(unifier.Shape()) < widest + _WIDE and _has_valid_faces(unifier.Shape(), shape):
-                return unifier.Shape(), [*histories, unifier.History()]
+                return unifier.Shape(), [*histories, unifier.History()], not (merges_edges and merges_faces)
         ShapeFix_ShapeTolerance().LimitTolerance(shape, 0.0, widest)  # it widens those of its input
-    return shape, []
+    return shape, [], True
 
 
 def _widest(shape: TopoDS_Shape) -> float:

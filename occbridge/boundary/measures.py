@@ -63,21 +63,6 @@ def measure(faces: list[Any], surfaces: Surfaces, edges: Edges, apex: np.ndarray
     return Measures(area, centroid, sums[:, 4]), float(np.sqrt(abs(mean[5] - mean[1:4] @ mean[1:4])))
 
 
-def kernel_bias(faces: list[Any], surfaces: Surfaces, edges: Edges) -> float:
-    """What the kernel's adaptive rule adds to a volume, since it ignores the knots of an extruded curve."""
-    rows = np.flatnonzero(surfaces.kind == Kind.EXTRUSION).tolist()
-    rows = [
-        row
-        for row in rows
-        if BRepAdaptor_Surface(faces[row], False).GetType() == _TYPES.GeomAbs_SurfaceOfExtrusion
-    ]
-    if not rows:
-        return 0.0
-    apex = edges.vertices.mean(0)  # as the kernel chooses it
-    exact = measure(faces, surfaces, edges, apex)[0].volume[rows].sum()
-    return sum(_cone(faces[row], apex, 1e-9) for row in rows) - float(exact)
-
-
 def _integrals(face: Any, apex: np.ndarray, has_spline: bool) -> np.ndarray:
     """A face's area, its first moment about the apex, its cone's volume and its polar second moment."""
     kind = BRepAdaptor_Surface(face, False).GetType()

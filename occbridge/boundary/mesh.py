@@ -115,7 +115,7 @@ class _Rays:
         thinnest = int(np.argmin(np.ptp(corners, axis=(0, 1))))
         self._view = np.roll(_ASKEW, 2 - thinnest, axis=0).T
         corners = corners @ self._view
-        self._low, self._side = corners.min((0, 1))[:2], int(np.clip(np.sqrt(len(corners)) * 2, 8, 160))
+        self._low, self._side = corners.min((0, 1))[:2], int(np.clip(np.sqrt(len(corners)), 8, 160))
         self._scale = self._side / (corners.max((0, 1))[:2] - self._low + 1e-9)
         low, high = self._square(corners.min(1)), self._square(corners.max(1))
         width = high - low + 1

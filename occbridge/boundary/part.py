@@ -13,7 +13,7 @@ from OCP.TopoDS import TopoDS_Shape
 
 from ..kernel.arrays import norm
 from ..kernel.motions import IDENTITY
-from ..kernel.shapes import cells
+from ..kernel.shapes import cells, from_text, to_text
 from .edges import Edges, read_edges
 from .measures import Measures, measure
 from .recognition import surface_of
@@ -34,6 +34,12 @@ class Part:
     name: str = "part"
     placements: Sequence[np.ndarray] = field(default=(IDENTITY,), repr=False)
     step_ids: Sequence[int | None] | None = field(default=None, repr=False)
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return to_text(self.shape), self.name, self.placements, self.step_ids
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        Part.__init__(self, from_text(state[0]), *state[1:])
 
     @property
     def wrapped(self) -> TopoDS_Shape:

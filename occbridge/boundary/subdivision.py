@@ -68,17 +68,23 @@ class Subdivision:
     def _index(self) -> None:
         self.sides = self.cell.reshape(-1, 2)
         shapely.prepare(self.polygons)
-        self._tree = shapely.STRtree(self.polygons)
 
     def __len__(self) -> int:
         return len(self.polygons)
 
     def locate(self, points: np.ndarray) -> np.ndarray:
-        """The cell that each point is in."""
-        found = np.full(len(points), len(self))
-        point, cell = self._tree.query(shapely.points(points))
-        inside = shapely.contains_xy(self.polygons[cell], points[point, 0], points[point, 1])
-        found[point[inside]] = cell[inside]
+        """The cell that each point is in. Boxes choose the pairs to test, so no point needs a geometry."""
+        order = np.argsort(points[:, 0], kind="stable")
+        (x, y), found = points[order].T.copy(), np.full(len(points), len(self))
+        left, bottom, right, top = shapely.bounds(self.polygons).T
+        starts, ends = np.searchsorted(x, [left, right]).tolist()
+        rows = [
+            start + np.flatnonzero((y[start:end] > low) & (y[start:end] < high))
+            for start, end, low, high in zip(starts, ends, bottom.tolist(), top.tolist())
+        ]
+        cell, row = np.repeat(np.arange(len(self)), list(map(len, rows))), np.concatenate([order[:0], *rows])
+        inside = shapely.contains_xy(self.polygons[cell], x[row], y[row])
+        found[order[row[inside]]] = cell[inside]
         return found
 
     def outlines(self, chosen: np.ndarray) -> list[list[int]]:

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import io
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from OCP.BRep import BRep_Builder
 from OCP.BRepAlgoAPI import BRepAlgoAPI_Common
+from OCP.BRepTools import BRepTools
 from OCP.gp import gp_Trsf
 from OCP.Message import Message
 from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_SHAPE, TopAbs_SOLID, TopAbs_VERTEX
 from OCP.TopExp import TopExp, TopExp_Explorer
 from OCP.TopoDS import TopoDS, TopoDS_Compound, TopoDS_Shape
+from OCP.TopTools import TopTools_FormatVersion
 
 try:
     from OCP import collections as _collections
@@ -123,6 +127,22 @@ def trsf_of(matrix: np.ndarray) -> gp_Trsf:
     trsf = gp_Trsf()
     trsf.SetValues(*np.asarray(matrix, float)[:3].ravel())
     return trsf
+
+
+def to_text(shape: TopoDS_Shape) -> str:
+    """A shape in the kernel's BREP format."""
+    stream = io.BytesIO()
+    BRepTools.Write_s(shape, stream, False, False, TopTools_FormatVersion.TopTools_FormatVersion_VERSION_1)
+    return stream.getvalue().decode()
+
+
+def from_text(text: str) -> TopoDS_Shape:
+    shape = TopoDS_Shape()
+    with suppress(Exception):  # OCP's exceptions share no base class of their own
+        BRepTools.Read_s(shape, io.BytesIO(text.encode()), BRep_Builder())
+    if shape.IsNull():
+        raise ValueError("the text is not a shape")
+    return shape
 
 
 def silence() -> None:

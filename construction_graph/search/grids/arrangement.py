@@ -22,7 +22,7 @@ class Arrangement:
     """A subdivision of a box whose edges know the exact curve that they lie on."""
 
     def __init__(self, traces: Sequence[Trace], box: np.ndarray, tolerance: float) -> None:
-        self.box, self.tolerance = box, tolerance
+        self.box, self.tolerance, self.plainest = box, tolerance, dict[bytes, np.ndarray]()
         self.curves, spans = _carriers([*_border(box), *traces], box, tolerance)
         first, second, points = crossings(self.curves, box, tolerance)
         curve, point = np.concatenate([first, second]), np.tile(np.arange(len(points)), 2)

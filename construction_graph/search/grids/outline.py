@@ -20,6 +20,13 @@ def plainest(arrangement: Arrangement, required: np.ndarray, allowed: np.ndarray
     allowed = np.isin(piece, piece[required])
     if (allowed == required).all():
         return required
+    # Every strategy and every round asks many of the same questions.
+    if (key := required.tobytes() + allowed.tobytes()) not in arrangement.plainest:
+        arrangement.plainest[key] = _plainest(arrangement, required, allowed)
+    return arrangement.plainest[key]
+
+
+def _plainest(arrangement: Arrangement, required: np.ndarray, allowed: np.ndarray) -> np.ndarray:
     free = allowed & ~required
     options = [_pared(arrangement, _shortest_outline(arrangement, required, allowed), free), allowed]
     best = min([*options, *_discs(arrangement, required, allowed)], key=arrangement.segment_count)

@@ -153,7 +153,7 @@ def _arc(angles: np.ndarray) -> tuple[float, float]:
 
 def _profile(original: Original, sweep: Sweep, piece: int) -> Trace:
     """Of a swept face's two grids of parameter lines, the one that moves in the sketch plane."""
-    face = original.analysis.part.faces[piece]
+    face = original.part.faces[piece]
     surface, (u0, u1, v0, v1) = BRep_Tool.Surface_s(face), BRepTools.UVBounds_s(face)
     options = [(surface.VIso((v0 + v1) / 2), u0, u1), (surface.UIso((u0 + u1) / 2), v0, v1)]
 

@@ -85,10 +85,11 @@ def test_lettering_is_one_cut_with_no_dimension_but_its_depth():
         lambda: cut(elliptic_rod(40, 15, 10), box((33, -20, -1), (17, 40, 12))),
     ],
 )
-def test_the_kernel_weighs_a_script_with_a_free_curve_as_it_weighs_the_part(make):
+def test_a_script_extrudes_a_free_curve_whole(make):
     pytest.importorskip("build123d")
     shape = as_nurbs(make())
     recovery = recover(shape)
     exec(recovery.script, names := {})
     assert recovery.complete
-    assert volume(names["result"]) == pytest.approx(volume(shape), rel=5e-4)
+    assert len(Part(names["result"].wrapped).faces) == len(Part(shape).faces)
+    assert Part(names["result"].wrapped).volume == pytest.approx(Part(shape).volume, rel=1e-4)

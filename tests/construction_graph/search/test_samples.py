@@ -5,8 +5,9 @@ from OCP.TopAbs import TopAbs_IN
 from parts import box, cut, fuse, rod
 
 import symmetry
-from construction_graph.features.original import Original
+from construction_graph.features.original import Original, mesh_of
 from construction_graph.search.samples import Sampler
+from occbridge import Part
 
 
 def boss_between_two_walls():
@@ -17,7 +18,7 @@ def boss_between_two_walls():
 
 def test_no_sample_is_on_the_wrong_side():
     shape = boss_between_two_walls()
-    samples = Sampler(Original(symmetry.analyse(shape), np.eye(3, 4))).on_faces(1500)
+    samples = Sampler(Original(symmetry.analyse(shape), np.eye(3, 4), mesh_of(Part(shape)))).on_faces(1500)
     classifier, inside = BRepClass3d_SolidClassifier(shape), []
     for point in samples.points.tolist():
         classifier.Perform(gp_Pnt(*point), 1e-7)

@@ -2,10 +2,8 @@ import numpy as np
 import pytest
 from OCP.BRepGProp import BRepGProp
 from OCP.GProp import GProp_GProps
-from parts import volume
 
 from occbridge import Part
-from occbridge.boundary.measures import kernel_bias
 
 build123d = pytest.importorskip("build123d")
 
@@ -35,5 +33,3 @@ def test_an_extruded_spline_of_many_spans_has_its_volume_and_area(seed):
     part = Part(build123d.extrude(profile, 50).wrapped)
     assert part.volume == pytest.approx(slow_volume(part.shape), rel=1e-6)
     assert part._measures.area.max() == pytest.approx(50 * spline.length, rel=1e-3)
-    bias = kernel_bias(part.faces, part._surfaces, part._edges)
-    assert part.volume + bias == pytest.approx(volume(part.shape), rel=1e-4)

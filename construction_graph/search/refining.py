@@ -1,4 +1,4 @@
-"""One search from end to end: peel, snap, and look for points where the result is still wrong."""
+"""One strategy from end to end: peel, simplify, and look for points where the result is still wrong."""
 
 from __future__ import annotations
 
@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..features.drafts import Taper
-from ..features.recognition import features
+from ..primitives.primitive import Recognised
 from .grids.grid import Block
 from .peeling import Peeling, Strategy
 from .samples import OFFSET, Samples
@@ -21,38 +20,43 @@ _FEW = 40  # counterexamples, below which the slow kernel is asked for more
 _BY_VOXEL = 60_000  # the most pairs of points on the sides of voxels, in one round
 
 
-class Finding(NamedTuple):
-    """Blocks in the order of construction, with the faces that they do not make."""
+class Blocks(NamedTuple):
+    """In the order of construction, with the faces that they do not make."""
 
-    blocks: list[Block | Taper]
+    blocks: Sequence[Block | Recognised]
     unexplained: np.ndarray
 
 
-def search(space: SearchSpace, strategy: Strategy, earlier: Sequence[Block | Taper] = ()) -> Finding:
-    """Blocks that agree with every sample, and with fresh ones, as far as any can."""
-    blocks = list(earlier)
+def peeled(space: SearchSpace, strategy: Strategy, earlier: Sequence[Block | Recognised] = ()) -> Blocks:
+    """Blocks that agree with the samples so far. The `earlier` ones stay where they still do."""
+    peeling = Peeling(space, strategy, space.around(space.unfit) | space.unreliable)
+    peeling.keep(earlier[::-1])
+    if strategy.features_first and not earlier:
+        for feature, (faces, adds) in enumerate(space.separate):
+            peeling.peel_feature(faces, adds, feature)
+    peeling.run()
+    simplification = Simplification(space, peeling.blocks[::-1], ~peeling.ignored)
+    blocks, face = simplification.run(), space.samples.face
+    lost = np.flatnonzero(~simplification.counted & ~space.unreliable & (face >= 0))
+    lost = lost[~space.sampler.slivers.are_near(space.samples.points[lost])]
+    if len(lost) and not space.is_exhausted and space.distrust_around(lost):
+        return peeled(space, strategy)
+    return Blocks(blocks, space.unfit | (np.bincount(face[lost], minlength=len(space.original)) > 0))
+
+
+def refined(space: SearchSpace, strategy: Strategy, found: Blocks) -> Blocks:
+    """Blocks that also agree with fresh samples, as far as any can: the same ones, if those already do."""
     for _ in range(_ROUNDS):
-        peeling = Peeling(space, strategy, space.around(space.unfit) | space.unreliable)
-        peeling.keep(blocks[::-1])
-        if strategy.features_first and not blocks:
-            for feature, (faces, adds) in enumerate(features(space.original)):
-                peeling.peel_feature(faces, adds, feature)
-        peeling.run()
-        simplification = Simplification(space, peeling.blocks[::-1], ~peeling.ignored)
-        blocks, face = simplification.run(), space.samples.face
-        lost = np.flatnonzero(~simplification.counted & ~space.unreliable & (face >= 0))
-        lost = lost[~space.sampler.slivers.are_near(space.samples.points[lost])]
-        if len(lost) and not space.clock.is_up and space.distrust_around(lost):
-            return search(space, strategy)
-        unexplained = np.bincount(face[lost], minlength=len(space.original)) > 0
-        wrong = _counterexamples(space, blocks, unexplained)
-        if len(wrong.points) == 0 or space.clock.is_up:
+        if space.is_exhausted or len((wrong := _counterexamples(space, *found)).points) == 0:
             break
         space.add(wrong)
-    return Finding(blocks, unexplained | space.unfit)
+        found = peeled(space, strategy, found.blocks)
+    return found
 
 
-def _counterexamples(space: SearchSpace, blocks: Sequence[Block | Taper], unexplained: np.ndarray) -> Samples:
+def _counterexamples(
+    space: SearchSpace, blocks: Sequence[Block | Recognised], unexplained: np.ndarray
+) -> Samples:
     """Fresh samples, on the part's faces and on those that the blocks make, that the blocks get wrong."""
     original, sampler, primitives = space.original, space.sampler, [block.primitive for block in blocks]
 

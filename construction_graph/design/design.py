@@ -1,0 +1,94 @@
+"""A candidate's steps as operations that share one set of named dimensions."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..features.blends import Network
+from ..model import operations as model
+from ..model.expressions import Expression
+from ..model.storage import names_in
+from ..primitives.steps import Step
+from ..search.candidates import Candidate
+from ..search.tree import StepTree
+from .dimensioning import Dimensioner, noun_of
+from .dimensions import Dimensions
+from .style import Style
+from .teeth import teeth_of
+
+_SIZE_NAMES = {"fillet": "fillet_radius", "chamfer": "chamfer_size"}
+_SAME_DECIMALS = 6  # to which the numbers of two equal steps agree
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """The blends have no edges yet: those exist only once the booleans have been built."""
+
+    name: str
+    style: Style
+    dimensions: Dimensions
+    placement: np.ndarray
+    booleans: tuple[model.Boolean, ...]
+    blends: dict[Network, Expression]  # with the size of each
+    early: tuple[Network, ...]  # the blends to be made as soon as their edges are there
+    known: dict[Hashable, model.Boolean]  # also those of earlier designs, by their steps
+
+    def values_in(self, operations: Any) -> dict[str, float]:
+        """The parameters that some operations or nodes use."""
+        used = set(names_in(operations))
+        return {name: value for name, value in self.dimensions.values.items() if name in used}
+
+
+def dimension(candidate: Candidate, style: Style, earlier: Design | None = None) -> Design:
+    """With an `earlier` design of the same part, the new one shares its dimensions and operations."""
+    original = candidate.tree.original
+    dimensions = copy.deepcopy(earlier.dimensions) if earlier else style.dimensions(original)
+    known, booleans = dict(earlier.known if earlier else {}), list[model.Boolean]()
+    for step in candidate.tree.steps:
+        if (key := _key(step)) not in known:
+            noun = noun_of(step, dimensions.tolerance) if booleans else "base"
+            taken = {boolean.id for boolean in known.values()}
+            name = next(
+                own for n in range(1, len(taken) + 2) if (own := noun + f"_{n}" * (n > 1)) not in taken
+            )
+            known[key] = Dimensioner(dimensions, style, candidate.tree).boolean(step, name)
+        booleans.append(known[key])
+    blends = {own: dimensions.size(_SIZE_NAMES[own.kind], own.size, own.kind) for own in candidate.networks}
+    placement = np.round(original.frame, dimensions.decimals + 3) + 0.0
+    placement[:, 3] = [dimensions.number(value) for value in original.frame[:, 3].tolist()]
+    return Design(
+        original.part.name, style, dimensions, placement, tuple(booleans), blends, candidate.early, known
+    )
+
+
+def redrawn(design: Design, operation: model.Boolean, step: Step, style: Style, tree: StepTree) -> Design:
+    """A design of one operation alone, under its old id, from another step or in another style."""
+    dimensions = copy.deepcopy(design.dimensions)
+    boolean = Dimensioner(dimensions, style, tree).boolean(step, operation.id)
+    return replace(design, dimensions=dimensions, booleans=(boolean,))
+
+
+def has_gaps(step: Step, tolerance: float) -> bool:
+    """Whether teeth in a step's outlines could be drawn as the gaps between them."""
+    loops = (loop for primitive in step.primitives for loop in primitive.loops)
+    ways = ((teeth_of(loop, True, tolerance), teeth_of(loop, False, tolerance)) for loop in loops)
+    return any(added and cut and added.adds != cut.adds for added, cut in ways)
+
+
+def _key(step: Step) -> Hashable:
+    """The same for two steps that add or cut the same solids in the same way."""
+    corners = [segment.first for primitive in step.primitives for loop in primitive.loops for segment in loop]
+    first = step.primitives[0]
+    numbers: list[Any] = [
+        first.sweep.frame,
+        [first.start, first.end, first.polygon.area],
+        np.sort(corners, None),
+        step.boxes,
+    ]
+    rounded = np.round(np.concatenate([np.ravel(own) for own in numbers]), _SAME_DECIMALS) + 0.0
+    return step.adds, first.sweep.turns, tuple(map(type, step.repeats)), rounded.tobytes()

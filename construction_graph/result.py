@@ -1,0 +1,89 @@
+"""What a recovery found."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import symmetry
+from occbridge.errors import OccbridgeError
+from occbridge.files.step import write_step
+from occbridge.files.writing import write_text
+
+from .graph import ConstructionGraph
+from .targets.build123d import remainder_file
+from .targets.words import describe
+
+
+@dataclass(frozen=True, eq=False)
+class Recovery:
+    """What `recover` found. `complete` means that the graph was replayed and matched the part."""
+
+    analysis: symmetry.Analysis
+    graph: ConstructionGraph | None = field(repr=False)  # None where no operation was found
+    complete: bool
+    reason: str | None  # why it is not complete
+    unexplained: tuple[int, ...]  # indices into `part.faces`
+    timed_out: bool = False  # the clock stopped some of the work, so another run may give more
+    _interfaces: tuple[dict[str, Any], ...] | None = field(default=None, repr=False)
+
+    @classmethod
+    def failed(cls, analysis: symmetry.Analysis, reason: str, timed_out: bool = False) -> Recovery:
+        return cls(analysis, None, False, reason, tuple(range(len(analysis.part.faces))), timed_out)
+
+    @property
+    def explained(self) -> float:
+        """The share of the faces that the operations make."""
+        return 1 - len(self.unexplained) / len(self.analysis.part.faces)
+
+    @property
+    def script(self) -> str | None:
+        """The first tree, in build123d."""
+        return self.graph.script() if self.graph else None
+
+    def save(self, script: str | os.PathLike[str]) -> dict[str, Any]:
+        """Write the script, and beside it the graph and any remainder. Returns their paths."""
+        if self.graph is None:
+            raise OccbridgeError(f"there is nothing to save: {self.reason}")
+        script = Path(script)
+        graph = script.with_name(f"{script.stem}.graph.json")
+        remainders = {
+            script.with_name(remainder_file(script.stem, id)): shape
+            for id, shape in self.graph.remainders.items()
+        }
+        for path, shape in remainders.items():
+            write_step(shape, path)
+        self.graph.save(graph)
+        write_text(script, self.graph.script(stem=script.stem))
+        return {"script": str(script), "graph": str(graph), "remainders": list(map(str, remainders))}
+
+    def _repr_html_(self) -> str:
+        from .report.layers import notebook_html
+
+        return notebook_html(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """One entry of "parts" in the JSON of `occbridge recover`, without the paths of files."""
+        trees = self.graph.trees() if self.graph else [()]
+        operations = [
+            {"id": operation.id, "description": describe(operation, self.graph.parameters)}
+            for operation in trees[0]
+            if self.graph
+        ]
+        return self.analysis.to_dict() | {
+            "construction": {
+                "complete": self.complete,
+                "explained": round(self.explained, 6),
+                "reason": self.reason,
+                "timed_out": self.timed_out,
+                "unexplained": list(self.unexplained),
+                "operations": operations,
+                "trees": len(trees) if self.graph else 0,
+                "script": None,
+                "graph": None,
+                "remainders": [],
+                "interfaces": None if self._interfaces is None else list(self._interfaces),
+            }
+        }

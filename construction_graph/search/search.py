@@ -1,0 +1,163 @@
+"""Which construction to try next. Effort is counted in searches, trials and points, and never timed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from occbridge.kernel.motions import move
+
+from ..features.blends import Network, hard_networks
+from ..features.recognition import Features
+from ..primitives.primitive import Recognised
+from .candidates import Candidate, Origin, with_early_blends, with_simple_blends
+from .grids.grid import Block
+from .grouping import grouped
+from .peeling import Strategy
+from .refining import peeled, refined
+from .space import SearchSpace
+
+STRATEGIES = {
+    "designer": (
+        Strategy(cut=5, turn=1.5, partial=4),
+        Strategy(cut=1, turn=1, partial=4),
+        Strategy(cut=0.7, turn=2.5, partial=0.5),
+        Strategy(cut=0.5, turn=0.7, partial=0.1, features_first=False),
+        Strategy(cut=5, turn=1, partial=1),
+        Strategy(cut=20, turn=0.4, partial=1),
+        Strategy(cut=0.2, turn=2, partial=4),
+        Strategy(cut=2, turn=0.3, partial=0.3, features_first=False),
+    ),
+    "additive": (
+        Strategy(cut=1e-3, turn=0.1, partial=0.1, features_first=False),
+        Strategy(cut=1e-3, turn=0.1, partial=4, features_first=False),
+    ),
+}
+_FIRST_STRATEGIES = 2  # before the first trial; the others wait for a failure
+_MOST_REPAIRS = 3  # of one candidate
+_MOST_BLEND_FAILURES = 2  # trees on which a blend may fail before it is left to extrusions and revolutions
+_LONGEST_RIVAL = 3  # times the best description
+_SHORT_TREE = 3  # steps; a variant costs as much to build as the first tree
+
+
+class Search:
+    """Candidates, the shortest description first. It searches only as far as their failures make it."""
+
+    def __init__(self, features: Features, prefer: str, keep_time: Callable[[], None]) -> None:
+        self.prefer, self._features, self._keep_time = prefer, features, keep_time
+        self._simple = [network for network in features.networks if network.is_simple]
+
+    def __iter__(self) -> Iterator[Candidate]:
+        """First with the hard blends set aside; then without those that failed, and at last with none."""
+        aside, is_retry = hard_networks(self._features.networks), False
+        while True:
+            yield from self._candidates(aside)
+            failed = min(self._failed_blends, key=len, default=None)
+            if not aside or (not failed and self._space.unfit.any()):
+                return
+            aside = [network for network in aside if failed and network not in failed]
+            if is_retry and all(self._features.original.surfaces.analytic[own.faces].all() for own in aside):
+                aside = []
+            is_retry = True
+
+    def learn(
+        self, tried: Candidate, missed: Sequence[int], strays: np.ndarray, unmade: Sequence[int]
+    ) -> None:
+        """After a failure: move a blend, or add samples where it went wrong, or ask less of the kernel."""
+        space, origin = self._space, self._origins[tried]
+        if blamed := tried.blamed_networks(missed, move(space.original.into_frame, strays), unmade):
+            if earlier := with_early_blends(tried, blamed):
+                self._add(earlier, origin._replace(repairs=origin.repairs + 1))
+            elif aside := [network for network in blamed if network in space.original.networks]:
+                self._failed_blends.append(aside)
+        elif origin.repairs < _MOST_REPAIRS and not (tried.unexplained.any() and missed):
+            if self.is_to_blame(tried, strays):
+                self._search(origin.strategy, origin.found.blocks, origin.repairs + 1)
+            else:
+                plain = grouped(space, origin.found.blocks, plainly=True)
+                self._add(replace(tried, tree=plain, networks=space.original.networks), origin)
+
+    def is_to_blame(self, tried: Candidate, strays: np.ndarray) -> bool:
+        """Whether a candidate's own steps are wrong, and not the way in which they were written or built."""
+        if tried.unexplained.any():
+            return True
+        if len(strays) == 0:
+            return False
+        fresh = self._space.sampler.at_faults(move(tried.tree.original.into_frame, strays))
+        # Blends that stand in for steps are missing from the tree, and the samples know only the space's.
+        is_whole = tried.networks == tried.tree.original.networks
+        if is_whole and (tried.tree.contain(fresh.points) != fresh.inside).any():
+            self._space.add(fresh)
+            return True
+        return False
+
+    def rivals(self, best: Candidate, count: int | None) -> list[Candidate]:
+        """Other constructions that are not much longer. Without a count, a short one gets one."""
+        while count and self._strategies:
+            self._search(self._strategies.pop(0))
+        rivals = {best.key: best}
+        for rival in sorted(self._queue, key=lambda candidate: candidate.length):
+            if not rival.unexplained.any() and rival.length <= _LONGEST_RIVAL * best.length:
+                rivals.setdefault(rival.key, rival)
+        return list(rivals.values())[1:][: len(best.tree.steps) <= _SHORT_TREE if count is None else count]
+
+    def _candidates(self, aside: Sequence[Network]) -> Iterator[Candidate]:
+        self._space = SearchSpace(self._features, aside, self._keep_time)
+        self._queue, self._origins = list[Candidate](), dict[Candidate, Origin]()
+        self._failed_blends: list[list[Network]] = []
+        # No strategy explains a face that fits no grid.
+        self._strategies = list(STRATEGIES[self.prefer][: 1 if self._space.unfit.any() else None])
+        for _ in self._strategies[:_FIRST_STRATEGIES]:
+            if not self._space.is_exhausted:
+                self._search(self._strategies.pop(0))
+        tried = set[tuple[int, tuple[float, ...]]]()
+        while len(self._failed_blends) <= _MOST_BLEND_FAILURES:
+            # One that leaves faces unexplained is worth a trial only while there is no result at all.
+            fresh = [
+                (int(own.unexplained.sum()), -repairs, own.length, place)
+                for place, own in enumerate(self._queue)
+                if (repairs := self._origins[own].repairs, own.key) not in tried
+                and (repairs or not (tried and own.unexplained.any()))
+            ]
+            if fresh:
+                candidate = self._queue.pop(min(fresh)[-1])
+                if self._passes_fresh_samples(candidate):
+                    tried.add((self._origins[candidate].repairs, candidate.key))
+                    yield candidate
+            elif self._strategies:
+                self._search(self._strategies.pop(0))
+            else:
+                return
+
+    def _search(
+        self, strategy: Strategy, earlier: Sequence[Block | Recognised] = (), repairs: int = 0
+    ) -> None:
+        self._space.effort = 0
+        self._add_blocks(Origin(strategy, peeled(self._space, strategy, earlier), repairs))
+
+    def _passes_fresh_samples(self, candidate: Candidate) -> bool:
+        """Only the next candidate is put to this test. If it fails, a corrected one takes its place."""
+        origin = self._origins[candidate]
+        if origin.is_refined:
+            return True
+        self._space.effort = 0
+        found = refined(self._space, origin.strategy, origin.found)
+        siblings = [own for own, theirs in self._origins.items() if theirs.found is origin.found]
+        self._origins |= dict.fromkeys(siblings, origin._replace(is_refined=True))
+        if found is not origin.found:
+            self._queue = [own for own in self._queue if own not in siblings]
+            self._add_blocks(origin._replace(found=found, is_refined=True))
+        return found is origin.found
+
+    def _add_blocks(self, origin: Origin) -> None:
+        tree = grouped(self._space, origin.found.blocks)
+        if tree.steps and tree.steps[0].adds:
+            candidate = Candidate(tree, self._space.original.networks, origin.found.unexplained)
+            for own in filter(None, [candidate, with_simple_blends(candidate, self._simple)]):
+                self._add(own, origin)
+
+    def _add(self, candidate: Candidate, origin: Origin) -> None:
+        self._queue.append(candidate)
+        self._origins[candidate] = origin

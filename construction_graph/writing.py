@@ -1,0 +1,116 @@
+"""Stage 5, write: the best trial as a graph, with its variants or else with its remainder."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from occbridge.kernel.worker import Aborted
+from occbridge.text import counted, listed
+from symmetry import Analysis
+
+from .branches import Branches
+from .checking.check import Verdict, have_same_solids
+from .checking.checker import Checker
+from .checking.remainder import with_remainder
+from .design.design import Design, dimension, has_gaps, redrawn
+from .graph import ConstructionGraph
+from .model import operations as model
+from .result import Recovery
+from .search.candidates import Candidate
+from .search.search import Search
+from .search.variants import as_mirrors
+
+
+class Trial(NamedTuple):
+    """One pass through the stages."""
+
+    candidate: Candidate
+    design: Design
+    verdict: Verdict
+
+    def shortfall(self) -> tuple[bool, bool, float, int]:
+        """Less is better. Of two complete ones, that which leaves fewer slivers of faces."""
+        verdict = self.verdict
+        return not verdict.tree, bool(verdict.fault), verdict.shortfall, verdict.slivers
+
+
+def write(
+    best: Trial, analysis: Analysis, search: Search, checker: Checker, variants: int | None
+) -> Recovery:
+    _, design, verdict = best
+    branches = Branches(best.candidate.tree, design, verdict.tree or design.booleans)
+
+    def graph() -> ConstructionGraph:
+        return replace(branches.graph(), boards=verdict.boards, remedies=verdict.remedies)
+
+    checker.use_reserve()
+    if verdict.fault is None:
+        interfaces = None
+        with suppress(Aborted):
+            _add_redrawn(branches, best, checker)
+            _add_rivals(branches, search.rivals(best.candidate, variants), checker)
+            if search.prefer == "additive":
+                interfaces = checker.run(partial(_interfaces, graph()))
+        return Recovery(analysis, graph(), True, None, (), checker.timed_out, interfaces)
+    if verdict.is_of_script:  # the graph lacks nothing, and no remainder would mend the script
+        return Recovery(analysis, graph(), False, verdict.fault, (), checker.timed_out)
+    reason, unexplained = _reason(best)
+    whole, is_local = with_remainder(graph(), verdict, analysis.part, analysis.tolerance, checker.run)
+    reason += "; the remainder is the whole part" * (not is_local)
+    return Recovery(analysis, whole, False, reason, unexplained, checker.timed_out)
+
+
+def _add_redrawn(branches: Branches, best: Trial, checker: Checker) -> None:
+    """Operations drawn in another way: gaps for teeth, and mirrors for a pattern. No boolean is needed."""
+    original, style = best.candidate.tree.original, best.design.style
+    edges = [edge for blend in best.verdict.tree if isinstance(blend, model.Blend) for edge in blend.edges]
+    for step, operation in zip(best.candidate.tree.steps, best.design.booleans):
+        if any(operation.id in edge.reference for edge in edges):  # the name rests on how this one is drawn
+            continue
+        gaps = style.teeth and has_gaps(step, best.design.dimensions.tolerance)
+        for other, own_style in (
+            (step if gaps else None, style._replace(teeth="cut")),
+            (as_mirrors(step), style),
+        ):
+            if other:
+                design = redrawn(branches.design, operation, other, own_style, best.candidate.tree)
+                pair = operation, design.booleans[0]
+                if checker.run(
+                    partial(have_same_solids, *pair, design.dimensions.values, original.tolerance)
+                ):
+                    branches.add_alternative(operation, design)
+
+
+def _add_rivals(branches: Branches, rivals: list[Candidate], checker: Checker) -> None:
+    for rival in rivals:
+        design = dimension(rival, branches.design.style, branches.design)
+        verdict = checker.check(design, as_variant=True)
+        if verdict.fault is None:
+            branches.add(rival.tree, design, verdict.tree)
+
+
+def _interfaces(graph: ConstructionGraph) -> tuple[dict[str, Any], ...]:
+    return tuple(interface.to_dict() for interface in graph.interfaces())
+
+
+def _reason(trial: Trial) -> tuple[str, tuple[int, ...]]:
+    """Why a trial is not complete, in the terms of its first cause; and the faces that it does not make."""
+    candidate, design, verdict = trial
+    unfit = tuple(candidate.tree.original.boundary.pieces_of(np.flatnonzero(candidate.unexplained)))
+    if not verdict.tree:
+        return f"the operations are not verified, since {verdict.fault}", unfit
+    if failed := [boolean.id for boolean in design.booleans if boolean not in verdict.tree]:
+        return f"the kernel could not apply {listed(failed)}", verdict.missed
+    if lacking := set(unfit) & set(verdict.missed):
+        return f"no operation was found for {counted(len(lacking), 'face')}", verdict.missed
+    if verdict.unmade:
+        return (
+            f"the kernel could not make {counted(len(verdict.unmade), 'run')} of fillets or chamfers",
+            verdict.missed,
+        )
+    return str(verdict.fault), verdict.missed
