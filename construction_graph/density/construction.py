@@ -16,7 +16,7 @@ from ..graph import ConstructionGraph, Node
 from ..model import operations as model
 from ..model.expressions import Expression
 from ..targets.solids import face_of
-from .fitting.curves import Curve, Outline, Profile, pairs
+from .splines.curves import Curve, Outline, Profile, pairs
 from .wording import place
 
 

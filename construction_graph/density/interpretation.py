@@ -7,28 +7,31 @@ import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from OCP.TopoDS import TopoDS_Shape
 
-from occbridge.boundary.subdivision import Subdivision
 from occbridge.errors import OccbridgeError
 from occbridge.files.limits import Limits
 from occbridge.files.step import write_step
 from occbridge.files.writing import write_text
+from occbridge.text import counted
 
 from ..graph import ConstructionGraph
 from .checking.loadcase import read_load_case
 from .construction import graph_of, solid_of
 from .extras import require
-from .fitting.contours import Contour, Contours
-from .fitting.curves import Profile, area_of
-from .fitting.outline import Fitted, fit_profile
-from .fitting.regions import Region, losses, regions_of, small_features, subdivide, without_small
-from .reading.field import SAME_DENSITY, Field
+from .fitting.contours import Contours
+from .fitting.deviation import deviation, inner_radius
+from .fitting.levels import MOST_VOLUME_ERROR, Request, Trial, at_level, keeping_volume
+from .fitting.regions import Region, losses, small_features, without_small
+from .fitting.rounding import with_inner_radius
+from .fitting.symmetry import symmetrised
+from .reading.field import Field
 from .reading.sources import read_field
 from .report.page import page
+from .splines.curves import Profile, area_of
 from .wording import figure, places
 
 if TYPE_CHECKING:
@@ -37,17 +40,6 @@ if TYPE_CHECKING:
 _OF_DIAGONAL = 5e-4
 _SMALLEST, _FINEST = 1e-4, 1e-3  # millimetres, and a share of a cell
 _LARGEST = 1e8  # millimetres; beyond it, floats are spaced almost as widely as the kernel's tolerance
-_AIMED_VOLUME_ERROR, _MOST_VOLUME_ERROR = 2e-3, 1e-2  # shares of the field's volume
-
-
-class _Trial(NamedTuple):
-    """What one level leads to."""
-
-    contour: Contour
-    plane: Subdivision
-    regions: list[Region]
-    fitted: Fitted
-    area: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +52,7 @@ class Interpretation:
     area: float
     thickness: float
     tolerance: float
-    deviation: float  # the farthest that a curve strays from the contour
+    deviation: float  # the farthest that the outline and the contour are apart
     warnings: tuple[str, ...]
     _field: Field = field(repr=False)
     _contour: list[Region] = field(repr=False)
@@ -144,15 +136,21 @@ def interpret(
     min_area: float = 0.0,
     invert: bool = False,
     variable: str | None = None,
+    sharp_corners: bool = False,
+    min_radius: float = 0.0,
     limits: Limits | None = None,
 ) -> Interpretation:
     """Turn a density field into a smooth solid. The source is a path, a table or a `meshio.Mesh`.
 
     `size` is the domain's width and height; a mesh has its own. By default the `level` keeps the field's
     volume, and the `tolerance` of the curves is a fraction of a cell. Holes and pieces under
-    `min_area` are dropped. `variable` names the array in a file or a mesh that has several.
+    `min_area` are dropped. `variable` names the array in a file or a mesh that has several. The outline
+    is smooth away from the domain's border, unless `sharp_corners` restores those that the cells show.
+    `min_radius` rounds the inner corners as a milling cutter of that radius would.
     """
     _validate(thickness, size, level, tolerance, min_area)
+    if not (min_radius == 0 or _SMALLEST <= min_radius < _LARGEST):
+        raise OccbridgeError(f"a least radius must lie between {_SMALLEST} and {_LARGEST:,.0f} mm")
     domain = None if size is None else (float(size[0]), float(size[1]))
     if max([thickness, *(domain or ())]) > _LARGEST:
         raise OccbridgeError(f"a size or a thickness over {_LARGEST:,.0f} mm is too large for the kernel")
@@ -161,23 +159,28 @@ def interpret(
         raise OccbridgeError(f"cells or a thickness under {_SMALLEST} mm are too small for the kernel")
     if tolerance and tolerance < (least := _FINEST * density.cell_size):
         raise OccbridgeError(f"the field is too coarse for a tolerance under {figure(least)} mm")
+    density, symmetry = symmetrised(density)
     contours = Contours(density)
     tolerance = float(tolerance or _default_tolerance(contours))
-    if level is None:
-        trial = _keeping_volume(contours, tolerance, min_area)
-    else:
-        trial = _trial(contours.at(float(level)), density, tolerance, min_area)
+    request = Request(density, symmetry, tolerance, min_area, sharp_corners)
+    trial = (
+        keeping_volume(contours, request) if level is None else at_level(contours.at(float(level)), request)
+    )
     profile = trial.fitted.profile
+    notes += [*_warnings(trial, contours, min_area, chosen=level is None), *trial.fitted.warnings]
+    if min_radius:
+        profile = with_inner_radius(profile, min_radius)
+        notes += _rounding_warnings(trial.fitted.profile, profile, min_radius)
     name = Path(source).stem if isinstance(source, str | os.PathLike) else "field"
     return Interpretation(
         solid_of(profile, thickness),
         graph_of(profile, float(thickness), name),
         trial.contour.level,
-        _rounded(trial.area),
+        _rounded(area_of(profile)),
         float(thickness),
         tolerance,
-        trial.fitted.deviation,
-        (*notes, *_warnings(trial, contours, min_area, chosen=level is None)),
+        _rounded(deviation(profile, without_small(trial.regions, min_area), density.cell_size)),
+        tuple(notes),
         density,
         trial.regions,
         profile,
@@ -219,50 +222,18 @@ def _default_tolerance(contours: Contours) -> float:
     return max(contours.field.cell_size / (2 if contours.stepped else 4), _OF_DIAGONAL * diagonal)
 
 
-def _trial(
-    contour: Contour, density: Field, tolerance: float, min_area: float, sharpen: bool = True
-) -> _Trial:
-    if len(contour.segments) == 0:
-        raise OccbridgeError(
-            f"no material reaches the level {figure(contour.level)}: averaged at the nodes,"
-            f" the densities go up to {figure(density.nodal.max())}"
-        )
-    plane = subdivide(contour, density)
-    regions = regions_of(plane, contour)
-    if not (kept := without_small(regions, min_area)):
-        raise OccbridgeError(f"no piece has an area of {figure(min_area)} mm²")
-    fitted = fit_profile(kept, density, tolerance, sharpen)
-    return _Trial(contour, plane, regions, fitted, area_of(fitted.profile))
+def _rounding_warnings(before: Profile, after: Profile, radius: float) -> Iterator[str]:
+    if (added := area_of(after) / area_of(before) - 1) > MOST_VOLUME_ERROR:
+        yield f"rounding the inner corners adds {added:.1%} to the volume"
+    if filled := sum(len(own) - 1 for own in before) - sum(len(own) - 1 for own in after):
+        yield f"filled {counted(filled, 'hole')} with no room for a radius of {figure(radius)} mm"
+    if (least := inner_radius(after)) < radius:
+        yield f"an inner radius is only {figure(least)} mm"
 
 
-def _keeping_volume(contours: Contours, tolerance: float, min_area: float) -> _Trial:
-    """Splines keep their contour's area, but corners, lines and dropped specks do not: allow for those."""
-    density = contours.field
-    if density.area == 0:
-        raise OccbridgeError("the field holds no material: every density is 0")
-    if np.ptp(density.densities) < SAME_DENSITY and density.densities[0] < 1 - _MOST_VOLUME_ERROR:
-        raise OccbridgeError(f"every density is {figure(density.densities[0])}, so the field has no outline")
-
-    def miss(trial: _Trial) -> float:
-        return abs(trial.area / density.area - 1)
-
-    trials = [_trial(contours.of_drawing() or contours.keeping(density.area), density, tolerance, min_area)]
-    while miss(best := min(trials, key=miss)) > _AIMED_VOLUME_ERROR and len(trials) < 4:
-        last = trials[-1]
-        contour = contours.keeping(density.area * last.contour.area / last.area)
-        if any(contour.level == trial.contour.level for trial in trials):
-            break
-        trials.append(_trial(contour, density, tolerance, min_area))
-    if (
-        miss(best) > _MOST_VOLUME_ERROR
-    ):  # in a tiny field, one corner that comes and goes with the level is that much
-        return min(best, _trial(trials[0].contour, density, tolerance, min_area, sharpen=False), key=miss)
-    return best
-
-
-def _warnings(trial: _Trial, contours: Contours, min_area: float, chosen: bool) -> Iterator[str]:
+def _warnings(trial: Trial, contours: Contours, min_area: float, chosen: bool) -> Iterator[str]:
     density, profile = contours.field, trial.fitted.profile
-    if abs(excess := trial.area / density.area - 1) > _MOST_VOLUME_ERROR:
+    if abs(excess := trial.area / density.area - 1) > MOST_VOLUME_ERROR:
         cause = ", and no level does better" if chosen else " at this level"
         yield f"the part's volume differs from the field's by {excess:+.1%}{cause}"
     if len(profile) > 1:
@@ -272,4 +243,3 @@ def _warnings(trial: _Trial, contours: Contours, min_area: float, chosen: bool) 
         yield f"a checkerboard of single cells was averaged at {places(density.nodes[checkered])}"
     yield from losses(trial.plane, trial.contour, density)
     yield from small_features(trial.regions, density, min_area)
-    yield from trial.fitted.warnings

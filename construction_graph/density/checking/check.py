@@ -17,8 +17,8 @@ from occbridge.files.writing import replacing
 from occbridge.kernel.arrays import norm
 from occbridge.text import counted
 
-from ..fitting.curves import Profile, area_of
 from ..reading.field import Field
+from ..splines.curves import Profile, area_of
 from ..wording import figure
 from .elasticity import Body, Solution, solve, von_mises
 from .loadcase import LoadCase

@@ -10,7 +10,7 @@ import pythoncdt as cdt
 import shapely
 from skfem import MeshTri
 
-from ..fitting.curves import Curve, Profile, pairs, polygons_of
+from ..splines.curves import Curve, Profile, pairs, polygons_of
 
 _GROWTH = 0.3  # of the element size, with the distance from a point load
 _SMALLEST_ANGLE = np.radians(25)

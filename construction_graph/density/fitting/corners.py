@@ -7,14 +7,17 @@ the last word: a corner is restored only where they change abruptly, and hold th
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from ..reading.field import Field
+from ..splines.curves import pairs
 
 # All lengths are in cells.
-_STEP = 0.25
+_STEP, _HAIR = 0.25, 1e-6
 _BLUR = 1.0  # averaging rounds a corner to about this radius
 _GAPS = (1, 2, 3.5)  # from the corner to its arms
 _ARMS = (2.5, 5, 10, 20)
@@ -51,7 +54,7 @@ class _Run:
         return self.origin + points * self.field.cell_size
 
     def density(self, points: np.ndarray) -> np.ndarray:
-        return self.field.density_at(self.placed(points))
+        return self.field.densities[self.field.cell_at(self.placed(points))]
 
 
 class _Corners(NamedTuple):
@@ -66,26 +69,34 @@ class _Corners(NamedTuple):
         return _Corners(*(column[chosen] for column in self))
 
 
-def sharpened(points: np.ndarray, field: Field) -> tuple[np.ndarray, np.ndarray]:
-    """A run of complex points with its corners restored, and their indices. A closed run starts at one."""
-    run, none = _Run(points, field), (points, np.zeros(0, int))
+class Corner(NamedTuple):
+    apex: complex
+    foot: complex  # the middle of the rounding that it replaces
+    gap: float  # how far that reaches to either side, in cells
+
+
+def corners_of(points: np.ndarray, field: Field) -> list[Corner]:
+    """The corners of a run of complex points."""
+    run = _Run(points, field)
     if run.length < 2 * (_GAPS[0] + _ARMS[0]) or len(bends := _crisp_bends(run)) == 0:
-        return none
-    corners = _distinct(run, _candidates(run, bends))
-    corners = corners.only(_filled(run, corners))
-    if len(corners.apex) == 0:
-        return none
-    kept = (run.apart(run.along[:, None], corners.middle) - corners.gap).min(1) > 0
+        return []
+    found = _distinct(run, _candidates(run, bends))
+    found = found.only(_filled(run, found))
+    return list(map(Corner, run.placed(found.apex), run.placed(run.at(found.middle)), found.gap))
+
+
+def sharpened(points: np.ndarray, corners: list[Corner], field: Field) -> list[np.ndarray]:
+    """A run with its corners restored, in pieces from each to the next."""
+    run, (apexes, feet, gaps) = _Run(points, field), map(np.array, zip(*corners))
+    middles = shapely.LineString(pairs(points)).project(shapely.points(pairs(feet))) / field.cell_size
+    kept = (run.apart(run.along[:, None], middles) - gaps).min(1) > _HAIR
     kept[[0, -1]] = (kept[0], False) if run.closed else True
-    order = np.argsort(np.append(run.along[kept], corners.middle))
-    points, sharp = (
-        np.append(points[kept], run.placed(corners.apex))[order],
-        np.flatnonzero(order >= kept.sum()),
-    )
+    order = np.argsort(np.append(run.along[kept], middles))
+    points, sharp = np.append(points[kept], apexes)[order], np.flatnonzero(order >= kept.sum())
     if run.closed:
         points, sharp = np.roll(points, -sharp[0]), sharp - sharp[0]
         points = np.append(points, points[0])
-    return points, sharp
+    return [points[a : b + 1] for a, b in pairwise(sorted({0, *sharp, len(points) - 1}))]
 
 
 def _crisp_bends(run: _Run) -> np.ndarray:

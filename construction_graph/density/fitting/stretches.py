@@ -11,9 +11,8 @@ from scipy.spatial import cKDTree
 
 from occbridge.kernel.arrays import spans
 
-from ..reading.field import STRAIGHT, Field
-from .corners import sharpened
-from .curves import pairs
+from ..reading.field import STRAIGHT
+from ..splines.curves import IDENTITY, Motion, pairs
 from .regions import Loop
 
 _DOMAIN_CORNER = np.radians(25)  # a border that turns by less at each node is a curve
@@ -26,6 +25,7 @@ class Stretch(NamedTuple):
     points: np.ndarray  # complex
     on_border: bool
     closed: bool = False  # and smooth all the way round
+    pieces: tuple[Motion, ...] = (IDENTITY,)  # of a symmetric one: each is an image of the first
 
 
 def stretches_of(loop: Loop, cell: float) -> list[Stretch]:
@@ -46,16 +46,6 @@ def stretches_of(loop: Loop, cell: float) -> list[Stretch]:
         return [Stretch(points, border[0], closed=True)]
     twice = np.append(points[:-1], points)
     return [Stretch(twice[a : b + 1], border[a]) for a, b in pairwise([*cuts, cuts[0] + len(steps)])]
-
-
-def at_corners(stretch: Stretch, field: Field) -> list[Stretch]:
-    """Cut at the sharp corners of the contour itself."""
-    if stretch.on_border:
-        return [stretch]
-    points, corners = sharpened(stretch.points, field)
-    if len(corners) == 0:
-        return [stretch]
-    return [Stretch(points[a : b + 1], False) for a, b in pairwise(sorted({0, *corners, len(points) - 1}))]
 
 
 def with_short_joints(loop: list[Stretch], digits: int) -> list[Stretch]:

@@ -13,6 +13,7 @@ from scipy.spatial import cKDTree
 from occbridge.errors import ReadError
 
 STRAIGHT = 1e-3  # a border that turns by less, in radians, runs straight on
+_DIGITS = 13  # so that the order of a sum does not part nodes that are alike
 SAME_DENSITY = 1e-6
 _OVERSHOOT = 1e-3  # optimisers and rounding leave densities this far outside 0..1
 
@@ -65,24 +66,26 @@ class Field:
             counted = corner != before
             sums += np.bincount(corner, values * counted, len(sums))
             counts += np.bincount(corner, counted, len(sums))
-        return sums / counts
+        return (sums / counts).round(_DIGITS)
 
-    def density_at(self, points: np.ndarray) -> np.ndarray:
-        """That of the nearest cell, for complex points."""
+    def cell_at(self, points: np.ndarray) -> np.ndarray:
+        """The nearest cell, for complex points."""
         if self.shape is None:
-            return self.densities[self._centre_tree.query(np.stack([points.real, points.imag], axis=-1))[1]]
+            return self._centre_tree.query(np.stack([points.real, points.imag], axis=-1))[1]
         (rows, columns), width, height = self.shape, self.nodes[-1, 0], self.nodes[0, 1]
         row = (rows * (1 - points.imag / height)).clip(0, rows - 1).astype(int)
-        return self.densities[
-            row * columns + (columns * points.real / width).clip(0, columns - 1).astype(int)
-        ]
+        return row * columns + (columns * points.real / width).clip(0, columns - 1).astype(int)
 
     @cached_property
     def _centre_tree(self) -> cKDTree:
         return cKDTree(self.centres(np.arange(len(self.cells))))
 
     def centres(self, cells: np.ndarray) -> np.ndarray:
-        return self.nodes[self.cells[cells]].mean(-2)
+        if self.shape:
+            return (self.nodes[self.cells[cells, 0]] + self.nodes[self.cells[cells, 2]]) / 2
+        corners = self.cells[cells]
+        counted = (corners != np.roll(corners, 1, axis=-1))[..., None]
+        return (self.nodes[corners] * counted).sum(-2) / counted.sum(-2)
 
 
 def as_densities(values: np.ndarray, where: Callable[[tuple[int, ...]], str]) -> np.ndarray:

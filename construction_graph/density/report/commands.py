@@ -33,7 +33,7 @@ def _level(value: float | None) -> float | None:
     return value
 
 
-def _area(value: float) -> float:
+def _positive_or_zero(value: float) -> float:
     if value != 0:
         positive(value)
     return value
@@ -65,8 +65,21 @@ def interpret(
         ),
     ] = None,
     min_area: Annotated[
-        float, typer.Option(metavar="MM2", callback=_area, help="Fill smaller holes and drop smaller pieces.")
+        float,
+        typer.Option(
+            metavar="MM2", callback=_positive_or_zero, help="Fill smaller holes and drop smaller pieces."
+        ),
     ] = 0,
+    min_radius: Annotated[
+        float,
+        typer.Option(
+            metavar="MM", callback=_positive_or_zero, help="Round the inner corners to at least this."
+        ),
+    ] = 0,
+    sharp_corners: Annotated[
+        bool,
+        typer.Option("--sharp-corners", help="Restore the corners that the cells show, as in a drawing."),
+    ] = False,
     invert: Annotated[bool, typer.Option("--invert", help="White, or 0, is material.")] = False,
     variable: Annotated[
         str | None, typer.Option(metavar="NAME", help="The array to read, where the file has several.")
@@ -94,6 +107,7 @@ def interpret(
     """Turn the density field of a topology optimisation into a smooth part."""
     paths = _outputs(out, html, field, check)
     options = {"size": size, "level": level, "tolerance": tolerance, "min_area": min_area, "invert": invert}
+    options |= {"min_radius": min_radius, "sharp_corners": sharp_corners}
     report = {"schema": SCHEMA, "file": str(field), "error": None, "warnings": [], "check": None, "files": {}}
     try:
         _run(

@@ -16,9 +16,9 @@ import numpy as np
 from occbridge.kernel.arrays import groups
 from occbridge.text import printable
 
-from ..fitting.curves import Curve, Profile, pairs
 from ..fitting.regions import Region
 from ..reading.field import Field
+from ..splines.curves import Curve, Profile, pairs
 from .summary import facts, warnings_of
 
 _SIDE = 1000  # of the drawing, whatever the part's size and place: browsers draw in single precision

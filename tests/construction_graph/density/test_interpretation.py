@@ -8,9 +8,10 @@ from scipy import ndimage
 from shapely import affinity
 
 import occbridge
+import symmetry
 from construction_graph import ConstructionGraph
 from construction_graph.density import interpret
-from construction_graph.density.fitting.curves import pairs, polygons_of
+from construction_graph.density.splines.curves import pairs, polygons_of
 from occbridge.errors import OccbridgeError
 from occbridge.kernel.shapes import cells
 
@@ -89,15 +90,20 @@ def test_salt_and_pepper_keeps_its_volume(seed):
 
 def test_a_drawing_keeps_its_lines_corners_and_dimensions(drawn):
     shape = PLATE - shapely.box(8, 8, 28, 20) - shapely.box(45, 25, 60, 40) - shapely.box(35, 5, 42, 12)
-    part = part_of(drawn(shape, 60, 40))
+    part = part_of(drawn(shape, 60, 40), sharp_corners=True)
     assert (part.to_dict()["splines"], part.to_dict()["faces"]) == (0, 16)
     assert outline(part).equals(shape)
+    smooth = part_of(drawn(shape, 60, 40))
+    assert (smooth.level, smooth.to_dict()["lines"], smooth.to_dict()["splines"]) == (0.5, 14, 9)
+    assert max(map(sharpest_joint, smooth._profile[0][1:])) < 1e-3 and smooth.deviation < 0.3
 
 
 @pytest.mark.parametrize(("sides", "angle"), [(3, 10), (4, 20), (4, 45), (6, 7)])
 def test_slanted_corners_stay_sharp(drawn, sides, angle):
     corners = 30 + 20j + 15 * np.exp(1j * (np.radians(angle) + 2 * np.pi * np.arange(sides) / sides))
-    _, hole = part_of(drawn(PLATE - shapely.Polygon(pairs(corners)), 60, 40, greys=4))._profile[0]
+    _, hole = part_of(
+        drawn(PLATE - shapely.Polygon(pairs(corners)), 60, 40, greys=4), sharp_corners=True
+    )._profile[0]
     joints = np.array([curve.poles[0] for curve in hole])
     assert len(joints) == sides
     assert np.abs(joints[:, None] - corners).min(0).max() < 0.4
@@ -107,11 +113,67 @@ def test_slanted_corners_stay_sharp(drawn, sides, angle):
 @pytest.mark.parametrize("radius", [3, 8, 15])
 def test_a_circle_gets_no_corner(drawn, radius, greys):
     circle = shapely.Point(30, 20).buffer(radius, 64)
-    part = part_of(drawn(PLATE - circle, 60, 40, greys))
+    part = part_of(drawn(PLATE - circle, 60, 40, greys), sharp_corners=True)
     hole = part._profile[0][1]
     for before, after in zip(hole, hole[1:] + hole[:1]):
         assert abs(np.angle(after.at(0.0, 1) / before.at(1.0, 1))) < 1e-3
     assert outline(part).geoms[0].interiors[0].hausdorff_distance(circle.exterior) < 0.5
+
+
+def truss():
+    """Grey members that meet at sharp angles, the same above and below the middle."""
+    bars = shapely.MultiLineString([[(0, 30.5), (44, 30.5), (63, 16)], [(0, 30), (26, 16), (44, 30)]])
+    y, x = np.mgrid[31.5:0:-1, 0.5:64]
+    solid = shapely.distance(bars, shapely.points(x, np.maximum(y, 32 - y))) < 2.1
+    return ndimage.gaussian_filter(solid.astype(float), 0.6, mode="nearest")
+
+
+def sharpest_joint(outline):
+    return max(abs(np.angle(b.at(0.0, 1) / a.at(1.0, 1))) for a, b in zip(outline, outline[1:] + outline[:1]))
+
+
+@pytest.mark.parametrize("options", [{}, {"sharp_corners": True}, {"min_radius": 1.5}], ids=str)
+def test_the_deviation_is_the_true_one(options):
+    part = part_of(truss(), **options)
+    contour = shapely.MultiLineString([loop.points for region in part._contour for loop in region])
+    distance = shapely.hausdorff_distance(outline(part).boundary, contour, densify=0.25)
+    assert part.deviation == pytest.approx(distance, abs=0.05)
+    assert (part.deviation <= part.tolerance) == (not options)
+    assert (max(map(sharpest_joint, part._profile[0][1:])) > 0.01) == ("sharp_corners" in options)
+
+
+@pytest.mark.parametrize("sharp_corners", [False, True])
+@pytest.mark.parametrize("radius", [0.8, 2])
+def test_a_cutter_of_the_least_radius_reaches_everywhere(radius, sharp_corners):
+    part = part_of(table := truss(), min_radius=radius, sharp_corners=sharp_corners)
+    shape = outline(part)
+    assert (shape.buffer(radius, 64).buffer(-radius - 0.01, 64) - shape).area < 1e-3
+    assert (part.holes, part.volume >= 2 * table.sum() - 1) == (3, True)
+    assert all("adds" in text for text in part.warnings) and BRepCheck_Analyzer(part.shape).IsValid()
+
+
+MOTIONS = {
+    "C2v": [np.flipud],
+    "D2h": [np.flipud, np.fliplr],
+    "C2h": [lambda table: np.rot90(table, 2)],
+    "C4h": [lambda table: np.rot90(table, 2), np.rot90],
+    "D4h": [np.flipud, np.fliplr, np.transpose],
+}
+
+
+@pytest.mark.parametrize("options", [{}, {"sharp_corners": True}, {"min_radius": 0.3}], ids=str)
+@pytest.mark.parametrize(("seed", "group"), list(enumerate(MOTIONS)))
+def test_a_symmetric_field_gives_a_symmetric_part(seed, group, options):
+    random = np.random.default_rng(seed)
+    noise = ndimage.gaussian_filter(random.normal(size=(31 + seed,) * 2), 2.5)
+    for motion in MOTIONS[group]:
+        noise = noise + motion(noise)
+    table = (0.9 + 3 * (noise - noise.mean()) / noise.std()).clip(0, 1)
+    part = interpret(table + random.uniform(0, 1e-4, table.shape), size=(10, 10), thickness=2, **options)
+    assert not any("symmetric" in text for text in part.warnings)
+    assert symmetry.analyse(occbridge.Part(part.shape)).group == group
+    holes = [hole for region in part._profile for hole in region[1:]]
+    assert "sharp_corners" in options or max(map(sharpest_joint, holes), default=0) < 0.01
 
 
 def test_the_border_stays_straight_at_any_size(example):
@@ -216,3 +278,10 @@ def test_a_field_without_a_part_is_refused(table, options, message):
 def test_senseless_numbers_are_refused(options):
     with pytest.raises(ValueError, match="must"):
         interpret(np.ones((2, 2)), **{"size": (1, 1), "thickness": 1} | options)
+
+
+def test_a_hole_without_room_for_the_least_radius_is_filled_with_a_warning(drawn):
+    holes = shapely.Point(15, 20).buffer(2.5) | shapely.box(30, 10, 50, 30)
+    part = part_of(drawn(PLATE - holes, 60, 40), min_radius=4, sharp_corners=True)
+    assert part.area == pytest.approx(2000 + (4 - np.pi) * 4**2, abs=5)
+    assert "filled 1 hole with no room for a radius of 4 mm" in part.warnings

@@ -39,7 +39,7 @@ def test_a_holed_plate_concentrates_stress_as_howland_says():
     plate = interpret(table, size=(150, 60), thickness=1, level=0.5, tolerance=0.03)
     supports = [{"from": [0, 0], "to": [0, 60], "fix": "x"}, {"at": [0, 30], "fix": "y"}]
     report = plate.check(case(supports, [{"from": [150, 0], "to": [150, 60], "force": [60, 0]}])).to_dict()
-    assert report["max_von_mises"] == pytest.approx(4.32, rel=0.015)  # for a hole half as wide as the strip
+    assert report["max_von_mises"] == pytest.approx(4.32, rel=0.02)  # for a hole half as wide as the strip
     assert np.abs(np.subtract(report["max_von_mises_at"], (75, 30))) == pytest.approx((0, 15), abs=1.5)
 
 

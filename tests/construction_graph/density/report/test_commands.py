@@ -30,7 +30,7 @@ def run(tmp_path, monkeypatch, capfd):
 
 
 def test_json_is_one_object_and_nothing_else(run):
-    status, out, err = run(*CALL, "--json")
+    status, out, err = run(*CALL, "--sharp-corners", "--json")
     report = json.loads(out)
     assert (status, err, report["schema"], report["error"]) == (0, "", 1, None)
     assert [report[key] for key in ("level", "holes", "area", "volume_fraction")] == [0.5, 1, 152, 0.76]
@@ -119,7 +119,7 @@ def test_what_cannot_be_made_gets_a_sentence_and_its_json(run, options, message)
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems allow no such name")
 def test_a_folder_in_an_old_code_page_is_written_to(run):
     out = Path(os.fsdecode(b"Tr\xe4ger"), "part.step")
-    assert run(*CALL, "--out", out)[0] == 0
+    assert run(*CALL, "--sharp-corners", "--out", out)[0] == 0
     assert read(out).parts[0].volume == pytest.approx(304)
 
 

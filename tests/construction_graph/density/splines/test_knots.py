@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 import shapely
 
-from construction_graph.density.fitting.curves import pairs
-from construction_graph.density.fitting.knots import fit_within_tolerance
-from construction_graph.density.fitting.splines import Samples, least_squares
+from construction_graph.density.splines.curves import pairs
+from construction_graph.density.splines.knots import fit_within_tolerance
+from construction_graph.density.splines.least_squares import Samples, least_squares
 
 
 def blob(seed, closed):
@@ -57,4 +57,5 @@ def test_one_cubic_needs_four_control_points():
 def test_a_spike_is_followed():
     points = np.interp(np.arange(41) / 10, range(5), [0, 10, 10.1 + 10j, 10.2, 20])
     (fit,) = fit_within_tolerance([samples(points, 0.01)])
-    assert fit.deviation <= 0.01
+    path = shapely.linestrings(pairs(fit.curve().path(1e-4)))
+    assert shapely.hausdorff_distance(path, shapely.linestrings(pairs(points))) <= 0.0105

@@ -7,11 +7,12 @@ from typing import Literal
 
 import numpy as np
 
-from .splines import Fit, Samples, least_squares
+from .least_squares import Fit, Samples, least_squares
 
 _FEWEST_CLOSED = 4
 _MOST_SPREAD = 40  # a longer curve never comes right everywhere at once
 _RETRIES, _MOST_RETRIED_ERROR = 2, 3
+_SHORTEST_SPAN = 0.1  # of the tolerance, as a last resort
 _STRIDE = 4  # knots this far apart hardly share a span, so they can be tried together
 _BATCH = 20_000  # samples in one system: its arrays then stay in the processor's cache
 _SMOOTHING, _LEAST_NEED = (0.2, 0.6, 0.2), 0.02  # so that a span without error keeps some knots
@@ -56,7 +57,11 @@ def _refined(curves: list[Samples]) -> list[Fit | None]:
 
 
 def _coarsest(curve: Samples) -> np.ndarray:
-    return np.linspace(0, 1, _FEWEST_CLOSED if curve.closed else 1, endpoint=False)
+    return np.linspace(0, 1, _fewest(curve), endpoint=False)
+
+
+def _fewest(curve: Samples) -> int:
+    return -(-_FEWEST_CLOSED // len(curve.pieces)) if curve.closed else 1
 
 
 def _split(fit: Fit, curve: Samples) -> np.ndarray | None:
@@ -68,13 +73,14 @@ def _split(fit: Fit, curve: Samples) -> np.ndarray | None:
     # A short span cannot bend on its own: it shares its poles with the long ones around it.
     around = widths.take(worst, mode=mode)
     chosen = worst[around > around[:, :1] * [0, 3, 3, 6, 6]]
-    least = curve.tolerances.min() * (1 if curve.sliding else 0.1) / np.abs(np.diff(curve.points)).sum()
+    length = np.abs(np.diff(curve.points)).sum() / len(curve.pieces)
+    least = curve.tolerances.min() * (1 if curve.sliding else _SHORTEST_SPAN) / length
     middles = (fit.breaks + widths / 2).take(chosen, mode=mode)[widths.take(chosen, mode=mode) > least]
     return np.union1d(fit.breaks, middles) if len(middles) else None
 
 
 def _beyond_ends(fit: Fit) -> Literal["wrap", "clip"]:
-    return "wrap" if fit.closed else "clip"
+    return "wrap" if fit.samples.wraps else "clip"
 
 
 def _spread(curves: Sequence[Samples], found: list[Fit | None]) -> list[Fit | None]:
@@ -96,7 +102,7 @@ def _spread(curves: Sequence[Samples], found: list[Fit | None]) -> list[Fit | No
 
 
 def _can_lose_a_knot(fit: Fit) -> bool:
-    return len(fit.breaks) > (_FEWEST_CLOSED if fit.closed else 1)
+    return len(fit.breaks) > _fewest(fit.samples)
 
 
 def _evened(fit: Fit, fewer: bool) -> np.ndarray:

@@ -7,15 +7,14 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from .curves import pairs
+from .curves import pairs, polylines
 
 
 def crossings(
     paths: Sequence[np.ndarray], free: np.ndarray, domain: shapely.Geometry
 ) -> dict[int, np.ndarray]:
     """For each path that is at fault, the places. Only the `free` ones are held within the domain."""
-    owner = np.repeat(np.arange(len(paths)), [len(path) for path in paths])
-    lines = shapely.linestrings(pairs(np.concatenate(paths)), indices=owner)
+    lines = polylines(paths)
     outside = free & ~shapely.covers(domain, lines)
     wrong = outside | ~shapely.is_simple(lines)
     wrong[_meeting(lines)] = True

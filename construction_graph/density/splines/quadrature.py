@@ -19,17 +19,11 @@ _ERROR = 4e-3  # of the part's area, for all pieces together; their errors have 
 _LONGEST = 12  # spans
 
 
-def measurable(profile: Profile, digits: int) -> Profile:
-    """The same outlines, in pieces that the kernel integrates well."""
+def measurable(runs: list[list[Curve]], profile: Profile, copies: int, digits: int) -> list[list[Curve]]:
+    """Runs of curves in pieces that the kernel integrates well. The profile has so many copies of each."""
     poles = np.concatenate([curve.poles for region in profile for outline in region for curve in outline])
-    budget, centre = _ERROR * area_of(profile) / math.sqrt(len(poles) / 4), complex(poles.mean())
-    return [
-        [
-            [piece for curve in outline for piece in _pieces(curve, centre, budget, digits)]
-            for outline in region
-        ]
-        for region in profile
-    ]
+    budget, centre = _ERROR * area_of(profile) / math.sqrt(copies * len(poles) / 4), complex(poles.mean())
+    return [[piece for curve in run for piece in _pieces(curve, centre, budget, digits)] for run in runs]
 
 
 def _pieces(curve: Curve, centre: complex, budget: float, digits: int) -> list[Curve]:

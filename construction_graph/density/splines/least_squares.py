@@ -14,7 +14,7 @@ from scipy.sparse.linalg import splu
 
 from occbridge.kernel.arrays import spans as ranges
 
-from .curves import Curve
+from .curves import IDENTITY, Curve, Motion
 
 _POWER = np.arange(4)
 _NODES = np.linspace(0, 1, 4)
@@ -33,11 +33,22 @@ class Samples(NamedTuple):
     points: np.ndarray
     tolerances: np.ndarray
     closed: bool
+    pieces: tuple[Motion, ...] = (IDENTITY,)  # of a symmetric curve, whose breaks are those of the first
     sliding: bool = True  # whether the parameters may leave the chord lengths
+
+    @property
+    def wraps(self) -> bool:
+        """Whether the first piece ends where it starts."""
+        return self.closed and len(self.pieces) == 1
+
+    def all_breaks(self, breaks: np.ndarray) -> np.ndarray:
+        mirrored = np.append(0, 1 - breaks[:0:-1])
+        own = [number + (mirrored if motion.flips else breaks) for number, motion in enumerate(self.pieces)]
+        return np.concatenate(own) / len(self.pieces)
 
     def denser(self, breaks: np.ndarray) -> Samples:
         """With more points of the same polyline in the spans that have too few to be held by them."""
-        along = np.append(0, np.abs(np.diff(self.points)).cumsum())
+        along, breaks = np.append(0, np.abs(np.diff(self.points)).cumsum()), self.all_breaks(breaks)
         along, ends = along / along[-1], np.append(breaks, 1)
         starts, widths = breaks[:, None], np.diff(ends)[:, None]
         bins = (starts + widths * np.arange(_POINTS_PER_SPAN) / _POINTS_PER_SPAN).ravel()
@@ -50,24 +61,32 @@ class Samples(NamedTuple):
 
 
 class Fit(NamedTuple):
+    samples: Samples
     breaks: np.ndarray
-    poles: np.ndarray
-    closed: bool
+    poles: np.ndarray  # of the whole curve
     errors: np.ndarray  # the worst in each span, as a share of the tolerance
-    deviation: float
 
     def curve(self) -> Curve:
-        if not self.closed:
-            return Curve(self.poles, np.concatenate([[0.0] * 3, self.breaks, [1.0] * 4]))
-        knots = np.concatenate([self.breaks[-3:] - 1, self.breaks, self.breaks[:4] + 1])
-        opened = Curve(np.append(self.poles, self.poles[:3]), knots).between(0, len(self.breaks))
-        opened.poles[-1] = opened.poles[0]
-        return opened
+        """The first piece, which joins its images as smoothly as its own spans do."""
+        breaks, poles, count = self.samples.all_breaks(self.breaks), self._symmetric_poles(), len(self.breaks)
+        if self.samples.closed:
+            knots = np.concatenate([breaks[-3:] - 1, breaks, breaks[:4] + 1])
+            return Curve(np.append(poles, poles[:3]), knots).between(0, count)
+        whole = Curve(poles, np.concatenate([[0.0] * 3, breaks, [1.0] * 4]))
+        return whole.between(0, count) if count < len(breaks) else whole
+
+    def _symmetric_poles(self) -> np.ndarray:
+        poles, own, count = np.zeros_like(self.poles), np.arange(len(self.poles)), len(self.breaks)
+        for piece, motion in enumerate(self.samples.pieces):  # pole j stands at break j - 1
+            image = (piece + 1) * count + 2 - own if motion.flips else piece * count + own
+            poles[image % len(own)] += motion(self.poles)
+        return poles / len(self.samples.pieces)
 
 
 def least_squares(curves: Sequence[Samples], breaks: Sequence[np.ndarray]) -> list[Fit]:
     """The best curves on given breaks. Open ones keep their ends, and each keeps the area that it sweeps."""
-    data, space = _Data(curves), _Space(breaks, np.array([curve.closed for curve in curves]))
+    whole = [curve.all_breaks(own) for curve, own in zip(curves, breaks)]
+    data, space = _Data(curves), _Space(whole, np.array([curve.closed for curve in curves]))
     places = data.chord_lengths
     for correction in range(_CORRECTIONS + 1):
         span, local = space.find(data.curve, places)
@@ -76,13 +95,18 @@ def least_squares(curves: Sequence[Samples], breaks: Sequence[np.ndarray]) -> li
         if correction == _CORRECTIONS:
             poles = system.keeping_area(poles)
         places = _corrected(space, data, space.powers(poles), places, span, local)
-    errors, distances = _errors(space, data, space.powers(poles), places)
+    errors = np.split(_errors(space, data, space.powers(poles), places), space.first_span[1:])
     return [
-        Fit(own, poles[first : first + size] + curve.points[0], curve.closed, errors[at : at + len(own)], far)
-        for curve, own, first, size, at, far in zip(
-            curves, breaks, space.first_pole, space.pole_counts, space.first_span, distances.tolist()
+        Fit(curve, own, its_poles + curve.points[0], _folded(its_errors, curve.pieces))
+        for curve, own, its_poles, its_errors in zip(
+            curves, breaks, np.split(poles, space.first_pole[1:]), errors
         )
     ]
+
+
+def _folded(errors: np.ndarray, pieces: tuple[Motion, ...]) -> np.ndarray:
+    rows = errors.reshape(len(pieces), -1)
+    return np.max([row[::-1] if motion.flips else row for row, motion in zip(rows, pieces)], axis=0)
 
 
 class _Data:
@@ -215,10 +239,8 @@ def _corrected(
     return np.maximum.accumulate(places + 2 * data.curve) - 2 * data.curve
 
 
-def _errors(
-    space: _Space, data: _Data, powers: np.ndarray, places: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Each span's worst share of the tolerance and each curve's worst distance, between samples too."""
+def _errors(space: _Space, data: _Data, powers: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """Each span's worst share of the tolerance, between samples too."""
 
     def misses(places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         span, local = space.find(data.curve, places)
@@ -232,7 +254,7 @@ def _errors(
     errors, distances = np.zeros(len(powers)), np.abs([at_samples, away - along.clip(0, 1) * data.steps])
     for own, distance in zip((span, middle_span), distances):
         np.maximum.at(errors, own, distance / data.tolerances)
-    return errors, np.maximum.reduceat(distances.max(0), data.first)
+    return errors
 
 
 def _sums(labels: np.ndarray, values: np.ndarray, count: int) -> np.ndarray:

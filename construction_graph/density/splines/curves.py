@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -12,6 +13,27 @@ from scipy.interpolate import BSpline, make_interp_spline
 from occbridge.kernel.arrays import spans
 
 _GAUSS = np.polynomial.legendre.leggauss(3)  # exact for the area under a cubic
+_LEAD = 0.01  # of a chord
+_SAME_BREAK = 1e-7
+
+
+class Motion(NamedTuple):
+    """A turn about the origin, after a mirror in the x axis if it `flips`."""
+
+    turn: complex
+    flips: bool
+
+    def __call__(self, points: Any) -> Any:
+        return self.turn * (points.conjugate() if self.flips else points)
+
+    def inverse(self) -> Motion:
+        return self if self.flips else Motion(self.turn.conjugate(), False)
+
+    def after(self, other: Motion) -> Motion:
+        return Motion(self(other.turn), self.flips != other.flips)
+
+
+IDENTITY = Motion(1, False)
 
 
 class Curve(NamedTuple):
@@ -34,25 +56,42 @@ class Curve(NamedTuple):
         places = self.breaks[:-1, None] + halves * (1 + _GAUSS[0])
         return (((self.at(places) - centre).conj() * self.at(places, 1)).imag * halves) @ _GAUSS[1] / 2
 
-    def path(self, error: float) -> np.ndarray:
-        """Points whose chords stay within an error of the curve."""
+    def places(self, error: float) -> np.ndarray:
+        """Parameters at which the chords stay within an error of the curve."""
         if self.knots is None:
-            return self.poles
+            return self.breaks
         widths, bend = np.diff(self.breaks), np.abs(self.at(self.breaks, 2))
         counts = np.ceil(widths * np.sqrt(np.maximum(bend[:-1], bend[1:]) / (8 * error))).astype(int) + 3
         span, step = spans(0 * counts, counts)
-        places = self.breaks[span] + widths[span] * step / counts[span]
+        return np.append(self.breaks[span] + widths[span] * step / counts[span], 1)
+
+    def path(self, error: float) -> np.ndarray:
+        if self.knots is None:
+            return self.poles
+        places = self.places(error)[1:-1]
         # Short first and last chords show which way the curve leaves its neighbours.
-        inner = np.concatenate([[places[1] / 100], places[1:], [1 - (1 - places[-1]) / 100]])
+        inner = np.concatenate([[places[0] * _LEAD], places, [1 - (1 - places[-1]) * _LEAD]])
         return np.concatenate([self.poles[:1], self.at(inner), self.poles[-1:]])
 
     def between(self, first: int, last: int) -> Curve:
-        """The piece of a spline between two of its breaks, clamped, with a parameter from 0 to 1 again."""
-        knots = np.pad(self.breaks[first : last + 1], 3, "edge")
+        """The piece of a spline between two of its breaks."""
+        return self.trimmed(self.breaks[first], self.breaks[last])
+
+    def trimmed(self, start: float, end: float) -> Curve:
+        """The piece between two parameters, clamped, with a parameter from 0 to 1 again."""
+        if self.knots is None:
+            return Curve(self.poles[0] + np.array([start, end]) * (self.poles[1] - self.poles[0]))
+        inner = self.breaks[(start + _SAME_BREAK < self.breaks) & (self.breaks < end - _SAME_BREAK)]
+        knots = np.concatenate([[start] * 4, inner, [end] * 4])
         # The piece lies in the space of these knots, so agreeing at their Greville points makes it exact.
-        sites = ((knots[1:-3] + knots[2:-2] + knots[3:-1]) / 3).clip(knots[0], knots[-1])
+        sites = ((knots[1:-3] + knots[2:-2] + knots[3:-1]) / 3).clip(start, end)
         poles = make_interp_spline(sites, self.at(sites), 3, knots, check_finite=False).c
-        return Curve(poles, (knots - knots[0]) / (knots[-1] - knots[0]))
+        return Curve(poles, (knots - start) / (end - start))
+
+    def moved(self, motion: Motion) -> Curve:
+        """Its image, with the material on the same side."""
+        image = self._replace(poles=motion(self.poles))
+        return image.reversed() if motion.flips else image
 
     def reversed(self) -> Curve:
         return Curve(self.poles[::-1], None if self.knots is None else 1 - self.knots[::-1])
@@ -65,6 +104,20 @@ Profile = list[list[Outline]]  # for each region its outer outline, then its hol
 def pairs(points: np.ndarray) -> np.ndarray:
     """Complex points as rows of x and y."""
     return np.stack([points.real, points.imag], axis=-1)
+
+
+def polylines(paths: Sequence[np.ndarray]) -> np.ndarray:
+    owner = np.repeat(np.arange(len(paths)), [len(path) for path in paths])
+    return shapely.linestrings(pairs(np.concatenate(paths)), indices=owner)
+
+
+def joined(curves: list[Curve]) -> Outline:
+    """With the gaps of rounding closed. A line keeps its ends, since it may lie on the border."""
+    joints = [(a.poles[-1] if a.knots is None else b.poles[0]) for a, b in zip([curves[-1], *curves], curves)]
+    return [
+        curve._replace(poles=np.concatenate([[start], curve.poles[1:-1], [end]]))
+        for curve, start, end in zip(curves, joints, [*joints[1:], joints[0]])
+    ]
 
 
 def area_of(profile: Profile) -> float:

@@ -1,0 +1,1 @@
+"""Lines and cubic B-splines, and their fit to points."""
