@@ -8,24 +8,27 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from occbridge.kernel.arrays import cross, dot, norm
 
-from ...gmap.embedding import POSITION, Embedding
 from ...gmap.map import GMap
 from ...gmap.orbits import DART
 from ..errors import InferenceError, RuleError
 from ..model.rule import Rule
 from ..model.scheme import Scheme
+from ..rewriting.application import apply
 from ..rewriting.barycentres import Barycentres
 from .folding import Folding, fold_from, free_inner_walls
 from .mapping import MappingSearch
+from .patches import edited_darts, extracted, for_one_cell
 from .positions import Fitter
 
 _MOST_FITS = 48  # a symmetric example folds in many ways, and the nearest ones come first
 _SINGLE_PRECISION = 2e-7
 _COARSEST = 2e-3  # of an edge; rounder coordinates are taken as exact
 _ENOUGH_NUMBERS = 3000  # to tell how a file is rounded
+_WHOLE_MESHES = "the edit also changes its neighbours' edges, so the rule applies to whole meshes only"
 
 
 class Inference(NamedTuple):
@@ -39,24 +42,49 @@ class Inference(NamedTuple):
 def infer(
     before: GMap, after: GMap, *, name: str = "rule", positions: bool = True, tolerance: float | None = None
 ) -> Inference:
-    """The rule that, applied everywhere, turns one mesh into the other. Their numberings may be unrelated.
+    """The rule that turns one mesh into the other, everywhere or at some faces. Numberings may differ.
 
     Without `positions`, only the topology is inferred. The default `tolerance` is the rounding that the
     coordinates show. `InferenceError` says which of the two could not be explained.
     """
     if tolerance is not None and not 0 < tolerance < math.inf:
         raise ValueError(f"the tolerance must be a positive number, not {tolerance}")
-    before, after = (_compact(gmap, max(before.dimension, after.dimension)) for gmap in (before, after))
-    if before.dimension < 2:
+    dimension = max(before.dimension, after.dimension)
+    if dimension < 2:
         raise InferenceError("an example needs faces; `fold_rules` takes maps of any dimension")
-    if not len(before) or not len(after) or len(after) % len(before):
+    before, after = (extracted(gmap, gmap.darts) for gmap in (before, after))
+    for gmap in (before, after):
+        gmap._raise_to(dimension)
+    if not len(before) or not len(after):
+        raise InferenceError("a mesh of the example is empty")
+    tolerances = [tolerance] if tolerance else _tolerances(before, after)
+    try:
+        return _everywhere(before, after, name, positions, tolerances)
+    except InferenceError:
+        old, new = edited_darts(before, after, max(tolerances))
+        if not 0 < len(old) < len(before) or not len(new):
+            raise
+    inference = _everywhere(extracted(before, old), extracted(after, new), name, positions, tolerances)
+    if (rule := for_one_cell(inference.rule)) is None:
+        return inference._replace(notes=(*inference.notes, _WHOLE_MESHES))
+    if positions:  # the edited cells were taken alone, and the rule must hold among their neighbours too
+        apply(rule, before, old)
+        if cKDTree(before.positions[before.darts]).query(after.positions.values, p=np.inf)[0].max() > 2 * max(
+            tolerances
+        ):
+            raise InferenceError(
+                "the topology folds into a rule, but its positions do not follow from the edit"
+            )
+    return inference._replace(rule=rule)
+
+
+def _everywhere(before: GMap, after: GMap, name: str, positions: bool, tolerances: list[float]) -> Inference:
+    if len(after) % len(before):
         raise InferenceError(
             f"no rule that treats every dart alike turns {len(before)} darts into {len(after)}, "
             "which is no multiple"
         )
-    fitters = [
-        Fitter(before, after, own) for own in ([tolerance] if tolerance else _tolerances(before, after))
-    ]
+    fitters = [Fitter(before, after, tolerance) for tolerance in tolerances]
     unfit: list[InferenceError] = []
     for rule, folding in _rules(before, after, name):
         if not positions:
@@ -128,16 +156,6 @@ def _flips(before: GMap, after: GMap, images: np.ndarray) -> bool:
 
     # The files wind their faces every which way, so only the shape can tell.
     return bool(dot(normals(before, before.darts), normals(after, images)).sum() < 0)
-
-
-def _compact(gmap: GMap, dimension: int) -> GMap:
-    """A copy without deleted darts, and with positions as its only embedding."""
-    darts, numbers, positions = gmap.darts, np.cumsum(gmap.alive) - 1, gmap.positions
-    copy = GMap._trusted([numbers[link[darts]] for link in gmap.alpha], gmap._forward[darts])
-    used, slots = np.unique(positions.slots[darts], return_inverse=True)
-    copy.embeddings[POSITION] = Embedding(positions.orbit, slots.astype(DART), positions.values[used])
-    copy._raise_to(dimension)
-    return copy
 
 
 def _tolerances(before: GMap, after: GMap) -> list[float]:

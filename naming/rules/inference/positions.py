@@ -1,10 +1,11 @@
-"""Infer where a rule puts its vertices, as affine combinations of orbit barycentres."""
+"""Infer where a rule puts its vertices: at weighted means of barycentres, and along the normal."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cache, cached_property
+from itertools import chain, product
 from typing import NamedTuple
 
 import numpy as np
@@ -95,35 +96,42 @@ class Fitter:
         means = self._old.place(Placement(), vertices.darts, vertices.labels, len(vertices.targets))
         worst = vertices.targets[np.abs(means - vertices.targets).max(1).argmax()]
         raise InferenceError(
-            f"no affine combination of orbit barycentres gives the vertices of node {part.nodes[0]}, "
-            f"such as the one at {triple(worst)}, to within {self._tolerance:.2g}"
+            f"no affine combination of orbit barycentres, nor a move along the normal, gives the vertices "
+            f"of node {part.nodes[0]}, such as the one at {triple(worst)}, to within {self._tolerance:.2g}"
         )
 
     def _candidates(self, vertices: _Vertices, orbit: Orbit) -> Iterator[Placement]:
         """From the simplest on: near barycentres before far ones, constant weights before a table."""
         on_border = np.bincount(vertices.labels, self._free)[vertices.labels] > 0
         has_border = self._before.dimension in orbit and on_border.any()
-        if (terms := self._terms(vertices, orbit, far=False, tabled=False)) is not None:
-            if has_border and on_border.all() and not all(self._is_local(path, orbit) for _, path in terms):
-                self._notes[_NO_INSIDE] = None
-            yield Placement(terms)
+        for lifted in (False, True):
+            if near := self._formula(vertices, orbit, lifted=lifted):
+                if (
+                    has_border
+                    and on_border.all()
+                    and not all(self._is_local(path, orbit) for _, path in near.terms)
+                ):
+                    self._notes[_NO_INSIDE] = None
+                yield near
         if has_border and not on_border.all():
             inner = next(self._formulas(vertices.only(~on_border), orbit), None)
             border = next(self._formulas(vertices.only(self._free)._replace(border=True), orbit), None)
             if inner and border:
-                yield Placement(inner, border)
-        for terms in self._formulas(vertices, orbit):
-            if has_border and on_border.all():
-                self._notes[_NO_INSIDE] = None
-            yield Placement(terms)
+                yield Placement(inner.terms, border.terms)
+        for lifted in (False, True):
+            for placement in self._formulas(vertices, orbit, lifted):
+                if has_border and on_border.all():
+                    self._notes[_NO_INSIDE] = None
+                yield placement
 
-    def _formulas(self, vertices: _Vertices, orbit: Orbit) -> Iterator[tuple[Term, ...]]:
-        for far in (False, True):
-            for tabled in (False, True):
-                if (terms := self._terms(vertices, orbit, far, tabled)) is not None:
-                    yield terms
+    def _formulas(self, vertices: _Vertices, orbit: Orbit, lifted: bool = False) -> Iterator[Placement]:
+        for far, tabled in product((False, True), repeat=2):
+            if placement := self._formula(vertices, orbit, far, tabled, lifted):
+                yield placement
 
-    def _terms(self, vertices: _Vertices, orbit: Orbit, far: bool, tabled: bool) -> tuple[Term, ...] | None:
+    def _formula(
+        self, vertices: _Vertices, orbit: Orbit, far: bool = False, tabled: bool = False, lifted: bool = False
+    ) -> Placement | None:
         vertices = self._sample(vertices)
         shown, classes = np.unique(self._valences[vertices.darts], return_inverse=True)
         if not tabled:
@@ -133,25 +141,34 @@ class Fitter:
         target = (vertices.targets - own).ravel()
         paths = [*near, *_far_paths(self._before.dimension)] if far else near
         blocks = ((path, _columns(self._old, vertices, path, classes)) for path in paths)
-        support = simplest_support(blocks, target, self._tolerance, 2 * self._coordinates * count // 3)
-        if not support:
-            return None if support is None else (Term(1),)
-        weights, doubts, unique = solve(np.hstack(list(support.values())), target, self._tolerance)
+        normals = (
+            [(None, self._old.normals(vertices.darts, vertices.labels, count).reshape(-1, 1))]
+            if lifted
+            else []
+        )
+        found = simplest_support(
+            chain(normals, blocks), target, self._tolerance, 2 * self._coordinates * count // 3
+        )
+        if found is None or lifted != (None in found):
+            return None
+        if not found:
+            return Placement()
+        support = [path for path in found if path is not None]
+        weights, doubts, unique = solve(np.hstack(list(found.values())), target, self._tolerance)
         if not unique or (tabled and np.bincount(classes[firsts(vertices.labels)]).min() * 3 <= len(support)):
             self._notes[_UNSURE] = None
-        if _REGULAR not in self._notes and self._is_special(vertices, [*near, *support]):
+        if support and _REGULAR not in self._notes and self._is_special(vertices, [*near, *support]):
             self._notes[_REGULAR] = None
-        table = np.array(list(map(recognised, weights.tolist(), doubts.tolist())), object).reshape(
-            len(support), -1
-        )
+        numbers = list(map(recognised, weights.tolist(), doubts.tolist()))
+        lift = float(numbers.pop(0)) if lifted else 0.0
+        table = np.array(numbers, object).reshape(len(support), classes.max() + 1)
         rows = {(): 1 - table.sum(0), **dict(zip(support, table))}
         # One valence cannot show that weights which reach round a vertex hold for another.
         keyed = tabled or (len(shown) == 1 and not all(self._is_local(path, orbit) for path in support))
         keyed &= tabled or not vertices.border
-        return tuple(
-            Term(_weight(row, shown.tolist() if keyed else None), path)
-            for path, row in rows.items()
-            if row.any()
+        valences = shown.tolist() if keyed else None
+        return Placement(
+            tuple(Term(_weight(row, valences), path) for path, row in rows.items() if row.any()), lift=lift
         )
 
     def _sample(self, vertices: _Vertices) -> _Vertices:

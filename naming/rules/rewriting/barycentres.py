@@ -41,8 +41,12 @@ class Barycentres:
             points = self._combine(placement.terms, darts[inner], vertices[inner], count, border=False)
             points += self._combine(placement.border, darts[free], vertices[free], count, border=True)
         if placement.lift:
-            points += placement.lift * unit(blend(vertices, *self._normals(darts), count))
+            points += placement.lift * self.normals(darts, vertices, count)
         return points
+
+    def normals(self, darts: np.ndarray, vertices: np.ndarray, count: int) -> np.ndarray:
+        """For each vertex, the mean direction of the normals of its darts' faces."""
+        return unit(blend(vertices, *self._face_normals(darts), count))
 
     def is_free(self, darts: np.ndarray) -> np.ndarray:
         return self.gmap.alpha[self.dimension].take(darts) == darts
@@ -118,7 +122,7 @@ class Barycentres:
             raise MatchError(f"the rule has no weights for the vertex of valence {valence} at {place}{known}")
         return table.take(valences)
 
-    def _normals(self, darts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _face_normals(self, darts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Newell's normal of each dart's face, as rows of a table."""
         rows, members, labels, count = self._orbits((0, 1), darts)
         gmap = self.gmap

@@ -119,11 +119,62 @@ def test_the_examples_of_the_paper(example, program, nodes):
     assert result(rule, blob(9, 0)).counts() == gmap.from_polygons(*program(blob(9, 0))).counts()
 
 
-def test_extrusion_is_inferred_but_its_height_is_no_barycentre():
-    square = CUBE[0][:4], [[0, 1, 2, 3]]
-    with pytest.raises(InferenceError, match="no affine combination"):
-        infer(square, CUBE)
-    assert result(infer(square, CUBE, positions=False).rule, polygon(8)).counts() == (16, 24, 10)
+def embossed(mesh, inset=0.3, lift=0.1, only=None):
+    """Each face, or some, becomes a smaller copy along its normal, and walls."""
+    points, faces = list(mesh[0]), []
+    for number, face in enumerate(mesh[1]):
+        if only is not None and number not in only:
+            faces.append(face)
+            continue
+        corners, top = mesh[0][list(face)], range(len(points), len(points) + len(face))
+        normal = np.cross(corners, np.roll(corners, -1, axis=0)).sum(0)
+        points += list(corners + inset * (corners.mean(0) - corners) + lift * normal / np.linalg.norm(normal))
+        faces += [list(top), *([face[k - 1], face[k], top[k], top[k - 1]] for k in range(len(face)))]
+    return np.array(points), faces
+
+
+def test_the_extrusion_of_the_paper_keeps_its_height():
+    rule = infer((CUBE[0][:4], [[0, 1, 2, 3]]), CUBE).rule
+    prism = gmap.to_polygons(result(rule, polygon(8)))
+    assert (len(prism.faces), np.ptp(prism.points[:, 2])) == (10, pytest.approx(1))
+
+
+@pytest.mark.parametrize(("inset", "lift"), [(0.3, 0.1), (0, 0.25), (0.5, -0.04), (0.2, 3)])
+def test_a_move_along_the_normal_is_learnt(inset, lift):
+    example, other = blob(14, 3), torus(5, 4, triangles=0.5)
+    rule = infer(example, embossed(example, inset, lift)).rule
+    assert_same(result(rule, other), embossed(other, inset, lift))
+
+
+@pytest.mark.parametrize("only", [[0], [5], [0, 1, 2, 7]], ids=str)
+@pytest.mark.parametrize(("inset", "lift"), [(0.3, 0), (0, 0.25), (0.4, -0.1)])
+def test_an_edit_of_some_faces_gives_a_rule_for_one_face(inset, lift, only):
+    example, other = blob(14, 3), torus(5, 4, triangles=0.5)
+    rule = infer(example, embossed(example, inset, lift, only)).rule
+    assert rule.left.nodes == {"n0": (0, 1)}
+    assert_same(result(rule, other), embossed(other, inset, lift))
+    rules.apply(rule, mesh := gmap.from_polygons(*other), at=0)
+    assert_same(mesh, embossed(other, inset, lift, [0]))
+
+
+def test_an_edit_that_splits_a_faces_edges_gives_a_rule_for_whole_meshes():
+    points, faces = example = blob(14, 3)
+    a, b, c = faces[0]
+    middles = {frozenset(edge): len(points) + k for k, edge in enumerate([(a, b), (b, c), (c, a)])}
+    ab, bc, ca = middles.values()
+    others = [
+        [
+            v
+            for p, q in zip(face, np.roll(face, -1))
+            for v in (p, middles.get(frozenset((p, q))))
+            if v is not None
+        ]
+        for face in faces[1:]
+    ]
+    points = np.vstack([points, *(points[list(edge)].mean(0) for edge in middles)])
+    inference = infer(example, (points, [*others, [a, ab, ca], [b, bc, ab], [c, ca, bc], [ab, bc, ca]]))
+    assert "whole meshes only" in inference.notes[-1]
+    assert_same(result(inference.rule, torus(4, 3)), midpoint(torus(4, 3)))
 
 
 def test_the_large_built_in_rules_are_what_their_examples_give():
