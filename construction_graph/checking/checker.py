@@ -5,7 +5,8 @@ from __future__ import annotations
 import logging
 import pickle
 import time
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from itertools import count
 from typing import TypeVar
@@ -32,10 +33,10 @@ class Checker:
 
     def __init__(self, worker: Worker, part: Part, budget: float) -> None:
         worker.run(check.start)  # loading the libraries is no part of the budget
-        self._worker, self._part, self._end = worker, part, time.monotonic() + budget
+        self._worker, self._end = worker, time.monotonic() + budget
         self._deadline = self._end - _RESERVE * budget
         self._original, self._refused = (0, b""), frozenset[Hashable]()
-        self.timed_out = False
+        self._mesh, self.timed_out = worker.start(partial(mesh_of, part), (1 - _RESERVE) * budget), False
 
     def keep_time(self) -> None:
         """Called between any two pieces of work."""
@@ -48,14 +49,13 @@ class Checker:
 
     def run(self, work: Callable[[], T]) -> T:
         """Some work in the worker, within the time that is left."""
-        try:
+        with self._noting_the_clock():
             return self._worker.run(work, self._deadline - time.monotonic())
-        except Aborted as error:
-            self.timed_out |= error.cause in ("time", "step")
-            raise
 
     def mesh(self) -> Mesh:
-        return self.run(partial(mesh_of, self._part))
+        """The part's, which the worker has been making meanwhile."""
+        with self._noting_the_clock():
+            return self._mesh()
 
     def load(self, original: Original) -> None:
         """Let the worker prepare its comparison while the search runs."""
@@ -76,3 +76,11 @@ class Checker:
                 verdict = Verdict(f"the replay stopped: {error}")
             log.info("%d booleans in %s: %s", len(design.booleans), design.style, verdict.fault)
             return verdict
+
+    @contextmanager
+    def _noting_the_clock(self) -> Iterator[None]:
+        try:
+            yield
+        except Aborted as error:
+            self.timed_out |= error.cause in ("time", "step")
+            raise

@@ -74,7 +74,7 @@ def expressions_in(value: Any) -> Iterator[Expression]:
     if isinstance(value, Expression):
         yield value
     elif dataclasses.is_dataclass(value):
-        yield from expressions_in([getattr(value, field.name) for field in dataclasses.fields(value)])
+        yield from expressions_in(list(vars(value).values()))
     elif isinstance(value, tuple | list):
         for item in value:
             yield from expressions_in(item)

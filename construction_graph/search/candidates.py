@@ -62,7 +62,7 @@ class Origin(NamedTuple):
     strategy: Strategy
     found: Blocks
     repairs: int = 0
-    is_refined: bool = False
+    passes: bool | None = None  # the test on fresh samples, once it has been made
 
 
 def with_simple_blends(candidate: Candidate, simple: Sequence[Network]) -> Candidate | None:

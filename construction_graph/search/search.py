@@ -22,9 +22,9 @@ from .space import SearchSpace
 STRATEGIES = {
     "designer": (
         Strategy(cut=5, turn=1.5, partial=4),
+        Strategy(cut=0.5, turn=0.7, partial=0.1, features_first=False),
         Strategy(cut=1, turn=1, partial=4),
         Strategy(cut=0.7, turn=2.5, partial=0.5),
-        Strategy(cut=0.5, turn=0.7, partial=0.1, features_first=False),
         Strategy(cut=5, turn=1, partial=1),
         Strategy(cut=20, turn=0.4, partial=1),
         Strategy(cut=0.2, turn=2, partial=4),
@@ -36,6 +36,7 @@ STRATEGIES = {
     ),
 }
 _FIRST_STRATEGIES = 2  # before the first trial; the others wait for a failure
+_LIKELY_RIGHT = 12  # steps
 _MOST_REPAIRS = 3  # of one candidate
 _MOST_BLEND_FAILURES = 2  # trees on which a blend may fail before it is left to extrusions and revolutions
 _LONGEST_RIVAL = 3  # times the best description
@@ -66,6 +67,8 @@ class Search:
         self, tried: Candidate, missed: Sequence[int], strays: np.ndarray, unmade: Sequence[int]
     ) -> None:
         """After a failure: move a blend, or add samples where it went wrong, or ask less of the kernel."""
+        if not self._passes_fresh_samples(tried):
+            return
         space, origin = self._space, self._origins[tried]
         if blamed := tried.blamed_networks(missed, move(space.original.into_frame, strays), unmade):
             if earlier := with_early_blends(tried, blamed):
@@ -81,7 +84,7 @@ class Search:
 
     def is_to_blame(self, tried: Candidate, strays: np.ndarray) -> bool:
         """Whether a candidate's own steps are wrong, and not the way in which they were written or built."""
-        if tried.unexplained.any():
+        if not self._passes_fresh_samples(tried) or tried.unexplained.any():
             return True
         if len(strays) == 0:
             return False
@@ -123,7 +126,9 @@ class Search:
             ]
             if fresh:
                 candidate = self._queue.pop(min(fresh)[-1])
-                if self._passes_fresh_samples(candidate):
+                # A short tree is nearly always right, and a build tells more than fresh samples do.
+                is_short = len(candidate.tree.steps) <= _LIKELY_RIGHT and not (aside or tried)
+                if is_short or self._passes_fresh_samples(candidate):
                     tried.add((self._origins[candidate].repairs, candidate.key))
                     yield candidate
             elif self._strategies:
@@ -138,18 +143,16 @@ class Search:
         self._add_blocks(Origin(strategy, peeled(self._space, strategy, earlier), repairs))
 
     def _passes_fresh_samples(self, candidate: Candidate) -> bool:
-        """Only the next candidate is put to this test. If it fails, a corrected one takes its place."""
-        origin = self._origins[candidate]
-        if origin.is_refined:
-            return True
-        self._space.effort = 0
-        found = refined(self._space, origin.strategy, origin.found)
-        siblings = [own for own, theirs in self._origins.items() if theirs.found is origin.found]
-        self._origins |= dict.fromkeys(siblings, origin._replace(is_refined=True))
-        if found is not origin.found:
-            self._queue = [own for own in self._queue if own not in siblings]
-            self._add_blocks(origin._replace(found=found, is_refined=True))
-        return found is origin.found
+        """A candidate is put to this test once. If it fails, a corrected one takes its place in the queue."""
+        if (origin := self._origins[candidate]).passes is None:
+            self._space.effort = 0
+            found = refined(self._space, origin.strategy, origin.found)
+            siblings = [own for own, theirs in self._origins.items() if theirs.found is origin.found]
+            self._origins |= dict.fromkeys(siblings, origin._replace(passes=found is origin.found))
+            if found is not origin.found:
+                self._queue = [own for own in self._queue if own not in siblings]
+                self._add_blocks(origin._replace(found=found, passes=True))
+        return bool(self._origins[candidate].passes)
 
     def _add_blocks(self, origin: Origin) -> None:
         tree = grouped(self._space, origin.found.blocks)

@@ -50,10 +50,15 @@ class Worker:
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
         self._answers: SimpleQueue[bytes] = SimpleQueue()
+        self._is_busy = False  # answers are due
 
     def run(self, work: Callable[[], T], seconds: float = math.inf) -> T:
-        (result,) = self.stream(partial(_once, work), seconds)
-        return result
+        return self.start(work, seconds)()
+
+    def start(self, work: Callable[[], T], seconds: float = math.inf) -> Callable[[], T]:
+        """Start some work, and return the function that waits for its result."""
+        results = self.stream(partial(_once, work), seconds)
+        return lambda: list(results)[-1]
 
     def prepare(self, work: Callable[[], object]) -> None:
         """Start some work that fills the worker's caches, and do not wait for it."""
@@ -62,34 +67,35 @@ class Worker:
     def stream(
         self, work: Callable[[], Iterable[T]], seconds: float = math.inf, memory: float = math.inf
     ) -> Iterator[T]:
-        """Each result as the work yields it, then `Aborted` if it does not come to its end."""
+        """Start some work: each result as it comes, then `Aborted` if it does not come to its end."""
         if seconds <= 0:
             raise Aborted("the time ran out", "time")
-        deadline, is_idle = time.monotonic() + seconds, False
-        process = self._send(work, seconds)
+        deadline = time.monotonic() + seconds
+        return self._results(self._send(work, seconds), deadline, memory)
+
+    def _results(self, process: subprocess.Popen[bytes], deadline: float, memory: float) -> Iterator[Any]:
         try:
             step, ticks = _STARTING, 0
-            while True:
+            while self._is_busy:
                 kind, value = self._next_answer()
-                if is_idle := kind in ("end", "error"):
-                    break
+                self._is_busy = kind not in ("end", "error")
                 if kind == "result":
                     yield value
+                elif kind == "error":
+                    raise Aborted(value, "error", step.name)
                 elif kind == "step":
                     step, ticks = value, 0
-                else:
+                elif kind == "tick":
                     _watch(process, step, ticks := ticks + 1, memory)
-                if kind != "result" and time.monotonic() > deadline:
+                if kind in ("step", "tick") and time.monotonic() > deadline:
                     raise Aborted("the time ran out", "time", step.name)
-            if kind == "error":
-                raise Aborted(value, "error", step.name)
         finally:
-            if not is_idle:
+            if self._is_busy:
                 self.stop()
 
     def stop(self) -> None:
         """End the process and whatever it has started."""
-        if (process := self._process) is None:
+        if (process := self._process) is None or process.stdin is None or process.stdin.closed:
             return
         children: list[psutil.Process] = []
         with suppress(psutil.Error):
@@ -105,7 +111,7 @@ class Worker:
             os.killpg(process.pid, signal.SIGKILL)
         process.wait()
         with suppress(OSError):
-            process.stdin.close()  # type: ignore[union-attr]
+            process.stdin.close()
 
     @property
     def memory(self) -> int:
@@ -123,6 +129,9 @@ class Worker:
     def _send(
         self, work: Callable[[], Any], seconds: float = math.inf, is_awaited: bool = True
     ) -> subprocess.Popen[bytes]:
+        if self._is_busy:  # nobody waited for the last work
+            self.stop()
+        self._is_busy = is_awaited
         if self._process is None or self._process.poll() is not None:
             # -P: a script in the user's folder must not stand in for a module.
             self._process = subprocess.Popen(
