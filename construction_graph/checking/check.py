@@ -51,9 +51,7 @@ class Verdict(NamedTuple):
 
 
 @cache
-def start() -> bool:
-    """Load the libraries, and say whether build123d is among them."""
-    BOPAlgo_Options.SetParallelMode_s(True)  # as in build123d
+def has_build123d() -> bool:
     try:
         importlib.import_module("build123d")
     except ImportError:  # also beside a kernel that it was not built for
@@ -64,6 +62,7 @@ def start() -> bool:
 @lru_cache(maxsize=1)
 def loaded(recovery: int, pickled: bytes) -> tuple[Builder, Comparer]:
     """What the checks of one recovery share. Its number keeps another's bodies out."""
+    BOPAlgo_Options.SetParallelMode_s(True)  # as in build123d
     original: Original = pickle.loads(pickled)
     return Builder(original), Comparer(original.part, original.tolerance)
 
@@ -72,7 +71,7 @@ def check(
     original: tuple[int, bytes], design: Design, refused: frozenset[Hashable], as_variant: bool
 ) -> Verdict:
     """A variant needs no boards, and its script is not run."""
-    has_build123d, (builder, comparer) = start(), loaded(*original)
+    builder, comparer = loaded(*original)
     builder.refused = refused
     tree, bodies, unmade = build(builder, design)
     placed = naming.transform(bodies[-1], trsf_of(design.placement), id="placement")
@@ -85,7 +84,7 @@ def check(
     if verdict.fault:
         return verdict._replace(shape=to_text(bodies[-1].shape))
     text = script(design.name, tree, design.dimensions.values, design.placement, "part", remedies)
-    fault = _script_fault(text, comparer) if has_build123d else None
+    fault = _script_fault(text, comparer) if has_build123d() else None
     return verdict._replace(fault=fault, is_of_script=bool(fault))
 
 

@@ -32,7 +32,7 @@ class Checker:
     """All that a recovery asks of the kernel's algorithms. The clock is here, and it only stops the work."""
 
     def __init__(self, worker: Worker, part: Part, budget: float) -> None:
-        worker.run(check.start)  # loading the libraries is no part of the budget
+        worker.run(check.has_build123d)  # loading the libraries is no part of the budget
         self._worker, self._end = worker, time.monotonic() + budget
         self._deadline = self._end - _RESERVE * budget
         self._original, self._refused = (0, b""), frozenset[Hashable]()
