@@ -1,5 +1,9 @@
 from .graph import ConstructionGraph as ConstructionGraph
+from .inventory import Features as Features
+from .inventory import find_features as find_features
 from .model.graph import Node as Node
 from .recovery import recover as recover
 from .result import Recovery as Recovery
+from .simplification import Simplification as Simplification
+from .simplification import simplify as simplify
 from .targets.interfaces import Interface as Interface

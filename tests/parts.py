@@ -185,3 +185,20 @@ def spindle(reach, bulge):
     arc = GC_MakeArcOfCircle(ends[0], gp_Pnt(bulge, 0, 0), ends[1]).Value()
     wire = BRepBuilderAPI_MakeWire(*(BRepBuilderAPI_MakeEdge(*own).Edge() for own in ([arc], ends))).Wire()
     return BRepPrimAPI_MakeRevol(BRepBuilderAPI_MakeFace(wire).Face(), gp_Ax1()).Shape()
+
+
+def lettered(raised=False):
+    """A plate with the letters L, O and T, each 10 high, sunk or raised by 0.5."""
+
+    def bars(*rectangles):
+        return [box((x, y, 5 if raised else 4.5), (*size, 0.5)) for x, y, *size in rectangles]
+
+    letters = [
+        prism([(x, y, 5 if raised else 4.5) for x, y in corners], (0, 0, 0.5))
+        for corners in (
+            [(5, 5), (11, 5), (11, 6), (6, 6), (6, 15), (5, 15)],
+            [(28, 5), (29, 5), (29, 14), (32, 14), (32, 15), (25, 15), (25, 14), (28, 14)],
+        )
+    ]
+    ring = cut(*bars((14, 5, 7, 10), (15, 6, 5, 8)))
+    return (fuse if raised else cut)(box((0, 0, 0), (40, 20, 5)), *letters, ring)

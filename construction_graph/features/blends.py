@@ -8,20 +8,16 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
-from OCP.BRep import BRep_Tool
-from OCP.BRepAdaptor import BRepAdaptor_Surface
-from OCP.BRepLProp import BRepLProp_SLProps
-from OCP.gp import gp_Dir, gp_Pnt
-from OCP.ShapeAnalysis import ShapeAnalysis_Surface
-from OCP.TopAbs import TopAbs_REVERSED
 
 from occbridge.boundary.maximal import MaximalBoundary
 from occbridge.boundary.surfaces import Kind
 from occbridge.kernel.arrays import components, cross, dot, groups, norm, unit
 from symmetry import Analysis
 
-_SMOOTH = 0.03  # radians between the normals on either side of an edge
+from .outlines import SMOOTH, LocalShape, Outlines
+
 _LEAST_TURN, _MOST_TURN = 0.08, 2.9  # radians from one support to the other; a half turn is a slot's end
+_LEAST_BEVEL, _MOST_BEVEL = 0.15, 1.1  # radians from a chamfer to each support; π/4 on a square edge
 _LARGEST_FILLET, _LARGEST_CHAMFER = 0.15, 0.06  # of the part's size
 _SAME_SIZE = 0.02  # a free-form fillet only approximates its radius
 
@@ -60,27 +56,23 @@ class Network:
 class _Rim(NamedTuple):
     """A face's edges, each seen at one point."""
 
-    edges: np.ndarray
     beyond: np.ndarray
+    lengths: np.ndarray
     points: np.ndarray
     tangents: np.ndarray
     normals: np.ndarray
-    others: np.ndarray  # the normals of the faces beyond
     turns: np.ndarray  # positive on a ridge
 
 
-class _Local(NamedTuple):
-    normal: np.ndarray
-    curvatures: np.ndarray  # the two principal ones; positive where the face is convex
-    directions: np.ndarray
-
-
 def find_networks(analysis: Analysis) -> list[Network]:
-    boundary, lengths = analysis._matcher.boundary, analysis._matcher.edges.length
-    rims = list(_rims(boundary))
+    return blend_networks(Outlines(analysis._matcher.boundary))
+
+
+def blend_networks(outlines: Outlines) -> list[Network]:
+    boundary, rims = outlines.boundary, list(_rims(outlines))
     blends = {}
     for face, rim in enumerate(rims):
-        if blend := _fillet(boundary, face, rim) or _chamfer(boundary, face, rim, lengths):
+        if blend := _fillet(outlines, face, rim) or _chamfer(boundary, face, rim):
             blends[face] = blend
     corners = {blend.face: blend for blend in _corners(boundary, rims, blends)}
     blends |= corners
@@ -151,49 +143,15 @@ def _layers(members: list[tuple[Blend, ...]]) -> list[int]:
     return layers
 
 
-def _rims(boundary: MaximalBoundary) -> Iterator[_Rim]:
-    points, tangents = boundary.edge_middles
-    normals = np.stack([boundary.surfaces[side].normal(points) for side in boundary.sides.T], axis=1)
-    for edge, side in zip(*np.nonzero(~boundary.surfaces.analytic[boundary.sides])):
-        normals[edge, side] = _local_shape(boundary, boundary.sides[edge, side], points[edge]).normal
-    turns = np.arctan2(dot(cross(normals[:, 0], normals[:, 1]), tangents), dot(normals[:, 0], normals[:, 1]))
-    for face in range(len(boundary)):
-        _, edges, beyond = boundary.outline(np.array([face]))
-        side = (boundary.sides[edges, 0] != face).astype(int)
-        yield _Rim(
-            edges,
-            beyond,
-            points[edges],
-            tangents[edges],
-            normals[edges, side],
-            normals[edges, 1 - side],
-            turns[edges],
-        )
+def _rims(outlines: Outlines) -> Iterator[_Rim]:
+    (points, tangents), edge = outlines.boundary.edge_middles, outlines.edge
+    normals = outlines.normals[edge, outlines.side]
+    columns = (outlines.beyond, outlines.length, points[edge], tangents[edge], normals, outlines.turn)
+    for uses in map(outlines.uses, range(len(outlines.boundary))):
+        yield _Rim(*(column[uses] for column in columns))
 
 
-def _local_shape(boundary: MaximalBoundary, face: int, point: np.ndarray) -> _Local:
-    """A face's normal and curvatures at a point on it."""
-    best = None
-    for piece in (boundary.part.faces[number] for number in boundary.pieces[face]):
-        projector = ShapeAnalysis_Surface(BRep_Tool.Surface_s(piece))
-        place = projector.ValueOfUV(gp_Pnt(*point), 1e-7)
-        if best is None or projector.Gap() < best[0]:
-            best = projector.Gap(), piece, place
-    assert best is not None
-    _, piece, place = best
-    properties = BRepLProp_SLProps(BRepAdaptor_Surface(piece), place.X(), place.Y(), 2, 1e-9)
-    if not (properties.IsNormalDefined() and properties.IsCurvatureDefined()):
-        return _Local(np.zeros(3), np.zeros(2), np.zeros((2, 3)))
-    flip = -1 if piece.Orientation() == TopAbs_REVERSED else 1
-    directions = gp_Dir(), gp_Dir()
-    if not properties.IsUmbilic():
-        properties.CurvatureDirections(*directions)
-    curvatures = -flip * np.array([properties.MaxCurvature(), properties.MinCurvature()])
-    normal = flip * np.array(properties.Normal().Coord())
-    return _Local(normal, curvatures, np.array([direction.Coord() for direction in directions]))
-
-
-def _rolled(shapes: list[_Local]) -> tuple[float, np.ndarray] | None:
+def _rolled(shapes: list[LocalShape]) -> tuple[float, np.ndarray] | None:
     """The curvature that a face has at all of some points, as if a ball had rolled there; and its directions.
 
     It need not be the stronger one: on a tight inner bend, the face curves more along its length.
@@ -206,17 +164,18 @@ def _rolled(shapes: list[_Local]) -> tuple[float, np.ndarray] | None:
     return None
 
 
-def _fillet(boundary: MaximalBoundary, face: int, rim: _Rim) -> Blend | None:
+def _fillet(outlines: Outlines, face: int, rim: _Rim) -> Blend | None:
     """A face of one radius that leaves two other faces smoothly along its length."""
-    surface, smooth = boundary.surfaces[face], np.flatnonzero(np.abs(rim.turns) < _SMOOTH)
-    if surface.kind not in (Kind.CYLINDER, Kind.TORUS, Kind.FREEFORM) or len(smooth) < 2:
+    boundary, smooth = outlines.boundary, np.flatnonzero(np.abs(rim.turns) < SMOOTH)
+    if len(smooth) < 2 or boundary.surfaces.kind[face] not in (Kind.CYLINDER, Kind.TORUS, Kind.FREEFORM):
         return None
+    surface = boundary.surfaces[face]
     if surface.analytic:
         radius, is_convex = float(surface.minor or surface.radius), bool(surface.sense > 0)
         around = unit(cross(surface.axis, rim.points[smooth] - surface.origin))
         along = np.abs(dot(rim.tangents[smooth], around if surface.minor else surface.axis)) > 0.99
     else:
-        if not (rolled := _rolled([_local_shape(boundary, face, point) for point in rim.points[smooth]])):
+        if not (rolled := _rolled([outlines.local_shape(face, point) for point in rim.points[smooth]])):
             return None
         curvature, along = rolled[0], np.abs(dot(rim.tangents[smooth], rolled[1])) < 0.7
         radius, is_convex = 1 / abs(curvature), curvature > 0
@@ -238,12 +197,12 @@ def _fillet(boundary: MaximalBoundary, face: int, rim: _Rim) -> Blend | None:
     return Blend(face, "fillet", radius, is_convex, tuple(supports.tolist()), depth, _ends(rim, supports))
 
 
-def _chamfer(boundary: MaximalBoundary, face: int, rim: _Rim, lengths: np.ndarray) -> Blend | None:
+def _chamfer(boundary: MaximalBoundary, face: int, rim: _Rim) -> Blend | None:
     """A narrow flat or cone that turns by the same angle to the faces on either side."""
-    surface = boundary.surfaces[face]
-    if surface.kind not in (Kind.PLANE, Kind.CONE):
+    sides = np.flatnonzero((np.abs(rim.turns) > _LEAST_BEVEL) & (np.abs(rim.turns) < _MOST_BEVEL))
+    if len(sides) < 2 or boundary.surfaces.kind[face] not in (Kind.PLANE, Kind.CONE):
         return None
-    sides = np.flatnonzero((np.abs(rim.turns) > 0.15) & (np.abs(rim.turns) < 1.1))
+    surface = boundary.surfaces[face]
     if surface.kind == Kind.CONE:
         sides = sides[np.abs(rim.tangents[sides] @ surface.axis) < 1e-3]
     options = []
@@ -257,7 +216,7 @@ def _chamfer(boundary: MaximalBoundary, face: int, rim: _Rim, lengths: np.ndarra
                 if flat
                 else abs(offset @ surface.axis) / math.cos(surface.slope)
             )
-            if boundary.tolerance < width < 2 * lengths[rim.edges[[first, second]]].max():
+            if boundary.tolerance < width < 2 * rim.lengths[[first, second]].max():
                 options.append((float(width), first, second))
     if not options:
         return None
@@ -282,7 +241,7 @@ def _chamfer(boundary: MaximalBoundary, face: int, rim: _Rim, lengths: np.ndarra
 
 
 def _ends(rim: _Rim, supports: np.ndarray) -> tuple[int, ...]:
-    return tuple(np.setdiff1d(rim.beyond[np.abs(rim.turns) >= _SMOOTH], supports).tolist())
+    return tuple(sorted(set(rim.beyond[np.abs(rim.turns) >= SMOOTH].tolist()) - set(supports.tolist())))
 
 
 def _corners(boundary: MaximalBoundary, rims: list[_Rim], blends: dict[int, Blend]) -> Iterator[Blend]:
@@ -303,7 +262,7 @@ def _corners(boundary: MaximalBoundary, rims: list[_Rim], blends: dict[int, Blen
         ball = (
             kind == Kind.SPHERE and abs(boundary.surfaces.minor[face] - first.size) <= _SAME_SIZE * first.size
         )
-        patch = len(around) == len(rim.edges) and (
+        patch = len(around) == len(rim.beyond) and (
             kind == Kind.PLANE if first.kind == "chamfer" else kind == Kind.FREEFORM
         )
         if alike and (ball or patch) and boundary.area[face] < 8 * first.size**2:

@@ -53,7 +53,10 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON object a line
 Html = Annotated[
     Path | None,
     typer.Option(
-        metavar="FILE", dir_okay=False, callback=page_path, help="Also write a page with a 3D view."
+        metavar="[FILE]",
+        dir_okay=False,
+        callback=page_path,
+        help="Also write a page with a 3D view. [default: STEM.COMMAND.html]",
     ),
 ]
 Tolerance = Annotated[

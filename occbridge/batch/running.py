@@ -21,7 +21,7 @@ from ..errors import OccbridgeError
 from ..files.limits import Limits
 from ..files.writing import distinct_stems, write_text
 from . import options
-from .task import Job, Outcome, Task
+from .task import Job, Outcome, Rewrite, Task
 
 if TYPE_CHECKING:  # these load only once there is work, so that --help is quick
     from .console import Console, Summary
@@ -67,10 +67,21 @@ class Batch:
 
         return find_files(self.paths, out)
 
-    def run(self, job: Job, summary: Summary, *, budget: float = 0, out: Path | None = None) -> None:
+    def run(
+        self,
+        job: Job,
+        summary: Summary,
+        *,
+        budget: float = 0,
+        out: Path | None = None,
+        rewrite: Rewrite | None = None,
+        each: Callable[[int, dict[str, Any]], None] | None = None,
+    ) -> None:
         """Report on each file, and exit with status 1 if any of them failed.
 
         `job` is pickled for the workers. It may spend `budget` seconds on a part beyond the limit on time.
+        `rewrite` gets each file's parts, with their colours, once the job has replaced any of them.
+        `each` gets each file's place among the inputs and its report, here and as they come.
         """
         from ..files.formats import stem_of
         from .console import Console
@@ -78,7 +89,7 @@ class Batch:
 
         files, limits = self.files(out), Limits.parse(self.limit or ())
         tasks = (
-            Task(Path.cwd(), file, stem, job, limits, self.encoding, self.html is not None, budget)
+            Task(Path.cwd(), file, stem, job, limits, self.encoding, self.html is not None, budget, rewrite)
             for file, stem in zip(files, distinct_stems(map(stem_of, files)))
         )
         drawn: dict[int, Outcome] = {}
@@ -90,6 +101,8 @@ class Batch:
         ):
             for place, outcome in _outcomes(tasks, submit, journal, self.resume, stopped):
                 console.add(place, outcome)
+                if each:
+                    each(place, outcome.report())
                 if self.html:
                     drawn[place] = outcome
         if self.html and drawn:
@@ -166,7 +179,10 @@ def _write_page(path: Path, outcomes: list[Outcome]) -> None:
     sheets = []
     for outcome in outcomes:
         prefix = f"{outcome.file}: " if len(outcomes) > 1 else ""
-        sheets += [Sheet(prefix + title, data) for title, data, _ in outcome.sheets]
+        sheets += [
+            Sheet(prefix + title, data, file=outcome.file, part=part)
+            for title, data, *_, part in outcome.sheets
+        ]
         sheets += [Sheet(outcome.file, error=error) for error in outcome.errors]
     write_text(path, render(sheets))
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -32,9 +33,11 @@ class Result(NamedTuple):
     entry: dict[str, Any]  # of "parts" in the JSON
     scene: Callable[[], Scene] | None = None  # called only for --html
     files: Sequence[str] = ()  # that it wrote; --resume does the work again where one is gone
+    part: Part | None = None  # takes the place of the given one, in a run that writes each file anew
 
 
 Job = Callable[["Part", Naming], Result]
+Rewrite = Callable[[Sequence["Part"], str], Path]  # writes a file's parts under its stem, and says where
 Update = dict[str, Any]
 
 
@@ -48,6 +51,7 @@ class Task:
     encoding: str | None = None
     with_scenes: bool = False
     budget: float = 0  # seconds that the job means to spend on a part, beyond the limit on time
+    rewrite: Rewrite | None = None
 
 
 @dataclass
@@ -58,7 +62,7 @@ class Outcome:
     errors: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     parts: list[dict[str, Any]] = field(default_factory=list)
-    sheets: list[Sequence[str]] = field(default_factory=list)
+    sheets: list[Sequence[Any]] = field(default_factory=list)
     files: list[str] = field(default_factory=list)  # written or referred to; --resume watches them
 
     def add(self, update: Update) -> None:
@@ -84,13 +88,23 @@ def perform(task: Task, begin: Callable[[str, float], None]) -> Iterator[Update]
     begin("reading the file", task.limits.time)
     try:
         _enter(task)
-        document = read(task.file, limits=task.limits, encoding=task.encoding)
+        document = read(
+            task.file,
+            limits=task.limits,
+            encoding=task.encoding,
+            colours=task.with_scenes or bool(task.rewrite),
+        )
         yield {"warnings": document.warnings, "files": list(map(str, document._references))}
     except Exception as error:
         yield {"errors": [cause_of(error)]}
         return
-    several = len(document.parts) > 1
-    for part, name in zip(document.parts, distinct_stems(part.name for part in document.parts)):
+    several, parts = len(document.parts) > 1, list(document.parts)
+    if task.with_scenes and sum(part.instances for part in parts) > 1:
+        from ..viewer.assembly import assembly_scene
+
+        begin("drawing the assembly", task.limits.time)
+        yield _drawn(partial(assembly_scene, document), "the assembly", document.warnings)
+    for number, (part, name) in enumerate(zip(document.parts, distinct_stems(part.name for part in parts))):
         begin(f"working on {part.name}", task.limits.time + task.budget)
         try:
             result = task.job(part, Naming(task.stem, name if several else ""))
@@ -98,9 +112,16 @@ def perform(task: Task, begin: Callable[[str, float], None]) -> Iterator[Update]
             yield {"errors": [f"{part.name}: " * several + cause_of(error)]}
             continue
         yield {"parts": [result.entry], "files": result.files}
+        parts[number] = result.part or part
         if task.with_scenes and result.scene:
             begin(f"drawing {part.name}", task.limits.time + task.budget)
-            yield _drawn(result.scene, part.name, document.warnings)
+            yield _drawn(result.scene, part.name, document.warnings, number)
+    if task.rewrite and parts != list(document.parts):
+        begin("writing the file", task.limits.time)
+        try:
+            yield {"files": [str(task.rewrite(parts, task.stem))]}
+        except Exception as error:
+            yield {"errors": [cause_of(error)]}
 
 
 def _enter(task: Task) -> None:
@@ -115,11 +136,11 @@ def _enter(task: Task) -> None:
         )
 
 
-def _drawn(scene: Callable[[], Scene], name: str, warnings: Sequence[str]) -> Update:
+def _drawn(scene: Callable[[], Scene], name: str, warnings: Sequence[str], part: int | None = None) -> Update:
     from ..viewer.page import sheet_of
 
     try:
         own = scene()
-        return {"sheets": [sheet_of(replace(own, warnings=[*warnings, *own.warnings]))]}
+        return {"sheets": [sheet_of(replace(own, warnings=[*warnings, *own.warnings]))._replace(part=part)]}
     except Exception as error:
         return {"errors": [f"{name} cannot be drawn: {cause_of(error)}"]}

@@ -21,6 +21,9 @@ from .surfaces import Surfaces
 
 RELATIVE_TOLERANCE = 1e-5
 
+Colour = tuple[float, float, float, float]  # sRGB and opacity, each from 0 to 1
+TreePath = tuple[tuple[int, str], ...]  # from a file's root to a product: each one's place and name
+
 
 @dataclass(frozen=True, eq=False)
 class Part:
@@ -34,9 +37,11 @@ class Part:
     name: str = "part"
     placements: Sequence[np.ndarray] = field(default=(IDENTITY,), repr=False)
     step_ids: Sequence[int | None] | None = field(default=None, repr=False)
+    colours: Sequence[Colour | None] = field(default=(), repr=False)  # by face, where they were read
+    _paths: Sequence[TreePath] = field(default=(), repr=False)  # by occurrence
 
     def __getstate__(self) -> tuple[Any, ...]:
-        return to_text(self.shape), self.name, self.placements, self.step_ids
+        return to_text(self.shape), self.name, self.placements, self.step_ids, self.colours, self._paths
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         Part.__init__(self, from_text(state[0]), *state[1:])

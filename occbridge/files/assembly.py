@@ -19,16 +19,16 @@ from .products import Contents, Product, Size, size_of
 class Assembly:
     """Reads a file with those that it refers to, each of them once."""
 
-    def __init__(self, limits: Limits, encoding: str | None) -> None:
+    def __init__(self, limits: Limits, encoding: str | None, colours: bool = False) -> None:
         self.references: set[Path] = set()  # every path whose change could change what is read
         self.warnings: list[str] = []  # about the files that are referred to
-        self._limits, self._encoding = limits, encoding
+        self._limits, self._encoding, self._colours = limits, encoding, colours
         self._open: list[Path] = []
         self._read: dict[Path, list[Product]] = {}
 
     def read(self, path: Path) -> Contents:
         """The file's contents, with each external product replaced by those of its file."""
-        contents = _translated(path, self._limits, self._encoding)
+        contents = _translated(path, self._limits, self._encoding, self._colours)
         self._open.append(path.resolve())
         try:
             Size(0, len(self._open) - 1).check(self._limits)
@@ -92,12 +92,12 @@ class Assembly:
         return path if os.path.isfile(path) else None  # noqa: PTH113
 
 
-def _translated(path: Path, limits: Limits, encoding: str | None) -> Contents:
+def _translated(path: Path, limits: Limits, encoding: str | None, colours: bool) -> Contents:
     kind, data = load(path, limits)
     if kind is Format.STEP:
         from .step import read_step
 
-        return read_step(data, limits, encoding)
+        return read_step(data, limits, encoding, colours)
     if kind is Format.IGES:  # each translator takes long to load
         from .iges import read_iges
 
@@ -109,9 +109,11 @@ def _translated(path: Path, limits: Limits, encoding: str | None) -> Contents:
 
 def _within(outer: Product, inner: Sequence[Product]) -> Iterator[Product]:
     """A file's products at the place of the one that refers to it, which also names a lone part."""
-    for name, shape, level, _ in inner:
+    has_one_root = len({own.path[:1] for own in inner}) == 1
+    for name, shape, level, _, path, colours in inner:
         names = (name, outer.name) if level or len(inner) > 1 else (outer.name, name)
-        yield Product(names[0] or names[1], shape.Moved(outer.shape.Location()), outer.level + level)
+        placed, path = shape.Moved(outer.shape.Location()), outer.path + path[has_one_root:]
+        yield Product(names[0] or names[1], placed, outer.level + level, (), path, colours)
 
 
 def _likeliest(names: Sequence[str]) -> list[str]:

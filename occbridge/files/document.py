@@ -14,7 +14,7 @@ from OCP.TopAbs import TopAbs_SOLID
 from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS_Shape
 
-from ..boundary.part import Part
+from ..boundary.part import Colour, Part
 from ..errors import OccbridgeError, ReadError
 from ..kernel.motions import IDENTITY
 from ..kernel.shapes import cells, explore, matrix_of, unwrap
@@ -28,7 +28,7 @@ from .sewing import with_faces_sewn
 
 PartLike = Any  # a path, a `Part`, a `TopoDS_Shape`, or an object with `.wrapped`
 
-_Body = tuple[str, TopoDS_Shape]  # one occurrence of a solid or a sheet, with its product's name
+_Body = tuple[Product, TopoDS_Shape]  # one occurrence of a solid or a sheet, with its product
 
 
 @dataclass(frozen=True)
@@ -48,15 +48,20 @@ class Document:
 
 
 def read(
-    path: str | os.PathLike[str], *, limits: Limits | None = None, encoding: str | None = None
+    path: str | os.PathLike[str],
+    *,
+    limits: Limits | None = None,
+    encoding: str | None = None,
+    colours: bool = False,
 ) -> Document:
     """Read a STEP, IGES or BREP file, plain or compressed, in any unit.
 
     `encoding` is that of names which a STEP file holds as raw bytes; by default it is guessed.
+    With `colours`, each part of a STEP file has those of its faces.
     Raises `ReadError`, with the cause, where the file gives no part.
     """
     path = Path(path)
-    assembly = Assembly(limits or Limits(), encoding)
+    assembly = Assembly(limits or Limits(), encoding, colours)
     contents = assembly.read(path)
     remarks = [*contents.warnings, *dict.fromkeys(assembly.warnings)]
     products, origins = with_faces_sewn(contents.products)
@@ -64,7 +69,10 @@ def read(
         remarks.append(f"{counted(len(origins), 'face')} did not share their edges, and were sewn together")
     if (numbers := contents.entity_numbers) is not None:
         numbers = {**numbers, **{new: numbers[old] for new, old in origins.items() if old in numbers}}
-    found = list(_distinct_parts(_exact_bodies(products, remarks), numbers, stem_of(path)))
+    distinct = {id(own.colours): own.colours for own in contents.products}.values()
+    paints = {face: colour for own in distinct for face, colour in own.items()}
+    paints |= {new: paints[old] for new, old in origins.items() if old in paints}
+    found = list(_distinct_parts(_exact_bodies(products, remarks), numbers, paints, stem_of(path)))
     parts = tuple(map(_right_side_out, found))
     remarks += [
         f"{new.name} was inside out, and is turned" for old, new in zip(found, parts) if new is not old
@@ -90,8 +98,8 @@ def as_part(source: PartLike) -> Part:
 
 def _exact_bodies(products: list[Product], remarks: list[str]) -> list[_Body]:
     """The solids, or else the sheets, that can be parts. What is left out is added to the remarks."""
-    solids = [(own.name, solid) for own in products for solid in explore(own.shape, TopAbs_SOLID)]
-    sheets = [(own.name, sheet) for own in products for sheet in sheets_of(own.shape)]
+    solids = [(own, solid) for own in products for solid in explore(own.shape, TopAbs_SOLID)]
+    sheets = [(own, sheet) for own in products for sheet in sheets_of(own.shape)]
     lacks = {identity(body): lack_of(body) for _, body in solids + sheets}
     solids, sheets = ([body for body in some if not lacks[identity(body[1])]] for some in (solids, sheets))
     left_out = Counter(filter(None, lacks.values()))
@@ -109,18 +117,21 @@ def _exact_bodies(products: list[Product], remarks: list[str]) -> list[_Body]:
 
 
 def _distinct_parts(
-    bodies: list[_Body], numbers: Mapping[int, int] | None, fallback_name: str
+    bodies: list[_Body], numbers: Mapping[int, int] | None, paints: Mapping[int, Colour], fallback_name: str
 ) -> Iterator[Part]:
     occurrences = defaultdict(list)
-    for name, body in bodies:
-        occurrences[identity(body)].append((name, body))
+    for product, body in bodies:
+        occurrences[identity(body)].append((product, body))
     for same in occurrences.values():
-        (name, shape), placements = same[0], [IDENTITY]
+        (product, shape), placements = same[0], [IDENTITY]
         if len(same) > 1:
             shape = shape.Located(TopLoc_Location())
             placements = [matrix_of(body.Location().Transformation()) for _, body in same]
         step_ids = None if numbers is None else [numbers.get(identity(face)) for face in cells(shape, 2)]
-        yield Part(shape, name or fallback_name, placements, step_ids)
+        colours = [paints.get(identity(face)) for face in cells(shape, 2)] if paints else []
+        yield Part(
+            shape, product.name or fallback_name, placements, step_ids, colours, [own.path for own, _ in same]
+        )
 
 
 def _right_side_out(part: Part) -> Part:

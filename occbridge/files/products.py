@@ -20,6 +20,7 @@ from OCP.TopAbs import (
 from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS_Iterator, TopoDS_Shape
 
+from ..boundary.part import Colour, TreePath
 from ..errors import LimitError
 from ..kernel.shapes import as_face, explore
 from .limits import Limits
@@ -34,6 +35,8 @@ class Product(NamedTuple):
     shape: TopoDS_Shape
     level: int = 0  # how many assemblies it is in
     files: tuple[str, ...] = ()  # where its shape is in another file, the names that this may have
+    path: TreePath = ()
+    colours: Mapping[int, Colour] = {}  # of its faces, by their `identity`
 
 
 class Contents(NamedTuple):

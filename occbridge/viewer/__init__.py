@@ -5,7 +5,7 @@ write_page("flange.html", [Scene("flange", [Shape(solid)], [Layer("Features", [h
 """
 
 from .page import notebook_html, write_page
-from .scene import PALETTE, Arc, Colour, Guide, Item, Layer, Mark, Scene, Shape
+from .scene import PALETTE, Arc, Colour, Guide, Item, Layer, Mark, Scene, Shape, Variant
 
 __all__ = [
     "PALETTE",
@@ -17,6 +17,7 @@ __all__ = [
     "Mark",
     "Scene",
     "Shape",
+    "Variant",
     "notebook_html",
     "write_page",
 ]

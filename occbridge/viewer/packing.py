@@ -18,8 +18,11 @@ from OCP.TopExp import TopExp_Explorer
 from OCP.TopoDS import TopoDS_Shape
 
 from ..boundary.mesh import tessellate
+from ..files.tree import Component
+from ..kernel.motions import compose, translation
 from ..kernel.shapes import cells, index_of, unwrap
 from .scene import Item, Mark, Scene
+from .sizes import face_sizes
 
 _DEFLECTION = 1e-3  # of the scene's diagonal
 _ANGLE = 0.3
@@ -28,8 +31,11 @@ _ANGLE = 0.3
 def pack(scene: Scene) -> str:
     """Base 64 of gzipped JSON. Coordinates are taken from the scene's middle, to fit single precision."""
     shapes = [unwrap(shape.shape) for shape in scene.shapes]
+    # The shapes of an assembly stay in their own frames, and their placements take them to the middle.
     middle, diagonal = _bounds(shapes)
+    bounds = [_bounds([shape]) if scene.assembly else (middle, diagonal) for shape in shapes]
     listed = [item for layer in scene.layers for item in layer.items]
+    listed += [item for variant in scene.variants for item in variant.steps]
     drawn = [item for arc in scene.diagram for item in arc.items]
     # An item or a mark that is used many times is stored once.
     items = {item: number for number, item in enumerate(dict.fromkeys([scene.overview, *listed, *drawn]))}
@@ -40,14 +46,19 @@ def pack(scene: Scene) -> str:
         "facts": list(scene.facts),
         "warnings": list(scene.warnings),
         "shapes": [
-            {"caption": own.caption, "labels": list(own.face_labels)}
-            | _geometry(shape, middle, _DEFLECTION * diagonal)
-            for own, shape in zip(scene.shapes, shapes)
+            {"caption": own.caption, "labels": list(own.face_labels), "colours": list(own.face_colours)}
+            | _geometry(shape, origin, _DEFLECTION * size)
+            for own, shape, (origin, size) in zip(scene.shapes, shapes, bounds)
         ],
         "marks": [_mark(mark) for mark in marks],
-        "items": [_item(item, marks, middle) for item in items],
+        "items": [_item(item, marks, middle, _DEFLECTION * diagonal) for item in items],
         "layers": [
-            {"title": layer.title, "steps": layer.steps, "items": [items[item] for item in layer.items]}
+            {
+                "title": layer.title,
+                "steps": layer.steps,
+                "columns": list(layer.columns),
+                "items": [items[item] for item in layer.items],
+            }
             for layer in scene.layers
         ],
         "diagram": [
@@ -55,9 +66,27 @@ def pack(scene: Scene) -> str:
             for arc in scene.diagram
         ],
         "script": scene.script,
+        "variants": [
+            {
+                "label": own.label,
+                "items": [items[item] for item in own.steps],
+                "arcs": list(own.arcs),
+                "script": own.script,
+            }
+            for own in scene.variants
+        ],
+        "assembly": [_component(own, [origin for origin, _ in bounds]) for own in scene.assembly],
+        "middle": [0, 0, 0] if scene.assembly else middle.tolist(),
     }
     text = json.dumps(data, separators=(",", ":"), default=int)  # numpy's integers
     return base64.b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode()
+
+
+def _component(component: Component, origins: list[np.ndarray]) -> dict[str, Any]:
+    if component.part is None:
+        return {"name": component.name, "children": [_component(own, origins) for own in component.children]}
+    placement = compose(component.placement, translation(origins[component.part]))
+    return {"name": component.name, "shape": component.part, "placement": placement.ravel().tolist()}
 
 
 def _mark(mark: Mark) -> dict[str, Any]:
@@ -65,7 +94,8 @@ def _mark(mark: Mark) -> dict[str, Any]:
     return {"colour": mark.colour, "meaning": mark.meaning, "shape": mark.shape, **lit}
 
 
-def _item(item: Item, marks: dict[Mark, int], middle: np.ndarray) -> dict[str, Any]:
+def _item(item: Item, marks: dict[Mark, int], middle: np.ndarray, deflection: float) -> dict[str, Any]:
+    sketch = [] if item.sketch is None else [_segments(unwrap(item.sketch), deflection)[0] - middle]
     return {
         "label": item.label,
         "detail": item.detail,
@@ -76,6 +106,9 @@ def _item(item: Item, marks: dict[Mark, int], middle: np.ndarray) -> dict[str, A
         ],
         "shapes": list(item.shapes),
         "lines": list(item.lines),
+        "faces": list(item.faces),
+        "cells": list(item.cells),
+        "sketch": _binary(sketch, "<f4"),
     }
 
 
@@ -89,20 +122,28 @@ def _bounds(shapes: list[TopoDS_Shape]) -> tuple[np.ndarray, float]:
     return (low + high) / 2, float(np.linalg.norm(high - low))
 
 
-def _geometry(shape: TopoDS_Shape, middle: np.ndarray, deflection: float) -> dict[str, str]:
+def _geometry(shape: TopoDS_Shape, middle: np.ndarray, deflection: float) -> dict[str, Any]:
     mesh = tessellate(shape, deflection, _ANGLE)
-    courses = [_course(edge, deflection) for edge in cells(shape, 1)]
-    segments = np.concatenate([np.zeros((0, 2, 3)), *(np.stack([c[:-1], c[1:]], 1) for c in courses)])
+    segments, edges = _segments(shape, deflection)
     vertices = np.array([BRep_Tool.Pnt_s(vertex).Coord() for vertex in cells(shape, 0)]).reshape(-1, 3)
     return {
         "nodes": _binary(mesh.nodes - middle, "<f4"),
         "triangles": _binary(mesh.triangles, "<u4"),
         "triangleFaces": _binary(mesh.faces, "<u4"),
         "segments": _binary(segments - middle, "<f4"),
-        "segmentEdges": _binary(np.repeat(range(len(courses)), [len(c[1:]) for c in courses]), "<u4"),
+        "segmentEdges": _binary(edges, "<u4"),
         "seams": _binary(_seams(shape), "<u4"),
         "vertices": _binary(vertices - middle, "<f4"),
+        "sizes": face_sizes(shape),
+        "solid": bool(cells(shape, 3)),
     }
+
+
+def _segments(shape: TopoDS_Shape, deflection: float) -> tuple[np.ndarray, np.ndarray]:
+    """The two ends of each short line along a shape's edges, and the edge that it is on."""
+    courses = [_course(edge, deflection) for edge in cells(shape, 1)]
+    segments = np.concatenate([np.zeros((0, 2, 3)), *(np.stack([c[:-1], c[1:]], 1) for c in courses)])
+    return segments, np.repeat(range(len(courses)), [len(c[1:]) for c in courses])
 
 
 def _course(edge: Any, deflection: float) -> np.ndarray:

@@ -15,7 +15,7 @@ from ..files.writing import write_text
 from ..text import printable
 from .scene import Scene
 
-_SCRIPTS = ("solid.js", "stage.js", "panels.js", "main.js")
+_SCRIPTS = ("solid.js", "section.js", "stage.js", "panels.js", "diagram.js", "tree.js", "main.js")
 
 
 class Sheet(NamedTuple):
@@ -24,6 +24,8 @@ class Sheet(NamedTuple):
     title: str
     data: str = ""
     error: str = ""
+    file: str = ""
+    part: int | None = None  # its place in the file, by which the file's assembly opens it
 
 
 def sheet_of(scene: Scene) -> Sheet:

@@ -5,7 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from enum import StrEnum
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+if TYPE_CHECKING:
+    from ..files.tree import Component
 
 
 class Colour(StrEnum):
@@ -28,7 +31,8 @@ class Shape:
 
     shape: Any
     caption: str = ""
-    face_labels: Sequence[str] = ()  # shown when a face is clicked
+    face_labels: Sequence[str] = ()  # shown when a face is clicked, with its size
+    face_colours: Sequence[str] = ()  # where no mark is; by default grey
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,15 +67,30 @@ class Item:
     guides: Sequence[Guide] = ()
     shapes: Sequence[int] = (0,)  # several stand side by side, under one camera
     lines: Sequence[int] = ()  # of the scene's script, from 0
+    faces: Sequence[int] = ()  # of the scene's first shape; a click on one of them selects this entry
+    cells: Sequence[str] = ()  # its row, in a layer with columns
+    sketch: Any = None  # a shape whose edges are drawn in place, in front of all else
 
 
 @dataclass(frozen=True, eq=False)
 class Layer:
-    """A titled list. With `steps` it is a sequence, and gets a slider to replay it."""
+    """A titled list. With `steps` it is a sequence, and gets a slider; with `columns` it is a table."""
 
     title: str
     items: Sequence[Item]
     steps: bool = False
+    columns: Sequence[str] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Variant:
+    """One of several ways to build a shape: its steps, its path through the diagram, and its script."""
+
+    label: str
+    steps: Sequence[Item]
+    _: KW_ONLY
+    arcs: Sequence[int] = ()  # whose entries are the steps of the same labels
+    script: str = ""
 
 
 class Arc(NamedTuple):
@@ -95,3 +114,5 @@ class Scene:
     overview: Item = field(default_factory=lambda: Item(""))
     diagram: Sequence[Arc] = ()  # without cycles
     script: str = ""
+    variants: Sequence[Variant] = ()  # the chosen one's steps come before the layers
+    assembly: Sequence[Component] = ()  # places the shapes, which are then all shown together

@@ -1,15 +1,18 @@
 // One shape of a scene as three.js objects, with marks painted on it.
 
 const PLAIN = new THREE.Color("#c3cad4");
+const INK = "#232a35";
+const CUT = []; // the section plane while there is one; every material of a shape holds this very list
 const BEHIND_EDGES = { side: THREE.DoubleSide, polygonOffset: true, polygonOffsetFactor: 1.5, polygonOffsetUnits: 2 };
 
 const bytesOf = (text) => Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
 const floatsOf = (text) => new Float32Array(bytesOf(text).buffer);
 const indicesOf = (text) => new Uint32Array(bytesOf(text).buffer);
+const nextCorner = (corner) => (corner % 3 === 2 ? corner - 2 : corner + 1); // of the same triangle
 
-function strokes(positions, colour, width) {
+function strokes(positions, colour, width, settings = {}) {
   const geometry = new THREE.LineSegmentsGeometry().setPositions(positions);
-  return new THREE.LineSegments2(geometry, new THREE.LineMaterial({ color: colour, linewidth: width }));
+  return new THREE.LineSegments2(geometry, new THREE.LineMaterial({ color: colour, linewidth: width, ...settings }));
 }
 
 function discard(group) {
@@ -17,10 +20,25 @@ function discard(group) {
   group.clear();
 }
 
+// One of the places at which an assembly has a solid. It shares the solid's geometry.
+class Instance extends THREE.Group {
+  constructor(solid, placement) {
+    super();
+    this.matrixAutoUpdate = false;
+    this.matrix.set(...placement, 0, 0, 0, 1);
+    Object.assign(this, { solid, mesh: new THREE.Mesh(solid.mesh.geometry, solid.mesh.material) });
+    this.box = solid.box.clone().applyMatrix4(this.matrix);
+    this.add(this.mesh);
+    if (solid.outline) this.add(new THREE.LineSegments2(solid.outline.geometry, solid.outline.material));
+  }
+}
+
 class Solid extends THREE.Group {
   constructor(data) {
     super();
-    this.labels = data.labels;
+    Object.assign(this, { solid: this, labels: data.labels, sizes: data.sizes, isSolid: data.solid });
+    const named = new Map(data.colours.map((colour) => [colour, new THREE.Color(colour)]));
+    this.colours = data.colours.map((colour) => named.get(colour));
     this.triangles = indicesOf(data.triangles);
     this.triangleFaces = indicesOf(data.triangleFaces);
     this.segments = floatsOf(data.segments);
@@ -33,13 +51,13 @@ class Solid extends THREE.Group {
       .setAttribute("color", new THREE.BufferAttribute(new Float32Array(nodes.length), 3))
       .setIndex(new THREE.BufferAttribute(this.triangles, 1));
     geometry.computeVertexNormals();
-    this.mesh = new THREE.Mesh(geometry, new THREE.MeshPhongMaterial({ ...BEHIND_EDGES, vertexColors: true }));
+    this.mesh = new THREE.Mesh(geometry, new THREE.MeshPhongMaterial({ ...BEHIND_EDGES, vertexColors: true, clippingPlanes: CUT }));
     this.painted = new THREE.Group();
     this.add(this.mesh, this.painted);
 
     const seams = new Set(indicesOf(data.seams));
     const outline = this.segmentsOf((edge) => !seams.has(edge));
-    if (outline.length) this.add(strokes(outline, "#232a35", 1.3));
+    if (outline.length) this.add((this.outline = strokes(outline, INK, 1.3, { clippingPlanes: CUT })));
     this.box = new THREE.Box3().setFromArray(nodes).union(new THREE.Box3().setFromArray(this.segments));
   }
 
@@ -47,55 +65,55 @@ class Solid extends THREE.Group {
     return this.segments.filter((_, index) => isWanted(this.segmentEdges[Math.floor(index / 6)]));
   }
 
-  paint(marks, shining) {
+  // Of a face that is marked and hidden, only the outline shows, so that the faces in front keep their colours.
+  paint(marks, showsHidden) {
     discard(this.painted);
-    this.paintFaces(marks, shining);
-    for (const mark of marks) {
-      if (mark.edges.length) this.paintEdges(new Set(mark.edges), mark.colour);
-      if (mark.vertices.length) this.paintVertices(mark.vertices, mark.colour);
-    }
-  }
-
-  paintFaces(marks, shining) {
     const colourOf = new Map();
     for (const mark of marks) {
       const colour = new THREE.Color(mark.colour);
       for (const face of mark.faces) colourOf.set(face, colour);
+      if (mark.edges.length) this.paintEdges(new Set(mark.edges), mark.colour);
+      if (mark.vertices.length) this.paintVertices(mark.vertices, mark.colour);
     }
-    const { color, position } = this.mesh.geometry.attributes;
-    const lit = [];
+    const { color } = this.mesh.geometry.attributes;
     this.triangles.forEach((node, corner) => {
-      const colour = colourOf.get(this.triangleFaces[Math.floor(corner / 3)]);
-      (colour ?? PLAIN).toArray(color.array, 3 * node);
-      if (colour) lit.push(node);
+      const face = this.triangleFaces[Math.floor(corner / 3)];
+      (colourOf.get(face) ?? this.colours[face] ?? PLAIN).toArray(color.array, 3 * node);
     });
     color.needsUpdate = true;
-    if (!shining || lit.length === this.triangles.length) return;
-    const geometry = new THREE.BufferGeometry().setIndex(lit);
-    geometry.setAttribute("position", position.clone()).setAttribute("color", color.clone());
-    this.shineThrough(geometry);
+    if (!showsHidden || colourOf.size === this.sizes.length) return;
+    for (const mark of marks) this.paintHidden(this.rimsOf(new Set(mark.faces)), mark.colour);
   }
 
-  // Or a pick on the far side would show nothing. The stencil spares what is marked or tinted already.
-  shineThrough(geometry) {
-    const common = {
-      ...BEHIND_EDGES, transparent: true, depthWrite: false,
-      stencilWrite: true, stencilRef: 1, stencilFunc: THREE.NotEqualStencilFunc, stencilZPass: THREE.ReplaceStencilOp,
-    };
-    const passes = [{ colorWrite: false }, { vertexColors: true, opacity: 0.3, depthFunc: THREE.GreaterDepth }];
-    passes.forEach((own, order) => {
-      const mesh = new THREE.Mesh(geometry, new THREE.MeshBasicMaterial({ ...common, ...own }));
-      this.painted.add(Object.assign(mesh, { renderOrder: order - passes.length }));
+  // Faces share no nodes, so a side that only one triangle has is on a face's outline.
+  rimsOf(faces) {
+    const { array, count } = this.mesh.geometry.attributes.position, sides = new Map();
+    this.triangles.forEach((node, corner) => {
+      if (!faces.has(this.triangleFaces[Math.floor(corner / 3)])) return;
+      const next = this.triangles[nextCorner(corner)];
+      if (!sides.delete(next * count + node)) sides.set(node * count + next, [node, next]);
     });
+    return [...sides.values()].flat().flatMap((node) => [...array.subarray(3 * node, 3 * node + 3)]);
+  }
+
+  // The triangles of one face alone, to light it in one instance of an assembly.
+  patchOf(face, colour) {
+    const geometry = new THREE.BufferGeometry().setIndex([...this.triangles.filter((_, n) => this.triangleFaces[Math.floor(n / 3)] === face)]);
+    for (const name of ["position", "normal"]) geometry.setAttribute(name, this.mesh.geometry.attributes[name].clone());
+    return new THREE.Mesh(geometry, new THREE.MeshPhongMaterial({ ...BEHIND_EDGES, polygonOffsetFactor: 1, color: colour, clippingPlanes: CUT }));
+  }
+
+  paintHidden(positions, colour) {
+    if (!positions.length) return;
+    const behind = { clippingPlanes: CUT, depthFunc: THREE.GreaterDepth, depthWrite: false };
+    this.painted.add(Object.assign(strokes(positions, colour, 1.5, behind), { renderOrder: 1 }));
   }
 
   paintEdges(edges, colour) {
     const positions = this.segmentsOf((edge) => edges.has(edge));
     if (!positions.length) return;
-    const seen = strokes(positions, colour, 4), hidden = strokes(positions, colour, 1.5);
-    hidden.material.depthTest = false;
-    seen.renderOrder = hidden.renderOrder = 1;
-    this.painted.add(seen, hidden);
+    this.painted.add(Object.assign(strokes(positions, colour, 4, { clippingPlanes: CUT }), { renderOrder: 1 }));
+    this.paintHidden(positions, colour);
   }
 
   paintVertices(vertices, colour) {

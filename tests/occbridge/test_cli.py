@@ -41,13 +41,13 @@ def test_a_bad_input_costs_one_line_and_the_others_are_still_done(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "options", ["--tolerance -1", "--workers 0", "--limit speed=1", "--encoding klingon", "--html part.step"]
+    "options", ["--tolerance -1", "--workers 0", "--limit speed=1", "--encoding klingon", "--html=part.step"]
 )
 def test_a_wrong_call_exits_with_2(tmp_path, options):
     shutil.copy(FLANGE, tmp_path / "part.step")
     done = call("analyse", *options.split(), "part.step", cwd=tmp_path)
     assert (done.returncode, done.stdout) == (2, "")
-    assert options.split()[0] in done.stderr
+    assert options.replace("=", " ").split()[0] in done.stderr
 
 
 def test_an_edited_script_is_kept_unless_forced(tmp_path):
@@ -94,6 +94,16 @@ def test_resume_notices_a_change_in_an_external_reference(tmp_path):
     assert volumes() == [6]
     shutil.copy(tmp_path / "new" / "brick.stp", tmp_path)
     assert volumes() == [8]
+
+
+@pytest.mark.parametrize("words", ["--html part.step", "part.step --html", "part.step --html --json"])
+def test_html_needs_no_file_name(tmp_path, words):
+    shutil.copy(FLANGE, tmp_path / "part.step")
+    done = call("analyse", *words.split(), cwd=tmp_path)
+    assert (done.returncode, done.stderr) == (0, "occbridge: the page goes to part.analyse.html\n")
+    assert (tmp_path / "part.analyse.html").is_file() and (
+        tmp_path / "part.step"
+    ).read_bytes() == FLANGE.read_bytes()
 
 
 def test_a_name_that_the_system_refuses_gets_one_line():

@@ -23,15 +23,16 @@ _HUGE_LISTS = [
     re.compile(entity + rb"\s*\(\s*'[^']*'\s*,\s*\((?:\s*#\d+\s*,){200}")
     for entity in (b"EDGE_LOOP", b"ADVANCED_FACE")
 ]
-_UNREAD = ("Color", "Layer", "Props", "GDT", "Mat", "View", "SHUO")
+_UNREAD = ("Layer", "Props", "GDT", "Mat", "View", "SHUO")
 # The kernel seeks external files beside this one, and must find none: they go through our own reader.
 _NOWHERE = str(Path(__file__, "part.step")).encode(errors="replace").decode()
 _NEW_TRANSFER = 4  # the mode of `InitTransferReader` that follows a reading
 
 
-def parsed(data: bytes) -> STEPCAFControl_Reader:
+def parsed(data: bytes, colours: bool = False) -> STEPCAFControl_Reader:
     silence()
     reader = STEPCAFControl_Reader()
+    reader.SetColorMode(colours)
     for mode in _UNREAD:
         getattr(reader, f"Set{mode}Mode")(False)
     if not _loaded(reader.ChangeReader().WS(), data):  # a transfer would now crash

@@ -23,6 +23,7 @@ from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS_Shape
 from OCP.XCAFDoc import XCAFDoc_DocumentTool, XCAFDoc_ShapeTool
 
+from ...boundary.part import Colour
 from ...errors import OccbridgeError, ReadError
 from ...kernel.shapes import LabelSequence, cells, explore, silence
 from ...kernel.worker import Aborted, isolated
@@ -30,20 +31,21 @@ from ...text import counted, listed
 from ..limits import Limits
 from ..products import Contents, Product, check_structure, identity
 from ..writing import replacing
+from .colours import colour_of, face_colours
 from .parsing import parsed
 from .structure import external_files, usages
 from .text import StepText
 
 
-def read_step(data: bytes, limits: Limits, encoding: str | None) -> Contents:
+def read_step(data: bytes, limits: Limits, encoding: str | None, colours: bool = False) -> Contents:
     """Translate a STEP file's bytes, in any unit, to millimetres. External products stay empty."""
     text, warnings = StepText(data, encoding), []
     check_structure(usages(text), limits)
-    reader = parsed(text.data)
+    reader = parsed(text.data, colours)
     if damage := _damage(reader):
         warnings.append(damage)
         try:  # a dangling reference often crashes the translator, so a worker process goes first
-            isolated(partial(_transfer_on_trial, text.data), limits.time)
+            isolated(partial(_transfer_on_trial, text.data, colours), limits.time)
         except Aborted:
             raise ReadError(damage) from None
     try:
@@ -55,7 +57,7 @@ def read_step(data: bytes, limits: Limits, encoding: str | None) -> Contents:
         warnings.append(f"{counted(len(lost), 'face')} cannot be read: {listed([f'#{n}' for n in lost])}")
     if numbers and b"GLOBAL_UNIT_ASSIGNED_CONTEXT" not in text and b"GUAC" not in text:
         warnings.append("the file states no unit, and is taken as millimetres")
-    products = list(_products(document, text))
+    products = list(_products(document, text, colours))
     if text.is_guessed:
         guess = f"names are in no stated encoding and were read as {text.code_page}; --encoding sets another"
         warnings.insert(0, guess)
@@ -80,29 +82,37 @@ def _transferred(reader: STEPCAFControl_Reader) -> TDocStd_Document:
     return document
 
 
-def _transfer_on_trial(data: bytes) -> None:
-    _transferred(parsed(data))
+def _transfer_on_trial(data: bytes, colours: bool) -> None:
+    _transferred(parsed(data, colours))
 
 
-def _products(document: TDocStd_Document, text: StepText) -> Iterator[Product]:
+def _products(document: TDocStd_Document, text: StepText, with_colours: bool) -> Iterator[Product]:
     """The assembly's leaves, in order. One without a name takes that of its assembly."""
     roots, files, name_of = LabelSequence(), external_files(text), cache(text.product_name)
     XCAFDoc_DocumentTool.ShapeTool_s(document.Main()).GetFreeShapes(roots)
-    waiting = [(roots.Value(number), TopLoc_Location(), "", 0) for number in range(roots.Length(), 0, -1)]
+    waiting: list[Any] = [
+        (roots.Value(n), TopLoc_Location(), (), n, None) for n in range(roots.Length(), 0, -1)
+    ]
+    painted: dict[int, dict[int, Colour]] = {}  # a product has the colours of its first occurrence
     while waiting:
-        label, place, outer, level = waiting.pop()
+        label, place, outer, rank, colour = waiting.pop()
+        colour = (colour_of(label) if with_colours else None) or colour
         if XCAFDoc_ShapeTool.IsReference_s(label):
             product = TDF_Label()
             XCAFDoc_ShapeTool.GetReferredShape_s(label, product)
-            waiting.append((product, place.Multiplied(XCAFDoc_ShapeTool.GetLocation_s(label)), outer, level))
+            waiting.append(
+                (product, place.Multiplied(XCAFDoc_ShapeTool.GetLocation_s(label)), outer, rank, colour)
+            )
             continue
-        name = name_of(number := _product_number(label)) or outer
-        components = LabelSequence()
+        name = name_of(number := _product_number(label)) or (outer[-1][1] if outer else "")
+        components, path = LabelSequence(), (*outer, (rank, name))
         XCAFDoc_ShapeTool.GetComponents_s(label, components)
-        waiting += [(components.Value(n), place, name, level + 1) for n in range(components.Length(), 0, -1)]
+        waiting += [(components.Value(n), place, path, n, colour) for n in range(components.Length(), 0, -1)]
         if not components.Length() and not (shape := XCAFDoc_ShapeTool.GetShape_s(label)).IsNull():
-            is_empty = next(explore(shape, TopAbs_FACE), None) is None
-            yield Product(name, shape.Moved(place), level, tuple(files.get(number, ())) if is_empty else ())
+            if (key := identity(shape)) not in painted:
+                painted[key] = face_colours(label, colour) if with_colours else {}
+            names = () if next(explore(shape, TopAbs_FACE), None) else tuple(files.get(number, ()))
+            yield Product(name, shape.Moved(place), len(outer), names, path, painted[key])
 
 
 def _product_number(label: TDF_Label) -> int:

@@ -60,6 +60,10 @@ def warm(red, green, blue):
     return red > blue + 25
 
 
+def clicked(red, green, blue):
+    return red > green + 100
+
+
 def dark(red, green, blue):
     return red + green + blue < 200
 
@@ -104,9 +108,9 @@ def test_a_picked_item_lights_up_its_cells(page, tmp_path):
     page.pick("Top", within="views")
     assert page.share(warm) > 0.95
     page.find("canvas").click()
-    assert page.find("#status").text == f"face {TOP}"
+    assert page.find("#status").text == f"face {TOP}\n10 × 10, 100 mm²" and page.share(clicked) > 0.95
     page.pick("Iso", within="views")
-    for label, least, most in (("bottom", 0.1, 0.4), ("edge", 0.002, 0.03), ("corner", 1e-4, 0.002)):
+    for label, least, most in (("bottom", 0.002, 0.03), ("edge", 0.002, 0.03), ("corner", 1e-4, 0.002)):
         page.pick(label)
         assert least < page.share(warm) < most
     page.pick("axis")
