@@ -7,6 +7,7 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,14 +16,17 @@ from OCP.TopoDS import TopoDS_Shape
 
 import naming
 from occbridge.errors import OccbridgeError, ReadError
+from occbridge.files.formats import bytes_of
+from occbridge.files.limits import Limits
 from occbridge.files.writing import write_text
 from occbridge.kernel.shapes import from_text, to_text, trsf_of
 
 from .model import operations as model
-from .model.graph import Node, Remedies, Tree, check_nodes, trees_from
+from .model.graph import Node, Remedies, Tree, check_nodes, count_copies, count_trees, trees_from
 from .model.storage import decode, encode, identifier
 from .targets.build123d import script
 from .targets.interfaces import Interface, interfaces
+from .targets.names import without_clashes
 from .targets.replay import bodies
 
 FORMAT, VERSION = "occbridge construction graph", 1
@@ -42,8 +46,9 @@ class ConstructionGraph:
     remainders: Mapping[str, TopoDS_Shape] = field(default_factory=dict, repr=False)  # by operation
     remedies: Remedies = field(default=Remedies(), repr=False)
 
-    def trees(self) -> list[Tree]:
+    def trees(self, *, limits: Limits | None = None) -> list[Tree]:
         """Each construction as its operations in order. The first is the one that a designer would draw."""
+        (limits or Limits()).check("trees", count_trees(self.nodes), "the graph has {} trees")
         return list(trees_from(self.nodes))
 
     def _or_first(self, tree: Tree | None) -> Tree:
@@ -67,7 +72,8 @@ class ConstructionGraph:
 
     def script(self, tree: Tree | None = None, *, stem: str = "part") -> str:
         """A tree as a build123d script. It reads any remainder from STEM.ID.step beside itself."""
-        return script(self.name, self._or_first(tree), self.parameters, self.placement, stem, self.remedies)
+        write = partial(script, self.name, placement=self.placement, stem=stem, remedies=self.remedies)
+        return without_clashes(write, self._or_first(tree), self.parameters)
 
     def with_parameters(self, **values: float) -> ConstructionGraph:
         """The same graph with other dimensions or counts. It has no boards until it is replayed."""
@@ -100,7 +106,7 @@ class ConstructionGraph:
         }
 
     @classmethod
-    def from_dict(cls, data: Any) -> ConstructionGraph:
+    def from_dict(cls, data: Any, *, limits: Limits | None = None) -> ConstructionGraph:
         if not isinstance(data, dict) or data.get("format") != FORMAT:
             raise ReadError("this is not a construction graph")
         if data.get("version") != VERSION:
@@ -114,6 +120,10 @@ class ConstructionGraph:
             }
             nodes = decode(tuple[Node, ...], data["nodes"])
             check_nodes(nodes, parameters)
+            copies = sum(count_copies(own, parameters) for node in nodes for own in node.operations)
+            (limits or Limits()).check(
+                "operations", copies, "with all their copies, the graph has {} operations"
+            )
             placement = np.array(decode(tuple[tuple[float, ...], ...], data["placement"])).reshape(3, 4)
             ids = [o.id for node in nodes for o in node.operations if isinstance(o, model.Remainder)]
             remainders = {id: from_text(data["remainders"][id]) for id in ids}
@@ -122,18 +132,18 @@ class ConstructionGraph:
             return cls(name, parameters, nodes, placement, boards, remainders, remedies or Remedies())
         except KeyError as error:
             raise ReadError(f"the graph is damaged: {error} is missing") from error
-        except (AttributeError, OverflowError, TypeError, ValueError) as error:
+        except (AttributeError, OverflowError, RecursionError, TypeError, ValueError) as error:
             raise ReadError(f"the graph is damaged: {error}") from error
 
     def save(self, path: str | os.PathLike[str]) -> None:
         write_text(Path(path), json.dumps(self.to_dict(), separators=(",", ":")) + "\n")
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> ConstructionGraph:
+    def load(cls, path: str | os.PathLike[str], *, limits: Limits | None = None) -> ConstructionGraph:
         try:
-            data = json.loads(Path(path).read_bytes())
-        except OSError as error:
-            raise ReadError(f"cannot open {path}: {error.strerror}") from error
-        except ValueError as error:
+            data = json.loads(bytes_of(Path(path), limits or Limits()))
+        except ReadError as error:
+            raise ReadError(f"cannot open {path}: {error}") from error
+        except (ValueError, RecursionError) as error:
             raise ReadError(f"{path} is not JSON: {error}") from error
-        return cls.from_dict(data)
+        return cls.from_dict(data, limits=limits)

@@ -48,12 +48,8 @@ class Recovery:
         if self.graph is None:
             raise OccbridgeError(f"there is nothing to save: {self.reason}")
         script = Path(script)
-        graph = script.with_name(f"{script.stem}.graph.json")
-        remainders = {
-            script.with_name(remainder_file(script.stem, id)): shape
-            for id, shape in self.graph.remainders.items()
-        }
-        for path, shape in remainders.items():
+        graph, *remainders = files_beside(script, self.graph)
+        for path, shape in zip(remainders, self.graph.remainders.values()):
             write_step(shape, path)
         self.graph.save(graph)
         write_text(script, self.graph.script(stem=script.stem))
@@ -87,3 +83,9 @@ class Recovery:
                 "interfaces": None if self._interfaces is None else list(self._interfaces),
             }
         }
+
+
+def files_beside(script: Path, graph: ConstructionGraph | None = None) -> list[Path]:
+    """Where a script's graph goes, and then each of its remainders."""
+    remainders = [remainder_file(script.stem, id) for id in graph.remainders] if graph else []
+    return [script.with_name(name) for name in (f"{script.stem}.graph.json", *remainders)]

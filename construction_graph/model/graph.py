@@ -2,9 +2,15 @@
 
 from __future__ import annotations
 
+import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import is_dataclass
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
 
 from . import operations as model
+from .expressions import Expression
 from .storage import identifier, names_in, stored_as
 
 EMPTY, FINISHED = 0, 1
@@ -21,12 +27,36 @@ class Node:
     after: int
 
 
-def trees_from(nodes: Sequence[Node], shape: int = EMPTY) -> Iterator[Tree]:
-    if shape == FINISHED:
-        yield ()
-    for node in nodes:
-        if node.before == shape:
-            yield from (node.operations + rest for rest in trees_from(nodes, node.after))
+def trees_from(nodes: Sequence[Node]) -> Iterator[Tree]:
+    leaving = _leaving(nodes)
+    waiting: list[tuple[int, Tree]] = [(EMPTY, ())]
+    while waiting:
+        shape, tree = waiting.pop()
+        if shape == FINISHED:
+            yield tree
+        waiting += [(node.after, tree + node.operations) for node in reversed(leaving[shape])]
+
+
+def count_trees(nodes: Sequence[Node]) -> int:
+    """Without listing them: forty choices in a row make a trillion."""
+    leaving, counts = _leaving(nodes), dict[int, int]()
+    for shape in _backwards([(node.before, node.after) for node in nodes]):
+        counts[shape] = (shape == FINISHED) + sum(counts[node.after] for node in leaving[shape])
+    return counts.get(EMPTY, 0)
+
+
+def count_copies(value: Any, parameters: Mapping[str, float]) -> float:
+    """How many shapes an operation, or a part of one, makes with all its patterns."""
+    if isinstance(value, tuple):
+        counts = [count_copies(item, parameters) for item in value]
+        return sum(counts) if value and isinstance(value[0], model.Figure) else math.prod(counts)
+    if isinstance(value, Expression) or not is_dataclass(value):
+        return 1
+    own = [count(parameters) for count in getattr(value, "counts", [])]
+    own += [value.count(parameters)] if hasattr(value, "count") else [getattr(value, "sides", 1)]
+    return math.prod(max(abs(count), 1) for count in own) * count_copies(
+        tuple(vars(value).values()), parameters
+    )
 
 
 def check_nodes(nodes: tuple[Node, ...], parameters: Mapping[str, float]) -> None:
@@ -42,12 +72,26 @@ def check_nodes(nodes: tuple[Node, ...], parameters: Mapping[str, float]) -> Non
 
 
 def is_acyclic(arcs: list[tuple[int, int]]) -> bool:
-    while arcs:
-        reached = {after for _, after in arcs}
-        arcs, count = [arc for arc in arcs if arc[0] in reached], len(arcs)
-        if len(arcs) == count:
-            return False
+    try:
+        _backwards(arcs)
+    except CycleError:
+        return False
     return True
+
+
+def _backwards(arcs: list[tuple[int, int]]) -> list[int]:
+    """The shapes, each after all those that it leads to."""
+    order = TopologicalSorter[int]()
+    for before, after in arcs:
+        order.add(before, after)
+    return list(order.static_order())
+
+
+def _leaving(nodes: Sequence[Node]) -> dict[int, list[Node]]:
+    leaving = defaultdict(list)
+    for node in nodes:
+        leaving[node.before].append(node)
+    return leaving
 
 
 @stored_as("Remedies")

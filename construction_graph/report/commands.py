@@ -36,7 +36,7 @@ def recover(
         Preference, typer.Option(help="A designer's tree, or a union of extrusions.")
     ] = Preference.DESIGNER,
     tolerance: batch.Tolerance = None,
-    force: Annotated[bool, typer.Option("--force", help="Overwrite scripts that have been edited.")] = False,
+    force: Annotated[bool, typer.Option("--force", help="Overwrite files that have been edited.")] = False,
 ) -> None:
     """Analyse each part, then recover its construction graph and an editable script."""
     job = partial(
@@ -47,19 +47,19 @@ def recover(
 
 def _recover_part(part: Part, naming: batch.Naming, out: Path, force: bool, **options: Any) -> batch.Result:
     from ..recovery import recover
+    from ..result import files_beside
     from .layers import scene
 
     script = (out / naming.file / naming.part).with_suffix(".py")
     if not force:
-        check_unedited(script)  # before the budget is spent
+        check_unedited(script, beside=files_beside(script))  # before the budget is spent
     recovery = recover(part, **options)
     entry = recovery.to_dict()
     if recovery.graph is None:
         return batch.Result(entry, partial(scene, recovery))
+    beside = files_beside(script, recovery.graph)
     if not force:
-        check_unedited(script)  # it may have been edited meanwhile
-    saved = recovery.save(script)
-    record_unedited(script)
-    entry["construction"] |= saved
-    files = [saved["script"], saved["graph"], *saved["remainders"]]
-    return batch.Result(entry, partial(scene, recovery, script.stem), files)
+        check_unedited(script, beside=beside)  # one may have been edited meanwhile
+    entry["construction"] |= recovery.save(script)
+    record_unedited(script, *beside)
+    return batch.Result(entry, partial(scene, recovery, script.stem), list(map(str, [script, *beside])))

@@ -67,7 +67,11 @@ def script(
     )
     sums = [f"{level} = {expression}" for level, expression in levels.items()]
     helpers = _EDGES_NEAR * ("edges_near(" in body)
-    words = set(re.findall(r"(?<![\w.])[A-Za-z_]\w*", "\n".join([*sums, helpers, body])))
+    words = set(
+        re.findall(
+            r"(?<![\w.])[A-Za-z_\x80-\U0010ffff][\w\x80-\U0010ffff]*", "\n".join([*sums, helpers, body])
+        )
+    )
     imported = tuple(word for word in _IMPORTED if word in words)
     plain = f"from build123d import {', '.join(imported)}"
     header = [

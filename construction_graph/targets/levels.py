@@ -30,16 +30,16 @@ def with_levels(
         if (_length(short) - 1) * uses[level] >= 4 and uses[level] > 1:
             name = _name(level, age, {*values, *levels, *(operation.id for operation in operations)})
             levels[name], written[name] = level, short
-    return [_mapped(own, lambda expression: _shortened(expression, levels)) for own in operations], written
+    return [mapped(own, lambda expression: _shortened(expression, levels)) for own in operations], written
 
 
-def _mapped(value: Any, change: Callable[[Expression], Expression]) -> Any:
+def mapped(value: Any, change: Callable[[Expression], Expression]) -> Any:
     if isinstance(value, Expression):
         return change(value)
     if dataclasses.is_dataclass(value) and not isinstance(value, type):
         fields = dataclasses.fields(value)
-        return type(value)(*(_mapped(getattr(value, field.name), change) for field in fields))
-    return tuple(_mapped(item, change) for item in value) if isinstance(value, tuple) else value
+        return type(value)(*(mapped(getattr(value, field.name), change) for field in fields))
+    return tuple(mapped(item, change) for item in value) if isinstance(value, tuple) else value
 
 
 def _length(expression: Expression) -> int:

@@ -137,7 +137,7 @@ def _data_set(path: Path) -> tuple[Any, bool]:
     vtkOutputWindow.SetInstance(complaints := vtkStringOutputWindow())
     content = path.read_bytes()
     if b"<VTKFile" in content[:1000]:
-        reader = vtkXMLGenericDataObjectReader()
+        reader: Any = vtkXMLGenericDataObjectReader()
     else:
         reader = vtkDataSetReader()
         reader.ReadAllScalarsOn()

@@ -9,7 +9,7 @@ import secrets
 import shutil
 import sys
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -17,7 +17,17 @@ from ..errors import OccbridgeError
 
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)$", re.IGNORECASE)  # on Windows
 # A script named socket.py would be imported in that module's place by every script beside it.
-_MODULES = {name.lower() for name in sys.stdlib_module_names} | {"build123d", "numpy", "ocp", "scipy"}
+# These are what build123d and CadQuery load, or try to.
+_LIBRARIES = """
+anytree argcomplete backports bd_materials brotli brotlicffi build123d cadquery casadi certifi chardet
+charset_normalizer cython dataclasses_json ezdxf fastcache fonttools idna ipython lib3mf marshmallow
+matplotlib multimethod mypy_extensions nlopt numba numpy ocp ocp_gordon ocpsvg openexr org packaging pil
+platformdirs pygltflib pygments pyparsing requests runtype scikits scipy simplejson sklearn sksparse socks
+svgelements svgpathtools svgwrite sympy threejs_materials traitlets trianglesolver typing_extensions
+typing_inspect typish uarray uharfbuzz urllib3 vtk vtkmodules webcolors
+"""
+_MODULES = {*map(str.lower, sys.stdlib_module_names), *_LIBRARIES.split()}
+_ONE_RUN = 60  # seconds within which the files of one part are written, or copied
 
 
 @contextmanager
@@ -71,20 +81,25 @@ def distinct_stems(names: Iterable[str]) -> Iterator[str]:
         yield candidate
 
 
-def record_unedited(path: Path) -> None:
-    """Note a file's content, so that `check_unedited` can tell later whether someone has changed it."""
-    write_text(_record_of(path), _digest(path))
+def record_unedited(*paths: Path) -> None:
+    """Note the files' content, so that `check_unedited` can tell later whether someone has changed it."""
+    for path in paths:
+        write_text(_record_of(path), _digest(path))
 
 
-def check_unedited(path: Path, remedy: str = "--force overwrites it") -> None:
-    """Refuse a file that holds anything but what was last recorded for it."""
-    record = _record_of(path)
-    if not path.is_file():
-        return
-    if not record.is_file():
-        raise OccbridgeError(f"{path} was not written by this command, and is kept; {remedy}")
-    if record.read_text("ascii", "replace") != _digest(path):
-        raise OccbridgeError(f"{path} has been edited, and is kept; {remedy}")
+def check_unedited(path: Path, remedy: str = "--force overwrites it", *, beside: Sequence[Path] = ()) -> None:
+    """Refuse a file, or one of those written `beside` it, that holds anything but what was last recorded."""
+    # Release 0.1 recorded only the script. The time of that record speaks for the files beside it.
+    is_old = _record_of(path).is_file() and not any(_record_of(own).is_file() for own in beside)
+    for own in filter(Path.is_file, [path, *beside]):
+        if (record := _record_of(own)).is_file():
+            is_edited = record.read_text("ascii", "replace") != _digest(own)
+        elif is_old:
+            is_edited = own.stat().st_mtime > _record_of(path).stat().st_mtime + _ONE_RUN
+        else:
+            raise OccbridgeError(f"{own} was not written by this command, and is kept; {remedy}")
+        if is_edited:
+            raise OccbridgeError(f"{own} has been edited, and is kept; {remedy}")
 
 
 def _record_of(path: Path) -> Path:

@@ -1,13 +1,15 @@
 import ast
 import json
+from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
 from parts import box, fuse, rod, volume
 
-from construction_graph import ConstructionGraph, recover
+from construction_graph import ConstructionGraph, Node, recover
 from naming import Board, OperationError
-from occbridge import OccbridgeError, ReadError
+from occbridge import Limits, OccbridgeError, ReadError
 from occbridge.kernel.shapes import cells
 
 SAMPLE = Path(__file__).parent / "samples" / "version-1.graph.json"
@@ -78,3 +80,34 @@ def test_a_script_with_a_remedy_builds_the_same_part(remedy, text):
     assert text in graph.script()
     assert ("+=" not in graph.script()) == ("plain_fuse" in remedy)
     assert volume(names["result"]) == pytest.approx(volume(shape))
+
+
+@pytest.mark.parametrize(
+    "name", ["épaisseur", "e\u0301paisseur", "厚さ", "part", "extrude", "base", "__debug__"]
+)
+def test_any_name_of_a_parameter_leaves_its_script_runnable(name):
+    pytest.importorskip("build123d")
+    graph = ConstructionGraph.from_dict(json.loads(SAMPLE.read_text().replace('"base_length"', f'"{name}"')))
+    exec(graph.script(), names := {})
+    assert names["result"].volume == pytest.approx(23089.971)
+
+
+def test_a_long_row_of_choices_has_a_script_and_its_trees_are_refused(graph):
+    first = graph.trees()[0][:1]
+    shapes = [0, *range(2, 41), 1]
+    wide = replace(graph, nodes=tuple(Node(first, *ends) for ends in pairwise(shapes) for _ in range(2)))
+    assert "result" in wide.script()
+    with pytest.raises(ReadError, match="1,099,511,627,776 trees"):
+        wide.trees()
+    assert graph.trees(limits=Limits(trees=len(graph.trees()))) == graph.trees()
+
+
+def test_a_graph_that_would_run_away_is_refused(graph, tmp_path):
+    count = next(name for name in graph.parameters if name.endswith("count"))
+    stored = json.loads(json.dumps(graph.with_parameters(**{count: 10**6}).to_dict()))
+    with pytest.raises(ReadError, match=r"Limits\(operations="):
+        ConstructionGraph.from_dict(stored)
+    assert ConstructionGraph.from_dict(stored, limits=Limits(operations=1e9)).parameters[count] == 10**6
+    (tmp_path / "a.json").write_text("[" * 100_000)
+    with pytest.raises(ReadError, match="not JSON"):
+        ConstructionGraph.load(tmp_path / "a.json")

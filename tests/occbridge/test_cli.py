@@ -60,6 +60,8 @@ def test_an_edited_script_is_kept_unless_forced(tmp_path):
     assert (done.returncode, script.read_text()) == (1, edited) and "--force" in done.stderr
     assert call("recover", ".", "--force", cwd=tmp_path).returncode == 0
     assert script.read_text() == written
+    (graph := script.with_suffix(".graph.json")).write_text("{}")
+    assert (call("recover", ".", cwd=tmp_path).returncode, graph.read_text()) == (1, "{}")
 
 
 def test_outputs_never_share_a_name_and_names_stay_text(tmp_path):

@@ -135,7 +135,11 @@ def _pair(value: Any, name: str) -> np.ndarray:
 
 
 def _number(value: Any, name: str, above: float = -math.inf, most: float = math.inf) -> float:
-    if isinstance(value, bool) or not isinstance(value, int | float | np.number) or not abs(value) < _LARGEST:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, int | float | np.number)
+        or not -_LARGEST < value < _LARGEST
+    ):
         raise ReadError(f"{name} must be a number, not {value!r:.40}")
     if not above < value <= most:
         raise ReadError(

@@ -87,7 +87,8 @@ def _rounded(outline: Outline, least: float, spared: shapely.Geometry | None = N
     within = ((starts[chosen, None] - starts[chosen]) % count < lengths[chosen]) & (
         lengths[chosen, None] < lengths[chosen]
     )
-    chosen = sorted(chosen[~within.any(1)], key=starts.__getitem__)
+    chosen = chosen[~within.any(1)]
+    chosen = chosen[starts[chosen].argsort()]
     curves, digits = [], math.ceil(-math.log10(_PATH_ERROR * radius)) + 1
     for own, following in zip(chosen, [*chosen[1:], chosen[0]]):
         steps = [starts[own], ends[own], starts[following]]

@@ -20,6 +20,8 @@ from occbridge.text import labelled, printable
 from ..extras import require
 from .summary import facts, warnings_of
 
+_NAMED_HERE = ("script", "graph", "plot")  # the user did not name these, so an edited one is kept
+
 
 def _size(value: tuple[float, float] | None) -> tuple[float, float] | None:
     for length in value or ():
@@ -102,6 +104,7 @@ def interpret(
     limit: Annotated[
         list[str] | None, limit_option("size, cells, loads or elements; as in cells=1e8")
     ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Overwrite files that have been edited.")] = False,
     json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
     """Turn the density field of a topology optimisation into a smooth part."""
@@ -110,6 +113,8 @@ def interpret(
     options |= {"min_radius": min_radius, "sharp_corners": sharp_corners}
     report = {"schema": SCHEMA, "file": str(field), "error": None, "warnings": [], "check": None, "files": {}}
     try:
+        if not force:  # beam.py beside beam.step may well be the optimiser that made the field
+            check_unedited(paths["script"], beside=[paths[kind] for kind in _NAMED_HERE[1:] if kind in paths])
         _run(
             field,
             check,
@@ -160,8 +165,6 @@ def _run(
     from ..interpretation import interpret
     from ..reading.sources import SizeError
 
-    # beam.py beside beam.step may well be the optimiser that made the field.
-    check_unedited(paths["script"], "move it, or choose another --out")
     if loads:  # what is wrong with these should show before the work, not after it
         require("finite elements")
         read_load_case(loads, limits)
@@ -174,10 +177,11 @@ def _run(
     def write(kind: str, writer: Any) -> None:
         writer(paths[kind])
         report["files"][kind] = str(paths[kind])
+        if kind in _NAMED_HERE:
+            record_unedited(paths[kind])
 
     write("step", part.write_step)
     write("script", lambda path: write_text(path, part.script))
-    record_unedited(paths["script"])
     write("graph", part.graph.save)
     try:
         if loads:

@@ -38,7 +38,7 @@ def external_files(text: StepText) -> dict[int, list[str]]:
         document = _first_reference(entity)
         files = files_of_version.get(versions.get(document, 0), [document])
         documents += [(definition, file) for definition in references(entity)[1:] for file in files]
-    locations, found = _locations(text), defaultdict(list)
+    locations, found = _locations(text), defaultdict[int, list[str]](list)
     for definition, document in documents:
         product = _first_reference(text.entity(_first_reference(text.entity(definition))))
         found[product] += filter(

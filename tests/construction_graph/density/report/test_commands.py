@@ -91,13 +91,14 @@ def test_a_script_of_the_user_is_not_replaced(run):
     assert "beam.py was not written by this command" in err
 
 
-def test_an_edited_script_is_not_replaced(run):
+@pytest.mark.parametrize("name", ["part.py", "part.graph.json"])
+def test_an_edited_file_is_not_replaced_unless_forced(run, name):
     run(*CALL)
-    script = Path("out/part.py")
-    script.write_text(edited := script.read_text().replace("thickness = 2", "thickness = 3"))
+    path = Path("out", name)
+    path.write_text(edited := path.read_text().replace("thickness", "depth"))
     status, _, err = run(*CALL)
-    assert (status, script.read_text()) == (1, edited)
-    assert "has been edited" in err
+    assert (status, path.read_text(), "has been edited" in err) == (1, edited, True)
+    assert run(*CALL, "--force")[0] == 0 and path.read_text() != edited
 
 
 def test_the_page_replaces_no_other_kind_of_file(run):
