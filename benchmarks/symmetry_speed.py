@@ -1,7 +1,7 @@
 """Processor time from file to JSON, over the time that the kernel takes only to read the same file.
 
 python benchmarks/symmetry_speed.py FOLDER      real parts, against the stock reader
-python benchmarks/symmetry_speed.py FACES       a gear and a sieve with that many faces, and with a tenth
+python benchmarks/symmetry_speed.py FACES       made parts with that many faces, and with a tenth
 """
 
 from __future__ import annotations
@@ -17,8 +17,8 @@ from pathlib import Path
 
 import numpy as np
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeFace, BRepBuilderAPI_MakePolygon
-from OCP.BRepPrimAPI import BRepPrimAPI_MakePrism
-from OCP.gp import gp_Pnt, gp_Vec
+from OCP.BRepPrimAPI import BRepPrimAPI_MakePrism, BRepPrimAPI_MakeRevol
+from OCP.gp import gp_Ax1, gp_Pnt, gp_Vec
 from OCP.STEPControl import STEPControl_Reader
 from OCP.TCollection import TCollection_AsciiString
 from OCP.TopoDS import TopoDS_Shape
@@ -28,6 +28,8 @@ import symmetry
 from occbridge.batch.search import find_files
 from occbridge.files.step import write_step
 from occbridge.kernel.shapes import StringMap, silence
+
+SQUARE = np.array([0, 1j, 1 + 1j, 1])  # clockwise, as a hole runs
 
 
 def seconds(work: Callable[..., object], *arguments: object) -> float:
@@ -84,14 +86,53 @@ def gear(faces: int) -> TopoDS_Shape:
 
 
 def sieve(faces: int) -> TopoDS_Shape:
-    side, square = math.isqrt(faces // 4), np.array([0, 1j, 1 + 1j, 1])
-    holes = (5 * square + complex(4 + 9 * i, 4 + 9 * j) for i in range(side) for j in range(side))
-    return plate(square[::-1] * (9 * side + 4), *holes)
+    side = math.isqrt(faces // 4)
+    holes = (5 * SQUARE + complex(4 + 9 * i, 4 + 9 * j) for i in range(side) for j in range(side))
+    return plate(SQUARE[::-1] * (9 * side + 4), *holes)
+
+
+def row(faces: int) -> TopoDS_Shape:
+    count = faces // 4
+    return plate(
+        np.array([0, 9 * count + 4, 9 * count + 4 + 20j, 20j]),
+        *(5 * SQUARE + 9 * i + 4 + 4j for i in range(count)),
+    )
+
+
+def rings(faces: int) -> TopoDS_Shape:
+    """Concentric circles of holes, with six more in each."""
+    count = math.isqrt(faces // 12)
+    places = [
+        (ring, np.exp(2j * np.pi * i / (6 * ring))) for ring in range(1, count + 1) for i in range(6 * ring)
+    ]
+    rim = (SQUARE[::-1] - 0.5 - 0.5j) * 20 * (count + 1)
+    return plate(rim, *((4 * SQUARE + 9 * ring - 2j) * turn for ring, turn in places))
+
+
+def grooves(faces: int) -> TopoDS_Shape:
+    """A disc with concentric grooves."""
+    count, section = faces // 4, BRepBuilderAPI_MakePolygon()
+    comb = [(10 + 4 * i + x, z) for i in range(count) for x, z in ((0, 5), (2, 5), (2, 3), (4, 3))]
+    for x, z in [(10, 0), *comb, (10 + 4 * count, 0)]:
+        section.Add(gp_Pnt(x, 0, z))
+    section.Close()
+    return BRepPrimAPI_MakeRevol(BRepBuilderAPI_MakeFace(section.Wire()).Face(), gp_Ax1()).Shape()
+
+
+def crowd(faces: int) -> TopoDS_Shape:
+    """Like holes out of line, in a corner of a plate so large that they are tens of tolerances apart."""
+    side, random = math.isqrt(faces // 4), np.random.default_rng(0)
+    sites = (
+        complex(4 + 9 * i, 4 + 9 * j) + complex(*random.uniform(0, 3, 2))
+        for i in range(side)
+        for j in range(side)
+    )
+    return plate(SQUARE[::-1] * 20_000, *(5 * SQUARE + site for site in sites))
 
 
 def made_parts(faces: int) -> None:
     to_json(gear(40))
-    for make in (gear, sieve):
+    for make in (gear, sieve, row, rings, grooves, crowd):
         small, large = make(faces // 10), make(faces)
         exponent = math.log10(seconds(to_json, large) / seconds(to_json, small))
         with tempfile.TemporaryDirectory() as folder:

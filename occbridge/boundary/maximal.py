@@ -31,6 +31,7 @@ from .part import RELATIVE_TOLERANCE, Part
 from .surfaces import Kind, Surfaces
 
 _FAR = 1e4  # stands for the infinite parameters of an extrusion
+_FINEST = 3e-4  # of a longer edge; with more, thousands of like faces would fall into line by chance
 _CROSSING = 1e-3  # radians between an edge and a sweep, from which the edge is no ruling
 
 
@@ -40,6 +41,7 @@ class MaximalBoundary:
 
     part: Part
     tolerance: float
+    resolution: float  # the tolerance, or less where features are tiny: for proposing what it then verifies
     face_of: np.ndarray  # by piece of face
     edge_of: np.ndarray  # by piece of edge; -1 for a seam inside a maximal face
     surfaces: Surfaces  # by face
@@ -131,11 +133,13 @@ class MaximalBoundary:
 
 def maximal_boundary(part: Part, tolerance: float | None = None) -> MaximalBoundary:
     """Merge adjacent faces that share a surface, then adjacent edges that share two faces."""
+    edges, surfaces, resolution = part._edges, part._surfaces, tolerance or 0.0
     if tolerance is None:
         tolerance = RELATIVE_TOLERANCE * part.size
+        lengths = np.sort(np.add.reduceat(norm(edges.steps), np.sort(edges.node_start)))
+        resolution = min(tolerance, _FINEST * lengths[len(lengths) * 3 // 4])
     elif not (math.isfinite(tolerance) and tolerance > 0):
         raise ValueError(f"the tolerance must be a positive length, not {tolerance}")
-    edges, surfaces = part._edges, part._surfaces
     count = len(edges.shapes)
     beside = np.full((count, 2), -1)
     beside[edges.use_edge[::-1], 0], beside[edges.use_edge, 1] = edges.use_face[::-1], edges.use_face
@@ -154,7 +158,7 @@ def maximal_boundary(part: Part, tolerance: float | None = None) -> MaximalBound
     largest = by_area[firsts(face_of[by_area])]
     super_face = renumber(carrier[largest])
     return MaximalBoundary(
-        part, tolerance, face_of, edge_of, surfaces[largest], super_face, sides[firsts(chain)]
+        part, tolerance, resolution, face_of, edge_of, surfaces[largest], super_face, sides[firsts(chain)]
     )
 
 

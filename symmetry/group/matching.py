@@ -69,6 +69,10 @@ class Matcher:
         bulge = unit(faces.centre - hub) * np.minimum(norm(faces.centre - hub), faces.radius)[:, None]
         return np.where(flat, outward, bulge) / 2 + faces.skew / 2
 
+    def precision(self, faces: np.ndarray) -> float:
+        """How far the centres of some faces may be off the places of a pattern."""
+        return float(self.faces.slack[faces].max()) - self.boundary.tolerance + self.boundary.resolution
+
     def nearest(
         self, faces: np.ndarray, motions: np.ndarray, reach: float, target: Matcher | None = None
     ) -> np.ndarray:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
+from occbridge.kernel.arrays import norm
 from occbridge.kernel.motions import move
 
 from .matching import Matcher
@@ -32,7 +33,12 @@ def counterexample(
     images = source.match(faces, np.broadcast_to(motion, (len(faces), 3, 4)), target)
     unmatched = faces[images < 0]
     # A face without an image may still land on faces that are split in another way.
-    for face in unmatched[np.argsort(boundary.area[unmatched], kind="stable")].tolist():
+    # Small faces are the likeliest to land on none, and the outermost where a row slides along itself.
+    reach = norm(source.faces.centre[unmatched] - boundary.centre)
+    rank = np.minimum(
+        *(np.argsort(np.argsort(key, kind="stable")) for key in (boundary.area[unmatched], -reach))
+    )
+    for face in unmatched[np.argsort(rank, kind="stable")].tolist():
         if (point := source.off_border(face, motion, target)) is not None:
             return Counterexample(face, point)
         _, node = edges.nodes_of(edges.use_edge[np.isin(edges.use_face, boundary.pieces[face])])

@@ -196,7 +196,7 @@ def _strongest(
     count: int,
 ) -> Iterator[int]:
     """The rows of the best-voted elements that are not known, and not images of a better one."""
-    size, tolerance = matcher.boundary.size, 4 * matcher.boundary.tolerance
+    size, tolerance = matcher.boundary.size, 4 * matcher.boundary.resolution
 
     def keys(points: np.ndarray, directions: np.ndarray) -> np.ndarray:
         return np.hstack([points, size / 2 * square_terms(directions)])

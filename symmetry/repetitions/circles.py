@@ -9,7 +9,7 @@ import numpy as np
 from occbridge.kernel.arrays import cluster, cross, groups, norm, perpendicular, unit, upright
 from occbridge.kernel.motions import rotation
 
-from .layout import LEAST_FILL, MAJORITY, Layout
+from .layout import LARGEST_POLYGON, LEAST_FILL, MAJORITY, Layout
 
 DENSE_CIRCLE = 100  # points; from here on, neighbours on a circle could pass for a row
 _SEEDS, _NEIGHBOURS = 5, 6
@@ -100,7 +100,7 @@ def helical_layouts(
 
 
 def common_axis(points: np.ndarray, tolerance: float) -> Line | None:
-    """The axis of the one circle that holds all the points. Three neighbours do not fix a wide one."""
+    """The axis of one wide arc, or of concentric circles. Three neighbours would not fix it."""
     middle = points.mean(0)
     frame = np.linalg.svd(points - middle, full_matrices=False)[2]
     local = (points - middle) @ frame.T
@@ -108,8 +108,12 @@ def common_axis(points: np.ndarray, tolerance: float) -> Line | None:
     if np.ptp(local[:, 2]) > 2 * tolerance or np.ptp(flat[:, 1]) < 20 * tolerance:
         return None
     centre = np.linalg.lstsq(2 * flat, norm(flat) ** 2, rcond=None)[0]
-    is_round = np.ptp(norm(flat - centre)) <= 2 * tolerance
-    return (middle + centre @ frame[:2], upright(frame[2])) if is_round else None
+    if np.ptp(norm(flat - centre)) > 2 * tolerance:
+        # Whole circles have their mean on the axis, and unlike a grid many points farthest from it.
+        if (norm(flat) > norm(flat).max() - 2 * tolerance).sum() <= LARGEST_POLYGON:
+            return None
+        centre = np.zeros(2)
+    return middle + centre @ frame[:2], upright(frame[2])
 
 
 def _suggested_axes(points: np.ndarray, tolerance: float) -> Iterator[Line]:

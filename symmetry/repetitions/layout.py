@@ -9,6 +9,7 @@ import numpy as np
 
 from occbridge.kernel.motions import compose, inverse
 
+LARGEST_POLYGON = 8  # more sides than this read as teeth
 LEAST_FILL = 0.7  # the share of a grid's or a circle's places that must be taken
 MAJORITY = 0.6  # of the steps or places, for the rest to count as skipped
 

@@ -21,13 +21,14 @@ from .patterns import Pattern
 
 def without_gaps(matcher: Matcher, patterns: list[Pattern]) -> list[Pattern]:
     """A row of ribs brings a row of gaps, one fewer, and scraps of what it stands on. Keep the ribs."""
-    kept: list[Pattern] = []
+    kept, owner = list[Pattern](), np.full(len(matcher.boundary) + 1, -1)
     for pattern in sorted(patterns, key=lambda pattern: -pattern.faces.size):
-        beside = set(matcher.boundary.outline(pattern.faces[len(pattern.faces) // 2])[2].tolist())
-        neighbours = (other for other in kept if not beside.isdisjoint(other.faces.ravel().tolist()))
+        beside = np.unique(owner[matcher.boundary.outline(pattern.faces[len(pattern.faces) // 2])[2]])
+        neighbours = (kept[index] for index in beside[beside >= 0])
         if not any(
-            _is_gap(matcher, pattern, other) or _is_remnant(matcher, pattern, other) for other in neighbours
+            _is_gap(matcher, pattern, own) or _is_remnant(matcher, pattern, own) for own in neighbours
         ):
+            owner[pattern.faces] = len(kept)
             kept.append(pattern)
     return kept
 
@@ -85,7 +86,7 @@ def _outer_patterns(matcher: Matcher, siblings: list[Pattern]) -> Iterator[Patte
     free = np.ones(len(siblings), bool)
     if len(siblings) > 1:
         points = np.array([centres(matcher, sibling).mean(0) for sibling in siblings])
-        tolerance = float(matcher.faces.slack[siblings[0].faces[0]].max())
+        tolerance = matcher.precision(siblings[0].faces[0])
         layouts = [pair(points)] if len(points) == 2 else straight_layouts(points, tolerance)
         layouts += circular_layouts(points, 0 * points, [], tolerance) if len(points) > 2 else []
         for layout in sorted(layouts, key=lambda layout: -layout.score):

@@ -16,11 +16,10 @@ from ..group.matching import Matcher
 from ..group.point_group import Group
 from .circles import DENSE_CIRCLE, Line, circular_layouts, common_axis, helical_layouts
 from .lattices import straight_layouts
-from .layout import LEAST_FILL, Layout
+from .layout import LARGEST_POLYGON, LEAST_FILL, Layout
 
 _ROUNDS = 4  # searches among the faces of one class that are left
 _AXES = 8  # of the part's own, tried for circles
-_LARGEST_POLYGON = 8  # more sides than this read as teeth
 _UNEVEN_WEIGHT = 0.7  # of a layout without a pitch, against one with
 _RINGS_WEIGHT = 0.6  # of the faces in all the like circles, against those of one grid
 
@@ -136,16 +135,19 @@ def _layouts(matcher: Matcher, faces: np.ndarray, axes: list[Line], order: int) 
         return
     moments = matcher.faces
     points, facing = moments.centre[faces], matcher.facing[faces]
-    tolerance = float(moments.slack[faces].max())
+    tolerance = matcher.precision(faces)
     if helices := helical_layouts(points, facing, axes, tolerance):
         yield from (helix.among(faces) for helix in helices)
         return
     # Along a wide circle, neighbours would pass for rows, so its axis is tried first.
-    is_turned = order > _LARGEST_POLYGON and len(faces) % order == 0
+    is_turned = order > LARGEST_POLYGON and len(faces) % order == 0
     first = axes[0] if is_turned else len(faces) >= DENSE_CIRCLE and common_axis(points, tolerance)
     if first:
         rings = [ring.among(faces) for ring in circular_layouts(points, facing, [first], tolerance)]
-        if not is_turned or sum(len(ring.members) for ring in rings if ring.closed) == len(faces):
+        wide = (
+            ring for ring in rings if len(ring.members) > LARGEST_POLYGON and (ring.pitch or len(rings) == 1)
+        )
+        if sum(len(ring.members) for ring in wide) >= LEAST_FILL * len(faces):
             yield from rings
             return
     orientation = cluster(np.hstack([facing, moments.spread[faces].reshape(-1, 9)]), 4 * tolerance)
@@ -225,7 +227,7 @@ def _is_feature(matcher: Matcher, pattern: Pattern) -> bool:
     if (
         (layout.kind in ("linear", "helical") and layout.pitch)
         or (layout.kind == "grid" and count > 4)
-        or count > _LARGEST_POLYGON
+        or count > LARGEST_POLYGON
     ):
         return True
     beyond = boundary.outline(pattern.faces[0])[2]
