@@ -1,5 +1,7 @@
 from .analysis import Analysis as Analysis
 from .analysis import analyse as analyse
+from .congruence.grouping import Duplicate as Duplicate
+from .congruence.grouping import duplicates as duplicates
 from .group.elements import Axis as Axis
 from .group.elements import Plane as Plane
 from .local.near import NearSymmetry as NearSymmetry

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 from OCP.TopoDS import TopoDS_Shape
 
 from occbridge.boundary.maximal import maximal_boundary
@@ -16,6 +17,7 @@ from .group.elements import Axis, Plane, plain
 from .group.matching import Matcher
 from .group.point_group import Group, global_group
 from .group.sector import sector
+from .group.transforms import bop_symmetries, transforms
 from .local.near import NearSymmetry, near_symmetries
 from .local.rectangles import SuperRectangle, super_rectangles
 from .local.search import LocalSymmetry, classify, local_symmetries
@@ -82,6 +84,14 @@ class Analysis:
         return self._group.axes
 
     @property
+    def transforms(self) -> np.ndarray:
+        """Every global symmetry as three rows of four: the identity, the turns, then those that mirror.
+
+        About a continuous axis, each stands for itself followed by any turn about that axis.
+        """
+        return transforms(self._group)
+
+    @property
     def maximal_faces(self) -> list[list[int]]:
         return [list(pieces) for pieces in self._matcher.boundary.pieces]
 
@@ -113,6 +123,10 @@ class Analysis:
         """The smallest piece that the global symmetries repeat; a 10° wedge about a continuous axis."""
         return sector(self._matcher.boundary, self._group)[0]
 
+    def to_bop(self) -> dict[str, list[Any]]:
+        """The turns among the symmetries, as the BOP pose benchmark's `models_info.json` has them."""
+        return bop_symmetries(self._group)
+
     def to_dict(self) -> dict[str, Any]:
         """One entry of "parts" in the JSON of `occbridge analyse`."""
         part, boundary = self.part, self._matcher.boundary
@@ -135,6 +149,7 @@ class Analysis:
                 "group": self.group,
                 "planes": [plane.to_dict() for plane in self.planes],
                 "axes": [axis.to_dict() for axis in self.axes],
+                "transforms": plain(self.transforms),
                 "local": [symmetry.to_dict() for symmetry in self.local],
                 "near": [symmetry.to_dict() for symmetry in self.near],
             },

@@ -109,14 +109,38 @@ class Batch:
             _write_page(self.html, [drawn[place] for place in sorted(drawn)])
         _conclude(console, len(files))
 
+    def _gather(self, job: Job) -> list[Outcome]:
+        """Each file's outcome, for a report on all at once. Only warnings and errors are shown."""
+        from .console import Console
+        from .journal import Journal
+
+        files, limits, outcomes = self.files(), Limits.parse(self.limit or ()), {}
+        tasks = (Task(Path.cwd(), file, "", job, limits, self.encoding) for file in files)
+        with (
+            closing(Console(len(files), lambda part: ())) as console,
+            closing(Journal(console.note)) as journal,
+            self._workers(console) as submit,
+            _interruption() as stopped,
+        ):
+            for place, outcome in _outcomes(tasks, submit, journal, self.resume, stopped):
+                console.add(place, Outcome(outcome.file, outcome.errors, outcome.warnings))
+                outcomes[place] = outcome
+        if console.done < len(files):
+            _conclude(console, len(files))
+        return [outcomes[place] for place in range(len(files))]
+
+    @property
+    def _cores(self) -> int:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return self.workers or cores or 1
+
     def _workers(self, console: Console) -> AbstractContextManager[Submit]:
         from .cluster import cluster_workers
         from .workers import local_workers
 
         if self.scheduler:
             return cluster_workers(self.scheduler, console.note)
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return local_workers(self.workers or cores or 1)
+        return local_workers(self._cores)
 
 
 def _outcomes(

@@ -55,10 +55,16 @@ def candidates(source: Matcher, target: Matcher) -> Iterator[np.ndarray]:
             if cells.firm[[first[0], second[0]]].all() or (target is source and len(own) > _FEW_FACES):
                 return
             break
-    linear = about_line(own, other, *line) if line else from_inertia(own, other)
-    yield (fitted := _refined(source, target, linear))
-    if (norm(move(fitted, own.centre) - other.centre) > own.tolerance / 4).any():
-        yield _distinct(_centred(source, target, linear))  # the centre may be surer than a few outlines
+    yield from fitted(source, target, about_line(own, other, *line) if line else from_inertia(own, other))
+
+
+def fitted(source: Matcher, target: Matcher, linear: np.ndarray) -> Iterator[np.ndarray]:
+    """Motions from exact linear maps: fitted to the faces, then about the centres where that differs."""
+    own, other = source.boundary, target.boundary
+    yield (motions := _refined(source, target, linear))
+    is_astray = (norm(move(motions, own.centre) - other.centre) > own.tolerance / 4).any()
+    if is_astray or target is not source:  # the centre may be surer than a few outlines
+        yield _distinct(_centred(source, target, linear))
 
 
 def _faces(matcher: Matcher) -> _Cells:

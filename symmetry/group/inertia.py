@@ -45,12 +45,13 @@ def about_line(
     own = other = spectrum[order - 1]
     if target is not source:
         other = _spectrum(*measure(target, len(orders)), image, orders[:order])[-1]
-    start, end = _frame(line, np.angle(own) / order), _frame(image, np.angle(other) / order)
+    start, end = frame_about(line, np.angle(own) / order), frame_about(image, np.angle(other) / order)
     turns = rotation(np.zeros(3), np.eye(3)[2], np.pi * np.arange(2 * order) / order)[..., :3]
     return (end.T @ (turns[:, None] * _FLIPS[:4, None]) @ start).reshape(-1, 3, 3)
 
 
-def _frame(line: np.ndarray, angle: float) -> np.ndarray:
+def frame_about(line: np.ndarray, angle: float = 0.0) -> np.ndarray:
+    """Three axes as rows, the line last."""
     x_axis = perpendicular(line)
     x_axis = np.cos(angle) * x_axis + np.sin(angle) * cross(line, x_axis)
     return np.array([x_axis, cross(line, x_axis), line])
@@ -58,7 +59,7 @@ def _frame(line: np.ndarray, angle: float) -> np.ndarray:
 
 def _spectrum(arms: np.ndarray, weights: np.ndarray, line: np.ndarray, orders: np.ndarray) -> np.ndarray:
     """The Fourier terms around a line, as shares of the whole. A flip of the line leaves their sizes."""
-    x, y, z = _frame(line, 0) @ arms.T
+    x, y, z = frame_about(line) @ arms.T
     radii = np.hypot(x, y)
     wave = weights * radii**4 * (1 + z**2 / (radii.max(initial=0) ** 2 + (z**2).max(initial=0) + 1e-30))
     wave, step = wave / (wave.sum() + 1e-300), np.exp(1j * np.arctan2(y, x))

@@ -34,14 +34,15 @@ class Group:
 
 def global_group(matcher: Matcher) -> Group:
     """All the planes and axes of a whole part, and their group in Schoenflies's notation."""
-    if group := _continuous_group(matcher):
+    if group := continuous_group(matcher):
         return group
     return _finite_group(
         max((_verified(matcher, own) for own in candidates(matcher, matcher)), key=len), matcher
     )
 
 
-def _continuous_group(matcher: Matcher) -> Group | None:
+def continuous_group(matcher: Matcher) -> Group | None:
+    """The group of a part that is round, and else None."""
     boundary, surfaces = matcher.boundary, matcher.boundary.surfaces
     is_balls = (surfaces.kind == Kind.SPHERE).all() and len(boundary.sides) == 0
     if is_balls and norm(surfaces.origin - surfaces.origin[0]).max() <= boundary.tolerance:

@@ -25,6 +25,9 @@ def analyse(
         Path | None,
         typer.Option(metavar="FILE", help="Write the smallest piece that the symmetries repeat, as STEP."),
     ] = None,
+    bop: Annotated[
+        bool, typer.Option("--bop", help="Also give the symmetries as the BOP pose benchmark lists them.")
+    ] = False,
 ) -> None:
     """Find the maximal faces, symmetries and repetitions of each part."""
     if sector:
@@ -33,11 +36,11 @@ def analyse(
             raise typer.BadParameter("it takes one input file", param_hint="--sector")
         if sector.resolve() == file.resolve():
             raise typer.BadParameter("it would overwrite the input", param_hint="--sector")
-    inputs.run(partial(_analyse_part, tolerance=tolerance, sector=sector), summarise)
+    inputs.run(partial(_analyse_part, tolerance=tolerance, sector=sector, bop=bop), summarise)
 
 
 def _analyse_part(
-    part: Part, naming: batch.Naming, tolerance: float | None, sector: Path | None
+    part: Part, naming: batch.Naming, tolerance: float | None, sector: Path | None, bop: bool
 ) -> batch.Result:
     from occbridge.files.step import write_step
 
@@ -47,6 +50,8 @@ def _analyse_part(
 
     analysis = analyse(part, tolerance)
     entry, files = analysis.to_dict(), []
+    if bop:
+        entry["symmetry"]["bop"] = analysis.to_bop()
     if sector and (part.volume is not None or not naming.part):
         piece, copies = cut_sector(analysis._matcher.boundary, analysis._group)
         path = sector.with_stem(f"{sector.stem}-{naming.part}") if naming.part else sector

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -31,6 +32,8 @@ def summarise(part: dict[str, Any]) -> Iterator[str]:
     if len(lines) > _MOST_REPETITIONS:
         lines[_MOST_REPETITIONS - 1 :] = [f"and {len(lines) - _MOST_REPETITIONS + 1} more"]
     yield from labelled("Repetitions", lines)
+    if "bop" in symmetry:
+        yield from labelled("BOP", [json.dumps(symmetry["bop"])])
     if "sector" in part:
         yield from labelled(
             "Sector", [f"{printable(part['sector']['file'])}: 1/{part['sector']['copies']} of the part"]

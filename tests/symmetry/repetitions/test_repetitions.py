@@ -183,3 +183,8 @@ def test_holes_that_wind_up_a_tube(hand):
         (24,),
         *map(pytest.approx, (45, 2 * hand)),
     )
+
+
+def test_tiny_like_features_on_a_huge_plate_fall_into_no_chance_rows():
+    sites = np.random.default_rng(0).uniform(0, 2, (49, 2)) + 9 * np.array(list(np.ndindex(7, 7))) + 4
+    assert symmetry.analyse(drilled_plate(sites, (20_000, 20_000, 4))).repetitions == ()

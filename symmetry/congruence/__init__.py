@@ -1,0 +1,1 @@
+"""Which parts are the same, or mirror images of each other."""
