@@ -1,10 +1,12 @@
 """What tracking and references cost, beside the kernel's own work on one model.
 
-    python benchmarks/naming_cost.py [FEATURES]
+    python benchmarks/naming_cost.py [FEATURES [OPERATIONS]]
 
-The model is a plate with holes, pockets, bosses, slots and rounded edges. Times are processor times.
+The model is a plate with holes, pockets, bosses, slots and rounded edges. A second, long history drills
+and plugs a small block over and over. Times are processor times.
 """
 
+import gc
 import random
 import sys
 import time
@@ -68,6 +70,11 @@ def tracked(kind: str, body: naming.Body, tool: Any, edge: Any, simplify: bool, 
     return boolean(body, naming.track(tool, f"{id}.tool"), id=id, simplify=simplify)
 
 
+def top_edge(boss: Any) -> Any:
+    """Its top stays whole."""
+    return cells(cells(boss, 2)[-1], 1)[0]
+
+
 def timed(work: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
     start = time.process_time()
     return work(*arguments), time.process_time() - start
@@ -81,22 +88,60 @@ def build(count: int, simplify: bool, grown: float = 0.0) -> tuple[naming.Body, 
         kernel += timed(by_kernel, kind, body.shape, tool, edge, simplify)[1]
         body, seconds = timed(tracked, kind, body, tool, edge, simplify, f"{kind}{number}")
         tracking += seconds
-        edge = cells(cells(tool, 2)[-1], 1)[0] if kind == "boss" else edge  # on its top, which stays whole
+        edge = top_edge(tool) if kind == "boss" else edge
     return body, kernel, tracking
 
 
-def main(count: int = 200) -> None:
+def long_history(count: int) -> None:
+    """The shape stays small, so any cost that grows with the history shows."""
+    body = naming.track(BRepPrimAPI_MakeBox(40, 40, 10).Shape(), "block")
+    for quarter in range(4):
+        kernel = tracking = 0.0
+        for number in range(quarter * count // 4, (quarter + 1) * count // 4):
+            # Each pocket takes the last boss away, and each boss stands in the last pocket.
+            kind, corner = ("boss", gp_Pnt(12, 12, 2)) if number % 2 else ("pocket", gp_Pnt(10, 10, 5))
+            tool = BRepPrimAPI_MakeBox(corner, *[6 if number % 2 else 10] * 2, 12).Shape()
+            kernel += timed(by_kernel, kind, body.shape, tool, None, False)[1]
+            body, seconds = timed(tracked, kind, body, tool, None, False, f"{kind}{number}")
+            tracking += seconds + timed(len, body.board)[1]
+        print(
+            f"  quarter {quarter + 1}: {tracking:.2f} s with boards, {tracking / kernel:.2f} of the kernel's"
+        )
+    print(f"  a reference at the end: {timed(body.reference, body.cells(1)[0])[1]:.2f} s")
+
+
+def rebuilt_from(old: naming.Body, count: int) -> naming.Body:
+    """The last feature is left out."""
+    (_, plate), *rest = features(count)
+    with naming.reusing(old):
+        body, edge = naming.track(plate, "plate"), None
+        for number, (kind, tool) in enumerate(rest[:-1]):
+            body = tracked(kind, body, tool, edge, False, f"{kind}{number}")
+            edge = top_edge(tool) if kind == "boss" else edge
+    return body
+
+
+def main(count: int = 200, operations: int = 2000) -> None:
+    gc.freeze()  # what the imports have made is no cost of either side
     for simplify in (True, False):
         body, kernel, tracking = build(count, simplify)
         boards = timed(lambda last: [len(step.board) for step in last.history], body)[1]
         stored = timed(lambda last: [step.board.to_dict() for step in last.history], body)[1]
         print(f"{count} features, {len(body.cells(2))} faces, simplify={simplify}: kernel {kernel:.2f} s")
-        for what, seconds in (
-            ("operations", 0),
-            ("and every board", boards),
-            ("and its JSON", boards + stored),
-        ):
+        for what, seconds in {
+            "operations": 0,
+            "and every board": boards,
+            "and its JSON": boards + stored,
+        }.items():
             print(f"  {what:<16}{(tracking + seconds) / kernel - 1:+.1%}")
+
+    content, saving = timed(body.to_bytes)
+    loaded, opening = timed(naming.Body.from_bytes, content)
+    first = timed(loaded.resolve, body.reference(body.cells(1)[-1]))[1]
+    print(f"Stored in {len(content) / 1000:.0f} kB. Beside building it:")
+    shares = {"saving": saving, "opening": opening, "the first answer": first}
+    for what, seconds in (shares | {"running it again": timed(rebuilt_from, loaded, count)[1]}).items():
+        print(f"  {what:<18}{seconds / tracking:.1%}")
 
     every = [cell for dimension in range(4) for cell in body.cells(dimension)]
     texts = [str(body.reference(cell)) for cell in random.Random(0).sample(every, min(500, len(every)))]
@@ -108,6 +153,8 @@ def main(count: int = 200) -> None:
     print(f"  first {first:.0f} ms; then mean {mean(later):.2f} ms, median {median(later):.2f} ms")
     print(f"  99 in 100 under {quantiles(later, n=100)[-1]:.2f} ms")
     print(f"  length: median {median(map(len, texts)):.0f} characters, longest {max(map(len, texts))}")
+    print(f"{operations} operations on a small block:")
+    long_history(operations)
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ from __future__ import annotations
 import base64
 from collections import Counter
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
@@ -26,10 +27,11 @@ _ANGLE_SLACK = 0.2  # in the cosine of that angle, between the old pair and the 
 _MOST_PAIRS, _MOST_LIKES = 3, 8  # pairs of anchors that are tried, and cells for each anchor
 
 # Misfits. An anchor that finds nothing like it counts 1, and a fit has the mean of its anchors.
-POOR = 0.5  # the shape is another one
-NEAR = 0.1  # a fit within this of the best may be the true one
-TIED = 0.02
-_FLIPPED = 1.2 * NEAR  # a sketch is more often drawn the other way round than turned over
+_POOR = 0.5  # the shape is another one
+_NEAR = 0.1  # a fit within this of the best may be the true one
+_TIED = 0.02
+_CHANCE = 0.6  # over the count of anchors: how much better a turn may fit by chance, among further cells
+_FLIPPED = 1.2 * _NEAR  # a sketch is more often drawn the other way round than turned over
 
 
 class Sample(NamedTuple):
@@ -59,8 +61,10 @@ class Fit(NamedTuple):
         return bool(np.abs(self.turn - np.eye(3)).max() > _COARSE)
 
     @property
-    def matrix(self) -> np.ndarray:
-        return np.vstack([np.column_stack([self.scale * self.turn, self.shift]), [0, 0, 0, 1]])
+    def turning(self) -> np.ndarray | None:
+        """As a matrix, unless it is a mere shift."""
+        top = np.column_stack([self.scale * self.turn, self.shift])
+        return np.vstack([top, [0, 0, 0, 1]]) if self.is_turned else None
 
 
 def kind_byte(kind: str) -> int:
@@ -87,7 +91,7 @@ def anchors_of(cells: Sample) -> Anchors:
 
 
 class Alignment:
-    """The fits of some anchors on the cells of a shape as it is now, the best first."""
+    """The fits of some anchors on the cells of a shape as it is now."""
 
     def __init__(self, anchors: Anchors, cells: Sample) -> None:
         table = np.frombuffer(base64.b64decode(anchors.table), np.int8).reshape(-1, ANCHOR_BYTES)
@@ -103,17 +107,39 @@ class Alignment:
         self._new_middle, self._new_radius = _extent(cells)
         self._normal = self._plane_normal()
         turns = {(turn / _COARSE).round().astype(int).tobytes(): turn for turn in self._turns()}
-        self.unturned = self._fit(np.eye(3))
+        self._unturned = self._fit(np.eye(3))
         others = [fit for fit in map(self._fit, turns.values()) if fit.is_turned]
-        self.fits = sorted([self.unturned, *others], key=lambda fit: round(fit.misfit, 6))
+        self._fits = sorted([self._unturned, *others], key=lambda fit: round(fit.misfit, 6))
+        self._best = self._fits[0].misfit
+
+    def likely_fits(self, recounted: bool) -> list[Fit]:
+        """The best first; none if the shape is another one. `recounted` says that cells have come or gone."""
+        fits = [fit for fit in self._fits if fit.misfit < self._best + _NEAR and self._best < _POOR]
+        slack = _NEAR + recounted * _CHANCE / len(self._old.rows)
+        also = self.has_stayed or self._unturned.misfit < self._best + slack
+        return fits + [self._unturned] * bool(fits and also and all(fit.is_turned for fit in fits))
+
+    def bears_out(self, ordered: Fit) -> bool:
+        """Whether a fit that keeps the order of the cells is likelier than a redrawing without a turn."""
+        exact = ordered.misfit < _TIED and not self.fits_unturned
+        return exact or self._unturned.keeps_order or self._unturned.misfit >= self._best + _NEAR
 
     @property
+    def fits_unturned(self) -> bool:
+        return self._unturned.misfit < self._best + _TIED
+
+    @property
+    def has_moved_away(self) -> bool:
+        return bool(np.linalg.norm(self._new_middle - self._middle) > self._radius / 2)
+
+    @cached_property
     def has_stayed(self) -> bool:
-        """Whether most anchors still have a cell on their own line or plane, or else in their own place."""
+        """Whether most anchors still have a cell on their own line, plane or axis."""
         old, new = self._old, self._new
         offsets = new.centres - old.centres[:, None]
-        across = np.abs(np.einsum("ijk,ik->ij", offsets, old.directions))
-        gaps = np.where(np.isin(old.kinds, _FLAT)[:, None], across, np.linalg.norm(offsets, axis=2))
+        along = np.einsum("ijk,ik->ij", offsets, old.directions)
+        across = np.linalg.norm(offsets - along[..., None] * old.directions[:, None], axis=2)
+        gaps = np.where(np.isin(old.kinds, _FLAT)[:, None], np.abs(along), across)
         on = (gaps < _COARSE * self._radius) & (self._tilts(old, np.eye(3)) < _COARSE)
         return bool(2 * on.any(1).sum() > len(on))
 

@@ -67,6 +67,9 @@ def _meeting(index: BodyIndex, name: Name, sides: list[Resolution]) -> Resolutio
         if unsure := [side for side in sides if side.status == "ambiguous" and all(faces)]:
             cells = sorted({n for face in unsure[0].cells for n in index.below(FACE, face, name.dimension)})
             return unsure[0]._replace(cells=cells)
+        if all(faces) and (cap := _cap_of_a_path(name)) is not None:
+            cells = sorted({n for face in faces[cap] for n in index.below(FACE, face, name.dimension)})
+            return Resolution("ambiguous", cells, "the cap that it was on is now at another leg of the path")
         fewer = combinations(filter(None, faces), _CORNER) if len(faces) > _CORNER else ()
         if cells := sorted({cell for some in fewer for cell in _between(index, name, list(some))}):
             return Resolution("ambiguous", cells, "only some of its faces still meet in a vertex")
@@ -74,6 +77,14 @@ def _meeting(index: BodyIndex, name: Name, sides: list[Resolution]) -> Resolutio
         return gone[0]
     origins = " and ".join(describe(side.origins[0]) for side in name.sides)
     return Resolution("deleted", (), f"there is no such {NOUNS[name.dimension]} of {origins} any more")
+
+
+def _cap_of_a_path(name: Name) -> int | None:
+    """Which side is a cap, where the others are sides of its own sweep."""
+    origins = [side.origins[0] for side in name.sides]
+    caps = [place for place, origin in enumerate(origins) if origin.word in CAPS]
+    swept = all(o.id == origins[0].id and (o.word in CAPS or len(o.parents) > 1) for o in origins)
+    return caps[0] if caps and swept and len(origins) > 1 else None
 
 
 def _between(index: BodyIndex, name: Name, sides: list[set[int]]) -> list[int]:

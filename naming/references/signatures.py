@@ -19,7 +19,7 @@ from occbridge.kernel.shapes import as_face, explore
 
 from ..boards.cells import EDGE, FACE, VERTEX, ShapeCells
 from ..boards.measures import measure
-from .alignment import NEAR, POOR, TIED, Alignment, Sample, anchors_of, kind_byte
+from .alignment import Alignment, Sample, anchors_of, kind_byte
 from .answer import Resolution
 from .aspects import (
     FARTHEST,
@@ -39,6 +39,7 @@ _PLACES = 5
 _FLAT = (*FLAT_KINDS, "region")
 _PARALLEL = 1e-3  # between two unit vectors
 _LAYOUT, _POSE, _FORM, _REST = (slice(k, k + 6) for k in range(0, 24, 6))  # in a signature's digests
+_SLIGHTLY = 0.1  # of its size: what a face loses to a hole or a blend
 _TILTED = 0.8  # about 45 degrees
 
 
@@ -93,36 +94,48 @@ class CellMatcher:
         alike = self._is_alike(old)
         if alike and old.digests[_POSE] == self.pose:
             return self._find(old)
-        alignment = self._alignment(anchors)
-        best, unturned = alignment.fits[0].misfit, alignment.unturned
-        if best > POOR:
-            twins = self._at(self._parallel(old.kind, old.direction), (*old.centre, old.size))
-            like = np.flatnonzero(self._kinds == old.kind).tolist() or range(len(self._numbers))
-            reason = "the shape has changed too much to recognise it"
-            return Resolution("found", twins) if len(twins) == 1 else Resolution("ambiguous", like, reason)
+        alignment, parallel = self._alignment(anchors), self._parallel(old.kind, old.direction)
+        if old.among == 1 and alignment.has_stayed:  # a lone cell fits on any like it, which proves nothing
+            return self._find(old, turning=False)
+        if not (fits := alignment.likely_fits(recounted=old.among != len(self._numbers))):
+            if len(twins := self._at(parallel, (*old.centre, old.size))) == 1:
+                return Resolution("found", twins)
+            return Resolution("ambiguous", self._like(old), "the shape has changed too much to recognise it")
         cell = Sample(*(np.array([v]) for v in (kind_byte(old.kind), 0, old.direction, old.centre, old.size)))
-        fits = [fit for fit in alignment.fits if fit.misfit < best + NEAR]
         landings = [alignment.landing(cell, fit) for fit in fits]
         ordered = [
             fit for fit, rows in zip(fits, landings) if alike and fit.keeps_order and old.number in rows
         ]
-        if ordered and (unturned.keeps_order or unturned.misfit >= best + NEAR):
-            return Resolution("found", [old.number], turn=ordered[0].matrix if ordered[0].is_turned else None)
-        if unturned.misfit < best + TIED and (not ordered or alignment.has_stayed):
-            return self._find(old, turning=False)
+        if ordered and alignment.bears_out(ordered[0]):
+            return Resolution("found", [old.number], turn=ordered[0].turning)
         rows = sorted({row for some in landings for row in some})
-        if len(rows) == 1 and all(landings) and self._is_whole(old, rows[0], fits[0].scale):
-            return Resolution("found", rows, turn=fits[0].matrix if fits[0].is_turned else None)
+        agreed = len(rows) == 1 and all(landings) and self._is_whole(old, rows[0])
+        # A symmetric shape fits as well half turned. Only its order or its place can speak for that.
+        may_have_turned = ordered or (alignment.has_moved_away and any(fit.is_turned for fit in fits))
+        if (
+            alignment.fits_unturned
+            and (alignment.has_stayed or not may_have_turned)
+            and (parallel or not agreed)
+        ):
+            return self._find(old, turning=False)
+        if agreed:
+            return Resolution("found", rows, turn=fits[0].turning)
         reason = "the shape may have been turned, and no cell is clearly this one"
-        return Resolution("ambiguous", rows or range(len(self._numbers)), reason)
+        return Resolution("ambiguous", rows or self._like(old), reason)
+
+    def _like(self, old: Signature) -> Sequence[int]:
+        return np.flatnonzero(self._kinds == old.kind).tolist() or range(len(self._numbers))
 
     def _is_alike(self, old: Signature) -> bool:
         return 0 <= old.number < old.among == len(self._numbers) and old.digests[_LAYOUT] == self._layout
 
-    def _is_whole(self, old: Signature, row: int, scale: float) -> bool:
+    def _is_whole(self, old: Signature, row: int) -> bool:
         """Where cells have come or gone, one of another size may be a piece of the old one, or a new one."""
-        size = self._places[row, 3]
-        return old.among == len(self._numbers) or abs(size - scale * old.size) < _PARALLEL * size
+        change = abs(self._places[row, 3] - old.size)
+        if old.among == len(self._numbers) or change < _tolerance(old.size):
+            return True
+        in_line = self._collinear(row, self._parallel(old.kind, self._directions[row]))
+        return change < _SLIGHTLY * old.size and len(in_line) <= old.collinear
 
     def _find(self, old: Signature, turning: bool = True) -> Resolution:
         """By direction, place and number. `turning` says that the shape may yet have turned."""

@@ -50,7 +50,7 @@ class Face:
 
     def points(self):
         own = BRepAdaptor_Surface(self.shape)
-        for count in (4, 25):
+        for count in (4, 25, 120):
             us, vs = (
                 low + (high - low) * (np.arange(count) + 0.43) / count
                 for low, high in (
@@ -63,9 +63,9 @@ class Face:
         return []
 
     def holds(self, points):
-        return any(
+        return sum(
             not self.box.IsOut(point)
-            and (uv := self.surface.ValueOfUV(point, 1e-7))
+            and (uv := self.surface.ValueOfUV(point, 1e-7)) is not None
             and self.surface.Gap() < ON
             and self.outline.Perform(uv) == TopAbs_IN
             for point in points
@@ -81,10 +81,10 @@ def followed(old, new, own_faces):
     before, after = own_faces[old], own_faces[new]
     if old.extra != new.extra:
         before, after = ([(face, face.points()) for face in map(Face, faces)] for faces in (before, after))
-        return [
-            {k for k, (b, bs) in enumerate(after) if b.holds(points) or a.holds(bs)} or None
-            for a, points in before
-        ]
+        overlaps = np.array([[b.holds(own) + a.holds(other) for b, other in after] for a, own in before])
+        if old.kind == "sweep":  # a mitre gives a corner of a side to the next leg
+            overlaps *= overlaps == overlaps.max(1, keepdims=True)
+        return [set(np.flatnonzero(row).tolist()) or None for row in overlaps]
     shares = () if old.size == new.size else (0.25, 0.5, 0.75)
     way = [
         alone(replace(old, size=tuple(np.add(old.size, t * np.subtract(new.size, old.size))))) for t in shares
@@ -113,13 +113,11 @@ class Build:
         samples = [Face(face).points() for face in self.body.cells()]
         self.origins = [{key for key, face in carriers.items() if face.holds(points)} for points in samples]
         self.places = [np.array([measure(cell, d) for cell in self.body.cells(d)]) for d in range(3)]
-        self.sides = [
-            [
-                [self.origins[f] for f in (self.cells.above(d, n, 2) if d < 2 else [n])]
-                for n in range(self.cells.count(d))
-            ]
-            for d in range(3)
-        ]
+        self.sides = [[self._sides(d, n) for n in range(self.cells.count(d))] for d in range(3)]
+
+    def _sides(self, dimension, number):
+        faces = self.cells.above(dimension, number, 2) if dimension < 2 else [number]
+        return list({frozenset(self.origins[face]) for face in faces})
 
     def between(self, dimension, sides):
         def fits(own):
@@ -142,25 +140,23 @@ def verdict(old, new, dimension, number, becomes, motion, answer):
     given = {new.cells.number(dimension, cell) for cell in answer.cells}
     sides = old.sides[dimension][number]
     images = [[becomes(origin) for origin in side] for side in sides]
-    if not all(sides) or not all(new.origins) or any(None in side for side in images):
-        return "undecided"
-    possible = new.between(dimension, [set().union(*side) for side in images])
+    known = all(sides) and not any(None in side for side in images)
+    possible = new.between(dimension, [set().union(*side) for side in images]) if known else set()
     pieces = old.between(dimension, sides)
     *centre, size = old.places[dimension][number]
-    gaps = np.linalg.norm(
-        new.places[dimension] - [*gp_Pnt(*centre).Transformed(motion).Coord(), size], axis=1
-    )
-    if len(given) == 1 and gaps[min(given)] < ON and (len(possible) != 1 or given == possible):
+    place = [*gp_Pnt(*centre).Transformed(motion).Coord(), size]
+    gaps = np.linalg.norm(new.places[dimension] - place, axis=1)
+    if len(given) == 1 and gaps[min(given)] < ON and (not possible or given <= possible):
         return "right"
+    if not known or not all(side for cell in given for side in new.sides[dimension][cell]):
+        return "undecided"
     if given == possible and (len(pieces) == 1 or not possible):
         return "right"
-    merging = any(len(side) > 1 for side in sides) or any(
-        len(s) > 1 for n in given | possible for s in new.sides[dimension][n]
-    )
     nearest = sorted(possible, key=gaps.__getitem__)
     if nearest and gaps[nearest[0]] < ON:
-        return "right" if nearest[0] in given and (len(given) == 1 or len(pieces) == 1) else "wrong"
-    if merging:  # a few points do not show all that a merged face lies on
+        return "right" if nearest[0] in given and len(pieces) == 1 else "wrong"
+    around = [*sides, *(side for cell in given | possible for side in new.sides[dimension][cell])]
+    if any(len(side) > 1 for side in around):  # a few points do not show all that a merged face lies on
         return "undecided"
     if len(pieces) == 1 or given - possible:
         return "wrong"
