@@ -122,7 +122,8 @@ def rebuilt_from(old: naming.Body, count: int) -> naming.Body:
 
 
 def main(count: int = 200, operations: int = 2000) -> None:
-    gc.freeze()  # what the imports have made is no cost of either side
+    len(build(10, True)[0].board)  # imports are no cost of either side
+    gc.freeze()
     for simplify in (True, False):
         body, kernel, tracking = build(count, simplify)
         boards = timed(lambda last: [len(step.board) for step in last.history], body)[1]

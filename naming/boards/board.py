@@ -101,9 +101,9 @@ class Board:
     def _unchanged(self, dimension: int) -> np.ndarray:
         """Rows of an unchanged cell's numbers before and after, the unmentioned ones included."""
         changes = self._changes(dimension)
-        numbers, mentioned = self._after.numbers(dimension), changes.links[:, 1]
-        if len(changes.unchanged) + sum(len(group.after) for group in changes.groups) == len(numbers):
+        if changes.is_whole:
             return changes.unchanged
+        numbers, mentioned = self._after.numbers(dimension), changes.links[:, 1]
         silent = numbers[~np.isin(numbers, mentioned[mentioned != NONE])]
         return np.concatenate([changes.unchanged, np.column_stack([silent, silent])])
 

@@ -49,6 +49,8 @@ class Changes:
     `same` marks the rows that join a cell to its very self. Alone in its group, such a row is `unchanged`.
     """
 
+    is_whole = False  # it is known to mention every cell
+
     def __init__(self, links: Any, same: Any = False) -> None:
         self.links = rows(links)
         self.same = np.empty(len(self.links), bool)
@@ -74,7 +76,7 @@ class Changes:
         changes, alone = cls(table.T), np.zeros(table.shape[1], bool)
         changes.same[: len(same)] = True
         alone[: len(olds)] = uses[0][olds] + uses[1][news] == 2
-        changes._alone, changes.created, changes.deleted = alone, created, deleted
+        changes._alone, changes.created, changes.deleted, changes.is_whole = alone, created, deleted, True
         return changes
 
     @cached_property

@@ -11,12 +11,13 @@ from OCP.BRepCheck import BRepCheck_Analyzer
 from OCP.GeomAbs import GeomAbs_Cylinder, GeomAbs_Plane
 from OCP.ShapeFix import ShapeFix_ShapeTolerance
 from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain
-from OCP.TopAbs import TopAbs_VERTEX
+from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_VERTEX
+from OCP.TopExp import TopExp
 from OCP.TopoDS import TopoDS_Shape
 
-from occbridge.kernel.shapes import cells, compound, index_of
+from occbridge.kernel.shapes import AncestorMap, ShapeIndex, as_face, cells, compound, index_of, members
 
-from ..boards.cells import EDGE, FACE, ShapeCells
+from ..boards.cells import EDGE, FACE
 from ..builders.copying import detached
 
 _ALIKE = 1e-5  # looser than the kernel's own test, so that no merge is missed
@@ -31,7 +32,8 @@ def unified(shape: TopoDS_Shape) -> tuple[TopoDS_Shape, list[Any], bool]:
         unifier = ShapeUpgrade_UnifySameDomain(source, merges_edges, merges_faces, True)
         with suppress(Exception):  # OCP's exceptions share no base class of their own
             unifier.Build()
-            if _widest(unifier.Shape()) < widest + _WIDE and _has_valid_faces(unifier.Shape(), shape):
+            new = _new_faces(unifier.Shape(), shape)
+            if _widest(compound(new)) < widest + _WIDE and _are_valid(new):
                 return unifier.Shape(), [*histories, unifier.History()], not (merges_edges and merges_faces)
         ShapeFix_ShapeTolerance().LimitTolerance(shape, 0.0, widest)  # it widens those of its input
     return shape, [], True
@@ -41,24 +43,32 @@ def _widest(shape: TopoDS_Shape) -> float:
     return BRep_Tool.MaxTolerance_s(shape, TopAbs_VERTEX)
 
 
-def _has_valid_faces(merged: TopoDS_Shape, original: TopoDS_Shape) -> bool:
-    old = index_of(original, FACE)
-    new = (face for face in cells(merged, FACE) if not old.Contains(face))
+def _new_faces(merged: TopoDS_Shape, original: TopoDS_Shape) -> list[Any]:
+    faces = index_of(original, FACE)
+    olds = faces.Extent()
+    TopExp.MapShapes_s(merged, TopAbs_FACE, faces)
+    return [as_face(faces.FindKey(number + 1)) for number in range(olds, faces.Extent())]
+
+
+def _are_valid(new: list[Any]) -> bool:
     curved = [face for face in new if BRepAdaptor_Surface(face, False).GetType() != GeomAbs_Plane]
     return not curved or BRepCheck_Analyzer(compound(curved)).IsValid()
 
 
 def _edges_of_curved_merges(shape: TopoDS_Shape) -> list[TopoDS_Shape]:
     """Merging curved faces writes the surface that stays into the edges of the others."""
-    surfaces = [(face, BRepAdaptor_Surface(face, False)) for face in cells(shape, FACE)]
-    curved = [(face, surface) for face, surface in surfaces if surface.GetType() != GeomAbs_Plane]
-    region = ShapeCells(compound(face for face, _ in curved))
-    merging = set()
-    for edge in range(region.count(EDGE)):
-        faces = region.above(EDGE, edge, FACE)
-        if len(faces) > 1 and _may_merge(curved[faces[0]][1], curved[faces[1]][1]):
-            merging.update(faces)
-    return cells(compound(curved[face][0] for face in sorted(merging)), EDGE)
+    curved = [
+        face for face in cells(shape, FACE) if BRepAdaptor_Surface(face, False).GetType() != GeomAbs_Plane
+    ]
+    owners, merging = AncestorMap(), ShapeIndex()
+    TopExp.MapShapesAndUniqueAncestors_s(compound(curved), TopAbs_EDGE, TopAbs_FACE, owners)
+    for faces in map(owners.FindFromIndex, range(1, owners.Extent() + 1)):
+        if faces.Extent() > 1 and _may_merge(
+            *(BRepAdaptor_Surface(as_face(f), False) for f in members(faces)[:2])
+        ):
+            for face in members(faces):
+                merging.Add(face)
+    return cells(compound(filter(merging.Contains, curved)), EDGE) if merging.Extent() else []
 
 
 def _may_merge(first: Any, second: Any) -> bool:

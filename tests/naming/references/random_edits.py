@@ -110,8 +110,14 @@ class Build:
             for occurrence, trsf in enumerate(occurrences(feature, model))
             for k, face in enumerate(own_faces[feature])
         }
-        samples = [Face(face).points() for face in self.body.cells()]
-        self.origins = [{key for key, face in carriers.items() if face.holds(points)} for points in samples]
+        faces = [(face, face.points()) for face in map(Face, self.body.cells())]
+        self.origins = [
+            {key for key, other in carriers.items() if other.holds(points)} for _, points in faces
+        ]
+        for key, carrier in carriers.items() if any(feature.simplify for feature in model.features) else ():
+            points = carrier.points()  # a merged face may owe only a small part to it
+            for origins, (face, _) in zip(self.origins, faces):
+                origins.update([key] * (face.holds(points) > 0))
         self.places = [np.array([measure(cell, d) for cell in self.body.cells(d)]) for d in range(3)]
         self.sides = [[self._sides(d, n) for n in range(self.cells.count(d))] for d in range(3)]
 

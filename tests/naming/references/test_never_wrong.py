@@ -125,7 +125,8 @@ def test_a_new_region_of_a_sketch_is_no_piece_of_the_old(labelled):
 
     for dimension, z in ((2, 10), (2, 0), (3, 5)):
         follows(build(0), build(30, 0), dimension, (4.5, 4.5, z), (4.5, 4.5, z))
-        assert carried(old := build(0, 30), near(old, dimension, 4.5, 4.5, z), build(30)).status in (
+        old = build(0, 30)
+        assert carried(old, near(old, dimension, 4.5, 4.5, z), build(30)).status in (
             "deleted",
             "ambiguous",
         )
