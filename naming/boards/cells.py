@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import filterfalse
 from typing import Any
 
 import numpy as np
@@ -34,24 +35,15 @@ class ShapeCells:
 
     def __init__(self, *shapes: TopoDS_Shape) -> None:
         self.shapes = shapes
-        self._first: ShapeCells | None = None  # of the first shapes alone, where those are indexed anyway
         self._indexes: dict[int, Any] = {}
         self._handles: dict[int, np.ndarray] = {}
         self._owners: dict[tuple[int, int], Any] = {}
 
-    @classmethod
-    def joining(cls, parts: Sequence[ShapeCells]) -> ShapeCells:
-        if len(parts) == 1:
-            return parts[0]
-        whole = cls(*(shape for part in parts for shape in part.shapes))
-        whole._first = parts[0] if parts else None
-        return whole
-
-    def index(self, dimension: int) -> Any:
+    def index(self, dimension: int, expected: int = 1) -> Any:
         """The kernel's own index, which counts from 1."""
         if dimension not in self._indexes:
-            index = ShapeIndex(self._first.index(dimension)) if self._first else ShapeIndex()
-            for shape in self.shapes[len(self._first.shapes) if self._first else 0 :]:
+            index = ShapeIndex(max(expected, 1))
+            for shape in self.shapes:
                 TopExp.MapShapes_s(shape, CELL_TYPES[dimension], index)
             self._indexes[dimension] = index
         return self._indexes[dimension]
@@ -76,7 +68,8 @@ class ShapeCells:
         """The number here of each cell there, or `NONE`."""
         if len(other.shapes) == 1 and self.shapes and other.shapes[0] is self.shapes[0]:
             return other.numbers(dimension)
-        index, theirs = self.index(dimension), other._handles_of(dimension)
+        theirs = other.handles(dimension)
+        index = self.index(dimension, len(theirs))
         numbers = np.fromiter(map(index.FindIndex, theirs), int, len(theirs))
         if dimension not in self._handles:
             handles = np.empty(index.Extent() + 1, object)
@@ -86,15 +79,11 @@ class ShapeCells:
             self._handles[dimension] = handles[1:]
         return numbers - 1
 
-    def _handles_of(self, dimension: int) -> np.ndarray:
-        """A Python object for each cell. Making one costs more than looking it up, so they are handed on."""
+    def handles(self, dimension: int) -> np.ndarray:
+        """The cells in any orientation, only to look them up. Making these objects costs more than a look-up,
+        so they are handed on from step to step."""
         if dimension not in self._handles:
-            index, known = self.index(dimension), self._first._handles_of(dimension) if self._first else ()
-            handles = np.empty(index.Extent(), object)
-            handles[: len(known)] = known
-            for number in range(len(known), len(handles)):
-                handles[number] = index.FindKey(number + 1)
-            self._handles[dimension] = handles
+            self._handles[dimension] = np.fromiter(self.each(dimension), object, self.count(dimension))
         return self._handles[dimension]
 
     @staticmethod
@@ -130,7 +119,7 @@ class ShapeCells:
 
     def below(self, dimension: int, number: int, lower: int) -> list[int]:
         """The cells of a lower dimension that bound a cell."""
-        return self.within(self.index(dimension).FindKey(number + 1), lower)
+        return self.within(self.cell(dimension, number), lower)
 
     def above(self, dimension: int, number: int, higher: int) -> list[int]:
         """The cells of a higher dimension that a cell bounds."""
@@ -138,8 +127,52 @@ class ShapeCells:
             owners = self._owners[dimension, higher] = AncestorMap()
             for shape in self.shapes:
                 TopExp.MapShapesAndAncestors_s(shape, CELL_TYPES[dimension], CELL_TYPES[higher], owners)
-        found = self._owners[dimension, higher].FindFromKey(self.index(dimension).FindKey(number + 1))
+        found = self._owners[dimension, higher].FindFromKey(self.cell(dimension, number))
         return sorted({self.number(higher, owner) for owner in members(found)})
+
+
+class JoinedCells(ShapeCells):
+    """Those of a body and its tools. The body's own index serves for its part, which is most of them."""
+
+    def __init__(self, first: ShapeCells, others: Sequence[ShapeCells]) -> None:
+        self._first, self._rest = first, ShapeCells(*(shape for other in others for shape in other.shapes))
+        super().__init__(*first.shapes, *self._rest.shapes)
+        self._further: dict[int, list[TopoDS_Shape]] = {}
+
+    def count(self, dimension: int) -> int:
+        return self._first.count(dimension) + len(self._beyond(dimension))
+
+    def cell(self, dimension: int, number: int) -> Any:
+        if (place := number - self._first.count(dimension)) < 0:
+            return self._first.cell(dimension, number)
+        return own_handle(self._beyond(dimension)[place])
+
+    def number(self, dimension: int, shape: TopoDS_Shape) -> int:
+        if (number := self._first.number(dimension, shape)) != NONE:
+            return number
+        if len(self._beyond(dimension)) < self._rest.count(dimension):  # the tools share cells with the body
+            return super().number(dimension, shape)
+        number = self._rest.number(dimension, shape)
+        return NONE if number == NONE else self._first.count(dimension) + number
+
+    def numbers_of(self, other: ShapeCells, dimension: int) -> np.ndarray:
+        if other is self._first:
+            return other.numbers(dimension)
+        return np.array([self.number(dimension, cell) for cell in other.handles(dimension)], int)
+
+    def handles(self, dimension: int) -> np.ndarray:
+        return np.concatenate([self._first.handles(dimension), np.fromiter(self._beyond(dimension), object)])
+
+    def _beyond(self, dimension: int) -> list[TopoDS_Shape]:
+        if dimension not in self._further:
+            self._further[dimension] = list(
+                filterfalse(self._first.index(dimension).Contains, self._rest.each(dimension))
+            )
+        return self._further[dimension]
+
+
+def joined(parts: Sequence[ShapeCells]) -> ShapeCells:
+    return JoinedCells(parts[0], parts[1:]) if len(parts) > 1 else parts[0] if parts else ShapeCells()
 
 
 def children(shape: TopoDS_Shape) -> Iterator[TopoDS_Shape]:

@@ -13,7 +13,7 @@ from OCP.TopoDS import TopoDS_Shape
 from occbridge.kernel.shapes import unwrap
 
 from .board import Board
-from .cells import FACE, SOLID, ShapeCells, own_handle
+from .cells import FACE, SOLID, ShapeCells, joined, own_handle
 from .changes import NONE, Address, Changes
 from .order import Order
 
@@ -41,7 +41,7 @@ class Step:
         self._order: Order = Order(self, id, [source._order for source in inputs])
         self.id, self.inputs, self.shape = id, tuple(inputs), own_handle(shape)
         self.after: ShapeCells = ShapeCells(self.shape)
-        self.before: ShapeCells = ShapeCells.joining([source.after for source in inputs])
+        self.before: ShapeCells = joined([source.after for source in inputs])
         self.library: str = next((source.library for source in inputs if source.library), "")
         self.base = id  # the step that began this body, which later booleans and blends only change
         self.changes = cache(self._changes)

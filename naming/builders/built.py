@@ -36,7 +36,9 @@ class Built(Step):
         places = [self.after.numbers_of(given, d) if copies else self.kept(d) for d in DIMENSIONS]
         traced = isinstance(builder, Traced)
         history = (
-            builder.history(given, self.after) if traced else read_history(builder, given, self.after, places)
+            builder.history(given, self.after)
+            if traced
+            else read_history(builder, given, self.after, places, bool(copies))
         )
         self._history: BuilderHistory = history
         self.reversible, self.interpolates, self.former_names = (
@@ -44,12 +46,14 @@ class Built(Step):
             history.interpolates,
             history.former,
         )
+        self._copied = bool(copies)
         self._rebuilt = [np.flatnonzero(place == NONE).tolist() for place in places]
 
     @property
     def knows_inputs(self) -> bool:
         """Whether the builder has said anything of them."""
-        return any(self._history.links) or bool(self._history.makers)
+        kept = any(len(self._rebuilt[d]) < self.before.count(d) for d in DIMENSIONS)
+        return kept or any(self._history.links) or bool(self._history.makers)
 
     def links(self, dimension: int, vanished: list[int]) -> Any:
         links = set(self._history.links[dimension])
@@ -64,7 +68,9 @@ class Built(Step):
         ]
         olds = self._rebuilt[dimension]
         if dimension < FACE and news:
-            links.update(links_by_faces(self, dimension, olds, news, self._history.moves))
+            links.update(
+                links_by_faces(self, dimension, olds, news, self._history.moves, local=not self._copied)
+            )
         olds, news = (sorted(set(some) - {link[k] for link in links}) for k, some in enumerate((olds, news)))
         return links.union(twins(self, dimension, olds, news))
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import product
 from typing import Any
 
@@ -14,11 +14,13 @@ from OCP.gp import gp_Pnt
 from OCP.ShapeAnalysis import ShapeAnalysis_Curve
 from scipy.spatial import cKDTree
 
-from ..boards.cells import FACE, VERTEX
+from ..boards.cells import FACE, VERTEX, ShapeCells
+from ..boards.changes import NONE
 from ..boards.measures import measure
 from ..boards.step import Step
 
 COINCIDENT = 1e-4  # the kernel's blends and offsets are no more exact than this
+_FEW_PAIRS = 2000  # comparing so many costs less than a tree
 _SAMPLES = (0.1, 0.5, 0.9)
 
 
@@ -29,16 +31,24 @@ def links_by_faces(
     news: Iterable[int],
     moving: bool,
     tolerance: float = COINCIDENT,
+    local: bool = False,
 ) -> Iterator[tuple[int, int]]:
-    """An edge or a vertex descends from one between its faces' ancestors: in place, unless `moving`."""
+    """An edge or a vertex descends from one between its faces' ancestors: in place, unless `moving`.
+
+    `local` says that none of these cells bounds a face that was kept, so those need no look.
+    """
+    gone, come = (
+        ((step.kept(FACE) == NONE).nonzero()[0].tolist(), step.new_cells(FACE)) if local else (None, None)
+    )
+    before, after = _faces_about(step.before, dimension, gone), _faces_about(step.after, dimension, come)
     faces = step.changes(FACE)
     successors, bounding, alike = {}, defaultdict(set), defaultdict(list)
     for old in olds:
-        successors[old] = [set(faces.descendants(face)) for face in step.before.above(dimension, old, FACE)]
+        successors[old] = [set(faces.descendants(face)) for face in before(old)]
         for face in set().union(*successors[old]):
             bounding[face].add(old)
     for new in news:
-        around = step.after.above(dimension, new, FACE)
+        around = after(new)
         shared = set.intersection(*(bounding[face] for face in around)) if around else set()
         shared = {old for old in shared if not any(some.isdisjoint(around) for some in successors[old])}
         alike[tuple(sorted(shared))].append(new)
@@ -54,6 +64,18 @@ def links_by_faces(
                 sorted(set(cells) - {pair[k] for pair in pairs}) for k, cells in enumerate((some, others))
             )
             yield from _moved_together(step, dimension, *left)
+
+
+def _faces_about(cells: ShapeCells, dimension: int, among: list[int] | None) -> Callable[[int], list[int]]:
+    if among is None:
+        return lambda number: cells.above(dimension, number, FACE)
+    part = ShapeCells(*(cells.cell(FACE, face) for face in among))
+
+    def faces(number: int) -> list[int]:
+        own = part.number(dimension, cells.cell(dimension, number))
+        return [] if own == NONE else [among[face] for face in part.above(dimension, own, FACE)]
+
+    return faces
 
 
 def _moved_together(step: Step, dimension: int, olds: list[int], news: list[int]) -> list[tuple[int, int]]:
@@ -77,12 +99,14 @@ def twins(
     if not olds or not news:
         return []
     before, after = (
-        cKDTree([measure(cells.cell(dimension, number), dimension) for number in numbers])
+        np.array([measure(cells.cell(dimension, number), dimension) for number in numbers])
         for cells, numbers in ((step.before, olds), (step.after, news))
     )
-    return [
-        (old, news[row]) for old, near in zip(olds, before.query_ball_tree(after, tolerance)) for row in near
-    ]
+    if len(olds) * len(news) < _FEW_PAIRS:
+        near = ((before[:, None] - after) ** 2).sum(2) <= tolerance**2
+        return [(olds[old], news[new]) for old, new in zip(*near.nonzero())]
+    rows = cKDTree(before).query_ball_tree(cKDTree(after), tolerance)
+    return [(old, news[row]) for old, some in zip(olds, rows) for row in some]
 
 
 def gap(old: Any, new: Any, dimension: int) -> float:

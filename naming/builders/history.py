@@ -58,15 +58,18 @@ def outer_makers(makers: Sequence[Address]) -> list[Address]:
 
 
 def read_history(
-    builder: Any, given: ShapeCells, result: ShapeCells, places: Sequence[np.ndarray]
+    builder: Any, given: ShapeCells, result: ShapeCells, places: Sequence[np.ndarray], copied: bool = True
 ) -> BuilderHistory:
-    """`places` holds the number in the result of each given cell that is there as such."""
+    """`places` holds the number in the result of each given cell that is there as such.
+
+    That needs a link only where the given cells were `copied` from the inputs.
+    """
     shell = isinstance(builder, BRepOffsetAPI_MakeThickSolid)
     blend = isinstance(builder, BRepFilletAPI_LocalOperation)
     history = BuilderHistory(
         isinstance(builder, BRepOffsetAPI_MakeOffsetShape | BRepBuilderAPI_ModifyShape) and not shell
     )
-    for links, place in zip(history.links, places):
+    for links, place in zip(history.links, places) if copied else ():
         kept = np.flatnonzero(place != NONE)
         links.update(zip(kept.tolist(), place[kept].tolist()))
     if isinstance(builder, BRepPrimAPI_MakePrism | BRepPrimAPI_MakeRevol):

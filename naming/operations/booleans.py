@@ -83,11 +83,11 @@ class Overlay(Step):
     def links(self, dimension: int, vanished: list[int]) -> Any:
         if dimension == SOLID and self._fused:
             return self._fused_solids()
-        find, key = self.after.index(dimension).FindIndex, self.before.index(dimension).FindKey
+        find, key = self.after.index(dimension).FindIndex, partial(self.before.cell, dimension)
         links = [
             (old, found - 1)
             for old in vanished
-            for image in _images(key(old + 1), self._histories)
+            for image in _images(key(old), self._histories)
             if (found := find(image))
         ]
         if dimension == VERTEX:  # where three shapes meet, the kernel can drop a vertex and make it anew
@@ -103,9 +103,9 @@ class Overlay(Step):
         """The faces and edges that cross in each new edge and vertex."""
         found: dict[Address, list[Address]] = defaultdict(list)
         for dimension in (FACE, EDGE) if self._histories else ():
-            changes, key = self.changes(dimension), self.before.index(dimension).FindKey
+            changes, key = self.changes(dimension), partial(self.before.cell, dimension)
             for old in sorted(set(changes.links[~changes.same, 0].tolist()) - {NONE}):
-                for section in members(self._histories[0].Generated(key(old + 1))):
+                for section in members(self._histories[0].Generated(key(old))):
                     lower = DIMENSION_OF[section.ShapeType()]
                     for image in _images(section, self._histories[1:]):
                         makers = found[lower, self.after.number(lower, image)]
