@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from occbridge.kernel.shapes import compound
@@ -29,25 +30,23 @@ _COLOURS = {
 Kinds = Mapping[str, Sequence[Group]]
 
 
-def write_board_page(path: Path, title: str, result: Body) -> None:
+def write_board_page(path: Path, title: str, result: Body, warnings: Sequence[str]) -> None:
     step = result._step
     events: dict[int, dict[str, list[Group]]] = {dimension: {} for dimension in (FACE, EDGE, VERTEX, SOLID)}
     for dimension, kinds in events.items():
         for group in step.changes(dimension).groups:
             kinds.setdefault(group.kind, []).append(group)
     shapes = [Shape(compound(step.before.shapes), "before"), Shape(result.shape, "after")]
-    write_page(
-        path, [_scene(title, shapes, (step.before, step.after), events, len(step.changes(FACE).unchanged))]
-    )
+    scene = _scene(title, shapes, (step.before, step.after), events, len(step.changes(FACE).unchanged))
+    write_page(path, [replace(scene, warnings=warnings)])
 
 
-def write_diff_page(path: Path, old: str, new: str, revision: Revision) -> None:
+def write_diff_page(path: Path, old: str, new: str, revision: Revision, warnings: Sequence[str]) -> None:
     fates = {fate: groups for fate, groups in revision._fates.items() if groups and fate != "stayed"}
     shapes = [Shape(revision.old.shape, old), Shape(revision.new.shape, new)]
     sides = revision.old._step.after, revision.new._step.after
-    write_page(
-        path, [_scene(f"{old} to {new}", shapes, sides, {FACE: fates}, len(revision._fates["stayed"]))]
-    )
+    scene = _scene(f"{old} to {new}", shapes, sides, {FACE: fates}, len(revision._fates["stayed"]))
+    write_page(path, [replace(scene, warnings=warnings)])
 
 
 def _scene(

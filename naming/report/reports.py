@@ -49,7 +49,7 @@ def board_report(
     if html:
         from .pages import write_board_page
 
-        write_board_page(html, f"{operation} of {a.name} and {b.name}", result)
+        write_board_page(html, f"{operation} of {a.name} and {b.name}", result, warnings)
     return {
         "warnings": warnings,
         "operation": operation,
@@ -90,7 +90,7 @@ def diff_report(
     if html:
         from .pages import write_diff_page
 
-        write_diff_page(html, old.name, new.name, revision)
+        write_diff_page(html, old.name, new.name, revision, warnings)
     return report
 
 
