@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +13,10 @@ from occbridge.errors import OccbridgeError
 from occbridge.files.step import write_step
 from occbridge.files.writing import write_text
 
+from .checking.origins import Origin, replayed
 from .graph import ConstructionGraph
 from .targets.build123d import remainder_file
-from .targets.words import describe
+from .targets.words import describe, kind_and_type
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +45,16 @@ class Recovery:
         """The first tree, in build123d."""
         return self.graph.script() if self.graph else None
 
+    @cached_property
+    def origins(self) -> tuple[Origin | None, ...]:
+        """For each face, the operation of the first tree that makes it. The first use costs a replay."""
+        part = self.analysis.part
+        if self.graph is None:
+            return (None,) * len(part.faces)
+        found = replayed(self.graph, self.graph.trees()[0], part, self.analysis.tolerance).origins
+        unexplained = set(self.unexplained)
+        return tuple(None if face in unexplained else own for face, own in enumerate(found))
+
     def save(self, script: str | os.PathLike[str]) -> dict[str, Any]:
         """Write the script, and beside it the graph and any remainder. Returns their paths."""
         if self.graph is None:
@@ -62,9 +74,15 @@ class Recovery:
 
     def to_dict(self) -> dict[str, Any]:
         """One entry of "parts" in the JSON of `occbridge recover`, without the paths of files."""
+        entry = self._without_origins()
+        entry["construction"]["origins"] = [own and own._asdict() for own in self.origins]
+        return entry
+
+    def _without_origins(self) -> dict[str, Any]:
         trees = self.graph.trees() if self.graph else [()]
         operations = [
             {"id": operation.id, "description": describe(operation, self.graph.parameters)}
+            | kind_and_type(operation)
             for operation in trees[0]
             if self.graph
         ]

@@ -23,7 +23,7 @@ from occbridge.kernel.worker import Aborted, isolated
 from .descent import Descent
 
 # Seconds of processor time, after which the kernel is taken to hang: for any call, and for each face to go.
-_PATIENCE, _PATIENCE_A_FACE = 10.0, 0.5
+_PATIENCE, _PATIENCE_A_FACE = 8.0, 0.3
 
 
 class Edit(NamedTuple):
@@ -33,6 +33,10 @@ class Edit(NamedTuple):
 
 class Refused(OccbridgeError):
     """An edit cannot be made. The message is the reason, as the user reads it."""
+
+
+class Hung(Refused):
+    """The kernel was stopped."""
 
 
 def copied(shape: TopoDS_Shape) -> Edit:
@@ -74,8 +78,9 @@ def healed(shape: TopoDS_Shape, faces: Sequence[int]) -> Edit:
     try:
         data, descent = isolated(partial(_heal, to_text(shape), faces), math.inf)
     except Aborted as error:
-        causes = {"crash": "the kernel crashed on it", "step": "the kernel did not come to an end on it"}
-        raise Refused(causes.get(error.cause, "the kernel gave up on it")) from error
+        if error.cause == "step":
+            raise Hung("the kernel did not come to an end on it") from error
+        raise Refused(f"the kernel {'crashed' if error.cause == 'crash' else 'gave up'} on it") from error
     return Edit(from_text(data), descent)
 
 

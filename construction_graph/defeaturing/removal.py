@@ -24,7 +24,7 @@ from occbridge.kernel.shapes import explore
 from ..features.holes import Hole
 from . import edits
 from .descent import Descent
-from .edits import Edit, Refused
+from .edits import Edit, Hung, Refused
 from .plugs import plugged
 from .surfacing import resurfaced
 from .targets import Target
@@ -33,6 +33,8 @@ T = TypeVar("T")
 
 _VOLUME_NOISE = 3e-4  # of the volume: what integration over spline faces may be off by
 _MOST_LOOSENED = 1e-3  # of the part's size: an edge that is allowed further off than this hides a gap
+_FACES_AT_ONCE = 20
+_MOST_HANGS = 6  # so that no part takes much more than a minute in vain
 _MOST_AROUND = 10  # faces at the rims of a hole; on more, the kernel spends minutes and then fails
 _PLUGGED = "it is plugged, but a dent is left where its rim is uneven"
 _UNCLOSED = "the faces around it do not close the gap"
@@ -42,7 +44,7 @@ class Removal:
     """A valid solid, and how it descends from a part. An edit is taken only once it has been checked."""
 
     def __init__(self, part: Part, tolerance: float) -> None:
-        self._tolerance = tolerance
+        self._tolerance, self._hangs = tolerance, 0
         shape, self.descent = edits.copied(part.shape)
         self.current, self.reasons = Part(shape), dict[Target, str]()
         self._loosest = max(_MOST_LOOSENED * part.size, 2 * part._edges.slack.max())
@@ -94,11 +96,11 @@ class Removal:
         self._resurface([[face] for face in self._around(self._faces(targets)) if self._is_disguised(face)])
         tangled = [own for own in targets if own.hole and len(self._around(self.left_of(own))) > _MOST_AROUND]
         others = [own for own in targets if own not in tangled]
-        self._remove(edits.healed, self._clusters(others))
+        self._heal(self._clusters(others))
         # What failed together with its neighbours may go alone, or once they have gone.
         crowded = [own for cluster in self._clusters(others) if len(cluster) > 1 for own in cluster]
         while apart := self._first_of_each_cluster(crowded):
-            self._remove(edits.healed, [[own] for own in apart])
+            self._heal([[own] for own in apart])
             crowded = [own for own in crowded if own not in apart]
         for target in targets:
             if target.hole and self.left_of(target):
@@ -106,6 +108,21 @@ class Removal:
                     self._plug(target, target.hole)
                 except OccbridgeError:
                     self.reasons.setdefault(target, _UNCLOSED)
+
+    def _heal(self, clusters: list[list[Target]]) -> None:
+        """A few at a time: each call has a fixed cost, and one bad feature spoils a whole call."""
+        counts = np.cumsum([len(self._faces(own)) for own in clusters], dtype=int)
+        for rows in groups(counts // _FACES_AT_ONCE):
+            self._remove(self._healed, [clusters[row] for row in rows])
+
+    def _healed(self, shape: TopoDS_Shape, faces: list[int]) -> Edit:
+        if self._hangs >= _MOST_HANGS:
+            raise Refused("it was not tried, since the kernel had to be stopped on several others")
+        try:
+            return edits.healed(shape, faces)
+        except Hung:
+            self._hangs += 1
+            raise
 
     def _plug(self, target: Target, hole: Hole) -> None:
         edit = plugged(self.current, hole, self.left_of(target))
@@ -220,10 +237,10 @@ def _in_halves(attempt: Callable[[list[T]], None], items: list[T]) -> None:
     try:
         if items:
             attempt(items)
-    except OccbridgeError:
-        if half := len(items) // 2:
-            _in_halves(attempt, items[:half])
-            _in_halves(attempt, items[half:])
+    except OccbridgeError as error:
+        size = 1 if isinstance(error, Hung) else (len(items) + 1) // 2  # halving would hang again each time
+        for start in range(0, len(items) * (len(items) > 1), size):
+            _in_halves(attempt, items[start : start + size])
 
 
 def _shells(part: Part) -> int:

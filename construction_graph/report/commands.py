@@ -40,12 +40,20 @@ def recover(
 ) -> None:
     """Analyse each part, then recover its construction graph and an editable script."""
     job = partial(
-        _recover_part, out=out, force=force, budget=budget, prefer=prefer.value, tolerance=tolerance
+        _recover_part,
+        out=out,
+        force=force,
+        is_json=inputs.json,
+        budget=budget,
+        prefer=prefer.value,
+        tolerance=tolerance,
     )
     inputs.run(job, summarise, budget=budget, out=out)
 
 
-def _recover_part(part: Part, naming: batch.Naming, out: Path, force: bool, **options: Any) -> batch.Result:
+def _recover_part(
+    part: Part, naming: batch.Naming, out: Path, force: bool, is_json: bool, **options: Any
+) -> batch.Result:
     from ..recovery import recover
     from ..result import files_beside
     from .layers import scene
@@ -54,7 +62,7 @@ def _recover_part(part: Part, naming: batch.Naming, out: Path, force: bool, **op
     if not force:
         check_unedited(script, beside=files_beside(script))  # before the budget is spent
     recovery = recover(part, **options)
-    entry = recovery.to_dict()
+    entry = recovery.to_dict() if is_json else recovery._without_origins()
     if recovery.graph is None:
         return batch.Result(entry, partial(scene, recovery))
     beside = files_beside(script, recovery.graph)

@@ -3,23 +3,32 @@
 from __future__ import annotations
 
 import ast
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-import naming
 from occbridge import viewer
-from occbridge.errors import OccbridgeError
-from occbridge.kernel.shapes import cells, index_of, trsf_of
 from occbridge.text import counted, listed
-from occbridge.viewer import Arc, Colour, Item, Layer, Mark, Scene, Shape
+from occbridge.viewer import Arc, Colour, Item, Layer, Mark, Scene, Shape, Variant
 from symmetry.report import layers as analysis_layers
 
+from ..checking.origins import replayed
+from ..inventory import find_features
+from ..model import operations as model
+from ..model.graph import EMPTY, FINISHED, Node, Tree
 from ..targets.words import describe
+from .feature_layers import feature_layers
 
 if TYPE_CHECKING:
     from ..graph import ConstructionGraph
     from ..result import Recovery
+
+_MOST_VARIANTS = 6  # each costs a replay, and a mesh for each of its steps
+_COPYING = {
+    **dict.fromkeys((model.Grid, model.Rows), "in rows"),
+    **dict.fromkeys((model.Polar, model.Around), "on a circle"),
+    model.Mirror: "by mirroring",
+}
 
 
 def notebook_html(recovery: Recovery) -> str:
@@ -27,33 +36,94 @@ def notebook_html(recovery: Recovery) -> str:
 
 
 def scene(recovery: Recovery, stem: str = "part") -> Scene:
-    """The analysis's scene with the construction. `stem` is that of the saved script."""
+    """The analysis's scene with the features and the construction. `stem` is as saved."""
     base, graph = analysis_layers.scene(recovery.analysis), recovery.graph
-    base = replace(
-        base, layers=[*_unexplained(recovery), *base.layers], facts=[*base.facts, _verdict(recovery)]
-    )
+    layers = [
+        *_unexplained(recovery),
+        *feature_layers(find_features(recovery.analysis).to_dict()),
+        *base.layers,
+    ]
+    base = replace(base, layers=layers, facts=[*base.facts, _verdict(recovery)])
     if graph is None:
         return base
-    tree, script = graph.trees()[0], graph.script(stem=stem)
-    try:
-        history = graph.history() if graph.boards else []  # else the kernel may hang on it, or crash
-    except OccbridgeError:  # as the verdict says; the graph and the script can still be read
-        history = []
-    shapes, steps = list(base.shapes), {}
-    for number, (operation, body, lines) in enumerate(zip(tree, history, _lines(script, len(tree)))):
-        colour = Colour.BLUE if operation.kind == "cut" else Colour.ORANGE
-        new = _new_faces(history[number - 1] if number else None, body)
-        steps[operation.id] = Item(
-            operation.id,
-            [Mark(colour, faces=new, shape=len(shapes), meaning=f"made by {operation.id}")],
-            detail=describe(operation, graph.parameters),
-            shapes=[len(shapes)],
-            lines=lines,
+    shapes, variants, paths = list(base.shapes), [], _covering_paths(graph.nodes)
+    trees = [tuple(operation for arc in path for operation in graph.nodes[arc].operations) for path in paths]
+    for path, tree in zip(paths, trees):
+        script = graph.script(tree, stem=stem)
+        steps = list(_steps(recovery, graph, tree, script, shapes))
+        variants.append(Variant(_difference(tree, trees[0]), steps, arcs=path, script=script))
+    diagram = [
+        Arc(
+            node.before,
+            node.after,
+            [Item(own.id, detail=_detail(own, graph)) for own in node.operations],
         )
-        placed = naming.transform(body, trsf_of(graph.placement), id="placement")
-        shapes.append(Shape(placed.shape, f"step {number + 1} of {len(tree)}"))
-    layers = [Layer("Construction", list(steps.values()), steps=True), *base.layers]
-    return replace(base, shapes=shapes, layers=layers, diagram=list(_arcs(graph, steps)), script=script)
+        for node in graph.nodes
+    ]
+    return replace(base, shapes=shapes, diagram=diagram, variants=variants, script=variants[0].script)
+
+
+def _steps(
+    recovery: Recovery, graph: ConstructionGraph, tree: Tree, script: str, shapes: list[Shape]
+) -> Iterator[Item]:
+    """An entry for each operation. The solid after it is added to `shapes`, where the kernel can build it."""
+    origins, stages = replayed(
+        graph, tree, recovery.analysis.part, recovery.analysis.tolerance, with_stages=True
+    )
+    for place, (operation, lines) in enumerate(zip(tree, _lines(script, len(tree)))):
+        faces = [face for face, own in enumerate(origins) if own and own.operation == operation.id]
+        item = Item(operation.id, detail=_detail(operation, graph), lines=lines, faces=faces)
+        if place < len(stages):
+            solid, made, sketch = stages[place]
+            colour = Colour.BLUE if operation.kind == "cut" else Colour.ORANGE
+            marks = [Mark(colour, faces=made, shape=len(shapes), meaning=f"made by {operation.id}")]
+            item = replace(item, marks=marks, shapes=[len(shapes)], sketch=sketch)
+            shapes.append(Shape(solid, f"step {place + 1} of {len(tree)}"))
+        yield item
+
+
+def _covering_paths(nodes: Sequence[Node]) -> list[list[int]]:
+    """The first tree's nodes, then for each node that is on no path yet, the first path through it."""
+
+    def leading(shape: int, end: int, is_forward: bool) -> list[int]:
+        path = []
+        while shape != end:
+            path.append(
+                next(
+                    n for n, node in enumerate(nodes) if (node.before if is_forward else node.after) == shape
+                )
+            )
+            shape = nodes[path[-1]].after if is_forward else nodes[path[-1]].before
+        return path if is_forward else path[::-1]
+
+    paths = [leading(EMPTY, FINISHED, True)]
+    for number, node in enumerate(nodes):
+        if len(paths) < _MOST_VARIANTS and not any(number in path for path in paths):
+            paths.append([*leading(node.before, EMPTY, False), number, *leading(node.after, FINISHED, True)])
+    return paths
+
+
+def _difference(tree: Tree, first: Tree) -> str:
+    """What sets a variant apart from the first tree."""
+    own, others = (
+        [operation for operation in a if operation not in b] for a, b in ((tree, first), (first, tree))
+    )
+    if not own and not others:
+        return "that of the saved script" if tree == first else "in another order"
+    if [operation.id for operation in own] == [operation.id for operation in others]:
+        return listed([f"{operation.id} {_copying(operation) or 'drawn otherwise'}" for operation in own], 3)
+    ids = (listed([operation.id for operation in some], 3) or "nothing" for some in (own, others))
+    return " in place of ".join(ids)
+
+
+def _detail(operation: model.Operation, graph: ConstructionGraph) -> str:
+    return ", ".join(filter(None, [describe(operation, graph.parameters), _copying(operation)]))
+
+
+def _copying(operation: model.Operation) -> str:
+    """How an operation's occurrences come about, which is all that some variants differ in."""
+    ways = [*operation.places, *operation.copies] if isinstance(operation, model.Boolean) else []
+    return " and ".join(dict.fromkeys(_COPYING[type(way)] for way in ways if type(way) in _COPYING))
 
 
 def _verdict(recovery: Recovery) -> str:
@@ -66,27 +136,6 @@ def _unexplained(recovery: Recovery) -> Iterator[Layer]:
     if faces := recovery.unexplained:
         marks = [Mark(Colour.RED, faces=faces, meaning="made by no operation")]
         yield Layer("Unexplained", [Item(counted(len(faces), "face"), marks, detail=listed(faces))])
-
-
-def _new_faces(before: naming.Body | None, after: naming.Body) -> list[int]:
-    faces = cells(after.shape, 2)
-    if before is None:
-        return list(range(len(faces)))
-    old = index_of(before.shape, 2)
-    return [n for n, face in enumerate(faces) if not any(map(old.Contains, after.board.ancestors(face)))]
-
-
-def _arcs(graph: ConstructionGraph, steps: dict[str, Item]) -> Iterator[Arc]:
-    """The first tree's operations are the steps of the replay; those of other branches are only named."""
-    replayed = {id(operation) for operation in graph.trees()[0] if operation.id in steps}
-    for node in graph.nodes:
-        items = [
-            steps[operation.id]
-            if id(operation) in replayed
-            else Item(operation.id, detail=describe(operation, graph.parameters))
-            for operation in node.operations
-        ]
-        yield Arc(node.before, node.after, items)
 
 
 def _lines(script: str, operations: int) -> list[list[int]]:

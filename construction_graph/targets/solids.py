@@ -44,8 +44,24 @@ from ..model.strokes import Stroke, strokes_of
 def tools_of(feature: model.Boolean, values: Values) -> list[list[TopoDS_Shape]]:
     """For each occurrence of a feature, its solids."""
     solids = _solids(feature.solid, values)
+    return [[moved(solid, motion) for solid in solids] for motion in motions_of(feature, values)]
+
+
+def motions_of(feature: model.Boolean, values: Values) -> np.ndarray:
+    """For each occurrence of a feature, the motion from its solid's frame into the construction's."""
     motions = compose(product(feature.copies[::-1], values)[:, None], product(feature.places, values))
-    return [[moved(solid, motion) for solid in solids] for motion in motions.reshape(-1, 3, 4)]
+    return motions.reshape(-1, 3, 4)
+
+
+def sketch_of(feature: model.Boolean, values: Values) -> list[TopoDS_Shape]:
+    """The faces of a feature's sketch, at each occurrence. That of a hole is the circle of its mouth."""
+    solid, motions = feature.solid, motions_of(feature, values)
+    if isinstance(solid, model.Revolution):
+        motions = compose(motions, product([model.Workplane("XZ")], values)[0])
+    figures = (
+        [model.Figure(model.Circle(solid.head_diameter))] if isinstance(solid, model.Hole) else solid.sketch
+    )
+    return [moved(face, motion) for face in _sketch(figures, values) for motion in motions]
 
 
 def moved(shape: TopoDS_Shape, motion: np.ndarray) -> TopoDS_Shape:

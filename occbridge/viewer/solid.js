@@ -57,7 +57,7 @@ class Solid extends THREE.Group {
 
     const seams = new Set(indicesOf(data.seams));
     const outline = this.segmentsOf((edge) => !seams.has(edge));
-    if (outline.length) this.add((this.outline = strokes(outline, INK, 1.3, { clippingPlanes: CUT })));
+    if (outline.length) this.add((this.outline = Object.assign(strokes(outline, INK, 1.3, { clippingPlanes: CUT }), { renderOrder: 2 })));
     this.box = new THREE.Box3().setFromArray(nodes).union(new THREE.Box3().setFromArray(this.segments));
   }
 
@@ -106,13 +106,13 @@ class Solid extends THREE.Group {
   paintHidden(positions, colour) {
     if (!positions.length) return;
     const behind = { clippingPlanes: CUT, depthFunc: THREE.GreaterDepth, depthWrite: false };
-    this.painted.add(Object.assign(strokes(positions, colour, 1.5, behind), { renderOrder: 1 }));
+    this.painted.add(Object.assign(strokes(positions, colour, 1.3, behind), { renderOrder: 1 }));
   }
 
   paintEdges(edges, colour) {
     const positions = this.segmentsOf((edge) => edges.has(edge));
     if (!positions.length) return;
-    this.painted.add(Object.assign(strokes(positions, colour, 4, { clippingPlanes: CUT }), { renderOrder: 1 }));
+    this.painted.add(Object.assign(strokes(positions, colour, 4, { clippingPlanes: CUT }), { renderOrder: 3 }));
     this.paintHidden(positions, colour);
   }
 
@@ -120,7 +120,7 @@ class Solid extends THREE.Group {
     const points = vertices.map((vertex) => new THREE.Vector3().fromArray(this.vertices, 3 * vertex));
     const material = new THREE.PointsMaterial({ color: colour, size: 9, sizeAttenuation: false, depthTest: false });
     const dots = new THREE.Points(new THREE.BufferGeometry().setFromPoints(points), material);
-    dots.renderOrder = 2;
+    dots.renderOrder = 4;
     this.painted.add(dots);
   }
 }

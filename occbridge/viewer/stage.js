@@ -111,7 +111,7 @@ class Stage {
     }
     discard(this.guides);
     for (const guide of guides) this.guides.add(guideObject(guide, this.box, 0.13 / guides.length ** 0.6));
-    if (sketch) this.guides.add(Object.assign(strokes(floatsOf(sketch), SKETCH, 3, { depthTest: false }), { renderOrder: 2 }));
+    if (sketch) this.guides.add(Object.assign(strokes(floatsOf(sketch), SKETCH, 3, { depthTest: false }), { renderOrder: 4 }));
     this.light();
   }
 
@@ -136,11 +136,11 @@ class Stage {
     this.renderer.setDrawingBufferSize(whole, height, devicePixelRatio);
     drawTriad(this.triad, this.camera);
     this.renderer.setScissorTest(true);
-    this.world.traverse((object) => object.material?.resolution?.set(width, height));
     this.shown.forEach((view, place) => {
       for (const body of this.bodies) body.visible = false;
       for (const body of view) body.visible = !body.isHidden;
       this.section.cap(view.filter((body) => body.visible));
+      this.world.traverse((object) => object.material?.resolution?.set(width, height));
       this.renderer.setViewport(place * width, 0, width, height);
       this.renderer.setScissor(place * width, 0, width, height);
       this.renderer.render(this.world, this.camera);

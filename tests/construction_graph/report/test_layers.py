@@ -17,12 +17,16 @@ def test_the_replay_ends_on_the_part_and_each_step_has_its_faces_and_lines():
         rounding.Add(2.0, edge)
     part = as_part(moved(cut(rounding.Shape(), rod((10, 10, 6), 3, 4)), random_motion(1)))
     drawn = scene(recover(part))
-    steps, lines = drawn.layers[0].items, drawn.script.splitlines()
+    steps, lines = drawn.variants[0].steps, drawn.script.splitlines()
     assert sorted(len(step.marks[0].faces) for step in steps) == [2, 4, 6]
-    assert abs(centroid(as_part(drawn.shapes[-1].shape)) - centroid(part)).max() < 1e-3
+    assert abs(centroid(drawn.shapes[len(steps)].shape) - centroid(part)).max() < 1e-3
     (fillet,) = (step for step in steps if step.detail.startswith("fillet"))
     assert [step for step in steps if any("fillet(" in lines[n] for n in step.lines)] == [fillet]
-    assert set(steps) <= {item for arc in drawn.diagram for item in arc.items}
+    assert sorted(face for step in steps for face in step.faces) == list(range(len(part.faces)))
+    assert [step.sketch is None for step in steps] == [step is fillet for step in steps]
+    assert [item.label for arc in drawn.variants[0].arcs for item in drawn.diagram[arc].items] == [
+        own.label for own in steps
+    ]
 
 
 def test_a_part_without_a_construction_is_still_shown():

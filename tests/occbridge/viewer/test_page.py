@@ -8,9 +8,14 @@ import shutil
 import numpy as np
 import pytest
 from calls import call
-from parts import EXAMPLES, box, rod
+from parts import EXAMPLES, box, cut, rod
 
 import symmetry
+from construction_graph import find_features
+from construction_graph.report.feature_layers import features_scene
+from occbridge.boundary.part import Part
+from occbridge.files.step.export import step_of
+from occbridge.kernel.motions import translation
 from occbridge.kernel.shapes import compound
 from occbridge.viewer import Arc, Colour, Guide, Item, Layer, Mark, Scene, Shape, write_page
 from symmetry.report.layers import notebook_html
@@ -62,6 +67,14 @@ def warm(red, green, blue):
 
 def clicked(red, green, blue):
     return red > green + 100
+
+
+def sketched(red, green, blue):
+    return (red > green + 100) & (blue > green + 60)
+
+
+def holed(red, green, blue):
+    return blue > red + 75
 
 
 def dark(red, green, blue):
@@ -150,8 +163,14 @@ def test_recover_shows_the_replay_the_graph_and_the_script(page, tmp_path):
     call("recover", EXAMPLES / "heat_sink.step", "absent.step", "--html", "page.html", cwd=tmp_path)
     page.open(tmp_path / "page.html")
     assert page.texts("#script > span") == (tmp_path / "out" / "heat_sink.py").read_text().splitlines()
-    steps = page.texts("#diagram button")
-    page.pick(steps[1], within="diagram")
+    page.pick("Top", within="views")
+    page.find("canvas").click()
+    assert page.texts("#status .item") == ["Construction: base"] and len(page.texts("#tables tbody tr")) == 4
+    assert any("RectangleRounded" in line for line in page.texts("#script .lit"))
+    page.pick("Iso", within="views")
+    steps = page.texts("#diagram .arc:not(.other) button")
+    page.pick("add 30 ×", within="diagram")
+    assert page.share(sketched) > 0.01
     assert page.texts("#captions div") == [f"step 2 of {len(steps)}"]
     page.find(".player input").send_keys("\ue011")  # Home
     assert page.texts("#captions div") == [f"step 1 of {len(steps)}"] and page.share(warm) > 0.9
@@ -160,8 +179,52 @@ def test_recover_shows_the_replay_the_graph_and_the_script(page, tmp_path):
     assert any("GridLocations" in line for line in page.texts("#script .lit"))
     page.pick("Play")
     page.driver.find_element("xpath", f"//*[@id='captions']/div[. = 'step {len(steps)} of {len(steps)}']")
+    first = page.texts("#script > span")
+    page.find("#diagram .other button").click()
+    assert page.find(".variants option:checked").text.startswith("Variant 2: boss by mirroring")
+    assert page.texts("#script > span") != first and page.texts("#layers .picked")[0].endswith("by mirroring")
     page.find("#menu option:last-child").click()
     assert page.find("#error:not([hidden])").text == "there is no such file"
+
+
+def test_a_click_selects_a_feature_and_a_section_shows_it(page, tmp_path):
+    found = find_features(cut(box((0, 0, 0), (20, 20, 20)), rod((10, 10, 0), 3, 12)))
+    write_page(path := tmp_path / "page.html", [features_scene(found)])
+    page.open(path)
+    assert page.texts("#tables td")[:3] == ["A1", "Ø6 × 12 deep, flat floor", "12"]
+    page.pick("Front", within="views")
+    assert page.texts("#triad text") and page.share(holed) == 0
+    page.find("#tables tbody tr").click()
+    assert 0.001 < page.share(holed) < 0.03  # the outline of the hidden hole, and no tint
+    page.find("#section option:nth-child(3)").click()
+    assert (
+        page.share(holed) == pytest.approx(6 * 12 / 20**2, abs=0.03)
+        and page.find("#section output").text == "10 mm"
+    )
+    page.find("body").send_keys("\ue00c")  # Esc
+    page.find("canvas").click()
+    assert "Ø6 (R3), 12 long" in page.find("#status").text and page.texts("#tables .picked td")[0] == "A1"
+
+
+def test_an_assembly_is_shown_assembled_with_its_tree(page, tmp_path):
+    cube, places = box((0, 0, 0), (10, 10, 10)), [translation(np.array([x, 0, 0])) for x in (-20, 20)]
+    paths = [((1, "rig"), (1, "pair"), (n, "cube")) for n in (1, 2)]
+    parts = [
+        Part(cube, "cube", places, None, [(0, 0, 1, 1)] * 6, paths),
+        Part(rod((5, 5, 0), 5, 10), "pin", _paths=[((1, "rig"), (2, "pin"))]),
+    ]
+    (tmp_path / "rig.step").write_bytes(step_of(parts, ""))
+    call("analyse", "rig.step", "--html", cwd=tmp_path)
+    page.open(tmp_path / "rig.analyse.html")
+    page.pick("Front", within="views")
+    assert page.texts(".tree .item") == ["rig", "pair", "cube", "cube", "pin"]
+    assert page.share(holed) == pytest.approx(2 / 3, abs=0.05)
+    page.find("[aria-label='Show cube']").click()
+    assert page.share(holed) == pytest.approx(1 / 2, abs=0.05)
+    page.find("canvas").click()
+    assert page.texts(".tree .picked") == ["pin"] and "Ø10" in page.find("#status").text
+    page.pick("Open pin", within="status")
+    page.driver.find_element("xpath", "//*[@id='facts']/li[. = 'point group Dinfh']")
 
 
 def test_a_notebook_shows_the_papers_three_colours(page, tmp_path):
