@@ -8,8 +8,7 @@ into a weight for each node.
 from __future__ import annotations
 
 import math
-from functools import cache
-from itertools import pairwise
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +32,7 @@ _LEAST_ORDER, _FIRST_ORDER, _MOST_ORDER = 5, 12, 27
 _MOST_NODES, _MOST_ROUNDS = 200_000, 12  # of refining
 _OUTLINE_ORDER = 4  # nodes on each stretch of the outline
 _NODES_A_STRETCH = 3  # of the grid's, that one such stretch may pass
+_LEVEL = 1e-9  # of the range of v; an edge that varies less adds nothing
 _CURVED_STRETCHES = 8  # at least, on an edge that is not straight in the surface's parameters
 _TYPES = GeomAbs_SurfaceType
 _STRAIGHT_IN_V = (_TYPES.GeomAbs_Cylinder, _TYPES.GeomAbs_Cone, _TYPES.GeomAbs_SurfaceOfExtrusion)
@@ -108,6 +108,8 @@ def _weights(face: TopoDS_Face, breaks: list[np.ndarray], orders: list[int]) -> 
     )
     shape, cell = (len(whole_u), len(whole_v)), row * len(whole_v) + column
     part, share = part * widths[0][row, None], share * step[:, None]
+    if shape == (1, 1):
+        return part.T @ share
     ending = sum_by(cell, part[:, :, None] * share[:, None], shape[0] * shape[1]).reshape(*shape, *orders)
     ends = sum_by(cell, share, shape[0] * shape[1]).reshape(*shape, 1, orders[1])
     passing = ends.sum(0) - ends.cumsum(0)
@@ -125,32 +127,35 @@ def _in_span(values: np.ndarray, breaks: np.ndarray, terms: np.ndarray) -> tuple
 def _outline(face: TopoDS_Face, breaks: list[np.ndarray], orders: list[int]) -> np.ndarray:
     """Gauss nodes along the outline as u, v and the step in v, on stretches that end at the grid's lines."""
     face, curves, marks = as_face(face.Oriented(TopAbs_FORWARD)), [], []
+    level = _LEVEL * (breaks[1][-1] - breaks[1][0])
     for edge in explore(face, TopAbs_EDGE):
         if edge.Orientation() in (TopAbs_FORWARD, TopAbs_REVERSED):
             curve = BRepAdaptor_Curve2d(as_edge(edge), face)
             own = [(len(curves), place, *curve.Value(place).Coord()) for place in _curve_breaks(curve)]
-            if any(mark[3] != own[0][3] for mark in own):
+            if any(abs(mark[3] - own[0][3]) > level for mark in own):
                 curves.append((curve, 1.0 if edge.Orientation() == TopAbs_FORWARD else -1.0))
                 marks += own
     table = np.array(marks).reshape(-1, 4)
-    cuts = [table[:, :2]]
-    for values, own, order in zip(table.T[2:], breaks, orders):
-        lines = divided(own, math.ceil(order / _NODES_A_STRETCH))[1:-1]
-        passed = np.searchsorted(lines, values)
-        counts = np.abs(passed[1:] - passed[:-1]) * (table[1:, 0] == table[:-1, 0])
-        start, line = spans(np.minimum(passed[1:], passed[:-1]), counts)
-        share = (lines[line] - values[start]) / (values[start + 1] - values[start])
-        cuts.append(table[start, :2] + share[:, None] * (table[start + 1, :2] - table[start, :2]))
-    ends = sorted(np.concatenate(cuts).tolist())
+    ends = np.vstack([table[:, :2], *map(partial(_crossings, table), table.T[2:], breaks, orders)])
     point, tangent, rows = gp_Pnt2d(), gp_Vec2d(), []
-    rule = np.transpose(gauss(_OUTLINE_ORDER)).tolist()
-    for (number, low), (other, high) in pairwise(ends):
-        if number == other and high > low:
-            curve, sign = curves[int(number)]
-            for place, weight in rule:
-                curve.D1(low + place * (high - low), point, tangent)
-                rows += *point.Coord(), tangent.Y() * sign * weight * (high - low)
+    place_of, slope_of = point.Coord, tangent.Y
+    for number, (curve, sign) in enumerate(curves):
+        own = np.unique(ends[ends[:, 0] == number, 1])
+        weights, derive = np.outer(sign * (own[1:] - own[:-1]), gauss(_OUTLINE_ORDER)[1]), curve.D1
+        for place, weight in zip(nodes_in(own, _OUTLINE_ORDER).tolist(), weights.ravel().tolist()):
+            derive(place, point, tangent)
+            rows += (*place_of(), slope_of() * weight)
     return np.array(rows).reshape(-1, 3)
+
+
+def _crossings(table: np.ndarray, values: np.ndarray, breaks: np.ndarray, order: int) -> np.ndarray:
+    """Each curve and parameter at which the values pass a line of the grid, by linear interpolation."""
+    lines = divided(breaks, math.ceil(order / _NODES_A_STRETCH))[1:-1]
+    passed = np.searchsorted(lines, values)
+    counts = np.abs(passed[1:] - passed[:-1]) * (table[1:, 0] == table[:-1, 0])
+    start, line = spans(np.minimum(passed[1:], passed[:-1]), counts)
+    share = (lines[line] - values[start]) / (values[start + 1] - values[start])
+    return table[start, :2] + share[:, None] * (table[start + 1, :2] - table[start, :2])
 
 
 def _curve_breaks(curve: BRepAdaptor_Curve2d) -> list[float]:

@@ -88,7 +88,7 @@ def _deviations(matcher: Matcher, faces: np.ndarray, motion: np.ndarray) -> tupl
     displaced = (matcher.match(faces, shifted) >= 0) & (norm(shift) < moments.radius[faces] / 2)
     deviations = norm(shift)
     for row in np.flatnonzero(~displaced):
-        points = matcher.inner_points(faces[row])[0][:2]
+        points = matcher.proximity.points_inside(matcher.boundary.pieces[faces[row]][0], 2)
         points = np.vstack([points, matcher.rim_points[faces[row], :1]]) if analytic[faces[row]] else points
         deviations[row] = max(matcher.proximity.distances(move(motion, points)), default=0.0)
     return deviations, displaced
