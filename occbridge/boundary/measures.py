@@ -19,6 +19,7 @@ from .surfaces import Kind, Surfaces
 # At this precision the kernel does not refine, and is quick. On cones and spheres it is right even so.
 _UNREFINED = 1e-3
 _TYPES = GeomAbs_SurfaceType
+_ROUND = ((_TYPES.GeomAbs_Cone, Kind.CONE), (_TYPES.GeomAbs_Sphere, Kind.SPHERE))
 
 
 class Measures(NamedTuple):
@@ -57,22 +58,31 @@ def measure(faces: list[Any], surfaces: Surfaces, edges: Edges, apex: np.ndarray
     sums = sum_by(face, rows, count)
     has_spline = np.bincount(edges.use_face, ~edges.exact[edges.use_edge], count) > 0
     for number in np.flatnonzero((surfaces.kind > Kind.CYLINDER) | (sums[:, 0] <= 0)):
-        sums[number] = _integrals(faces[number], apex, has_spline[number])
+        sums[number] = _integrals(faces[number], surfaces.kind[number], apex, has_spline[number])
+    # A cone's or a sphere's tangent planes keep their distance from its origin; its outline sums its normals.
+    if np.isnan(sums[:, 4]).any():
+        support = surfaces.sense * (surfaces.radius * np.cos(surfaces.slope) + surfaces.minor)
+        normals = sum_by(face, cross(spoke, steps), count) / 2
+        cones = (sums[:, 0] * support + dot(surfaces.origin - apex, normals)) / 3
+        sums[:, 4] = np.where(np.isnan(sums[:, 4]), cones, sums[:, 4])
     area, mean = sums[:, 0], sums.sum(0) / max(sums[:, 0].sum(), 1e-300)
     centroid = apex + sums[:, 1:4] / np.where(area > 0, area, 1)[:, None]
     return Measures(area, centroid, sums[:, 4]), float(np.sqrt(abs(mean[5] - mean[1:4] @ mean[1:4])))
 
 
-def _integrals(face: Any, apex: np.ndarray, has_spline: bool) -> np.ndarray:
-    """A face's area, its first moment about the apex, its cone's volume and its polar second moment."""
-    kind = BRepAdaptor_Surface(face, False).GetType()
-    is_patch_of_torus = kind == _TYPES.GeomAbs_Torus and not has_spline  # the fixed rule is exact on it
-    if is_patch_of_torus or kind in (_TYPES.GeomAbs_Cone, _TYPES.GeomAbs_Sphere):
+def _integrals(face: Any, kind: int, apex: np.ndarray, has_spline: bool) -> np.ndarray:
+    """A face's area, its first moment about the apex, its cone's volume and its polar second moment.
+
+    The volume is NaN where the outline gives it more quickly.
+    """
+    stored = BRepAdaptor_Surface(face, False).GetType()
+    is_patch_of_torus = stored == _TYPES.GeomAbs_Torus and not has_spline  # the fixed rule is exact on it
+    if is_patch_of_torus or (stored, kind) in _ROUND:
         sheet, precision = GProp_GProps(), [] if is_patch_of_torus else [_UNREFINED]
         BRepGProp.SurfaceProperties_s(face, sheet, *precision)
         area, arm, inertia = sheet.Mass(), sheet.CentreOfMass().Coord() - apex, sheet.MatrixOfInertia()
         polar = sum(inertia.Value(i, i) for i in (1, 2, 3)) / 2 + area * arm @ arm
-        sums = np.array([area, *area * arm, _cone(face, apex, *precision), polar])
+        sums = np.array([area, *area * arm, _cone(face, apex) if is_patch_of_torus else np.nan, polar])
     else:
         points, areas, normals = quadrature(face)
         arms = points - apex
@@ -80,8 +90,8 @@ def _integrals(face: Any, apex: np.ndarray, has_spline: bool) -> np.ndarray:
     return sums if sums[0] >= 0 else sums * [-1, -1, -1, -1, 1, -1]  # an outline may run the wrong way
 
 
-def _cone(face: Any, apex: np.ndarray, *precision: float) -> float:
+def _cone(face: Any, apex: np.ndarray) -> float:
     cone = BRepGProp_Vinert()
     cone.SetLocation(gp_Pnt(*apex))
-    cone.Perform(BRepGProp_Face(face), *[BRepGProp_Domain(face)] * bool(face.NbChildren()), *precision)
+    cone.Perform(BRepGProp_Face(face), *[BRepGProp_Domain(face)] * bool(face.NbChildren()))
     return cone.Mass()

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from scipy.spatial import cKDTree
 
@@ -55,9 +57,13 @@ def in_box(points: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
 
 def sum_by(labels: np.ndarray, values: np.ndarray, count: int) -> np.ndarray:
     """The sum of the rows of `values` that carry each label."""
-    width = int(np.prod(values.shape[1:]))
+    width = math.prod(values.shape[1:])
     slots = (labels[:, None] * width + np.arange(width)).ravel()
-    return np.bincount(slots, values.ravel(), count * width).reshape(count, *values.shape[1:]).astype(float)
+    return (
+        np.bincount(slots, values.ravel(), count * width)
+        .reshape(count, *values.shape[1:])
+        .astype(float, copy=False)
+    )
 
 
 def max_by(labels: np.ndarray, values: np.ndarray, count: int, initial: float = 0.0) -> np.ndarray:
@@ -68,8 +74,8 @@ def max_by(labels: np.ndarray, values: np.ndarray, count: int, initial: float = 
 
 def spans(starts: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Ranges laid end to end: for each item, the range that it is in, and its value."""
-    owner = np.repeat(np.arange(len(counts)), counts)
-    return owner, np.arange(len(owner)) + (starts - np.cumsum(counts) + counts)[owner]
+    owner = np.arange(len(counts)).repeat(counts)
+    return owner, np.arange(len(owner)) + (starts - counts.cumsum() + counts)[owner]
 
 
 def spread_along(starts: np.ndarray, vectors: np.ndarray, pitch: float) -> np.ndarray:
@@ -81,9 +87,9 @@ def spread_along(starts: np.ndarray, vectors: np.ndarray, pitch: float) -> np.nd
 
 def groups(labels: np.ndarray, least: int = 1) -> list[np.ndarray]:
     """The indices that share each label, in the labels' order; only groups of at least `least`."""
-    order = np.argsort(labels, kind="stable")
+    order = labels.argsort(kind="stable")
     counts = np.bincount(labels)
-    ends, wanted = np.cumsum(counts), counts >= least
+    ends, wanted = counts.cumsum(), counts >= least
     return [order[end - count : end] for end, count in zip(ends[wanted].tolist(), counts[wanted].tolist())]
 
 
@@ -91,7 +97,7 @@ def renumber(leaders: np.ndarray) -> np.ndarray:
     """Labels from 0 without gaps, in the order of the given ones."""
     used = np.zeros(leaders.max(initial=0) + 1, bool)
     used[leaders] = True
-    return (np.cumsum(used) - 1)[leaders]
+    return (used.cumsum() - 1)[leaders]
 
 
 def firsts(labels: np.ndarray) -> np.ndarray:

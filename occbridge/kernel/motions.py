@@ -6,22 +6,27 @@ import numpy as np
 
 from .arrays import dot, unit
 
-IDENTITY = np.eye(3, 4)
+IDENTITY, _UNIT = np.eye(3, 4), np.eye(3)
 
 
 def about(linear: np.ndarray, fixed: np.ndarray) -> np.ndarray:
     """The motions with these linear parts that leave a point where it is."""
-    shift = fixed - np.einsum("...ij,...j->...i", linear, fixed)
-    return np.concatenate([np.broadcast_to(linear, (*shift.shape, 3)), shift[..., None]], -1)
+    return _joined(linear, fixed - turn(linear, fixed))
 
 
 def translation(shift: np.ndarray) -> np.ndarray:
-    return np.concatenate([np.broadcast_to(np.eye(3), (*shift.shape, 3)), shift[..., None]], -1)
+    return _joined(_UNIT, shift)
+
+
+def _joined(linear: np.ndarray, shift: np.ndarray) -> np.ndarray:
+    motions = np.empty((*shift.shape, 4))
+    motions[..., :3], motions[..., 3] = linear, shift
+    return motions
 
 
 def reflection(point: np.ndarray, normal: np.ndarray) -> np.ndarray:
     normal = unit(normal)
-    return about(np.eye(3) - 2 * normal[..., :, None] * normal[..., None, :], point)
+    return about(_UNIT - 2 * normal[..., :, None] * normal[..., None, :], point)
 
 
 def rotation(point: np.ndarray, direction: np.ndarray, angle: np.ndarray | float) -> np.ndarray:
@@ -29,10 +34,13 @@ def rotation(point: np.ndarray, direction: np.ndarray, angle: np.ndarray | float
     x, y, z = unit(direction)
     skew = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
     angles = np.asarray(angle, float)[..., None, None]
-    return about(np.eye(3) + np.sin(angles) * skew + (1 - np.cos(angles)) * (skew @ skew), point)
+    return about(_UNIT + np.sin(angles) * skew + (1 - np.cos(angles)) * (skew @ skew), point)
 
 
 def turn(motion: np.ndarray, vectors: np.ndarray) -> np.ndarray:
+    vectors = np.asarray(vectors)
+    if motion.ndim == 2:
+        return vectors @ motion[:, :3].T
     return np.einsum("...ij,...j->...i", motion[..., :3], vectors)
 
 

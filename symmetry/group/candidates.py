@@ -179,6 +179,8 @@ def _refined(matcher: Matcher, onto: Matcher, linear: np.ndarray) -> np.ndarray:
     for _ in range(3):
         motions = _procrustes(source, target, weights, np.sign(np.linalg.det(motions[..., :3])))
         misfit = norm(move(motions[:, None], source) - target)
+        if misfit[:, :-6].max(initial=0) < boundary.tolerance / 100:  # no outlier to weigh down
+            break
         scale = np.median(misfit[:, :-6], axis=1, keepdims=True) + boundary.tolerance / 100
         weights = trust / (1 + (misfit / scale) ** 2) ** 2
         weights[:, -6:] = _FAINT * weights[:, :-6].max(1, keepdims=True) + 1e-30
