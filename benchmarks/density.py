@@ -53,24 +53,19 @@ def measure(table: np.ndarray, folder: Path) -> tuple[float, float, dict]:
 
 
 def series(field: Callable[[int], np.ndarray], folder: Path, start_up: float) -> None:
-    before = None
     for side in SIDES:
         table = field(side)
         seconds, megabytes, report = min((measure(table, folder) for _ in range(3)), key=lambda run: run[0])
-        growth = f"{(seconds - start_up) / (before - start_up):.1f}" if before else ""
         print(
             f"| {field.__name__} | {side} × {side} | {report['holes']} | {report['faces']}"
-            f" | {seconds:.1f} | {growth} | {megabytes:.0f} |"
+            f" | {seconds / start_up:.1f} | {megabytes:.0f} |"
         )
-        before = seconds
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         start_up = min(measure(np.ones((2, 2)), Path(scratch))[0] for _ in range(3))
-        print(
-            f"Start-up takes {start_up:.1f} s. Growth is the ratio of the rest, for four times the cells.\n"
-        )
-        print("| Field | Cells | Holes | Faces | Seconds | Growth | MB |\n|---|---|---|---|---|---|---|")
+        print(f"Start-up takes {start_up:.1f} s. Each time is a multiple of that.\n")
+        print("| Field | Cells | Holes | Faces | Time | MB |\n|---|---|---|---|---|---|")
         for field in (beam, sponge):
             series(field, Path(scratch), start_up)
