@@ -34,7 +34,7 @@ def recover(
 
     After `budget` seconds the best result so far is returned, and says so. `prefer="additive"` asks for a
     union of extrusions, with cuts only where nothing else serves. `variants` is how many other constructions
-    to build for the graph; by default one for a short one, and else none.
+    to build for the graph; by default one for a small part, and else none.
     """
     if not (math.isfinite(budget) and budget > 0):
         raise ValueError(f"the budget must be a positive number of seconds, not {budget}")

@@ -5,12 +5,15 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from OCP.Geom import Geom_TrimmedCurve
+from OCP.GeomConvert import GeomConvert
 from scipy.interpolate import BSpline
 
 from occbridge.kernel.arrays import dot, norm
+from occbridge.kernel.motions import move
 
 TURN = 2 * math.pi
 
@@ -64,6 +67,22 @@ class Spline:
     weights: np.ndarray
     knots: np.ndarray
     degree: int
+
+    @classmethod
+    def of(cls, curve: Any, start: float, end: float, motion: np.ndarray) -> Spline:
+        """A stretch of one of the kernel's curves, moved. Its poles are still in space."""
+        if not curve.IsPeriodic():
+            start, end = max(start, curve.FirstParameter()), min(end, curve.LastParameter())
+        spline = GeomConvert.CurveToBSplineCurve_s(Geom_TrimmedCurve(curve, start, end))
+        if spline.IsPeriodic():
+            spline.SetNotPeriodic()
+            spline.Segment(spline.FirstParameter(), spline.LastParameter())
+        poles, breaks = range(1, spline.NbPoles() + 1), range(1, spline.NbKnots() + 1)
+        knots = np.repeat([spline.Knot(i) for i in breaks], [spline.Multiplicity(i) for i in breaks])
+        points, weights = np.array([spline.Pole(i).Coord() for i in poles]), [spline.Weight(i) for i in poles]
+        return cls(
+            move(motion, points), np.array(weights), (knots - knots[0]) / np.ptp(knots), spline.Degree()
+        )
 
     @cached_property
     def _homogeneous(self) -> BSpline:

@@ -40,7 +40,7 @@ _LIKELY_RIGHT = 12  # steps
 _MOST_REPAIRS = 3  # of one candidate
 _MOST_BLEND_FAILURES = 2  # trees on which a blend may fail before it is left to extrusions and revolutions
 _LONGEST_RIVAL = 3  # times the best description
-_SHORT_TREE = 3  # steps; a variant costs as much to build as the first tree
+_FEW_FACES = 16  # a variant costs as much to build as the first tree, so larger parts get none
 
 
 class Search:
@@ -97,14 +97,14 @@ class Search:
         return False
 
     def rivals(self, best: Candidate, count: int | None) -> list[Candidate]:
-        """Other constructions that are not much longer. Without a count, a short one gets one."""
+        """Other constructions that are not much longer. Without a count, a small part gets one."""
         while count and self._strategies:
             self._search(self._strategies.pop(0))
         rivals = {best.key: best}
         for rival in sorted(self._queue, key=lambda candidate: candidate.length):
             if not rival.unexplained.any() and rival.length <= _LONGEST_RIVAL * best.length:
                 rivals.setdefault(rival.key, rival)
-        return list(rivals.values())[1:][: len(best.tree.steps) <= _SHORT_TREE if count is None else count]
+        return list(rivals.values())[1:][: len(best.unexplained) <= _FEW_FACES if count is None else count]
 
     def _candidates(self, aside: Sequence[Network]) -> Iterator[Candidate]:
         self._space = SearchSpace(self._features, aside, self._keep_time)

@@ -83,7 +83,7 @@ class Simplification:
         return self._fit(block, others, constraints) or block
 
     def _fit(self, block: Block, others: Sequence[VoxelGrid], constraints: Constraints) -> Block | None:
-        """The cheapest block that does some constraints, in a block's own grid or another."""
+        """The cheapest block that meets some constraints, in a block's own grid or another."""
         fits = []
         for grid in dict.fromkeys([block.grid, *others]):
             if grid is block.grid or grid.faces[constraints.faces].all():

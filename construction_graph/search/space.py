@@ -50,6 +50,8 @@ class SearchSpace:
         )
         self._covers: dict[Recognised, np.ndarray] = {}
         self.unfit = ~np.any([original.blended, *(grid.faces for grid in self.grids)], axis=0)
+        for solid in self.recognised:
+            self.unfit[solid.walls] = False
 
     def __len__(self) -> int:
         return len(self.samples.points)

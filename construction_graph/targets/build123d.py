@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-import re
+import ast
+import builtins
 from collections.abc import Iterator, Sequence
+from functools import singledispatch
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,15 +16,10 @@ from occbridge.text import printable
 from ..model import operations as model
 from ..model.expressions import Expression, Values, literal
 from ..model.graph import Remedies
-from .layout import Brackets, Chain, Code, call, flat, lines, times
+from .layout import WIDTH, Brackets, Chain, Code, call, flat, lines, times
 from .levels import with_levels
+from .names import as_read
 
-_IMPORTED = """
-Align Axis BSpline Circle CounterBoreHole CounterSinkHole Ellipse FilletPolyline GridLocations Line
-Locations Part Plane PolarLocations Polygon Polyline Pos RadiusArc Rectangle RectangleRounded
-RegularPolygon Rot SkipClean SlotOverall ThreePointArc
-chamfer extrude fillet import_step make_face mirror revolve
-""".split()  # noqa: SIM905
 _EDGES_NEAR = '''
 def edges_near(part, *points):
     """The edge that is nearest to each point."""
@@ -36,6 +34,7 @@ _SELECTORS = {
     "lowest": "part.edges().group_by(Axis.{})[0]",
     "highest": "part.edges().group_by(Axis.{})[-1]",
 }
+_OPERATORS = {"add": "part += ", "cut": "part -= "}
 _LONGEST_INLINE_SKETCH = 64
 _AXES = {(1, 0, 0): "X", (0, 1, 0): "Y", (0, 0, 1): "Z"}
 _PLANES = {(1, 0, 0): "YZ", (0, 1, 0): "XZ", (0, 0, 1): "XY"}
@@ -54,9 +53,7 @@ def script(
     A remainder is read from beside the script, where its file's name starts with `stem`.
     """
     operations, levels = with_levels(operations, values)
-    blocks = [
-        list(_statement(operation, index == 0, stem, remedies)) for index, operation in enumerate(operations)
-    ]
+    blocks = [list(_statement(own, _Setting(n == 0, stem, remedies))) for n, own in enumerate(operations)]
     _skip_merging(blocks, [operation.id in remedies.unmerged for operation in operations])
     if rest := [block for block, own in zip(blocks, operations) if isinstance(own, model.Remainder)]:
         rest[0].insert(0, "# Incomplete: what the operations above do not make comes from STEP files.")
@@ -67,27 +64,32 @@ def script(
     )
     sums = [f"{level} = {expression}" for level, expression in levels.items()]
     helpers = _EDGES_NEAR * ("edges_near(" in body)
-    words = set(
-        re.findall(
-            r"(?<![\w.])[A-Za-z_\x80-\U0010ffff][\w\x80-\U0010ffff]*", "\n".join([*sums, helpers, body])
-        )
-    )
-    imported = tuple(word for word in _IMPORTED if word in words)
+    nodes = list(ast.walk(ast.parse("\n".join([*sums, helpers, body]))))
+    words, imported = {node.id for node in nodes if isinstance(node, ast.Name)}, _imported(nodes)
     plain = f"from build123d import {', '.join(imported)}"
     header = [
         f"# {printable(name).replace('coding', 'coding_')}: recovered by occbridge. Millimetres and degrees.",
         *(
             [plain]
-            if len(plain) <= 100
+            if len(plain) <= WIDTH
             else lines(Brackets("from build123d import (", imported, ")", fill=True))
         ),
         "",
-        *(f"{key} = {value!r}" for key, value in values.items() if key in words),
+        *(f"{key} = {value!r}" for key, value in values.items() if as_read(key) in words),
         *(["", *sums] if sums else []),
     ]
-    if "Path" in words:
+    if rest:
         header[1:1] = ["from pathlib import Path", ""]
     return "\n".join(header) + "\n\n" + helpers + body.lstrip("\n")
+
+
+def _imported(nodes: list[ast.AST]) -> tuple[str, ...]:
+    """What the statements call or take a member of, and do not define: that is build123d's."""
+    used = [node.func for node in nodes if isinstance(node, ast.Call)]
+    used += [node.value for node in nodes if isinstance(node, ast.Attribute)]
+    own = {node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)}
+    names = {node.id for node in used if isinstance(node, ast.Name)}
+    return tuple(sorted(names - own - {"Path", "edges_near", *vars(builtins)}))
 
 
 def _skip_merging(blocks: list[list[str]], skipped: list[bool]) -> None:
@@ -120,55 +122,77 @@ def remainder_file(stem: str, id: str) -> str:
     return f"{stem}.{id}.step"
 
 
-def _statement(operation: model.Operation, first: bool, stem: str, remedies: Remedies) -> Iterator[str]:
-    if isinstance(operation, model.Boolean):
-        yield from _feature(operation, first, remedies)
-    elif isinstance(operation, model.Remainder):
-        solid = call("import_step", f"Path(__file__).with_name({remainder_file(stem, operation.id)!r})")
-        yield from lines(solid, "part = " if first else "part += " if operation.kind == "add" else "part -= ")
-    else:
-        edges: Code = call("edges_near", "part", *(_point(edge.point) for edge in operation.edges), fill=True)
-        if operation.selector:
-            edges = _SELECTORS[operation.selector.rule].format(operation.selector.axis)
-        yield from lines(call(operation.kind, edges, str(operation.size)), "part = ")
+class _Setting(NamedTuple):
+    is_first: bool
+    stem: str
+    remedies: Remedies
 
 
-def _feature(feature: model.Boolean, first: bool, remedies: Remedies) -> Iterator[str]:
-    if isinstance(feature.solid, model.Hole):
-        solid = _hole(feature.solid)
-    else:
-        sketch = _sketch(feature.solid.sketch)
-        if len(flat(sketch)) > _LONGEST_INLINE_SKETCH:
-            yield from lines(sketch, f"{feature.id}_profile = ")
-            sketch = f"{feature.id}_profile"
-        solid = _solid(feature.solid, sketch)
-    tool, many = _placed(feature.places, solid)
-    for copies in feature.copies:
-        yield from lines(tool, f"{feature.id} = ")
-        tool, many = _copied(copies, feature.id, many), True
-    if first:
+@singledispatch
+def _statement(operation: model.Operation, setting: _Setting) -> Iterator[str]:
+    """An operation's lines. Each kind has its function below, and so has each kind of solid."""
+    raise TypeError(operation)
+
+
+@_statement.register
+def _remainder(remainder: model.Remainder, setting: _Setting) -> Iterator[str]:
+    solid = call("import_step", f"Path(__file__).with_name({remainder_file(setting.stem, remainder.id)!r})")
+    yield from lines(solid, "part = " if setting.is_first else _OPERATORS[remainder.kind])
+
+
+@_statement.register
+def _blend(blend: model.Blend, setting: _Setting) -> Iterator[str]:
+    edges: Code = call("edges_near", "part", *(_point(edge.point) for edge in blend.edges), fill=True)
+    edges = _SELECTORS[blend.selector.rule].format(blend.selector.axis) if blend.selector else edges
+    yield from lines(call(blend.kind, edges, str(blend.size)), "part = ")
+
+
+@_statement.register
+def _boolean(boolean: model.Boolean, setting: _Setting) -> Iterator[str]:
+    sketch = _sketch(figures) if (figures := getattr(boolean.solid, "sketch", ())) else ""
+    if len(flat(sketch)) > _LONGEST_INLINE_SKETCH:
+        yield from lines(sketch, f"{boolean.id}_profile = ")
+        sketch = f"{boolean.id}_profile"
+    tool, many = _placed(boolean.places, _solid(boolean.solid, sketch))
+    for copies in boolean.copies:
+        yield from lines(tool, f"{boolean.id} = ")
+        tool, many = _copied(copies, boolean.id, many), True
+    if setting.is_first:
         yield from lines(Chain((("", "Part()"), ("+", tool))) if many else tool, "part = ")
-    elif remedies.plain_fuse and feature.kind == "add":
+    elif setting.remedies.plain_fuse and boolean.kind == "add":
         yield from lines(call("part.fuse", Brackets("*(", (tool,), ")") if many else tool), "part = ")
     else:
-        yield from lines(tool, "part += " if feature.kind == "add" else "part -= ")
+        yield from lines(tool, _OPERATORS[boolean.kind])
 
 
-def _hole(hole: model.Hole) -> Code:
+@singledispatch
+def _solid(solid: model.Solid, sketch: Code) -> Code:
+    raise TypeError(solid)
+
+
+@_solid.register
+def _extrusion(solid: model.Extrusion, sketch: Code) -> Code:
+    return call("extrude", sketch, str(solid.amount), *[f"taper={solid.taper}"] * bool(solid.taper))
+
+
+@_solid.register
+def _revolution(solid: model.Revolution, sketch: Code) -> Code:
+    angle = [] if solid.angle is None else [str(solid.angle)]
+    return call("revolve", times("Plane.XZ", _enclosed(sketch)), "Axis.Z", *angle)
+
+
+@_solid.register
+def _hole(hole: model.Hole, sketch: Code) -> Code:
     radii = str(hole.diameter * 0.5), str(hole.head_diameter * 0.5)
     if hole.angle is None:
         return call("CounterBoreHole", *radii, str(hole.head_depth), f"depth={hole.depth}")
     return call("CounterSinkHole", *radii, f"depth={hole.depth}", f"counter_sink_angle={hole.angle}")
 
 
-def _solid(solid: model.Extrusion | model.Revolution, sketch: Code) -> Code:
-    if isinstance(solid, model.Extrusion):
-        return call("extrude", sketch, str(solid.amount), *[f"taper={solid.taper}"] * bool(solid.taper))
-    if isinstance(sketch, Chain) and any(operator in "+-" for operator, _ in sketch.links[1:]):
-        sketch = Brackets("(", (sketch,), ")")
-    return call(
-        "revolve", times("Plane.XZ", sketch), "Axis.Z", *([] if solid.angle is None else [str(solid.angle)])
-    )
+def _enclosed(code: Code) -> Code:
+    """A sum in brackets, so that it can be a factor."""
+    is_sum = isinstance(code, Chain) and any(operator in "+-" for operator, _ in code.links[1:])
+    return Brackets("(", (code,), ")") if is_sum else code
 
 
 def _placed(places: Sequence[model.Place], code: Code) -> tuple[Code, bool]:

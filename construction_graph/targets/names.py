@@ -25,9 +25,9 @@ def without_clashes(write: Writer, operations: Sequence[model.Operation], values
     meanings.update(
         {node.func.id for node in nodes if isinstance(node, ast.Call) and isinstance(node.func, ast.Name)}
     )
-    names, taken = {}, {*meanings, *map(_as_read, values)}
+    names, taken = {}, {*meanings, *map(as_read, values)}
     for name in values:
-        if meanings[new := _as_read(name)] > 1 or new.startswith("__"):
+        if meanings[new := as_read(name)] > 1 or new.startswith("__"):
             while new in taken:
                 new += "_"
             taken.add(new)
@@ -43,6 +43,6 @@ def without_clashes(write: Writer, operations: Sequence[model.Operation], values
     )
 
 
-def _as_read(name: str) -> str:
+def as_read(name: str) -> str:
     """Python takes letters that differ only in their form for the same."""
     return unicodedata.normalize("NFKC", name)

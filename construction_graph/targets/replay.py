@@ -94,17 +94,17 @@ def _resolved(
     return [min(answer.cells, key=lambda cell: BRepExtrema_DistShapeShape(point, cell).Value())]
 
 
-def _tracked_tools(feature: model.Boolean, values: Values) -> list[naming.Body]:
+def _tracked_tools(boolean: model.Boolean, values: Values) -> list[naming.Body]:
     try:
-        occurrences = tools_of(feature, values)
+        occurrences = tools_of(boolean, values)
     except OccbridgeError as error:
-        raise naming.OperationError(feature.id, str(error)) from error
+        raise naming.OperationError(boolean.id, str(error)) from error
     except Exception as error:  # OCP's exceptions share no base class of their own
         raise naming.OperationError(
-            feature.id, "the kernel cannot build its solid from these dimensions"
+            boolean.id, "the kernel cannot build its solid from these dimensions"
         ) from error
     return [
-        naming.track(solid, f"{feature.id}.{place}" + (f".{piece}" if piece else ""))
+        naming.track(solid, f"{boolean.id}.{place}" + (f".{piece}" if piece else ""))
         for place, solids in enumerate(occurrences)
         for piece, solid in enumerate(solids)
     ]

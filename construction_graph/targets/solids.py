@@ -1,9 +1,10 @@
-"""The kernel's solids for one feature."""
+"""The kernel's solids for one operation."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import singledispatch
 from itertools import groupby
 from typing import Any
 
@@ -41,21 +42,21 @@ from ..model.placing import product
 from ..model.strokes import Stroke, strokes_of
 
 
-def tools_of(feature: model.Boolean, values: Values) -> list[list[TopoDS_Shape]]:
-    """For each occurrence of a feature, its solids."""
-    solids = _solids(feature.solid, values)
-    return [[moved(solid, motion) for solid in solids] for motion in motions_of(feature, values)]
+def tools_of(boolean: model.Boolean, values: Values) -> list[list[TopoDS_Shape]]:
+    """For each occurrence of an operation, its solids."""
+    solids = _solids(boolean.solid, values)
+    return [[moved(solid, motion) for solid in solids] for motion in motions_of(boolean, values)]
 
 
-def motions_of(feature: model.Boolean, values: Values) -> np.ndarray:
-    """For each occurrence of a feature, the motion from its solid's frame into the construction's."""
-    motions = compose(product(feature.copies[::-1], values)[:, None], product(feature.places, values))
+def motions_of(boolean: model.Boolean, values: Values) -> np.ndarray:
+    """For each occurrence of an operation, the motion from its solid's frame into the construction's."""
+    motions = compose(product(boolean.copies[::-1], values)[:, None], product(boolean.places, values))
     return motions.reshape(-1, 3, 4)
 
 
-def sketch_of(feature: model.Boolean, values: Values) -> list[TopoDS_Shape]:
-    """The faces of a feature's sketch, at each occurrence. That of a hole is the circle of its mouth."""
-    solid, motions = feature.solid, motions_of(feature, values)
+def sketch_of(boolean: model.Boolean, values: Values) -> list[TopoDS_Shape]:
+    """The faces of an operation's sketch, at each occurrence. That of a hole is the circle of its mouth."""
+    solid, motions = boolean.solid, motions_of(boolean, values)
     if isinstance(solid, model.Revolution):
         motions = compose(motions, product([model.Workplane("XZ")], values)[0])
     figures = (
@@ -68,31 +69,35 @@ def moved(shape: TopoDS_Shape, motion: np.ndarray) -> TopoDS_Shape:
     return BRepBuilderAPI_Transform(shape, trsf_of(motion), True).Shape()
 
 
+@singledispatch
 def _solids(solid: model.Solid, values: Values) -> list[TopoDS_Shape]:
-    if isinstance(solid, model.Hole):
-        solid = _as_revolution(solid, values)
-    faces = _sketch(solid.sketch, values)
-    if isinstance(solid, model.Revolution):
-        upright = product([model.Workplane("XZ")], values)[0]
-        angle = math.radians(360 if solid.angle is None else solid.angle(values))
-        return [BRepPrimAPI_MakeRevol(moved(face, upright), gp.OZ_s(), angle, True).Shape() for face in faces]
-    amount, taper = solid.amount(values), math.radians(solid.taper(values))
-    if taper:
+    """One for each region of the sketch. Each kind has its function below."""
+    raise TypeError(solid)
+
+
+@_solids.register
+def _extrusion(solid: model.Extrusion, values: Values) -> list[TopoDS_Shape]:
+    faces, amount = _sketch(solid.sketch, values), solid.amount(values)
+    if taper := math.radians(solid.taper(values)):
         return [LocOpe_DPrism(as_face(face), amount / math.cos(taper), taper).Shape() for face in faces]
     return [BRepPrimAPI_MakePrism(face, gp_Vec(0, 0, amount)).Shape() for face in faces]
 
 
-def _as_revolution(hole: model.Hole, values: Values) -> model.Revolution:
+@_solids.register
+def _revolution(solid: model.Revolution, values: Values) -> list[TopoDS_Shape]:
+    upright, faces = product([model.Workplane("XZ")], values)[0], _sketch(solid.sketch, values)
+    angle = math.radians(360 if solid.angle is None else solid.angle(values))
+    return [BRepPrimAPI_MakeRevol(moved(face, upright), gp.OZ_s(), angle, True).Shape() for face in faces]
+
+
+@_solids.register
+def _hole(hole: model.Hole, values: Values) -> list[TopoDS_Shape]:
     radius, head, depth = hole.diameter * 0.5, hole.head_diameter * 0.5, hole.depth
-    if hole.angle is None:
-        shoulder = (radius, -hole.head_depth), (head, -hole.head_depth)
-    else:
-        shoulder = (
-            (radius, (radius - head) * (1 / math.tan(math.radians(hole.angle(values) / 2)))),
-            (head, ZERO),
-        )
-    section = model.Polygon(((ZERO, -depth), (radius, -depth), *shoulder, (head, depth), (ZERO, depth)))
-    return model.Revolution((model.Figure(section),))
+    neck = rim = -hole.head_depth
+    if hole.angle is not None:
+        neck = (radius - head) * (1 / math.tan(math.radians(hole.angle(values) / 2)))
+    corners = (ZERO, -depth), (radius, -depth), (radius, neck), (head, rim), (head, depth), (ZERO, depth)
+    return _solids(model.Revolution((model.Figure(model.Polygon(corners)),)), values)
 
 
 def _sketch(figures: Sequence[model.Figure], values: Values) -> list[Any]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import singledispatch
+
 from occbridge.text import counted, number
 
 from ..model import operations as model
@@ -21,31 +23,50 @@ def kind_and_type(operation: model.Operation) -> dict[str, str]:
     }
 
 
-def describe(operation: model.Operation, values: Values) -> str:
-    """For a flange's bolt holes: "cut 6 × Ø6 circle, extruded 8"."""
-    if isinstance(operation, model.Remainder):
-        return f"{operation.kind} what is unexplained, from a STEP file"
-    if isinstance(operation, model.Blend):
-        size = f"{'R' * (operation.kind == 'fillet')}{number(operation.size(values))}"
-        return f"{operation.kind} {size} along {counted(len(operation.edges), 'run')} of edges"
-    solid = operation.solid
-    count = len(product([*operation.places, *operation.copies], values))
-    times = f"{count} × " * (count > 1)
-    if isinstance(solid, model.Hole):
-        head = "counterbored" if solid.angle is None else "countersunk"
-        bore, mouth = number(solid.diameter(values)), number(solid.head_diameter(values))
-        return f"{operation.kind} {times}Ø{bore} hole, {head} Ø{mouth}"
-    figures = _shape(solid.sketch[0].shape, values)
-    if more := sum(len(product(figure.places, values)) for figure in solid.sketch[1:]):
-        figures += f" with {counted(more, 'more figure')}"
-    if isinstance(solid, model.Extrusion):
-        how = (
-            f"extruded {number(abs(solid.amount(values)))}"
-            + f" with {number(solid.taper(values))}° draft" * bool(solid.taper)
-        )
-    else:
-        how = "revolved" if solid.angle is None else f"revolved {number(solid.angle(values))}°"
-    return f"{operation.kind} {times}{figures}, {how}"
+@singledispatch
+def describe(what: model.Operation | model.Solid, values: Values) -> str:
+    """For a flange's bolt holes: "cut 6 × Ø6 circle, extruded 8". Each kind has its function below."""
+    raise TypeError(what)
+
+
+@describe.register
+def _boolean(boolean: model.Boolean, values: Values) -> str:
+    count = len(product([*boolean.places, *boolean.copies], values))
+    return f"{boolean.kind} {f'{count} × ' * (count > 1)}{describe(boolean.solid, values)}"
+
+
+@describe.register
+def _blend(blend: model.Blend, values: Values) -> str:
+    size = f"{'R' * (blend.kind == 'fillet')}{number(blend.size(values))}"
+    return f"{blend.kind} {size} along {counted(len(blend.edges), 'run')} of edges"
+
+
+@describe.register
+def _remainder(remainder: model.Remainder, values: Values) -> str:
+    return f"{remainder.kind} what is unexplained, from a STEP file"
+
+
+@describe.register
+def _extrusion(solid: model.Extrusion, values: Values) -> str:
+    draft = f" with {number(solid.taper(values))}° draft" * bool(solid.taper)
+    return f"{_sketch(solid.sketch, values)}, extruded {number(abs(solid.amount(values)))}{draft}"
+
+
+@describe.register
+def _revolution(solid: model.Revolution, values: Values) -> str:
+    angle = "" if solid.angle is None else f" {number(solid.angle(values))}°"
+    return f"{_sketch(solid.sketch, values)}, revolved{angle}"
+
+
+@describe.register
+def _hole(hole: model.Hole, values: Values) -> str:
+    head = "counterbored" if hole.angle is None else "countersunk"
+    return f"Ø{number(hole.diameter(values))} hole, {head} Ø{number(hole.head_diameter(values))}"
+
+
+def _sketch(sketch: model.Sketch, values: Values) -> str:
+    more = sum(len(product(figure.places, values)) for figure in sketch[1:])
+    return _shape(sketch[0].shape, values) + f" with {counted(more, 'more figure')}" * bool(more)
 
 
 def _shape(shape: model.Shape, values: Values) -> str:

@@ -25,7 +25,7 @@ class Constraints(NamedTuple):
 
 
 def fitted(block: Block, grid: VoxelGrid, constraints: Constraints) -> Block | None:
-    """A block of the given one's kind; None where the grid has none that does the constraints."""
+    """A block of the given one's kind; None where the grid has none that meets the constraints."""
     voxels = grid.voxel_of[constraints.required]
     if len(voxels) == 0 or voxels.min() < 0:
         return None

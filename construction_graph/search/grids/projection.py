@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from OCP.BRep import BRep_Tool
 from OCP.BRepTools import BRepTools
-from OCP.Geom import Geom_TrimmedCurve
-from OCP.GeomConvert import GeomConvert
 
 from occbridge.boundary.surfaces import Kind
 from occbridge.kernel.arrays import cluster, firsts, norm, unit
@@ -152,7 +151,7 @@ def _arc(angles: np.ndarray) -> tuple[float, float]:
 
 
 def _profile(original: Original, sweep: Sweep, piece: int) -> Trace:
-    """Of a swept face's two grids of parameter lines, the one that moves in the sketch plane."""
+    """Of a swept face's two families of parameter lines, the one that moves in the sketch plane."""
     face = original.part.faces[piece]
     surface, (u0, u1, v0, v1) = BRep_Tool.Surface_s(face), BRepTools.UVBounds_s(face)
     options = [(surface.VIso((v0 + v1) / 2), u0, u1), (surface.UIso((u0 + u1) / 2), v0, v1)]
@@ -161,26 +160,12 @@ def _profile(original: Original, sweep: Sweep, piece: int) -> Trace:
         points = np.array([option[0].Value(place).Coord() for place in np.linspace(*option[1:], 7)])
         return float(np.ptp(sweep.coordinates(move(original.into_frame, points))[:, :2], axis=0).sum())
 
-    curve, start, end = max(options, key=extent)
-    if not curve.IsPeriodic():
-        start, end = max(start, curve.FirstParameter()), min(end, curve.LastParameter())
-    spline = GeomConvert.CurveToBSplineCurve_s(Geom_TrimmedCurve(curve, start, end))
-    if spline.IsPeriodic():
-        spline.SetNotPeriodic()
-        spline.Segment(spline.FirstParameter(), spline.LastParameter())
-    indices = range(1, spline.NbPoles() + 1)
-    poles = move(
-        compose(inverse(sweep.frame), original.into_frame),
-        np.array([spline.Pole(i).Coord() for i in indices]),
-    )
+    spline = Spline.of(*max(options, key=extent), compose(inverse(sweep.frame), original.into_frame))
+    poles = spline.poles
     if sweep.turns:
         outward = unit(poles[np.argmax(norm(poles[:, :2])), :2])
         poles = np.column_stack([poles[:, :2] @ outward, poles[:, 2]])
-    knots = [spline.Knot(i + 1) for i in range(spline.NbKnots()) for _ in range(spline.Multiplicity(i + 1))]
-    unit_knots = (np.array(knots) - knots[0]) / (knots[-1] - knots[0])
-    return Trace(
-        Spline(poles[:, :2], np.array([spline.Weight(i) for i in indices]), unit_knots, spline.Degree()), 0, 1
-    )
+    return Trace(replace(spline, poles=poles[:, :2]), 0, 1)
 
 
 def _around_lone_caps(
