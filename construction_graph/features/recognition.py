@@ -17,11 +17,12 @@ from .frame import natural_frame
 from .holes import hole_faces
 from .original import Original
 from .pockets import blind_pockets
+from .twists import twisted_extrusions
 
 _LEAST_POCKETS = 2
 _MOST_SIDES = 8  # of a polygon; more are teeth
 # Each finds solids that the search cannot draw, on the part as it is without its blends.
-_SOLID_RECOGNISERS = (drafted_extrusions,)
+_SOLID_RECOGNISERS = drafted_extrusions, twisted_extrusions
 
 
 @dataclass(frozen=True, eq=False)

@@ -228,7 +228,16 @@ class Hole:
     angle: Expression | None = None
 
 
-Solid = Extrusion | Revolution | Hole
+@stored_as("Twist")
+class Twist:
+    """An extrusion that turns by `angle` degrees on its way, about the centre of its sketch."""
+
+    sketch: Sketch
+    amount: Expression
+    angle: Expression
+
+
+Solid = Extrusion | Revolution | Hole | Twist
 
 
 @stored_as("Feature")

@@ -189,6 +189,13 @@ def _hole(hole: model.Hole, sketch: Code) -> Code:
     return call("CounterSinkHole", *radii, f"depth={hole.depth}", f"counter_sink_angle={hole.angle}")
 
 
+@_solid.register
+def _twist(twist: model.Twist, sketch: Code) -> Code:
+    face = Brackets("(face := (", (sketch,), ").face())")
+    along = f"(0, 0, {twist.amount})"
+    return call("Solid.extrude_linear_with_rotation", face, "face.center()", along, str(twist.angle))
+
+
 def _enclosed(code: Code) -> Code:
     """A sum in brackets, so that it can be a factor."""
     is_sum = isinstance(code, Chain) and any(operator in "+-" for operator, _ in code.links[1:])

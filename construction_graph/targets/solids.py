@@ -24,6 +24,7 @@ from OCP.LocOpe import LocOpe_DPrism
 from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain
 from OCP.TopoDS import TopoDS_Shape
 
+import naming
 from occbridge.kernel.motions import compose
 from occbridge.kernel.shapes import (
     IntegerArray,
@@ -98,6 +99,14 @@ def _hole(hole: model.Hole, values: Values) -> list[TopoDS_Shape]:
         neck = (radius - head) * (1 / math.tan(math.radians(hole.angle(values) / 2)))
     corners = (ZERO, -depth), (radius, -depth), (radius, neck), (head, rim), (head, depth), (ZERO, depth)
     return _solids(model.Revolution((model.Figure(model.Polygon(corners)),)), values)
+
+
+@_solids.register
+def _twist(twist: model.Twist, values: Values) -> list[TopoDS_Shape]:
+    along, angle = (0, 0, twist.amount(values)), twist.angle(values)
+    return [
+        naming.extrude(naming.track(face), along, twist=angle).shape for face in _sketch(twist.sketch, values)
+    ]
 
 
 def _sketch(figures: Sequence[model.Figure], values: Values) -> list[Any]:

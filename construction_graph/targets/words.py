@@ -64,6 +64,12 @@ def _hole(hole: model.Hole, values: Values) -> str:
     return f"Ø{number(hole.diameter(values))} hole, {head} Ø{number(hole.head_diameter(values))}"
 
 
+@describe.register
+def _twist(twist: model.Twist, values: Values) -> str:
+    amount, angle = number(twist.amount(values)), number(twist.angle(values))
+    return f"{_sketch(twist.sketch, values)}, extruded {amount} with a twist of {angle}°"
+
+
 def _sketch(sketch: model.Sketch, values: Values) -> str:
     more = sum(len(product(figure.places, values)) for figure in sketch[1:])
     return _shape(sketch[0].shape, values) + f" with {counted(more, 'more figure')}" * bool(more)
