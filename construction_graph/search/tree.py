@@ -8,8 +8,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from occbridge.boundary.surfaces import Kind
-
 from ..features.original import Original
 from ..primitives.steps import Step
 from .samples import Samples
@@ -57,20 +55,6 @@ class StepTree:
         right = self._counted.reshape(-1, 2).all(1) & (face >= 0)
         maker = np.where(right, last.reshape(-1, 2).max(1), -1)
         return [np.unique(face[maker == index]) for index in range(len(self.steps))]
-
-    def has_shared_curves(self) -> bool:
-        """Whether an arc or a slanted line of an outline runs along a face that another step bounds too."""
-        surfaces, face = self.original.surfaces, self.samples.face[::2]
-        is_square = (surfaces.kind == Kind.PLANE) & (np.abs(surfaces.axis).max(1) == 1)
-        bounded, outlined = np.zeros((2, len(is_square)), int)
-        for step in self.steps:
-            pairs = np.bincount(self.rows(step) // 2, minlength=len(face))
-            faces = np.unique(face[(pairs == 1) & (face >= 0)])
-            bounded[faces] += 1
-            outlined[faces] |= any(
-                not own.sweep.turns and own.segment_count > len(own.loops) for own in step.primitives
-            )
-        return bool(((bounded > 1) & (outlined > 0) & ~is_square).any())
 
     def atypical_faces(self) -> float:
         """A designer adds what stands out and cuts what is hollow. Count the faces made the other way."""
