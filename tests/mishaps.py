@@ -72,3 +72,16 @@ def spin(seconds):
     end = time.process_time() + seconds
     while time.process_time() < end:
         pass
+
+
+def check_with_a_crash_in_every_blend(*arguments):
+    from construction_graph.checking import building, check
+
+    def applied(operation, *rest):
+        return ctypes.string_at(0) if operation.kind == "fillet" else real(operation, *rest)
+
+    real, building.applied = building.applied, applied
+    try:
+        return check.check(*arguments)
+    finally:
+        building.applied = real

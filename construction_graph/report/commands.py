@@ -35,19 +35,16 @@ def recover(
     prefer: Annotated[
         Preference, typer.Option(help="A designer's tree, or a union of extrusions.")
     ] = Preference.DESIGNER,
+    variants: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=0, help="How many other constructions to build for the graph."),
+    ] = None,
     tolerance: batch.Tolerance = None,
     force: Annotated[bool, typer.Option("--force", help="Overwrite files that have been edited.")] = False,
 ) -> None:
     """Analyse each part, then recover its construction graph and an editable script."""
-    job = partial(
-        _recover_part,
-        out=out,
-        force=force,
-        is_json=inputs.json,
-        budget=budget,
-        prefer=prefer.value,
-        tolerance=tolerance,
-    )
+    options = {"budget": budget, "prefer": prefer.value, "tolerance": tolerance, "variants": variants}
+    job = partial(_recover_part, out=out, force=force, is_json=inputs.json, **options)
     inputs.run(job, summarise, budget=budget, out=out)
 
 

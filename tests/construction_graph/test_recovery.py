@@ -1,9 +1,14 @@
+import os
 import runpy
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 from parts import (
     CORPUS,
+    EXAMPLES,
     ball,
     blended,
     box,
@@ -29,6 +34,7 @@ from parts import (
 from construction_graph import ConstructionGraph, recover
 from construction_graph.checking.comparison import compare
 from occbridge.boundary.part import Part
+from occbridge.files.step import write_step
 from occbridge.kernel.shapes import cells
 
 O = (0, 0, 0)  # noqa: E741
@@ -172,6 +178,31 @@ def test_a_spent_budget_is_said_so():
     recovery = recover(flange(), budget=1e-4)
     assert (recovery.complete, recovery.graph, recovery.explained) == (False, None, 0)
     assert "time ran out" in recovery.reason
+    assert recovery.timed_out and recovery.to_dict()["construction"]["timed_out"]
+
+
+def test_the_files_depend_on_no_budget_thread_process_or_hash_seed(tmp_path):
+    part = tmp_path / "part.step"
+    write_step(blended(drilled_plate([(20, 15), (50, 15), (80, 15)]), 1, lambda point: point[2] > 3), part)
+    with ThreadPoolExecutor() as threads:
+        recovery = threads.submit(recover, part, budget=1e300).result()
+    recovery.save(tmp_path / "here" / "part.py")
+    program = "import sys, construction_graph as c; c.recover(sys.argv[1]).save('there/part.py')"
+    subprocess.run(
+        [sys.executable, "-c", program, part],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONHASHSEED": "7"},
+        check=True,
+    )
+    assert recovery.complete and not recovery.timed_out
+    for name in ("part.py", "part.graph.json"):
+        assert (tmp_path / "here" / name).read_bytes() == (tmp_path / "there" / name).read_bytes()
+
+
+def test_other_constructions_of_a_larger_part_come_on_request():
+    graph = recover(EXAMPLES / "bracket.step", variants=2).graph
+    volumes = [volume(graph.replay(tree)) for tree in graph.trees()]
+    assert len(volumes) > 1 and volumes == pytest.approx([volumes[0]] * len(volumes))
 
 
 def test_an_open_shell_is_not_rebuilt():

@@ -1,0 +1,31 @@
+from parts import box, cut, flange, fuse, prism, rod
+from stages import dimensioned, searched, through_pickle
+
+from construction_graph.design.style import EXACT, ROUNDED, styles_for
+from construction_graph.model import operations as model
+
+
+def test_a_design_names_its_numbers_and_survives_a_pickle():
+    design = through_pickle(dimensioned(flange()))
+    assert [boolean.id for boolean in design.booleans] == ["base", "hole"]
+    assert {
+        "hole_count": 6,
+        "hole_diameter": 6,
+        "hole_circle_diameter": 80,
+    }.items() <= design.dimensions.values.items()
+
+
+def test_numbers_are_not_rounded_where_two_operations_share_a_slanted_wall():
+    wedge = prism([(0, 0, 0), (41.3, 0, 0), (0, 29.7, 0)], (0, 0, 5))
+    corner = prism([(41.3, 0, 5), (28.91, 8.91, 5), (26, 0, 5)], (0, 0, 7))
+    assert styles_for(searched(fuse(wedge, box((3, 3, 5), (6, 6, 7)))).tree)[0] == ROUNDED
+    assert styles_for(searched(fuse(wedge, corner)).tree)[0] == EXACT
+
+
+def test_a_counterbore_under_a_ledge_is_not_written_as_a_hole_that_would_cut_it():
+    block = cut(box((0, 0, 0), (40, 30, 12)), rod((9, 15, 0), 2, 12), rod((9, 15, 8), 4, 4))
+    hooked = fuse(block, box((30, 0, 12), (10, 30, 9)), box((12.9, 0, 18), (20, 30, 3)))
+    assert [
+        any(isinstance(own.solid, model.Hole) for own in dimensioned(shape).booleans)
+        for shape in (block, hooked)
+    ] == [True, False]
