@@ -30,6 +30,10 @@ from .ordering import build
 _STRAYS_A_FACE = 20  # a wrong face has about so many stray points
 
 
+# By its tree and its parameters, so that the origins of faces need no second replay.
+last_built: dict[Hashable, tuple[naming.Body, ...]] = {}
+
+
 class Verdict(NamedTuple):
     """What came of building a design. Faces are the part's own, and points are in its file's frame."""
 
@@ -78,6 +82,8 @@ def check(
     verdict = Verdict(*comparer.compare(placed.shape), tree, tuple(network.faces[0] for network in unmade))
     if as_variant:
         return verdict
+    last_built.clear()
+    last_built[tree, tuple(design.values_in(tree).items())] = bodies
     remedies = Remedies(unmerged=tuple(own.id for own, body in zip(tree, bodies) if body._step.is_unmerged))
     boards = tuple(body.board.to_dict() for body in (*bodies, *[placed] * (not verdict.fault)))
     verdict = verdict._replace(remedies=remedies, boards=boards)

@@ -27,8 +27,10 @@ from ..graph import ConstructionGraph
 from ..model import operations as model
 from ..model.expressions import Values
 from ..model.graph import Tree
+from ..model.storage import names_in
 from ..targets.replay import bodies
 from ..targets.solids import motions_of, moved, sketch_of
+from .check import last_built
 from .comparison import REACH
 
 _PATIENCE = 60.0  # seconds of processor time for one operation, after which the kernel is taken to hang
@@ -77,7 +79,11 @@ def _replay(
     known: dict[int, Origin] = {}  # by the hash of each face of the body so far
     tree, before = tree if with_stages else modelled, None
     begin("replaying", _PATIENCE, processor_time=True)
-    for count, body in enumerate(bodies(tree, graph.parameters, graph.remainders, graph.remedies), 1):
+    used = set(names_in(tree))
+    built = last_built.get((tree, tuple(item for item in graph.parameters.items() if item[0] in used)))
+    for count, body in enumerate(
+        built or bodies(tree, graph.parameters, graph.remainders, graph.remedies), 1
+    ):
         begin("replaying", _PATIENCE, processor_time=True)
         operation, faces = tree[count - 1], cells(body.shape, 2)
         origins = _origins(operation, before, body, known, graph.parameters)

@@ -196,11 +196,12 @@ class Figure:
 
 Sketch = tuple[Figure, ...]
 
-# Solids, in the frame of their operation's places.
+# Solids, in the frame of their operation's places. `method` is their type in the commands' JSON.
 
 
 @stored_as("Extrusion")
 class Extrusion:
+    method = "extrude"
     sketch: Sketch
     amount: Expression  # along z, of either sign
     taper: Expression = ZERO  # degrees by which the walls lean inward
@@ -210,6 +211,7 @@ class Extrusion:
 class Revolution:
     """A sketch in the plane XZ, turned about z."""
 
+    method = "revolve"
     sketch: Sketch
     angle: Expression | None = None
 
@@ -221,6 +223,7 @@ class Hole:
     As in build123d, it also clears the head's width above the origin, as far as it is deep.
     """
 
+    method = "hole"
     diameter: Expression
     depth: Expression
     head_diameter: Expression
@@ -232,6 +235,7 @@ class Hole:
 class Twist:
     """An extrusion that turns by `angle` degrees on its way, about the centre of its sketch."""
 
+    method = "twist"
     sketch: Sketch
     amount: Expression
     angle: Expression

@@ -10,13 +10,11 @@ from ..model import operations as model
 from ..model.expressions import Values
 from ..model.placing import product
 
-_TYPES = {model.Extrusion: "extrude", model.Revolution: "revolve", model.Hole: "hole"}
-
 
 def kind_and_type(operation: model.Operation) -> dict[str, str]:
     """Whether it adds or cuts, and by what means. One that does neither has its type for its kind."""
     if isinstance(operation, model.Boolean):
-        return {"kind": operation.kind, "type": _TYPES[type(operation.solid)]}
+        return {"kind": operation.kind, "type": operation.solid.method}
     return {
         "kind": operation.kind,
         "type": "remainder" if isinstance(operation, model.Remainder) else operation.kind,
