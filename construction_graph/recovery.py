@@ -13,7 +13,7 @@ from occbridge.kernel.worker import WORKERS
 
 from .checking.checker import Checker
 from .design.design import dimension
-from .design.style import styles_for
+from .design.style import PLAIN, ROUNDED, styles_for
 from .features.recognition import recognise
 from .result import Recovery
 from .search.search import STRATEGIES, Search
@@ -65,31 +65,28 @@ def recover(
 
 def _trials(search: Search, checker: Checker) -> Iterator[Trial]:
     """Each candidate, the shortest description first, until one is the part. The verdicts alone decide."""
-    proven = None  # the style that did best when all were tried
+    is_hard = False  # the kernel has failed on right steps, so the surest style goes first
     for _, candidate in zip(range(_MOST_CANDIDATES), search):
         trials: list[Trial] = []
-        for style in sorted(styles_for(candidate.tree), key=lambda style: style != proven):
+        for style in dict.fromkeys([*[PLAIN] * is_hard, *styles_for(candidate.tree)]):
             design = dimension(candidate, style)
             trials.append(Trial(candidate, design, checker.check(design)))
             yield trials[-1]
-            if _is_settled(trials, proven is not None, search):
+            if not _is_another_style_worthwhile(trials, is_hard, search):
                 break
-        _, design, verdict = min(trials, key=Trial.shortfall)
+        verdict = min(trials, key=Trial.shortfall).verdict
         if verdict.fault is None:
             return
-        proven = design.style if len(trials) > 1 else proven
+        is_hard |= len(trials) > 1
         search.learn(candidate, verdict.missed, verdict.strays, verdict.unmade)
 
 
-def _is_settled(trials: list[Trial], is_proven: bool, search: Search) -> bool:
-    """Whether another style of one candidate is unlikely to do better."""
-    candidate, _, verdict = trials[-1]
-    if len(trials) > 1 and trials[0].verdict.fault is None:
-        return True
-    if verdict.fault is None:
-        return len(trials) > 1 or not verdict.slivers
+def _is_another_style_worthwhile(trials: list[Trial], is_hard: bool, search: Search) -> bool:
+    candidate, design, verdict = min(trials, key=Trial.shortfall)
+    if verdict.fault is None:  # for a script that reads better, or for fewer slivers
+        return design.style == PLAIN or (design.style == ROUNDED and verdict.slivers > 0 and len(trials) == 1)
     if not verdict.shortfall:  # the right shape, but invalid, or wrong in the script alone
-        return False
+        return True
     if len(trials) > 1:
-        return verdict.missed == trials[0].verdict.missed
-    return is_proven or search.is_to_blame(candidate, verdict.strays)
+        return trials[-1].verdict.missed != trials[0].verdict.missed
+    return not (is_hard or search.is_to_blame(candidate, verdict.strays))

@@ -33,10 +33,10 @@ class Trial(NamedTuple):
     design: Design
     verdict: Verdict
 
-    def shortfall(self) -> tuple[bool, bool, float, int]:
-        """Less is better. Of two complete ones, that which leaves fewer slivers of faces."""
-        verdict = self.verdict
-        return not verdict.tree, bool(verdict.fault), verdict.shortfall, verdict.slivers
+    def shortfall(self) -> tuple[bool, bool, float, int, int]:
+        """Less is better. Of two complete ones, that with fewer slivers of faces, and then decimals."""
+        verdict, decimals = self.verdict, self.design.dimensions.decimals
+        return not verdict.tree, bool(verdict.fault), verdict.shortfall, verdict.slivers, decimals
 
 
 def write(

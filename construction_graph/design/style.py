@@ -33,7 +33,7 @@ ROUNDED, EXACT, PLAIN = Style(None, "add", True), Style(8, "add", True), Style(1
 
 def styles_for(tree: StepTree) -> tuple[Style, ...]:
     """The likeliest to be readable and right first. A rounded corner leaves the curve that it lies on."""
-    return (EXACT, ROUNDED, PLAIN) if _shares_a_wall(tree) else (ROUNDED, EXACT, PLAIN)
+    return (EXACT, PLAIN) if _shares_a_wall(tree) else (ROUNDED, EXACT, PLAIN)
 
 
 def _shares_a_wall(tree: StepTree) -> bool:

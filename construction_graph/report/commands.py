@@ -43,7 +43,12 @@ def recover(
     force: Annotated[bool, typer.Option("--force", help="Overwrite files that have been edited.")] = False,
 ) -> None:
     """Analyse each part, then recover its construction graph and an editable script."""
-    options = {"budget": budget, "prefer": prefer.value, "tolerance": tolerance, "variants": variants}
+    options: dict[str, Any] = {
+        "budget": budget,
+        "prefer": prefer.value,
+        "tolerance": tolerance,
+        "variants": variants,
+    }
     job = partial(_recover_part, out=out, force=force, is_json=inputs.json, **options)
     inputs.run(job, summarise, budget=budget, out=out)
 

@@ -35,8 +35,8 @@ STRATEGIES = {
         Strategy(cut=1e-3, turn=0.1, partial=4, features_first=False),
     ),
 }
-_FIRST_STRATEGIES = 2  # before the first trial; the others wait for a failure
-_LIKELY_RIGHT = 12  # steps
+_SHORT_TREE = 12  # steps
+_LONGEST_AT_ONCE = 1.3  # times the shortest description; before a longer one, other strategies search
 _MOST_REPAIRS = 3  # of one candidate
 _MOST_BLEND_FAILURES = 2  # trees on which a blend may fail before it is left to extrusions and revolutions
 _LONGEST_RIVAL = 3  # times the best description
@@ -112,9 +112,11 @@ class Search:
         self._failed_blends: list[list[Network]] = []
         # No strategy explains a face that fits no grid.
         self._strategies = list(STRATEGIES[self.prefer][: 1 if self._space.unfit.any() else None])
-        for _ in self._strategies[:_FIRST_STRATEGIES]:
-            if not self._space.is_exhausted:
-                self._search(self._strategies.pop(0))
+        self._search(self._strategies.pop(0))
+        if self._queue and len(self._queue[0].tree.steps) > _SHORT_TREE:  # only features keep a long one tidy
+            self._strategies.sort(key=lambda strategy: not strategy.features_first)
+        if self._strategies and not self._space.is_exhausted:
+            self._search(self._strategies.pop(0))
         tried = set[tuple[int, tuple[float, ...]]]()
         while len(self._failed_blends) <= _MOST_BLEND_FAILURES:
             # One that leaves faces unexplained is worth a trial only while there is no result at all.
@@ -124,10 +126,11 @@ class Search:
                 if (repairs := self._origins[own].repairs, own.key) not in tried
                 and (repairs or not (tried and own.unexplained.any()))
             ]
-            if fresh:
+            shortest = min((own.length for own in self._origins), default=0)
+            if fresh and (min(fresh)[2] < _LONGEST_AT_ONCE * shortest or not self._strategies or not tried):
                 candidate = self._queue.pop(min(fresh)[-1])
                 # A short tree is nearly always right, and a build tells more than fresh samples do.
-                is_short = len(candidate.tree.steps) <= _LIKELY_RIGHT and not (aside or tried)
+                is_short = len(candidate.tree.steps) <= _SHORT_TREE and not (aside or tried)
                 if is_short or self._passes_fresh_samples(candidate):
                     tried.add((self._origins[candidate].repairs, candidate.key))
                     yield candidate
