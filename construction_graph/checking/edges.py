@@ -15,6 +15,12 @@ from occbridge.kernel.motions import move
 from ..features.blends import Blend
 from ..features.original import Original
 
+_CREASE, _TANGENT = 0.02, 0.997  # the least sine across a sharp edge; the least cosine along a smooth run
+_ON_SUPPORT = 10  # tolerances from an edge to a surface that it lies on
+_BY_DEPTH, _BY_SIZE = 1.3, 0.6  # how far an edge may be from its blend's points
+_ROOM, _LENIENCE = 0.1, 100  # around a free-form support, of the size; and by what its gaps are divided
+_PROBES, _BULGE = 60, 0.1  # points on a blend; how far a curve may be off a chord, of the chord's length
+
 
 class SharpEdges:
     """The creases of one body, which stands in the original's frame."""
@@ -32,7 +38,7 @@ class SharpEdges:
         self.middles = np.where(self.straight[:, None], self.ends.mean(1), edges.nodes[middle])
         left, right = (surfaces[side].normal(self.middles) for side in sides.T)
         self.is_sharp = (sides[:, 0] != sides[:, 1]) & (
-            (norm(cross(left, right)) > 0.02) | ~surfaces.analytic[sides].all(1)
+            (norm(cross(left, right)) > _CREASE) | ~surfaces.analytic[sides].all(1)
         )
 
     def behind(self, blend: Blend) -> np.ndarray:
@@ -43,13 +49,13 @@ class SharpEdges:
 
     def _find(self, blend: Blend) -> np.ndarray:
         original = self.original
-        slack = 10 * original.tolerance + self.body._edges.slack
+        slack = _ON_SUPPORT * original.tolerance + self.body._edges.slack
         supports = sum(
             (self._gaps(support) <= slack).astype(int) for support in _distinct(original, blend.supports)
         )
         found = []
         for edge in np.flatnonzero(self.is_sharp & (supports >= 2)).tolist():
-            reach = 1.3 * blend.depth + 0.6 * blend.size
+            reach = _BY_DEPTH * blend.depth + _BY_SIZE * blend.size
             if self._distance(edge, blend) <= reach:
                 found.append(edge)
         return np.array(found, int)
@@ -62,7 +68,7 @@ class SharpEdges:
             unit(edges.steps[np.column_stack([first, last]).ravel()]),
             edges.ends[chosen].ravel(),
         )
-        a, b = np.nonzero((vertex[:, None] == vertex) & (np.abs(tangents @ tangents.T) > 0.997))
+        a, b = np.nonzero((vertex[:, None] == vertex) & (np.abs(tangents @ tangents.T) > _TANGENT))
         owner, node = edges.nodes_of(chosen)
         order = np.argsort(
             -np.bincount(owner, norm(edges.steps[node])) * (1 + self.straight[chosen]), kind="stable"
@@ -75,7 +81,7 @@ class SharpEdges:
         original = self.original
         if original.surfaces.analytic[support]:
             return np.abs(original.surfaces[support].distance(self.middles))
-        gaps, room = np.full(self.count, np.inf), 0.1 * original.size
+        gaps, room = np.full(self.count, np.inf), _ROOM * original.size
         near = (
             (self.middles > original.low[support] - room) & (self.middles < original.high[support] + room)
         ).all(1)
@@ -83,7 +89,8 @@ class SharpEdges:
             point = move(original.frame, self.middles[edge])
             # A free-form support may end where its blend begins, short of the edge, so it counts leniently.
             gaps[edge] = (
-                min(self._proximity.gap(piece, point) for piece in original.boundary.pieces[support]) / 100
+                min(self._proximity.gap(piece, point) for piece in original.boundary.pieces[support])
+                / _LENIENCE
             )
         return gaps
 
@@ -91,14 +98,14 @@ class SharpEdges:
         """From an edge to the nearest of some points in the middle of a blend."""
         original, edges = self.original, self.body._edges
         triangles = original.mesh.triangles[original.boundary.face_of[original.mesh.faces] == blend.face]
-        corners = original.mesh.nodes[triangles[:: len(triangles) // 60 + 1]]
+        corners = original.mesh.nodes[triangles[:: len(triangles) // _PROBES + 1]]
         points = np.vstack([corners.mean(1), original.points[blend.face][:1]])
         nodes = edges.nodes[edges.node_start[edge] :][: edges.node_count[edge]]
         path = np.vstack([self.ends[edge, :1], nodes, self.ends[edge, 1:]])
         starts, chords = path[:-1], np.diff(path, axis=0)
         along = dot(points[:, None] - starts, chords) / (dot(chords, chords) + 1e-30)
         gaps = norm(points[:, None] - starts - np.clip(along, 0, 1)[..., None] * chords)
-        return float((gaps - (0 if self.straight[edge] else 0.1 * norm(chords))).min())
+        return float((gaps - (0 if self.straight[edge] else _BULGE * norm(chords))).min())
 
 
 def _distinct(original: Original, supports: Sequence[int]) -> list[int]:

@@ -25,9 +25,9 @@ class Dimensions:
         self._sizes: dict[Hashable, list[tuple[float, Expression]]] = {}
         self._levels: dict[Hashable, list[tuple[float, Expression]]] = {}
 
-    def number(self, value: float, extra_decimals: int = 0) -> float:
+    def number(self, value: float) -> float:
         """A number without its noise."""
-        return round(snap(value, self.tolerance / 10**extra_decimals), self.decimals + extra_decimals) + 0.0
+        return round(snap(value, self.tolerance), self.decimals) + 0.0
 
     def constant(self, value: float) -> Expression:
         return Expression(self.number(value))

@@ -11,6 +11,8 @@ from occbridge.kernel.arrays import dot, norm, unit
 
 from ..primitives.curves import Circle, Line, Loop, Spline, left_of
 
+_LEAST_ROUNDING, _MOST_ROUNDING = 0.1, 2.7  # radians of an arc that counts as a rounded corner
+
 
 class Form(NamedTuple):
     name: Literal["circle", "ellipse", "rectangle", "slot", "regular"]
@@ -54,7 +56,7 @@ def corners_of(loop: Loop, tolerance: float) -> Corners | None:
             isinstance(circle, Circle)
             and isinstance(before.curve, Line)
             and isinstance(after.curve, Line)
-            and 0.1 < sweep < 2.7
+            and _LEAST_ROUNDING < sweep < _MOST_ROUNDING
         ):
             return None
         normals = left_of(np.array([before.curve.direction, after.curve.direction]))

@@ -7,13 +7,13 @@ from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
 from occbridge.kernel.arrays import norm, unit
 
-from ..primitives.curves import TURN, Circle, Curve, Line, Loop, Segment
+from ..primitives.curves import TURN, Circle, Curve, Line, Loop, Segment, polygon_of
 
 _FEWEST = 3
+_FEWEST_CURVES = 6  # in all the teeth; fewer are as short when written out
 
 
 class Teeth(NamedTuple):
@@ -59,12 +59,12 @@ def _on(root: Line | Circle, loop: Loop, tolerance: float) -> Iterator[Teeth]:
         order = np.roll(np.arange(len(lands)), -links.index(False) - 1).tolist()
         linked = [list(run) for is_linked, run in groupby(order, links.__getitem__) if is_linked]
         runs = [[*run, (run[-1] + 1) % len(lands)] for run in linked if isinstance(root, Line)]
-    for run in (run for run in runs if len(run) >= _FEWEST and len(run) * len(detours[run[0]]) >= 6):
+    for run in (
+        run for run in runs if len(run) >= _FEWEST and len(run) * len(detours[run[0]]) >= _FEWEST_CURVES
+    ):
         pitch = float(np.mean(steps[run[:-1]]))
         tooth = _closed(root, detours[run[0] if pitch > 0 else run[-1]], sense)
-        ring = shapely.LinearRing(
-            np.concatenate([s.curve.path(s.start, s.end, 10 * tolerance)[:-1] for s in tooth])
-        )
+        ring = polygon_of(tooth, 10 * tolerance).exterior
         if ring.is_simple:
             yield Teeth(_core(loop, lands, run, sense), tooth, ring.is_ccw, len(run), root, abs(pitch))
 

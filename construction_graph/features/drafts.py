@@ -15,13 +15,15 @@ from occbridge.kernel.motions import inverse, move
 
 from ..model import operations as model
 from ..model.expressions import Expression
-from ..primitives.curves import TURN, Circle, Line, Loop, Segment, left_of
+from ..primitives.curves import TURN, Circle, Line, Loop, Segment, left_of, polygon_of
 from ..primitives.primitive import Parameters, Primitive, Recognised
 from ..primitives.rounding import snap
 from ..primitives.sweep import Sweep
 from .original import Original
 
 _STEEPEST = math.radians(40)
+_FLATTEST = 1e-3  # radians of draft
+_UNDER_BLEND = 0.2  # of a blend's size: how far short of its base a rounded wall may end
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +55,7 @@ def drafted_extrusions(original: Original) -> Iterator[Recognised]:
         around = around[np.isin(surfaces.kind[around], (Kind.PLANE, Kind.CONE)) & ~original.blended[around]]
         centres = move(original.into_frame, original.boundary.centroid[around])
         lean = surfaces[around].normal(centres) @ surfaces.axis[cap]
-        drafted = (lean > 1e-3) & (lean < math.sin(_STEEPEST))
+        drafted = (lean > _FLATTEST) & (lean < math.sin(_STEEPEST))
         if drafted.sum() < 3:
             continue
         typical = np.sort(lean[drafted])[drafted.sum() // 2]
@@ -73,14 +75,14 @@ def _primitive(original: Original, cap: int, walls: np.ndarray, adds: bool, tape
     caps = local.origin[(local.kind == Kind.PLANE) & (np.abs(local.axis[:, 2]) > 1 - 1e-12), 2]
     nearest = float(caps[np.argmin(np.abs(caps - start))])
     start = (
-        nearest if abs(nearest - start) < 2 * original.deflection + 0.2 * _deepest_blend(original) else start
+        nearest
+        if abs(nearest - start) < 2 * original.deflection + _UNDER_BLEND * _deepest_blend(original)
+        else start
     )
     loop = _outline(local[walls], start, adds, original.tolerance)
     if loop is None or local.origin[cap, 2] <= start:
         return None
-    polygon = shapely.Polygon(
-        np.concatenate([s.curve.path(s.start, s.end, original.tolerance / 2)[:-1] for s in loop])
-    )
+    polygon = polygon_of(loop, original.tolerance / 2)
     shapely.prepare(polygon)
     return (
         DraftedExtrusion(sweep, (loop,), polygon, start, float(local.origin[cap, 2]), taper)

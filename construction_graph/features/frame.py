@@ -13,6 +13,11 @@ from ..primitives.rounding import snap
 
 PARALLEL = 2e-5  # the sine of an angle that stays within the tolerance over a whole part
 
+_MOST_OPTIONS = 40
+_END_FACE, _ROUND_WALL = 1.5, 2  # votes for an axis, against one for a flat wall along it
+_OWN_Z, _TIE = 0.25, 0.01  # the file's own z wins a close call; less than this is no difference
+_NOTABLE, _CLEARLY_LONGER = 0.15, 1.1  # a share of the faces; a ratio of two lengths
+
 
 def natural_frame(analysis: Analysis) -> np.ndarray:
     """Its axes as columns, then its origin: z along the main extrusion or axis, zero on the symmetries."""
@@ -30,16 +35,16 @@ def _axes(analysis: Analysis) -> np.ndarray:
         return np.eye(3)
     directed = directed[np.argsort(-weight[directed], kind="stable")]
     label = cluster(square_terms(surfaces.axis[directed]), PARALLEL)
-    best = np.argsort(-np.bincount(label, weight[directed]), kind="stable")[:40]
+    best = np.argsort(-np.bincount(label, weight[directed]), kind="stable")[:_MOST_OPTIONS]
     options = _squared(upright(surfaces.axis[directed[firsts(label)[best]]]))
     along, flat = np.abs(options @ surfaces.axis.T), surfaces.kind == Kind.PLANE
     parallel, across = along > 1 - PARALLEL**2, (along < PARALLEL) & flat
-    score = (parallel * np.where(flat, 1.5, 2) + across) @ weight
-    z = options[np.argmax(score * (1 + 0.25 * (options[:, 2] == 1)))]  # the file's own z wins a close call
+    score = (parallel * np.where(flat, _END_FACE, _ROUND_WALL) + across) @ weight
+    z = options[np.argmax(score * (1 + _OWN_Z * (options[:, 2] == 1)))]
     if analysis.axes and analysis.axes[0].order != 2 and analysis.group[0] not in "TOI":
         z = _squared(np.array([analysis.axes[0].direction]))[0]
 
-    mirrors = np.reshape([plane.normal for plane in analysis.planes[:40]], (-1, 3))
+    mirrors = np.reshape([plane.normal for plane in analysis.planes[:_MOST_OPTIONS]], (-1, 3))
     options = np.vstack([options, _squared(mirrors), np.eye(3)])
     options = options[np.abs(options @ z) < PARALLEL]
     if len(options) == 0:
@@ -49,9 +54,9 @@ def _axes(analysis: Analysis) -> np.ndarray:
         > 1 - PARALLEL**2
     )
     mirrored = (np.abs(options @ mirrors.T) > 1 - PARALLEL**2).any(1)
-    x = options[np.argmax(fits @ weight + weight.max() * (mirrored + 0.01 * (np.abs(options).max(1) == 1)))]
+    x = options[np.argmax(fits @ weight + weight.max() * (mirrored + _TIE * (np.abs(options).max(1) == 1)))]
     # A round part with a few flats or vanes has no direction of its own, so the file's serves.
-    is_round = (fits @ weight).max() < 0.15 * weight.sum() and len(mirrors) not in (1, 2, 3)
+    is_round = (fits @ weight).max() < _NOTABLE * weight.sum() and len(mirrors) not in (1, 2, 3)
     if np.abs(z).max() == 1 and (is_round or np.abs(x).max() == 1):
         x = np.eye(3)[(np.argmax(np.abs(z)) + 1) % 3] if abs(x @ z) == 0 else x
     x = unit(x - (x @ z) * z)
@@ -65,9 +70,9 @@ def _oriented(analysis: Analysis, axes: np.ndarray) -> np.ndarray:
     up, down = ((boundary.area * (side * facing > 1 - PARALLEL)).max() for side in (1, -1))
     if np.allclose(axes, np.eye(3)):
         return np.eye(3)
-    z = -z if up > 1.01 * down else z
+    z = -z if up > (1 + _TIE) * down else z
     points = boundary.edge_pieces.nodes
-    x = y if np.ptp(points @ y) > 1.1 * np.ptp(points @ x) else x
+    x = y if np.ptp(points @ y) > _CLEARLY_LONGER * np.ptp(points @ x) else x
     return np.array([x, cross(z, x), z]) + 0.0
 
 
@@ -90,7 +95,7 @@ def _zero(analysis: Analysis, axes: np.ndarray, index: int) -> float:
 
     if index < 2 or len(levels) == 0:
         near = [found.element for found in analysis.near]
-        for element in [*analysis.planes[:40], *analysis.axes[:1], *near]:
+        for element in [*analysis.planes[:_MOST_OPTIONS], *analysis.axes[:1], *near]:
             if isinstance(element, Plane):
                 square = abs(direction @ element.normal) > 1 - PARALLEL**2
             else:
@@ -102,6 +107,6 @@ def _zero(analysis: Analysis, axes: np.ndarray, index: int) -> float:
                 return next(
                     (float(v) for v in exact if v is not None and abs(v - rough) < boundary.tolerance), rough
                 )
-    if hub is not None and (weight.max() > 0.15 * boundary.area.sum() or len(levels) == 0):
+    if hub is not None and (weight.max() > _NOTABLE * boundary.area.sum() or len(levels) == 0):
         return hub
     return float(levels.min()) if len(levels) else float(boundary.centre @ direction)

@@ -24,6 +24,8 @@ from .frame import PARALLEL
 _DEFLECTION = 3e-4  # of the size
 _NOISE = 2e-6  # of the size: what a file's numbers may be moved by, to be round or equal
 _FINEST = 3e-7  # millimetres, just above the kernel's own tolerance
+_MISFITS = 20  # a file's precision, in distances from its vertices to their faces
+_CREASE = 0.01  # the least sine of the turn across an edge
 
 
 def mesh_of(part: Part) -> Mesh:
@@ -43,7 +45,7 @@ class Original:
         self.boundary: MaximalBoundary = analysis._matcher.boundary
         self.size, self.tolerance = self.boundary.size, self.boundary.tolerance
         self.noise = min(_NOISE * self.size, self.tolerance)
-        self.precision = min(max(20 * _misfit(self.boundary), _FINEST), self.noise)
+        self.precision = min(max(_MISFITS * _misfit(self.boundary), _FINEST), self.noise)
         self.deflection = _DEFLECTION * self.size
         self.mesh = replace(mesh, nodes=move(self.into_frame, mesh.nodes))
         self.surfaces = self._snapped_surfaces()
@@ -115,7 +117,7 @@ class Original:
         boundary = self.boundary
         owner, edge, beyond = boundary.outline(np.arange(len(self)))
         curved = np.where(self.surfaces.analytic & (self.surfaces.kind != Kind.PLANE), self.surfaces.sense, 0)
-        turn = np.sign(boundary.convexity[edge]) * (np.abs(boundary.convexity[edge]) > 0.01)
+        turn = np.sign(boundary.convexity[edge]) * (np.abs(boundary.convexity[edge]) > _CREASE)
         turn = np.where(turn == 0, curved[beyond], turn)
         mean = np.bincount(owner, turn, len(self)) / np.maximum(boundary.edge_count, 1)
         return (np.where(curved == 0, mean, (3 * curved + mean) / 4) + 1) / 2

@@ -22,7 +22,7 @@ from occbridge.kernel.motions import compose, inverse, move, rotation, turn
 
 from ..model import operations as model
 from ..model.expressions import Expression
-from ..primitives.curves import Circle, Line, Loop, Segment, Spline, left_of, reversed_loop
+from ..primitives.curves import Circle, Line, Loop, Segment, Spline, left_of, polygon_of, reversed_loop
 from ..primitives.primitive import Parameters, Primitive, Recognised
 from ..primitives.rounding import snap
 from ..primitives.sweep import Sweep
@@ -81,7 +81,7 @@ def _behind(original: Original, cap: int, walls: np.ndarray) -> Recognised | Non
     if not rails.any() or np.ptp(np.sort(ends[..., 2]), axis=0).max() > slack:
         return None
     centre, (start, end) = (
-        np.array(_polygon(_outline(face, local, slack), slack).centroid.coords[0]),
+        np.array(polygon_of(_outline(face, local, slack), slack).centroid.coords[0]),
         np.sort(ends[0, :, 2]),
     )
     rail, node = edges.nodes_of(np.flatnonzero(rails))
@@ -100,14 +100,10 @@ def _behind(original: Original, cap: int, walls: np.ndarray) -> Recognised | Non
     loop = _outline(face, unturned, original.tolerance)
     levels = (snap(float(level), original.noise) for level in (start, end))
     primitive = TwistedExtrusion(
-        Sweep(frame, False), (loop,), _polygon(loop, original.tolerance), *levels, twist
+        Sweep(frame, False), (loop,), polygon_of(loop, original.tolerance / 2), *levels, twist
     )
     free = walls[~original.surfaces.analytic[walls]]
     return Recognised(bool(is_at_end == (normal @ frame[:, 2] > 0)), primitive, free)
-
-
-def _polygon(loop: Loop, tolerance: float) -> shapely.Polygon:
-    return shapely.Polygon(np.concatenate([s.curve.path(s.start, s.end, tolerance / 2)[:-1] for s in loop]))
 
 
 def _outline(face: Any, motion: np.ndarray, tolerance: float) -> Loop:
@@ -118,7 +114,7 @@ def _outline(face: Any, motion: np.ndarray, tolerance: float) -> Loop:
         segments += reversed_loop((segment,)) if edge.Orientation() == TopAbs_REVERSED else [segment]
         explorer.Next()
     loop = tuple(own._replace(first=before.last) for before, own in zip(segments[-1:] + segments, segments))
-    return loop if _polygon(loop, tolerance).exterior.is_ccw else reversed_loop(loop)
+    return loop if polygon_of(loop, tolerance).exterior.is_ccw else reversed_loop(loop)
 
 
 def _segment(edge: Any, motion: np.ndarray, tolerance: float) -> Segment:

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
 from OCP.Geom import Geom_TrimmedCurve
 from OCP.GeomConvert import GeomConvert
 from scipy.interpolate import BSpline
@@ -172,3 +173,7 @@ def _shifted(curve: Curve, offset: np.ndarray) -> Curve:
     if isinstance(curve, Circle):
         return Circle(curve.centre + offset, curve.radius)
     return Spline(curve.poles + offset, curve.weights, curve.knots, curve.degree)
+
+
+def polygon_of(loop: Loop, sagitta: float) -> shapely.Polygon:
+    return shapely.Polygon(np.concatenate([s.curve.path(s.start, s.end, sagitta)[:-1] for s in loop]))

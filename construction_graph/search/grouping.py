@@ -25,6 +25,7 @@ from .space import SearchSpace
 from .tree import StepTree, cost
 
 _MOST_FIGURES = 8
+_LONGEST_SHARED_SECTION = 5  # curves; a longer half section reads better alone
 
 
 def grouped(space: SearchSpace, blocks: Sequence[Block | Recognised], plainly: bool = False) -> StepTree:
@@ -223,7 +224,7 @@ def _share_sketches(steps: StepTree) -> None:
     alike = defaultdict(list)
     for step in steps.steps:
         first = step.primitives[0]
-        if not step.repeats and not (first.sweep.turns and first.segment_count > 5):
+        if not step.repeats and not (first.sweep.turns and first.segment_count > _LONGEST_SHARED_SECTION):
             key = (
                 np.round([*first.sweep.frame.ravel(), first.start, first.end, *first.further_numbers], 7)
                 + 0.0

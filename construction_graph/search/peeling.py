@@ -21,6 +21,12 @@ from .space import SearchSpace
 _MOST_BLOCKS = 400
 _MOST_FILLERS = 12  # blocks in a row that make no face; more would be a staircase along some surface
 _CLEARING = 0.2  # the worth of a cut in front of a face that an addition made, against making it
+_BY_ADDING, _BY_CUTTING = 0.7, 0.8  # what a face loses in worth if it is hollow, or if it stands out
+_OUTERMOST, _WAITING = (
+    0.02,
+    0.1,
+)  # the worth of cutting a side of the part's box; of a recognised solid's wall
+_HOLLOW, _WHOLE_FACES_ONLY = 0.6, 10  # the most convexity of a face worth clearing; a `partial` for features
 
 
 class Strategy(NamedTuple):
@@ -71,7 +77,7 @@ class Peeling:
         faces, face = occurrence >= 0, self.space.samples.face
         grids = [grid for grid in self.space.grids if (grid.faces & faces).any()]
         while not self.space.is_exhausted:
-            goals = self._goals(adds, only=faces)._replace(partial=10)
+            goals = self._goals(adds, only=faces)._replace(partial=_WHOLE_FACES_ONLY)
             clean = [
                 proposal for grid in grids for proposal in self._proposed(grid, goals) if proposal.is_clean
             ]
@@ -117,9 +123,11 @@ class Peeling:
         original, (_, inside, face) = self.space.original, self.space.samples
         count, useful, pending = len(original), self.undecided & (inside == adds), self.pending
         if adds:
-            worth, goal = 0.3 + 0.7 * original.convexity, np.where(pending, face, 2 * count)
+            worth, goal = 1 - _BY_ADDING * (1 - original.convexity), np.where(pending, face, 2 * count)
         else:
-            worth = self.strategy.cut * np.where(original.outermost, 0.02, 1 - 0.8 * original.convexity)
+            worth = self.strategy.cut * np.where(
+                original.outermost, _OUTERMOST, 1 - _BY_CUTTING * original.convexity
+            )
             goal = np.where(pending, face, np.where(face >= 0, count + face, 2 * count))
             # Empty space is in the way only between the things that are still to be filled.
             points, unfilled = (
@@ -131,12 +139,12 @@ class Peeling:
             ).all(1)
             useful &= between | pending
         for solid in self.space.recognised if self.strategy.features_first else []:
-            worth[solid.walls] *= 0.1  # they wait for what stands in the solid's way to be peeled
+            worth[solid.walls] *= _WAITING  # they wait for what stands in the solid's way to be peeled
         if only is not None:
             useful &= pending & only[face]
         goal = np.where(useful, goal, -1)
         worth = np.concatenate(
-            [worth, _CLEARING * worth * (original.convexity < 0.6) + 1e-3 * worth, [1.0 if adds else 0.5]]
+            [worth, _CLEARING * worth * (original.convexity < _HOLLOW) + 1e-3 * worth, [1.0 if adds else 0.5]]
         )
         faces = np.concatenate([np.arange(count), np.arange(count), [-1]])
         size = np.bincount(goal[useful], minlength=len(worth))

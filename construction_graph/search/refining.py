@@ -18,6 +18,7 @@ _ROUNDS = 30
 _MOST_NEW = 400
 _FEW = 40  # counterexamples, below which the slow kernel is asked for more
 _BY_VOXEL = 60_000  # the most pairs of points on the sides of voxels, in one round
+_ON_FACES, _ON_BLOCKS, _ON_EACH_BLOCK = 800, 1500, 40  # random pairs of points
 
 
 class Blocks(NamedTuple):
@@ -73,7 +74,7 @@ def _counterexamples(
 
     near, far, share = OFFSET * original.tolerance, 2 * original.deflection, max(len(blocks), 1)
     pairs = [
-        own.pairs_astride(40 + 1500 // share, depth, sampler.random)
+        own.pairs_astride(_ON_EACH_BLOCK + _ON_BLOCKS // share, depth, sampler.random)
         for own in primitives
         for depth in (near, far)
     ]
@@ -85,7 +86,7 @@ def _counterexamples(
     astride = np.concatenate([np.zeros((0, 2, 3)), *pairs])
     sides = are_inside(astride.reshape(-1, 3)).reshape(-1, 2)
     outer = astride[sides[:, 0] != sides[:, 1]]
-    found = sampler.confirmed(wrong(sampler.on_faces(800) + sampler.in_volume(outer.reshape(-1, 3))))
+    found = sampler.confirmed(wrong(sampler.on_faces(_ON_FACES) + sampler.in_volume(outer.reshape(-1, 3))))
     if len(found.points) < _FEW and not unexplained.any():
         found += wrong(sampler.beside_faces(outer))
     return found

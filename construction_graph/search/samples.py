@@ -26,6 +26,9 @@ _RIM = 3  # deflections from an edge, within which a sharp notch can hold a samp
 _LEAST_PER_FACE = 10
 _MOST_FAULTS = 50
 _TOWARD_EDGES = 0.8  # under 1, points lie more often near the sides of their triangles
+_ON_FREE_FORM, _AROUND_FAULT = 150, 8  # points for each
+_MESH_MARGIN, _FAR = 1.3, 0.2  # times the mesh's measured error; of the size, beyond any free form's reach
+_CLEAR = 0.7  # of a sample's distance from its own face: no other may be nearer
 
 
 class Samples(NamedTuple):
@@ -53,7 +56,7 @@ class Sampler:
         self._slack = np.minimum(slack, 2 * original.deflection)
         self._tools = cache(self._face_tools)
         free = np.flatnonzero(~original.surfaces.analytic[original.boundary.face_of])
-        self._free_points, self._free_normals = self._sample(free, np.full(len(free), 150))[:2]
+        self._free_points, self._free_normals = self._sample(free, np.full(len(free), _ON_FREE_FORM))[:2]
         self._free_tree, self._proximity = cKDTree(self._free_points), Proximity(original.part)
         starts, ends = original.mesh.rims(free).swapaxes(0, 1)
         self._free_rims = cKDTree(spread_along(starts, ends - starts, _RIM * original.deflection))
@@ -79,8 +82,8 @@ class Sampler:
         """Samples around points where a replay left the part's boundary, classified by the kernel."""
         original = self.original
         points = points[self.random.permutation(len(points))[:_MOST_FAULTS]]
-        steps = OFFSET * original.tolerance * unit(self.random.normal(size=(8 * len(points), 3)))
-        return self._by_kernel(np.repeat(points, 8, axis=0) + steps)
+        steps = OFFSET * original.tolerance * unit(self.random.normal(size=(_AROUND_FAULT * len(points), 3)))
+        return self._by_kernel(np.repeat(points, _AROUND_FAULT, axis=0) + steps)
 
     def beside_faces(self, pairs: np.ndarray) -> Samples:
         """Some of the pairs that are astride no face, but too near a curved one for the mesh to tell."""
@@ -111,13 +114,13 @@ class Sampler:
     def in_volume(self, points: np.ndarray) -> Samples:
         """The points that are clear of the faces by more than the mesh's error, and their sides."""
         original, sure = self.original, np.ones(len(points), bool)
-        margin = original.tolerance + 1.3 * original.mesh_error
+        margin = original.tolerance + _MESH_MARGIN * original.mesh_error
         for face, rows in self._near_faces(points, margin[:, None] + original.deflection):
             sure[rows] &= np.abs(original.surfaces[face].distance(points[rows])) > margin[face]
         if len(self._free_points):
             gap, nearest = self._free_tree.query(points)
             height = np.abs(dot(points - self._free_points[nearest], self._free_normals[nearest]))
-            sure &= (height > 3 * original.deflection + gap / 3) | (gap > 0.2 * original.size)
+            sure &= (height > 3 * original.deflection + gap / 3) | (gap > _FAR * original.size)
         inside, agreed = original.mesh.sides(points[sure])
         return self._free(points[sure][agreed], inside[agreed])
 
@@ -194,7 +197,9 @@ class Sampler:
         rows, depth = np.flatnonzero(np.isfinite(gaps)), OFFSET * original.tolerance
         for side in (-1, 1):
             samples = move(original.frame, points[rows] + side * depth * normals[rows])
-            clear[rows] &= np.fromiter(self._proximity.distances(samples, 0.7 * depth), float) >= 0.7 * depth
+            clear[rows] &= (
+                np.fromiter(self._proximity.distances(samples, _CLEAR * depth), float) >= _CLEAR * depth
+            )
         return clear
 
     def _sample(self, pieces: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -11,6 +11,8 @@ from ..features.blends import Blend
 from ..features.original import Original
 
 _MOST_SAMPLES = 5000
+_GRAZING, _BESIDE_EDGE = 0.05, 8  # the cosine under which a ray misses a support; tolerances from an edge
+_TO_SUPPORT, _TO_EDGE, _TO_CORNER = 1.5, 1.8, 2.5  # how far those may be from a blend, in its depths
 
 
 class Slivers:
@@ -56,15 +58,15 @@ class Slivers:
                 slope = dot(surfaces.normal(hits), toward)
                 along = (
                     along
-                    - (surfaces.distance(hits) / np.where(np.abs(slope) < 0.05, np.nan, slope))[..., None]
+                    - (surfaces.distance(hits) / np.where(np.abs(slope) < _GRAZING, np.nan, slope))[..., None]
                 )
             along = np.where(along[..., 0] > -original.tolerance, along[..., 0], np.inf)
             nearest, depth = supports[along.argmin(1)], along.min(1)
-            good = depth < 1.5 * blend.depth
+            good = depth < _TO_SUPPORT * blend.depth
             hits = starts[good, 0] + depth[good, None] * toward[good, 0]
             own = original.surfaces[nearest[good]]
             # Next to the sharp edge, a sample could land beyond the other support.
-            clear = (np.abs(surfaces.distance(hits[:, None])) < 8 * original.tolerance).sum(1) == 1
+            clear = (np.abs(surfaces.distance(hits[:, None])) < _BESIDE_EDGE * original.tolerance).sum(1) == 1
             found.append((own.project(hits)[clear], own.normal(hits)[clear], nearest[good][clear]))
         points, normals, faces = map(np.concatenate, zip(*found))
         return points, normals, faces
@@ -111,5 +113,7 @@ class Slivers:
             [spread_along(starts, sides, pitch), corners.mean(1), original.points[blend.face][:1]]
         )
         # Where blends meet at a corner, the sharp corner is farther off than the sharp edges.
-        depth = (1.8 if blend.supports else 2.5) * blend.depth + (blend.kind == "chamfer") * blend.size / 3
+        depth = (_TO_EDGE if blend.supports else _TO_CORNER) * blend.depth + (
+            blend.kind == "chamfer"
+        ) * blend.size / 3
         return cKDTree(spots), float(np.hypot(depth, pitch)) + 2 * original.deflection

@@ -17,7 +17,7 @@ from .grids.grid import Block, VoxelGrid
 from .grids.projection import project
 from .samples import Sampler, Samples
 
-_ON_FACES, _IN_VOLUME, _IN_ONE_GRID = 2500, 30_000, 6000
+_ON_FACES, _IN_VOLUME, _IN_ONE_GRID, _ANYWHERE = 2500, 30_000, 6000, 1000  # sample points
 # Effort is counted in the samples and voxels that are looked at.
 _PASS = 10_000  # what a pass over a grid costs before its first sample
 _MOST_EFFORT = 3e8  # for one search: some ten seconds
@@ -45,7 +45,7 @@ class SearchSpace:
         low, high = original.low.min(0), original.high.max(0)
         self.add(
             self.sampler.in_volume(
-                np.concatenate([*points, self.sampler.random.uniform(low, high, (1000, 3))])
+                np.concatenate([*points, self.sampler.random.uniform(low, high, (_ANYWHERE, 3))])
             )
         )
         self._covers: dict[Recognised, np.ndarray] = {}

@@ -12,6 +12,10 @@ from ..features.original import Original
 from ..primitives.steps import Step
 from .samples import Samples
 
+_HOLLOW, _PROUD = 0.3, 0.75  # convexities of a face
+_OVERLAP = 0.3  # of a step's samples: with so many in a new step, it may be needless
+_PROBES, _PROBED_COPIES = 60, 8  # to tell whether two steps meet
+
 
 class StepTree:
     def __init__(self, original: Original, samples: Samples, steps: Iterable[Step]) -> None:
@@ -62,7 +66,7 @@ class StepTree:
         made = zip(self.steps, self.faces_made())
         return float(
             sum(
-                (convexity[faces] < 0.3).sum() / 2 if step.adds else (convexity[faces] > 0.75).sum()
+                (convexity[faces] < _HOLLOW).sum() / 2 if step.adds else (convexity[faces] > _PROUD).sum()
                 for step, faces in made
             )
         )
@@ -74,7 +78,9 @@ class StepTree:
         covered = self.solid([])
         for step in new:
             covered[self.rows(step)] = True
-        for step in [step for step in steps if step not in new and covered[self.rows(step)].mean() > 0.3]:
+        for step in [
+            step for step in steps if step not in new and covered[self.rows(step)].mean() > _OVERLAP
+        ]:
             if self.holds(fewer := [other for other in steps if other is not step]):
                 steps = fewer
         if cost(steps) >= cost(self.steps):
@@ -125,7 +131,7 @@ class StepTree:
         depth, random = self.original.tolerance, np.random.default_rng(0)
         for one, other in ((a, b), (b, a)):
             points = np.concatenate(
-                [own.pairs_astride(60, 3 * depth, random) for own in one.copies[:8]]
+                [own.pairs_astride(_PROBES, 3 * depth, random) for own in one.copies[:_PROBED_COPIES]]
             ).reshape(-1, 3)
             if (one.contains(points) & other.contains(points)).any():
                 return False

@@ -16,6 +16,7 @@ from ...primitives.curves import TURN, Circle, Curve, Line, Loop, Segment, Splin
 from .crossings import crossings
 
 _GRAZING = 20  # times its length: what an outline pays for running along a grazing line
+_FEW_CURVES, _MANY_CURVES = 30, 90  # up to these, a curve runs on across all the others, or across three
 
 
 class Arrangement:
@@ -36,7 +37,8 @@ class Arrangement:
             return (places - spans[curve, 0] + slack) % period <= np.ptp(spans, axis=1)[curve] + 2 * slack
 
         # Extensions let a primitive run through decided space, but each one multiplies the cells.
-        reach = 1000 if len(self.curves) <= 30 else 3 if len(self.curves) <= 90 else 1
+        count = len(self.curves)
+        reach = len(points) + 1 if count <= _FEW_CURVES else 3 if count <= _MANY_CURVES else 1
         solid = np.roll(covered(spans), len(points))
         spans = np.array(
             [

@@ -13,6 +13,8 @@ from ...primitives.curves import Circle, Curve, Line, Spline, left_of
 
 Crossings = tuple[np.ndarray, np.ndarray, np.ndarray]  # one curve, the other, the point
 
+_MOST_CROSSINGS, _GRAZING = 16, 0.05  # of a spline with one curve; the sine under which two only touch
+
 
 def crossings(curves: Sequence[Curve], box: np.ndarray, tolerance: float) -> Crossings:
     """The meetings within a box, the best-conditioned kinds first."""
@@ -111,7 +113,9 @@ def _splines(curves: Sequence[Curve], box: np.ndarray, tolerance: float) -> Iter
             feet = curve.at(curve.place_of(ends))
             met = list(feet[norm(feet - ends) <= 2 * tolerance])
             if not (isinstance(curve, Spline) and other < number):
-                rough = shapely.get_coordinates(shapely.intersection(paths[number], paths[other]))[:16]
+                rough = shapely.get_coordinates(shapely.intersection(paths[number], paths[other]))[
+                    :_MOST_CROSSINGS
+                ]
                 met += [
                     point
                     for guess in rough
@@ -139,7 +143,7 @@ def _clear_crossing(spline: Spline, other: Curve, point: np.ndarray, tolerance: 
             here, before, after = curve.at(places)
             feet.append(here)
             normals.append(left_of(unit(after - before)))
-        if abs(np.linalg.det(normals)) < 0.05:
+        if abs(np.linalg.det(normals)) < _GRAZING:
             return None
         point = np.linalg.solve(normals, dot(np.array(feet), np.array(normals)))
     return point if norm(spline.at(spline.place_of(point)) - point) <= tolerance else None

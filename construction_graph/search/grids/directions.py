@@ -13,6 +13,8 @@ from ...features.original import Original
 from ...primitives.sweep import Sweep
 
 _MOST_DIRECTIONS = 60
+_FRAME_VOTE, _RULED_VOTE = 1e9, 1e3  # the frame's axes come first, and then those of curved walls
+_SOME_FACES, _MANY_FACES = 4, 6  # so many earn a second direction, and any number of them
 
 
 def extrusions(original: Original) -> list[Sweep]:
@@ -38,13 +40,20 @@ def extrusions(original: Original) -> list[Sweep]:
     directions, face = upright(np.concatenate(vectors)), np.concatenate([[-1] * 3, *sources])
     label = cluster(square_terms(directions), PARALLEL)
     votes = np.bincount(
-        label, np.where(face < 0, 1e9, np.where(ruled[face], 1e3, 1 + boundary.area[face] / original.size**2))
+        label,
+        np.where(
+            face < 0,
+            _FRAME_VOTE,
+            np.where(ruled[face], _RULED_VOTE, 1 + boundary.area[face] / original.size**2),
+        ),
     )
     served, chosen = np.zeros(len(original) + 1, int), list[np.ndarray]()
     for rows in sorted(groups(label), key=lambda rows: -votes[label[rows[0]]]):
         faces = np.unique(face[rows])
         needed = (
-            (served[faces] == 0).any() or (len(faces) >= 4 and (served[faces] < 2).any()) or len(faces) >= 6
+            (served[faces] == 0).any()
+            or (len(faces) >= _SOME_FACES and (served[faces] < 2).any())
+            or len(faces) >= _MANY_FACES
         )
         if faces[0] < 0 or (needed and len(chosen) < _MOST_DIRECTIONS) or ruled[faces].any():
             chosen.append(directions[rows[0]])

@@ -16,6 +16,8 @@ from .arrangement import Arrangement
 from .projection import Projection
 
 _OFF_CENTRE = 0.4637  # of a slab: the middle itself often lies on some other face
+_JITTER = 0.6  # tolerances
+_LENGTH_COST, _UPRIGHT_GAIN = 0.2, 0.05  # each under one curve, so that it only breaks a tie
 
 
 class VoxelGrid:
@@ -58,7 +60,7 @@ class VoxelGrid:
         cell, slab = np.divmod(random.permutation(empty)[:most], self.shape[1])
         levels = self.levels[slab] + _OFF_CENTRE * np.diff(self.levels)[slab]
         # Inner points have round coordinates, which would put them on the lines of other grids.
-        jitter = random.uniform(-0.6, 0.6, (len(cell), 2)) * self.arrangement.tolerance
+        jitter = random.uniform(-_JITTER, _JITTER, (len(cell), 2)) * self.arrangement.tolerance
         coordinates = np.column_stack([self.arrangement.inner_points[cell] + jitter, levels])
         return self.sweep.points(coordinates[np.isfinite(coordinates[:, 0])])
 
@@ -111,7 +113,7 @@ class Block:
             return walls
         inner = arrangement.inner_points[self.cells]
         inner = random.permutation(inner[np.isfinite(inner[:, 0])])[: most // 2]
-        inner = inner + random.uniform(-0.6, 0.6, inner.shape) * arrangement.tolerance
+        inner = inner + random.uniform(-_JITTER, _JITTER, inner.shape) * arrangement.tolerance
         ends = grid.sweep.on_ends(inner.repeat(2, axis=0), np.tile(levels[[0, -1]], len(inner)), depth)
         return np.concatenate([walls, ends])
 
@@ -135,6 +137,6 @@ class Block:
         extras = 0.5 * self.grid.sweep.turns + 3 * self.is_partial_turn + oblique
         if not self.grid.sweep.turns:  # of equal ways to draw a block, the shortest and upright one
             length = self.grid.level(self.end) - self.grid.level(self.start)
-            extras += 0.2 * length / (length + np.ptp(self.grid.arrangement.box, axis=0).max())
-            extras -= 0.05 * self.grid.sweep.frame[2, 2]
+            extras += _LENGTH_COST * length / (length + np.ptp(self.grid.arrangement.box, axis=0).max())
+            extras -= _UPRIGHT_GAIN * self.grid.sweep.frame[2, 2]
         return OPERATION_COST + self.grid.arrangement.segment_count(self.cells) + extras

@@ -22,6 +22,9 @@ from ...primitives.sweep import Sweep
 
 _OPEN_ARC = 0.45  # radians: a gap wider than the mesh's steps
 _MOST_LEVELS = 120
+_ROOM, _LEAST_ROOM, _MARGIN = 0.7, 0.01, 0.03  # around the faces, of their size; the others of the part's
+_NEAR_AXIS = 0.01  # of the radius: a point this near has no reliable angle
+_MOST_LOOSE_ENDS = 40
 
 
 class Projection(NamedTuple):
@@ -100,9 +103,9 @@ def _fitting_faces(original: Original, sweep: Sweep) -> tuple[np.ndarray, np.nda
 def _region(original: Original, sweep: Sweep, coordinates: np.ndarray) -> np.ndarray:
     """A box in sweep coordinates around the faces, with room for what a primitive must clear beside them."""
     low, high = coordinates.min(0), coordinates.max(0)
-    room = 0.7 * float(norm((high - low)[: 2 if sweep.turns else 3])) + 0.01 * original.size
+    room = _ROOM * float(norm((high - low)[: 2 if sweep.turns else 3])) + _LEAST_ROOM * original.size
     whole = sweep.coordinates(original.mesh.nodes)
-    margin = min(0.03 * original.size, room)
+    margin = min(_MARGIN * original.size, room)
     low, high = np.maximum(low - room, whole.min(0) - margin), np.minimum(high + room, whole.max(0) + margin)
     region = np.array(
         [
@@ -202,7 +205,7 @@ def _at_loose_ends(traces: list[Trace], tolerance: float) -> Iterator[Trace]:
     if not ends:
         return
     label = cluster(np.array([point for _, point in ends]), 10 * tolerance)
-    for row in np.flatnonzero(np.bincount(label)[label] == 1)[:40]:
+    for row in np.flatnonzero(np.bincount(label)[label] == 1)[:_MOST_LOOSE_ENDS]:
         (curve, start, end), point = ends[row]
         if isinstance(curve, Line) and np.abs(curve.direction).max() == 1:
             continue
@@ -228,7 +231,7 @@ def _angle(points: np.ndarray, normal: np.ndarray) -> list[float]:
     """The half planes of a plane through the axis that a face lies in."""
     angle, used = (
         float(np.arctan2(normal[0], -normal[1])),
-        points[points[:, 0] > 0.01 * points[:, 0].max(), 2],
+        points[points[:, 0] > _NEAR_AXIS * points[:, 0].max(), 2],
     )
     return [side % TURN for side in (angle, angle + np.pi) if (np.cos(used - side) > 0).any()]
 
@@ -238,10 +241,10 @@ def _limits(original: Original, sweep: Sweep, face: int, points: np.ndarray) -> 
     corners = sweep.coordinates(original.corners[face])
     if sweep.turns:
         radius = points[:, 0].max()
-        low, high = _arc(points[points[:, 0] > 0.01 * radius, 2])
+        low, high = _arc(points[points[:, 0] > _NEAR_AXIS * radius, 2])
         if high - low >= TURN:
             return
-        corners = corners[corners[:, 0] > 0.01 * radius]
+        corners = corners[corners[:, 0] > _NEAR_AXIS * radius]
     else:
         low, high, radius = points[:, 2].min(), points[:, 2].max(), 1.0
     pad = 2 * original.deflection / radius

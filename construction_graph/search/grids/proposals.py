@@ -13,6 +13,8 @@ from .grid import Block, VoxelGrid
 
 _MOST_RANGES = 48
 _MOST_PROPOSALS = 160
+_WHOLE, _BEGUN = 0.999, 0.3  # the share of a goal's samples that finishes it; the most that less is worth
+_PART_TURN, _WHOLE_TURN = 0.6, 0.99  # against an extrusion that makes the same faces
 GOOD_ENOUGH = 0.6  # of the best score: blocks this good are taken without looking again
 
 
@@ -60,13 +62,13 @@ def proposals(grid: VoxelGrid, goals: Goals) -> Iterator[Proposal]:
     pairs, pair = np.unique(piece[row, cell[key]] * count + owner[key], return_inverse=True)
     maker, made = np.divmod(pairs, count)
     share, worth = np.bincount(pair, weights[key]) / goals.size[made], goals.worth[made]
-    gain = np.bincount(maker, worth * np.where(share > 0.999, 1, 0.3 * share**2), piece.max() + 1)
-    begun = np.bincount(maker, worth * (share <= 0.999) * (goals.face[made] >= 0), len(gain))
+    gain = np.bincount(maker, worth * np.where(share > _WHOLE, 1, _BEGUN * share**2), piece.max() + 1)
+    begun = np.bincount(maker, worth * (share <= _WHOLE) * (goals.face[made] >= 0), len(gain))
     range_of = np.zeros(len(gain), int)
     range_of[piece] = np.arange(len(ranges))[:, None]
     score = gain / (1 + goals.partial * begun)
     if grid.sweep.turns:
-        score *= np.where(np.diff(ranges)[range_of, 0] < slabs, 0.6, 0.99)
+        score *= np.where(np.diff(ranges)[range_of, 0] < slabs, _PART_TURN, _WHOLE_TURN)
 
     claimed, (voxel_cell, voxel_slab) = np.zeros(len(sample), bool), np.divmod(voxel, slabs)
     of_a_face = goals.face[goal] >= 0
