@@ -22,11 +22,13 @@ def flange() -> Part:
     return part - PolarLocations(40, 6) * extrude(Circle(3), 8)
 
 
-def bracket() -> Part:
+def bracket(slot_pitch: float = 54, drained: bool = False) -> Part:
     foot = extrude(RectangleRounded(80, 50, 6), 6)
     wall = Plane.XZ.offset(-25) * extrude(Polygon((-30, 0), (30, 0), (18, 45), (-18, 45), align=None), 6)
     gusset = Plane.YZ * extrude(Polygon((-10, 6), (19, 6), (19, 24), align=None), 2.5, both=True)
-    slots = Pos(0, -5) * GridLocations(54, 0, 2, 1) * extrude(SlotOverall(20, 7, rotation=90), 6)
+    slots = Pos(0, -5) * GridLocations(slot_pitch, 0, 2, 1) * extrude(SlotOverall(20, 7, rotation=90), 6)
+    if drained:
+        foot -= extrude(Pos(0, -18) * Circle(2), 6)
     return foot + wall + gusset - slots - Plane.XZ.offset(-25) * extrude(Pos(0, 34) * Circle(6), 6)
 
 
@@ -41,3 +43,7 @@ if __name__ == "__main__":
         solid = make().solid()
         solid.label = make.__name__
         export_step(solid, Path(__file__).with_name(f"{make.__name__}.step"))
+    revised = bracket(slot_pitch=44, drained=True).solid()
+    revised.label = "bracket"
+    (folder := Path(__file__).with_name("revised")).mkdir(exist_ok=True)
+    export_step(revised, folder / "bracket.step")

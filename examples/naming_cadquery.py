@@ -1,25 +1,30 @@
-"""Keep a reference to the rim of a hole in a CadQuery model while another hole is drilled before it."""
+"""A fillet in CadQuery that survives the edit which breaks `edges(">Z")`."""
 
 import cadquery as cq
 
 import naming
 
-
-def build(holes: dict[str, float]) -> naming.Body:
-    body = naming.track(cq.Workplane().box(80, 30, 10).val(), "plate")
-    for name, x in holes.items():
-        drill = naming.track(cq.Workplane().center(x, 0).cylinder(20, 3).val(), name)
-        body = naming.cut(body, drill, id=f"drill_{name}")
-    return body
+STANDING = (True, True, False)
 
 
-first = build({"dowel": 10})
-rim = cq.Workplane(cq.Shape.cast(first.shape)).edges("%CIRCLE").edges(">Z").val()
-text = str(first.reference(rim))
+def blank(rib_height: float) -> naming.Body:
+    plate = naming.track(cq.Workplane().box(80, 40, 6, centered=STANDING), "plate")
+    boss = naming.track(cq.Workplane().center(15, 0).circle(8).extrude(20), "boss")
+    rib = naming.track(cq.Workplane().center(-15, 0).box(6, 30, rib_height, centered=STANDING), "rib")
+    hole = naming.track(cq.Workplane().cylinder(30, 2), "hole")
+    return plate + boss + rib - naming.pattern(hole, [cq.Location((x, 0, 0)) for x in (-35, 35)])
 
-second = build({"screw": 10, "dowel": 25})
-answer = second.resolve(text)
-print(answer.status, f"at x = {cq.Edge(answer.cells[0]).Center().x:g}")
 
-finished = naming.chamfer(second, [text], 1, id="countersink")
-print(len(finished.cells(made_by="countersink")), "face made by the countersink")
+# The highest edge is the rim of the boss. Select it once, and keep its name.
+first = blank(rib_height=12)
+rim = str(first.reference(first.native.edges(">Z")))
+
+# Now the rib outgrows the boss, and the same selector picks its edges.
+second = blank(rib_height=30)
+print(f"the selector picks a {second.native.edges('>Z').Edges()[0].geomType().lower()}")
+
+(edge,) = second.resolve(rim).native
+print(f"the reference gives the {edge.geomType().lower()} at z = {edge.Center().z:g}")
+
+result = cq.Workplane(naming.fillet(second, [rim], 2).native)
+print(f"{result.faces().size()} faces")

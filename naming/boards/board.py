@@ -15,7 +15,7 @@ import numpy as np
 
 from occbridge.files.limits import Limits
 
-from .changes import NONE, Address, Cells, Changes, EventKind, Group, NumberedBoard
+from .changes import Address, Cells, Changes, EventKind, Group, NumberedBoard
 from .notation import read_board, table, write_board
 
 
@@ -59,7 +59,7 @@ class Board:
                 yield self._event(dimension, Group("unchanged", [old], [new]))
 
     def __len__(self) -> int:
-        return sum(len(self._changes(d).groups) + len(self._unchanged(d)) for d in self._dimensions)
+        return sum(self._changes(d).count + len(self._silent(d)) for d in self._dimensions)
 
     def __repr__(self) -> str:
         return f"<Board of {self.id!r}>"
@@ -100,12 +100,15 @@ class Board:
 
     def _unchanged(self, dimension: int) -> np.ndarray:
         """Rows of an unchanged cell's numbers before and after, the unmentioned ones included."""
-        changes = self._changes(dimension)
-        if changes.is_whole:
-            return changes.unchanged
-        numbers, mentioned = self._after.numbers(dimension), changes.links[:, 1]
-        silent = numbers[~np.isin(numbers, mentioned[mentioned != NONE])]
-        return np.concatenate([changes.unchanged, np.column_stack([silent, silent])])
+        unchanged, silent = self._changes(dimension).unchanged, self._silent(dimension)
+        return np.concatenate([unchanged, np.column_stack([silent, silent])]) if len(silent) else unchanged
+
+    def _silent(self, dimension: int) -> np.ndarray:
+        """The cells that the changes do not mention."""
+        if (changes := self._changes(dimension)).is_whole:
+            return np.empty(0, int)
+        numbers = self._after.numbers(dimension)
+        return numbers[~np.isin(numbers, changes.links[:, 1])]
 
     def _event(self, dimension: int, group: Group) -> Event:
         makers = self._generators(dimension, group.after[0]) if group.kind == "created" else ()

@@ -79,6 +79,21 @@ class Changes:
         changes._alone, changes.created, changes.deleted, changes.is_whole = alone, created, deleted, True
         return changes
 
+    @classmethod
+    def creating(cls, count: int) -> Changes:
+        """Of a shape that has just been tracked."""
+        table = np.full((count, 2), NONE)
+        table[:, 1] = np.arange(count)
+        changes = cls(table)
+        changes._alone, changes.splits_and_merges, changes.is_whole = changes.same, [], True
+        return changes
+
+    @property
+    def count(self) -> int:
+        """Of the events."""
+        simple = np.count_nonzero(self._alone) + len(self.created) + len(self.deleted)
+        return int(simple) + len(self.splits_and_merges)
+
     @cached_property
     def pairs(self) -> np.ndarray:
         """The rows that have a cell on both sides."""

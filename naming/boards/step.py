@@ -149,9 +149,11 @@ class Step:
 
     def _kept(self, dimension: int) -> np.ndarray:
         """For each input cell, its number in the result, or `NONE` unless it is there as such."""
-        return self.after.numbers_of(self.before, dimension) if self.inputs else np.empty(0, int)
+        return self.after.numbers_of(self.before, dimension)
 
     def _changes(self, dimension: int) -> Changes:
+        if not self.inputs:
+            return Changes.creating(self.after.count(dimension))
         kept = self.kept(dimension)
         links = self.links(dimension, (kept == NONE).nonzero()[0].tolist())
         return Changes.among(kept, self.after.count(dimension), links)

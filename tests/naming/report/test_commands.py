@@ -131,10 +131,10 @@ def test_the_parametric_application(tmp_path, capsys, monkeypatch):
     )
 
 
-@pytest.mark.parametrize(
-    ("library", "wanted"), [("build123d", "found at x = 35"), ("cadquery", "found at x = 25")]
-)
-def test_the_examples_for_other_libraries(library, wanted, capsys, monkeypatch):
+@pytest.mark.parametrize("library", ["build123d", "cadquery"])
+def test_the_examples_for_other_libraries(library, capsys, monkeypatch):
     if not importlib.util.find_spec(library):
         pytest.skip(f"{library} is not installed")
-    assert wanted in run_example(library, capsys, monkeypatch)
+    assert "picks a line\nthe reference gives the circle at z = 20" in run_example(
+        library, capsys, monkeypatch
+    )
