@@ -8,11 +8,13 @@ from typing import Any
 from OCP.BRep import BRep_Tool
 from OCP.BRepAdaptor import BRepAdaptor_Surface
 from OCP.BRepCheck import BRepCheck_Analyzer
+from OCP.Geom import Geom_Plane
 from OCP.GeomAbs import GeomAbs_Cylinder, GeomAbs_Plane
 from OCP.ShapeFix import ShapeFix_ShapeTolerance
 from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain
 from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_VERTEX
 from OCP.TopExp import TopExp
+from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS_Shape
 
 from occbridge.kernel.shapes import AncestorMap, ShapeIndex, as_face, cells, compound, index_of, members
@@ -51,15 +53,13 @@ def _new_faces(merged: TopoDS_Shape, original: TopoDS_Shape) -> list[Any]:
 
 
 def _are_valid(new: list[Any]) -> bool:
-    curved = [face for face in new if BRepAdaptor_Surface(face, False).GetType() != GeomAbs_Plane]
+    curved = list(filter(_is_curved, new))
     return not curved or BRepCheck_Analyzer(compound(curved)).IsValid()
 
 
 def _edges_of_curved_merges(shape: TopoDS_Shape) -> list[TopoDS_Shape]:
     """Merging curved faces writes the surface that stays into the edges of the others."""
-    curved = [
-        face for face in cells(shape, FACE) if BRepAdaptor_Surface(face, False).GetType() != GeomAbs_Plane
-    ]
+    curved = list(filter(_is_curved, cells(shape, FACE)))
     owners, merging = AncestorMap(), ShapeIndex()
     TopExp.MapShapesAndUniqueAncestors_s(compound(curved), TopAbs_EDGE, TopAbs_FACE, owners)
     for faces in map(owners.FindFromIndex, range(1, owners.Extent() + 1)):
@@ -69,6 +69,12 @@ def _edges_of_curved_merges(shape: TopoDS_Shape) -> list[TopoDS_Shape]:
             for face in members(faces):
                 merging.Add(face)
     return cells(compound(filter(merging.Contains, curved)), EDGE) if merging.Extent() else []
+
+
+def _is_curved(face: Any) -> bool:
+    """Most faces are plain planes, and an adaptor costs four times as much to ask."""
+    plain = isinstance(BRep_Tool.Surface_s(face, TopLoc_Location()), Geom_Plane)
+    return not plain and BRepAdaptor_Surface(face, False).GetType() != GeomAbs_Plane
 
 
 def _may_merge(first: Any, second: Any) -> bool:

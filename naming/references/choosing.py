@@ -7,6 +7,7 @@ piece to both, and neither side is preferred.
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -35,7 +36,7 @@ def with_piece(index: BodyIndex, name: Name, matches: list[Match], cells: Collec
     positions = (
         Position(side, *other.position(cell)) for side, other in enumerate(others, 1) if other is not first
     )
-    return name._replace(piece=piece, frames=Frames("".join(_poses(index, piece)), tuple(positions)))
+    return name._replace(piece=piece, frames=Frames("".join(_poses(index, name, piece)), tuple(positions)))
 
 
 def choose(
@@ -46,11 +47,17 @@ def choose(
     elsewhere = {side: piece._replace(rank=rank, box=box) for side, rank, box in name.frames.positions}
     every = _in_each_frame(index, name, matches, cells)
     views = list(dict.fromkeys((pieces, elsewhere.get(side, piece)) for side, pieces in enumerate(every)))
-    if any(match.resolution.turn is not None for match in matches):
+    changed = _changed_poses(index, name, piece, name.frames)
+    beside, own_sides = changed[: -len(matches)], changed[-len(matches) :]
+    # A side that is known by a label or a role was never aligned, so it may have turned unnoticed.
+    if any(
+        m.resolution.turn is not None or (new and not m.resolution.inferred)
+        for m, new in zip(matches, own_sides)
+    ):
         first, *others = (pieces.in_place(own) for pieces, own in views)
     else:
-        first, *others = (pieces.find(own) for pieces, own in views)
-        doubtful = first.status != "ambiguous" and _may_have_turned(index, piece, name.frames)
+        first, *others = (pieces.checked(own, pieces.find(own)) for pieces, own in views)
+        doubtful = first.status != "ambiguous" and any(beside)
         if doubtful and not (first.cells and all(pieces.confirms(own, first.cells) for pieces, own in views)):
             return Resolution("ambiguous", cells, "a shape beside it was redrawn or turned, and it has moved")
     if any(set(other.cells) != set(first.cells) or other.status != first.status for other in others):
@@ -74,12 +81,16 @@ def _in_each_frame(
     ]
 
 
-def _poses(index: BodyIndex, piece: Piece) -> list[str]:
+def _poses(index: BodyIndex, name: Name, piece: Piece) -> list[str]:
+    """Of the sources of its neighbours, then of its own sides."""
     sources = dict.fromkeys(source for source, _ in piece.neighbours + piece.foreign)
-    return [index.pose(source)[:_POSE_LENGTH].ljust(_POSE_LENGTH, "-") for source in sources]
+    ids = [*map(index.id_of, sources), *(side.origins[0].id for side in name.sides)]
+    return [index.pose(id)[:_POSE_LENGTH].ljust(_POSE_LENGTH, "-") for id in ids]
 
 
-def _may_have_turned(index: BodyIndex, piece: Piece, frames: Frames) -> bool:
-    """An unlabelled neighbour is known by the way that it faces, such as `-x`."""
-    olds = (frames.poses[k : k + _POSE_LENGTH] for k in range(0, len(frames.poses), _POSE_LENGTH))
-    return any(old != new and "-" not in old + new for old, new in zip(olds, _poses(index, piece)))
+def _changed_poses(index: BodyIndex, name: Name, piece: Piece, frames: Frames) -> list[bool]:
+    """An unlabelled neighbour is known by the way that it faces, such as `-x`, which a turn changes."""
+    olds = (frames.poses[start : start + _POSE_LENGTH] for start in count(0, _POSE_LENGTH))
+    return [
+        old not in ("", new) and "-" not in old + new for new, old in zip(_poses(index, name, piece), olds)
+    ]

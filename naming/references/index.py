@@ -80,11 +80,15 @@ class BodyIndex:
         the other end if they are `mirrored`. Positions are taken in the `frame`."""
         return self._pieces(dimension, tuple(cells), lead, frame.tobytes(), mirrored)
 
-    def pose(self, source: str) -> str:
-        """A digest that changes when the words for the cells of a neighbour's source may have changed."""
-        if source not in self._sources:
+    def id_of(self, source: str) -> str:
+        """That of a neighbour's step; empty unless a piece has met it."""
+        return self._sources[source].id if source in self._sources else ""
+
+    def pose(self, id: str) -> str:
+        """A digest that changes when the tracked shape behind a step's cells may have turned."""
+        if not self.step.has(id):
             return ""
-        index = self.at(self._sources[source].id)
+        index = self.at(id)
         while index.step.inputs and not index.step.before.count(SOLID):  # a sweep's are those of its profile
             index = index.at(index.step.inputs[0].id)
         dimension = FACE if index.cells.count(SOLID) else EDGE

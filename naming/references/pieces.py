@@ -19,6 +19,7 @@ from .reference import Neighbour, Piece, Rank, Triple
 _MOST_NEIGHBOURS = 4
 _MOST_FOREIGN = 8
 _PLACES = 4
+_REACH = 0.5  # of a piece's size: how far beyond its box a part of it may now lie
 _NEARLY = 0.2  # of a piece's size, and of how far off the next one is
 
 
@@ -34,7 +35,7 @@ class Pieces:
     ) -> None:
         """An `outlined` piece, a face or a solid, has neighbours that have no part in dividing it."""
         self._cells, self._neighbours, self._box = sorted(neighbours), neighbours, box
-        self._telling, self._order = neighbours, order
+        self._telling, self._order, self._outlined = neighbours, order, outlined
         if outlined:  # a hole within one piece may be in another tomorrow
             reach = Counter(source for own in neighbours.values() for source in _sources(own))
             self._telling = {
@@ -80,6 +81,20 @@ class Pieces:
         ranked = with_rank(self._centres, piece.rank) if len(self._cells) == piece.among else []
         within = all(_holds(np.array(piece.box), self._boxes[self._cells.index(cell)]) for cell in cells)
         return within or list(cells) in (self._twins(piece), [self._cells[row] for row in ranked])
+
+    def checked(self, piece: Piece, found: Resolution) -> Resolution:
+        """A new cell elsewhere may have a piece's neighbours too, and is no part of it."""
+        if found.status != "split":
+            return found
+        box, boxes = np.array(piece.box, float), dict(zip(self._cells, self._boxes))
+        if twins := [cell for cell in self._twins(piece) if cell in found.cells]:
+            # A face keeps its box when an island is cut out of it.
+            cells = [cell for cell in found.cells if _holds(box, boxes[cell])] if self._outlined else twins
+            return Resolution("split" if len(cells) > 1 else "found", cells)
+        reach = box + _REACH * np.ptp(box, axis=0).max() * np.array([[-1], [1]])
+        if all(_holds(reach, boxes[cell]) for cell in found.cells):
+            return found
+        return Resolution("ambiguous", found.cells, "some of the cells like it lie far from where it was")
 
     def find(self, piece: Piece) -> Resolution:
         grown = len(self._cells) - piece.among

@@ -98,7 +98,7 @@ class Position(NamedTuple):
 class Frames(NamedTuple):
     """What shows whether a piece's position and the words for its neighbours still mean what they did."""
 
-    poses: str  # a digest for each source of its neighbours
+    poses: str  # a digest for each source of its neighbours, and of its sides
     positions: tuple[Position, ...]  # where a side has another frame than the first
 
 

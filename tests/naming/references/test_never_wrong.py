@@ -71,16 +71,15 @@ def test_a_symmetric_sketch_that_may_have_been_moved_or_turned_is_refused():
     assert carried(old, near(old, 2, 0, 10, 5), new).status == "ambiguous"
 
 
-def test_pieces_beside_a_tool_that_was_turned_about():
+@pytest.mark.parametrize("make", [pad, imported])
+def test_pieces_of_a_model_that_was_turned_about(make):
     def build(degrees):
         tool = naming.track(moved(box((20, -5, 5), (4, 60, 9)), turn(degrees)), "tool")
-        return naming.cut(
-            naming.track(moved(box((0, 0, 0), (60, 40, 10)), turn(degrees)), "block"), tool, id="slot"
-        )
+        return naming.cut(make(moved(sheet(RECTANGLE), turn(degrees))), tool, id="slot")
 
     old, new = build(0), build(180)
-    answer = carried(old, near(old, 2, 10, 20, 10), new)
-    assert answer.status == "ambiguous" or same(answer.cells, [near(new, 2, -10, -20, 10)])
+    answer = carried(old, near(old, 2, 10, 10, 10), new)
+    assert answer.status == "ambiguous" or same(answer.cells, [near(new, 2, -10, -10, 10)])
 
 
 @pytest.mark.parametrize("way", [1, -1])
@@ -182,7 +181,7 @@ def test_no_name_depends_on_how_the_ids_are_spelt(seed):
     assert names("abcd") == names("dcba")
 
 
-@pytest.mark.parametrize("seed", range(1000, 1000 + len(EDITS)))
+@pytest.mark.parametrize("seed", [*range(1000, 1000 + len(EDITS)), 2009, 2143])
 def test_random_edits_of_random_models(seed):
     _, results = judged(seed)
     verdicts = [said for said, *_ in results]
