@@ -75,7 +75,7 @@ def extrude(
         copies = [*checked_copies(call.inputs[:1], id), *copies_of(*call.inputs[1:])]
         with attempting(id, "extrude the profile"):
             if not (taper or twist or until is not None):
-                copies = [shifted(copies[0], -shift)] if both else copies
+                copies = [shifted(copies[0], shift.Reversed())] if both else copies
                 builder = _prism(copies[0], shift * 2 if both else shift, id)
                 return Built(id, call.inputs, builder, builder.Shape(), copies)
             if until is None:
@@ -84,7 +84,7 @@ def extrude(
                 stop, reach = _stop(copies[0], shift, plane or copies[1], id)
                 solid = _up_to(one_way(copies[0], reach, 0), stop, id)
             if both:
-                solid = _joined(solid, one_way(copies[0], -shift, -twist))
+                solid = _joined(solid, one_way(copies[0], shift.Reversed(), -twist))
             return Built(id, call.inputs, solid, valid(solid.shape, id, "it may cross itself"), copies)
 
     return call.body(make, shift, both, taper, twist, centre, plane)

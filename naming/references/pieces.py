@@ -78,9 +78,11 @@ class Pieces:
 
     def confirms(self, piece: Piece, cells: Collection[int]) -> bool:
         """Whether position speaks for some cells that were chosen by their neighbours."""
+        if twins := self._twins(piece):
+            return set(twins) <= set(cells)
         ranked = with_rank(self._centres, piece.rank) if len(self._cells) == piece.among else []
         within = all(_holds(np.array(piece.box), self._boxes[self._cells.index(cell)]) for cell in cells)
-        return within or list(cells) in (self._twins(piece), [self._cells[row] for row in ranked])
+        return within or list(cells) == [self._cells[row] for row in ranked]
 
     def checked(self, piece: Piece, found: Resolution) -> Resolution:
         """A new cell elsewhere may have a piece's neighbours too, and is no part of it."""
