@@ -53,13 +53,14 @@ class Edges:
 def read_edges(shape: TopoDS_Shape, faces: list[Any]) -> Edges:
     """Ask the kernel once for everything that is needed of the edges."""
     index, uses, explorer = ShapeIndex(), [], TopExp_Explorer()
+    more, current, advance, add, every = explorer.More, explorer.Current, explorer.Next, index.Add, []
     for number, face in enumerate(faces):
         explorer.Init(face, TopAbs_EDGE)
-        while explorer.More():
-            edge = explorer.Current()
-            uses.append((number, index.Add(edge) - 1, _SIGNS[edge.Orientation().value]))
-            explorer.Next()
-    every = [as_edge(index.FindKey(number + 1)) for number in range(index.Extent())]
+        while more():
+            if (rank := add(edge := current()) - 1) == len(every):
+                every.append(as_edge(edge))
+            uses += (number, rank, _SIGNS[edge.Orientation().value])
+            advance()
     real = np.array([not BRep_Tool.Degenerated_s(edge) for edge in every], bool)
     shapes = [edge for edge, keep in zip(every, real.tolist()) if keep]
     use_face, use_edge, use_sign = np.array(uses, int).reshape(-1, 3).T
@@ -105,9 +106,9 @@ def gauss(count: int) -> tuple[np.ndarray, np.ndarray]:
 
 def _quadratures(shapes: list[Any]) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """For each edge whether it is exact, its first node and its number of nodes; then nodes and steps."""
-    lines, arcs, others, families = [], [], [], []
+    lines, arcs, others, families, curve = [], [], [], [], BRepAdaptor_Curve()
     for edge in shapes:
-        curve = BRepAdaptor_Curve(edge)
+        curve.Initialize(edge)
         kind, start, end = curve.GetType().value, curve.FirstParameter(), curve.LastParameter()
         if kind == _LINE:
             lines.append(curve.Value(start).Coord() + curve.Value(end).Coord())

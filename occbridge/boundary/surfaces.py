@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Any, NamedTuple
 
@@ -62,7 +62,9 @@ class Surfaces:
         return len(self.kind)
 
     def __getitem__(self, rows: Any) -> Surfaces:
-        return Surfaces(*(getattr(self, name)[rows] for name in _COLUMNS))
+        chosen = object.__new__(Surfaces)  # the frozen constructor would take longer than the choosing
+        vars(chosen).update({name: column[rows] for name, column in vars(self).items()})
+        return chosen
 
     @property
     def analytic(self) -> np.ndarray:
@@ -119,5 +121,4 @@ class Surfaces:
         return height, offset - height[..., None] * self.axis
 
 
-_COLUMNS = [field.name for field in fields(Surfaces)]
 _HAS_AXIS = np.array([kind in (Kind.CYLINDER, Kind.CONE, Kind.TORUS, Kind.REVOLUTION) for kind in Kind])

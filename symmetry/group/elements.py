@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import operator
 from dataclasses import dataclass
 from typing import Any
 
@@ -43,7 +44,8 @@ class Plane:
 
     def motion(self) -> np.ndarray:
         """The mirror, as three rows of four."""
-        return motions.reflection(np.array(self.point), np.array(self.normal))
+        twice = np.multiply(2, self.normal)[:, None]
+        return motions.IDENTITY - twice * (*self.normal, -sum(map(operator.mul, self.point, self.normal)))
 
     def to_dict(self) -> dict[str, Any]:
         return {"point": list(self.point), "normal": list(self.normal)}
