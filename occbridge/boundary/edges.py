@@ -52,8 +52,14 @@ class Edges:
 
 def read_edges(shape: TopoDS_Shape, faces: list[Any]) -> Edges:
     """Ask the kernel once for everything that is needed of the edges."""
-    index, uses, explorer = ShapeIndex(), [], TopExp_Explorer()
-    more, current, advance, add, every = explorer.More, explorer.Current, explorer.Next, index.Add, []
+    index, uses, explorer = ShapeIndex(), list[int](), TopExp_Explorer()
+    more, current, advance, add, every = (
+        explorer.More,
+        explorer.Current,
+        explorer.Next,
+        index.Add,
+        list[Any](),
+    )
     for number, face in enumerate(faces):
         explorer.Init(face, TopAbs_EDGE)
         while more():

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from functools import cache, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -126,7 +126,7 @@ def _in_span(values: np.ndarray, breaks: np.ndarray, terms: np.ndarray) -> tuple
 
 def _outline(face: TopoDS_Face, breaks: list[np.ndarray], orders: list[int]) -> np.ndarray:
     """Gauss nodes along the outline as u, v and the step in v, on stretches that end at the grid's lines."""
-    face, curves, marks = as_face(face.Oriented(TopAbs_FORWARD)), [], []
+    face, curves, marks = as_face(face.Oriented(TopAbs_FORWARD)), list[Any](), []
     level = _LEVEL * (breaks[1][-1] - breaks[1][0])
     for edge in explore(face, TopAbs_EDGE):
         if edge.Orientation() in (TopAbs_FORWARD, TopAbs_REVERSED):
@@ -137,12 +137,12 @@ def _outline(face: TopoDS_Face, breaks: list[np.ndarray], orders: list[int]) -> 
                 marks += own
     table = np.array(marks).reshape(-1, 4)
     ends = np.vstack([table[:, :2], *map(partial(_crossings, table), table.T[2:], breaks, orders)])
-    point, tangent, rows = gp_Pnt2d(), gp_Vec2d(), []
+    point, tangent, rows = gp_Pnt2d(), gp_Vec2d(), list[float]()
     place_of, slope_of = point.Coord, tangent.Y
     for number, (curve, sign) in enumerate(curves):
-        own = np.unique(ends[ends[:, 0] == number, 1])
-        weights, derive = np.outer(sign * (own[1:] - own[:-1]), gauss(_OUTLINE_ORDER)[1]), curve.D1
-        for place, weight in zip(nodes_in(own, _OUTLINE_ORDER).tolist(), weights.ravel().tolist()):
+        cuts = np.unique(ends[ends[:, 0] == number, 1])
+        weights, derive = np.outer(sign * (cuts[1:] - cuts[:-1]), gauss(_OUTLINE_ORDER)[1]), curve.D1
+        for place, weight in zip(nodes_in(cuts, _OUTLINE_ORDER).tolist(), weights.ravel().tolist()):
             derive(place, point, tangent)
             rows += (*place_of(), slope_of() * weight)
     return np.array(rows).reshape(-1, 3)

@@ -9,6 +9,7 @@ from scipy.spatial import cKDTree
 
 _NEXT, _LAST = np.array([1, 2, 0]), np.array([2, 0, 1])
 _FEW = 48  # up to here, comparing every pair is the quickest way to cluster
+_REPEAT = 1e-6  # of the tolerance: rounding noise
 _SMALL_GRAPH = 150  # under this, a plain union-find is quicker than arrays
 
 
@@ -156,7 +157,13 @@ def cluster(keys: np.ndarray, tolerance: float) -> np.ndarray:
         labels = cluster(keys[strays], tolerance)
         leaders[strays] = strays[firsts(labels)][labels]
     else:
-        leaders[strays] = strays[_leaders(keys[strays], tolerance)]
+        # A tree is quadratic on rows that repeat, so it gets the first of each run of like ones.
+        ranked = strays[np.argsort(shadow[strays], kind="stable")]
+        run = np.cumsum(np.append(False, np.abs(np.diff(keys[ranked], axis=0)).max(1) > _REPEAT * tolerance))
+        head = np.minimum.reduceat(ranked, firsts(run))
+        heads = np.sort(head)
+        leaders[heads] = heads[_leaders(keys[heads], tolerance)]
+        leaders[ranked] = leaders[head[run]]
     return renumber(leaders)
 
 

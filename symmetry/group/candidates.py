@@ -45,12 +45,13 @@ def candidates(source: Matcher, target: Matcher) -> Iterator[np.ndarray]:
     own, other, line = source.boundary, target.boundary, None
     for cells_of in (_faces, _edges):
         cells, images = cells_of(source), cells_of(target)
-        if (first := _anchor(cells, images, norm(cells.arms), own.size)) is None:
+        if (first := _anchor(cells, images, norm(cells.arms), own.size, own.size)) is None:
             continue
         direction = unit(cells.arms[first[0]])
         if line is None and cells.firm[first[0]] and len(first[1]):
             line = direction, direction if target is source else unit(images.arms[first[1][0]])
-        if second := _anchor(cells, images, norm(cross(cells.arms, direction)), own.size):
+        width = 2 * float(norm(cross(own.edge_pieces.nodes - own.centre, direction)).max())
+        if second := _anchor(cells, images, norm(cross(cells.arms, direction)), own.size, width):
             yield _from_anchors(source, target, cells, images, first, second)
             if cells.firm[[first[0], second[0]]].all() or (target is source and len(own) > _FEW_FACES):
                 return
@@ -132,10 +133,11 @@ def _frame(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     return np.stack([x, cross(z, x), z], axis=-1)
 
 
-def _anchor(cells: _Cells, images: _Cells, lever: np.ndarray, size: float) -> _Anchor | None:
-    """The rarest of the large cells that have some lever."""
+def _anchor(cells: _Cells, images: _Cells, lever: np.ndarray, size: float, width: float) -> _Anchor | None:
+    """The rarest of the large cells that have some lever, for the part's width across it."""
     slack, longest = CENTRE_ERROR * size, lever.max(initial=0)
-    usable = np.flatnonzero(lever > max(longest / 8, 4 * slack if longest > 32 * slack else slack / 4))
+    least = max(CENTRE_ERROR * width / 4, min(slack / 4, 4 * cells.slack.max(initial=0)))
+    usable = np.flatnonzero(lever > max(longest / 8, 4 * slack if longest > 32 * slack else least))
     if len(usable) == 0:
         return None
     if cells.firm[usable].any():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import operator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -31,16 +32,15 @@ def _vector(values: Any, name: str, is_direction: bool = False) -> Vector:
     return round(x / scale, 12) + 0.0, round(y / scale, 12) + 0.0, round(z / scale, 12) + 0.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Plane:
     """A mirror plane."""
 
     point: Vector
     normal: Vector
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "point", _vector(self.point, "point"))
-        object.__setattr__(self, "normal", _vector(self.normal, "normal", True))
+    def __init__(self, point: Iterable[float], normal: Iterable[float]) -> None:
+        vars(self).update(point=_vector(point, "point"), normal=_vector(normal, "normal", True))
 
     def motion(self) -> np.ndarray:
         """The mirror, as three rows of four."""
@@ -51,7 +51,7 @@ class Plane:
         return {"point": list(self.point), "normal": list(self.normal)}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Axis:
     """An axis of rotation by a full turn over `order`, or by any angle where `order` is None."""
 
@@ -59,11 +59,12 @@ class Axis:
     direction: Vector
     order: int | None = None
 
-    def __post_init__(self) -> None:
-        if self.order is not None and self.order < 2:
+    def __init__(self, point: Iterable[float], direction: Iterable[float], order: int | None = None) -> None:
+        if order is not None and order < 2:
             raise ValueError("order must be 2 or more, or None for a continuous axis")
-        object.__setattr__(self, "point", _vector(self.point, "point"))
-        object.__setattr__(self, "direction", _vector(self.direction, "direction", True))
+        vars(self).update(
+            point=_vector(point, "point"), direction=_vector(direction, "direction", True), order=order
+        )
 
     def motion(self) -> np.ndarray:
         """The turn that generates the others, as three rows of four."""

@@ -10,7 +10,7 @@ from occbridge.boundary.quadrature import quadrature
 from occbridge.kernel.arrays import cross, norm, perpendicular
 from occbridge.kernel.motions import rotation
 
-_EDGE_HARMONICS = 128  # at least; an outline of many pieces gets one for each
+_EDGE_HARMONICS = 128, 1024  # one for each edge, within these bounds
 _FACE_HARMONICS = 16
 _FACE_ORDER = 24  # of the quadrature, which must follow those harmonics
 _NOISE = 1e-6  # of the whole; what is round has no stronger harmonic
@@ -36,7 +36,7 @@ def about_line(
     source: MaximalBoundary, target: MaximalBoundary, line: np.ndarray, image: np.ndarray
 ) -> np.ndarray:
     """Linear maps that carry one line onto another, and the strongest wave around it onto its like."""
-    orders = np.arange(1, max(_EDGE_HARMONICS, len(source.edge_pieces.shapes)) + 1)
+    orders = np.arange(1, np.clip(len(source.edge_pieces.shapes), *_EDGE_HARMONICS) + 1)
     measure = _along_edges
     if np.abs(spectrum := _spectrum(*measure(source, len(orders)), line, orders)).max() < _NOISE:
         orders, measure = orders[:_FACE_HARMONICS], _over_faces

@@ -33,7 +33,7 @@ def bop_symmetries(group: Group) -> dict[str, list[Any]]:
     motions = transforms(group)[1:]
     turns = plain(motions[np.linalg.det(motions[..., :3]) > 0].reshape(-1, 12))
     axes = np.eye(3) if group.name == "Kh" else [own.direction for own in group.axes if own.order is None]
-    found = {
+    found: dict[str, list[Any]] = {
         "symmetries_discrete": [[*rows, 0.0, 0.0, 0.0, 1.0] for rows in turns],
         "symmetries_continuous": [{"axis": plain(axis), "offset": plain(group.centre)} for axis in axes],
     }

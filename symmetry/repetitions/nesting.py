@@ -117,9 +117,9 @@ def _aligned_rows(matcher: Matcher, a: Pattern, b: Pattern) -> np.ndarray | None
     """For each occurrence of `a`, the occurrence of `b` that is in line with it, where all have one."""
     if len(a.faces) != len(b.faces) or not _same_steps(matcher, a.layout, b.layout):
         return None
-    if np.array_equal(*(np.sort(matcher.classes[own.faces[0]]) for own in (a, b))) and len(
-        np.intersect1d(*(matcher.boundary.outline(own.faces.ravel())[2] for own in (a, b)))
-    ):
+    classes, other_classes = (np.sort(matcher.classes[own.faces[0]]) for own in (a, b))
+    beside, also_beside = (matcher.boundary.outline(own.faces.ravel())[2] for own in (a, b))
+    if np.array_equal(classes, other_classes) and np.isin(beside, also_beside).any():
         return None  # like features that stand on one face are two, however well they line up
     first, others = centres(matcher, a), centres(matcher, b)
     nearest = int(np.argmin(norm(others - first[0])))

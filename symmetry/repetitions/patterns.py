@@ -76,7 +76,7 @@ class _Search:
         needed = count if pattern.layout.fill == 1 else LEAST_FILL * count
         if len(np.unique(row[is_private])) < needed:
             return []
-        private, trial, wider, covered = face[is_private], taken.copy(), [], 0
+        private, trial, wider, covered = face[is_private], taken.copy(), list[Pattern](), 0
         for rows in sorted(groups(matcher.classes[private], least=3), key=len, reverse=True)[:_ROUNDS]:
             for whole in self.among(private[rows], trial, width):
                 # It must be the same feature with more faces, and not several of them together.

@@ -78,7 +78,7 @@ def _compared(
 
     from ..congruence.records import suspects
 
-    limits, failures = Limits.parse(inputs.limit or ()), []
+    limits, failures = Limits.parse(inputs.limit or ()), list[tuple[str, str]]()
 
     def compare(rows: list[int]) -> list[Match]:
         found: list[Match] = []
