@@ -72,7 +72,8 @@ def find_features(source: PartLike | symmetry.Analysis, tolerance: float | None 
     """
     analysis = source if isinstance(source, symmetry.Analysis) else symmetry.analyse(source, tolerance)
     found, repetitions = recognise(Outlines(analysis._matcher.boundary)), _Repetitions(analysis.repetitions)
-    holes, blends, lettering = map(repetitions.placed, (found.holes, found.blends, found.lettering))
+    holes, blends = repetitions.placed(found.holes), repetitions.placed(found.blends)
+    lettering = repetitions.placed(found.lettering)
     pockets, slots, bosses, ribs = (
         repetitions.placed(prism for prism in found.prisms if prism.kind == kind)
         for kind in ("pocket", "slot", "boss", "rib")

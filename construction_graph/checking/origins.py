@@ -34,6 +34,7 @@ from .check import last_built
 from .comparison import REACH
 
 _PATIENCE = 60.0  # seconds of processor time for one operation, after which the kernel is taken to hang
+_LONGEST_WAIT = 600.0  # seconds on the clock; by these a worker ends itself if its caller has been killed
 _SQUARE = 1 - 1e-6  # the cosine from which a plane is square to a direction
 
 Role = Literal["start", "end", "side"]
@@ -64,7 +65,8 @@ def replayed(
     stages = []
     if graph.boards:  # else the operations could not be built before, either
         with suppress(Aborted), WORKERS.worker() as worker:
-            for result in worker.stream(partial(_replay, graph, tree, part, tolerance, with_stages)):
+            work = partial(_replay, graph, tree, part, tolerance, with_stages)
+            for result in worker.stream(work, _LONGEST_WAIT):
                 if isinstance(result, Stage):
                     stages.append(result)
                 else:
@@ -114,7 +116,7 @@ def _origins(
         is_as_made = hash(face) in known or hash(face) in new
         ancestors = [hash(face)] if is_as_made else list(map(hash, body.board.ancestors(face)))
         older = min((own for own in ancestors if own in known), key=rank.__getitem__, default=None)
-        role = next((new[own] for own in ancestors if own in new), "side")
+        role: Role = next((new[own] for own in ancestors if own in new), "side")
         origins.append(Origin(operation.id, role) if older is None else known[older])
     return origins
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -24,6 +23,7 @@ from .descent import Descent
 
 # Seconds of processor time, after which the kernel is taken to hang: for any call, and for each face to go.
 _PATIENCE, _PATIENCE_A_FACE = 8.0, 0.3
+_LONGEST_WAIT = 600.0  # seconds on the clock; by these a worker ends itself if its caller has been killed
 
 
 class Edit(NamedTuple):
@@ -76,9 +76,9 @@ def without_loops(shape: TopoDS_Shape, faces: Sequence[int]) -> Edit:
 def healed(shape: TopoDS_Shape, faces: Sequence[int]) -> Edit:
     """Drop some faces, and extend those around them until they meet. Where that fails, the faces stay."""
     try:
-        data, descent = isolated(partial(_heal, to_text(shape), faces), math.inf)
+        data, descent = isolated(partial(_heal, to_text(shape), faces), _LONGEST_WAIT)
     except Aborted as error:
-        if error.cause == "step":
+        if error.cause in ("step", "time"):
             raise Hung("the kernel did not come to an end on it") from error
         raise Refused(f"the kernel {'crashed' if error.cause == 'crash' else 'gave up'} on it") from error
     return Edit(from_text(data), descent)

@@ -65,7 +65,7 @@ def _enclosed(part: Part, hole: Hole, faces: Sequence[int]) -> Iterator[tuple[fl
 def _plug(hole: Hole, start: float, end: float) -> TopoDS_Shape:
     """The hole's profile between two depths, turned about its axis. Rounded corners are filled out."""
     corners = [(step.depths[n], step.diameters[n] / 2) for step in hole.steps for n in (0, 1)]
-    profile = []
+    profile: list[tuple[float, float]] = []
     for number, ((first, inner), (last, outer)) in enumerate(pairwise(corners)):
         if number % 2:  # between two steps
             inner = outer = max(inner, outer)

@@ -49,6 +49,6 @@ def find_lettering(outlines: Outlines, prisms: Sequence[Walled]) -> Iterator[Let
             # Dots and dashes go with the letters, but not what is larger than they are.
             members = np.flatnonzero(heights <= heights[is_letter].max())
             if 2 * is_letter.sum() >= len(members):
-                faces = outlines.pieces(face for row in members for face in marks[row][1])
+                pieces = outlines.pieces(face for row in members for face in marks[row][1])
                 height = round(float(np.median(heights[is_letter])), 2)
-                yield Lettering(len(members), height, tidy(depths[rows[0]]), raised, faces)
+                yield Lettering(len(members), height, tidy(depths[rows[0]]), raised, pieces)

@@ -249,7 +249,9 @@ class _Finder:
             vector(point),
             vector(-normal if is_hollow else normal),
             vector(upright(frame[int(sizes[1] > sizes[0] + outlines.tolerance)])),
-            *map(tidy, (length, width, depth)),  # type: ignore[arg-type]
+            tidy(length),
+            tidy(width),
+            tidy(depth),
             round=bool(is_round),
             through=is_hollow and cap is None,
             faces=outlines.pieces(faces),

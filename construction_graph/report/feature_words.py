@@ -97,7 +97,7 @@ def kinds_of(features: Entry) -> Iterator[tuple[str, list[Entry], Callable[[Entr
         ("Holes", features["holes"], describe_hole),
         *((name.title(), features[name], describe_prism) for name in ("pockets", "slots", "bosses", "ribs")),
         ("Lettering", features["lettering"], describe_lettering),
-        ("Bends", (features["sheet"] or {}).get("bends"), describe_bend),
+        ("Bends", (features["sheet"] or {}).get("bends", []), describe_bend),
         ("Blends", features["blends"], describe_blend),
     ]
     return (kind for kind in kinds if kind[1])

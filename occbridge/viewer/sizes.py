@@ -32,20 +32,21 @@ def face_sizes(shape: TopoDS_Shape) -> list[str]:
 
 def _dimensions(part: Part, face: int, edges: np.ndarray) -> str:
     surface = part._surfaces[face]
+    radius, minor, slope = map(float, (surface.radius, surface.minor, surface.slope))
     match surface.kind:
         case Kind.PLANE:
             return _flat(part, face, edges)
         case Kind.CYLINDER:
             low, high = _extent(part, face, perpendicular(surface.axis))[:, 2]
-            return f"Ø{number(2 * surface.radius)} (R{number(surface.radius)}), {number(high - low)} long"
+            return f"Ø{number(2 * radius)} (R{number(radius)}), {number(high - low)} long"
         case Kind.CONE:
             levels = _extent(part, face, perpendicular(surface.axis))[:, 2]
-            narrow, wide = 2 * np.abs(surface.radius + levels * math.tan(surface.slope))
-            return f"Ø{number(narrow)} to Ø{number(wide)}, {number(2 * math.degrees(surface.slope))}° cone"
+            narrow, wide = 2 * np.abs(radius + levels * math.tan(slope))
+            return f"Ø{number(narrow)} to Ø{number(wide)}, {number(2 * math.degrees(slope))}° cone"
         case Kind.SPHERE:
-            return f"sphere R{number(surface.minor)}"
+            return f"sphere R{number(minor)}"
         case Kind.TORUS:
-            return f"R{number(surface.minor)} around Ø{number(2 * abs(surface.radius))}"
+            return f"R{number(minor)} around Ø{number(2 * abs(radius))}"
     return "free form"
 
 
