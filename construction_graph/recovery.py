@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 from collections.abc import Iterator
 from typing import Literal
@@ -57,6 +58,7 @@ def recover(
             for trial in _trials(search, checker):
                 best = min(best or trial, trial, key=Trial.shortfall)
         except Exception as error:  # whatever stops the work, the best result so far is kept
+            logging.getLogger(__name__).info("the search stopped", exc_info=True)
             reason = f"the search stopped: {cause_of(error)}"
         if best is None or search is None:
             return Recovery.failed(analysis, reason, checker.timed_out)

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
+import logging
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from occbridge.kernel.worker import Aborted
 from occbridge.text import counted, listed
 from symmetry import Analysis
 
@@ -25,6 +24,8 @@ from .search.candidates import Candidate
 from .search.search import Search
 from .search.variants import as_mirrors
 
+log = logging.getLogger(__name__)
+
 
 class Trial(NamedTuple):
     """One pass through the stages."""
@@ -33,10 +34,17 @@ class Trial(NamedTuple):
     design: Design
     verdict: Verdict
 
-    def shortfall(self) -> tuple[bool, bool, float, int, int]:
+    def shortfall(self) -> tuple[bool, bool, bool, float, int, int]:
         """Less is better. Of two complete ones, that with fewer slivers of faces, and then decimals."""
         verdict, decimals = self.verdict, self.design.dimensions.decimals
-        return not verdict.tree, bool(verdict.fault), verdict.shortfall, verdict.slivers, decimals
+        return (
+            not verdict.tree,
+            bool(verdict.fault),
+            not verdict.is_of_script,
+            verdict.shortfall,
+            verdict.slivers,
+            decimals,
+        )
 
 
 def write(
@@ -51,11 +59,13 @@ def write(
     checker.use_reserve()
     if verdict.fault is None:
         interfaces = None
-        with suppress(Aborted):
+        try:
             _add_redrawn(branches, best, checker)
             _add_rivals(branches, search.rivals(best.candidate, variants), checker)
             if search.prefer == "additive":
                 interfaces = checker.run(partial(_interfaces, graph()))
+        except Exception:  # the first tree stands without them
+            log.info("the variants stopped", exc_info=True)
         return Recovery(analysis, graph(), True, None, (), checker.timed_out, interfaces)
     if verdict.is_of_script:  # the graph lacks nothing, and no remainder would mend the script
         return Recovery(analysis, graph(), False, verdict.fault, (), checker.timed_out)

@@ -74,14 +74,14 @@ def spin(seconds):
         pass
 
 
-def check_with_a_crash_in_every_blend(*arguments):
+def check_with_a_crash_in_one_blend(original, design, refused, as_variant):
     from construction_graph.checking import building, check
 
     def applied(operation, *rest):
-        return ctypes.string_at(0) if operation.kind == "fillet" else real(operation, *rest)
+        return ctypes.string_at(0) if operation.kind == "fillet" and not refused else real(operation, *rest)
 
     real, building.applied = building.applied, applied
     try:
-        return check.check(*arguments)
+        return check.check(original, design, refused, as_variant)
     finally:
         building.applied = real

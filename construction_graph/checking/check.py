@@ -14,6 +14,7 @@ from OCP.BOPAlgo import BOPAlgo_Options
 
 import naming
 from occbridge.boundary.part import Part
+from occbridge.kernel.serving import begin
 from occbridge.kernel.shapes import to_text, trsf_of
 
 from ..design.design import Design
@@ -21,9 +22,8 @@ from ..features.original import Original
 from ..model import operations as model
 from ..model.expressions import Values
 from ..model.graph import Remedies, Tree
-from ..targets.build123d import script
 from ..targets.solids import tools_of
-from .building import Builder
+from .building import LONGEST_CALL, Builder
 from .comparison import Comparer, compare
 from .ordering import build
 
@@ -74,7 +74,7 @@ def loaded(recovery: int, pickled: bytes) -> tuple[Builder, Comparer]:
 def check(
     original: tuple[int, bytes], design: Design, refused: frozenset[Hashable], as_variant: bool
 ) -> Verdict:
-    """A variant needs no boards, and its script is not run."""
+    """A variant needs no boards."""
     builder, comparer = loaded(*original)
     builder.refused = refused
     tree, bodies, unmade = build(builder, design)
@@ -86,12 +86,9 @@ def check(
     last_built[tree, tuple(design.values_in(tree).items())] = bodies
     remedies = Remedies(unmerged=tuple(own.id for own, body in zip(tree, bodies) if body._step.is_unmerged))
     boards = tuple(body.board.to_dict() for body in (*bodies, *[placed] * (not verdict.fault)))
-    verdict = verdict._replace(remedies=remedies, boards=boards)
-    if verdict.fault:
-        return verdict._replace(shape=to_text(bodies[-1].shape))
-    text = script(design.name, tree, design.dimensions.values, design.placement, "part", remedies)
-    fault = _script_fault(text, comparer) if has_build123d() else None
-    return verdict._replace(fault=fault, is_of_script=bool(fault))
+    return verdict._replace(
+        remedies=remedies, boards=boards, shape=to_text(bodies[-1].shape) if verdict.fault else ""
+    )
 
 
 def have_same_solids(one: model.Boolean, other: model.Boolean, values: Values, tolerance: float) -> bool:
@@ -106,7 +103,10 @@ def have_same_solids(one: model.Boolean, other: model.Boolean, values: Values, t
     )
 
 
-def _script_fault(text: str, comparer: Comparer) -> str | None:
+def script_fault(original: tuple[int, bytes], text: str, operations: int) -> str | None:
+    if not has_build123d():
+        return None
+    begin(None, LONGEST_CALL * operations, processor_time=True)
     names: dict[str, Any] = {}
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -114,5 +114,5 @@ def _script_fault(text: str, comparer: Comparer) -> str | None:
         shape = names["result"].wrapped
     except Exception as error:  # build123d passes the kernel's own exceptions on
         return f"the script fails in build123d: {error}"
-    fault = comparer.compare(shape).fault
+    fault = loaded(*original)[1].compare(shape).fault
     return fault and f"in build123d, {fault}"

@@ -5,8 +5,7 @@ from __future__ import annotations
 import logging
 import pickle
 import time
-from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Hashable
 from functools import partial
 from itertools import count
 from typing import TypeVar
@@ -17,6 +16,7 @@ from occbridge.kernel.worker import Aborted, Worker
 
 from ..design.design import Design
 from ..features.original import Original, mesh_of
+from ..targets.build123d import script
 from . import check
 from .building import Call
 from .check import Verdict
@@ -25,6 +25,7 @@ log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 _RESERVE = 0.15  # of the budget: kept for the variants, or for the remainder of an incomplete part
+_TRIES = 3
 _recoveries = count()
 
 
@@ -36,7 +37,8 @@ class Checker:
         self._worker, self._end = worker, time.monotonic() + budget
         self._deadline = self._end - _RESERVE * budget
         self._original, self._refused = (0, b""), frozenset[Hashable]()
-        self._mesh, self.timed_out = worker.start(partial(mesh_of, part), (1 - _RESERVE) * budget), False
+        meshing, self.timed_out = partial(mesh_of, part), False
+        self._meshing = meshing, worker.start(meshing, (1 - _RESERVE) * budget)
 
     def keep_time(self) -> None:
         """Called between any two pieces of work."""
@@ -47,15 +49,19 @@ class Checker:
     def use_reserve(self) -> None:
         self._deadline = self._end
 
-    def run(self, work: Callable[[], T]) -> T:
-        """Some work in the worker, within the time that is left."""
-        with self._noting_the_clock():
-            return self._worker.run(work, self._deadline - time.monotonic())
+    def run(self, work: Callable[[], T], started: Callable[[], T] | None = None, tries: int = _TRIES) -> T:
+        """Work in the worker, within the time that is left. After a kill from outside, it starts again."""
+        try:
+            return started() if started else self._worker.run(work, self._deadline - time.monotonic())
+        except Aborted as error:
+            if error.cause == "killed" and tries > 1:
+                return self.run(work, tries=tries - 1)
+            self.timed_out |= error.cause in ("time", "step", "killed")
+            raise
 
     def mesh(self) -> Mesh:
         """The part's, which the worker has been making meanwhile."""
-        with self._noting_the_clock():
-            return self._mesh()
+        return self.run(*self._meshing)
 
     def load(self, original: Original) -> None:
         """Let the worker prepare its comparison while the search runs."""
@@ -63,24 +69,27 @@ class Checker:
         self._worker.prepare(partial(check.loaded, *self._original))
 
     def check(self, design: Design, as_variant: bool = False) -> Verdict:
-        """A design's verdict. A call on which the kernel crashes or hangs is refused from then on."""
+        """A design's verdict. If it is the part, its script must be too, unless it is only a variant."""
         self.keep_time()
+        verdict = self._built(design, as_variant)
+        if not (verdict.fault or as_variant):
+            values, tree = design.dimensions.values, verdict.tree
+            text = script(design.name, tree, values, design.placement, "part", verdict.remedies)
+            try:
+                fault = self.run(partial(check.script_fault, self._original, text, len(tree)))
+            except Aborted as error:
+                fault = f"in build123d, the script stopped: {error}"
+            verdict = verdict._replace(fault=fault, is_of_script=bool(fault))
+        log.info("%d booleans in %s: %s", len(design.booleans), design.style, verdict.fault)
+        return verdict
+
+    def _built(self, design: Design, as_variant: bool) -> Verdict:
+        """A call on which the kernel crashes or hangs is refused from then on."""
         while True:
             try:
-                verdict = self.run(partial(check.check, self._original, design, self._refused, as_variant))
+                return self.run(partial(check.check, self._original, design, self._refused, as_variant))
             except Aborted as error:
-                if error.cause != "time" and isinstance(error.step, Call):
-                    log.info("%s: %s", error.step.operation.id, error)
-                    self._refused |= {error.step}
-                    continue
-                verdict = Verdict(f"the replay stopped: {error}")
-            log.info("%d booleans in %s: %s", len(design.booleans), design.style, verdict.fault)
-            return verdict
-
-    @contextmanager
-    def _noting_the_clock(self) -> Iterator[None]:
-        try:
-            yield
-        except Aborted as error:
-            self.timed_out |= error.cause in ("time", "step")
-            raise
+                if error.cause == "time" or not isinstance(error.step, Call):
+                    return Verdict(f"the replay stopped: {error}")
+                log.info("%s: %s", error.step.operation.id, error)
+                self._refused |= {error.step}

@@ -27,7 +27,8 @@ def build(builder: Builder, design: Design) -> Build:
     """Blends come last, unless they are wanted early or the kernel refuses them there."""
     first = _built(builder, design, list(design.early))
     if refused := [network for network in first.unmade if network not in design.early]:
-        return min(first, _built(builder, design, [*design.early, *refused]), key=lambda way: len(way.unmade))
+        second = _built(builder, design, [*design.early, *refused])
+        return min(first, second, key=lambda way: (len({*design.booleans} - {*way.tree}), len(way.unmade)))
     return first
 
 

@@ -82,13 +82,12 @@ def has_gaps(step: Step, tolerance: float) -> bool:
 
 def _key(step: Step) -> Hashable:
     """The same for two steps that add or cut the same solids in the same way."""
-    corners = [segment.first for primitive in step.primitives for loop in primitive.loops for segment in loop]
-    first = step.primitives[0]
-    numbers: list[Any] = [
-        first.sweep.frame,
-        [first.start, first.end, first.polygon.area],
-        np.sort(corners, None),
-        step.boxes,
-    ]
-    rounded = np.round(np.concatenate([np.ravel(own) for own in numbers]), _SAME_DECIMALS) + 0.0
-    return step.adds, first.sweep.turns, tuple(map(type, step.repeats)), rounded.tobytes()
+    first, segments = (
+        step.primitives[0],
+        [own for each in step.primitives for loop in each.loops for own in loop],
+    )
+    corners = np.unique(np.round([segment.first for segment in segments], _SAME_DECIMALS), axis=0)
+    extent = first.start, first.end, first.polygon.area, *first.further_numbers
+    numbers = np.concatenate([first.sweep.frame.ravel(), extent, corners.ravel(), step.boxes.ravel()])
+    kinds = type(first), first.sweep.turns, *map(type, step.repeats)
+    return step.adds, kinds, (np.round(numbers, _SAME_DECIMALS) + 0.0).tobytes()

@@ -29,7 +29,7 @@ class Candidate:
     @cached_property
     def key(self) -> tuple[float, ...]:
         """The same for two searches that found the same steps."""
-        steps = sorted(round(step.cost + step.primitives[0].volume, 6) for step in self.tree.steps)
+        steps = (round(step.cost + step.primitives[0].volume, 6) for step in self.tree.steps)
         return len(self.networks), *steps
 
     @cached_property

@@ -39,6 +39,7 @@ _SHORT_TREE = 12  # steps
 _LONGEST_AT_ONCE = 1.3  # times the shortest description; before a longer one, other strategies search
 _MOST_REPAIRS = 3  # of one candidate
 _MOST_BLEND_FAILURES = 2  # trees on which a blend may fail before it is left to extrusions and revolutions
+_PATIENCE = 4000  # faces times operations of the failed trials, up to which a blend gets further tries
 _LONGEST_RIVAL = 3  # times the best description
 _FEW_FACES = 16  # a variant costs as much to build as the first tree, so larger parts get none
 
@@ -49,6 +50,7 @@ class Search:
     def __init__(self, features: Features, prefer: str, keep_time: Callable[[], None]) -> None:
         self.prefer, self._features, self._keep_time = prefer, features, keep_time
         self._simple = [network for network in features.networks if network.is_simple]
+        self._lost = 0  # on failed trials: faces times operations, as the work of a build goes
 
     def __iter__(self) -> Iterator[Candidate]:
         """First with the hard blends set aside; then without those that failed, and at last with none."""
@@ -59,22 +61,24 @@ class Search:
             if not aside or (not failed and self._space.unfit.any()):
                 return
             aside = [network for network in aside if failed and network not in failed]
-            if is_retry and all(self._features.original.surfaces.analytic[own.faces].all() for own in aside):
-                aside = []
-            is_retry = True
+            aside, is_retry = [] if is_retry and self._can_be_swept(aside) else aside, True
 
     def learn(
         self, tried: Candidate, missed: Sequence[int], strays: np.ndarray, unmade: Sequence[int]
     ) -> None:
         """After a failure: move a blend, or add samples where it went wrong, or ask less of the kernel."""
+        self._lost += len(tried.unexplained) * (len(tried.tree.steps) + len(tried.networks))
         if not self._passes_fresh_samples(tried):
             return
         space, origin = self._space, self._origins[tried]
         if blamed := tried.blamed_networks(missed, move(space.original.into_frame, strays), unmade):
-            if earlier := with_early_blends(tried, blamed):
+            hard = [network for network in blamed if network in space.original.networks]
+            if self._lost < _PATIENCE and (earlier := with_early_blends(tried, blamed)):
                 self._add(earlier, origin._replace(repairs=origin.repairs + 1))
-            elif aside := [network for network in blamed if network in space.original.networks]:
-                self._failed_blends.append(aside)
+                return
+            self._failed_blends += [hard] * bool(hard)
+            self._simple = [network for network in self._simple if network in hard or network not in blamed]
+            self._queue = [own for own in self._queue if {*own.networks} & {*blamed} <= {*hard}]
         elif origin.repairs < _MOST_REPAIRS and not (tried.unexplained.any() and missed):
             if self.is_to_blame(tried, strays):
                 self._search(origin.strategy, origin.found.blocks, origin.repairs + 1)
@@ -100,10 +104,10 @@ class Search:
         """Other constructions that are not much longer. Without a count, a small part gets one."""
         while count and self._strategies:
             self._search(self._strategies.pop(0))
-        rivals = {best.key: best}
+        rivals = {frozenset(best.key): best}
         for rival in sorted(self._queue, key=lambda candidate: candidate.length):
             if not rival.unexplained.any() and rival.length <= _LONGEST_RIVAL * best.length:
-                rivals.setdefault(rival.key, rival)
+                rivals.setdefault(frozenset(rival.key), rival)
         return list(rivals.values())[1:][: len(best.unexplained) <= _FEW_FACES if count is None else count]
 
     def _candidates(self, aside: Sequence[Network]) -> Iterator[Candidate]:
@@ -118,7 +122,7 @@ class Search:
         if self._strategies and not self._space.is_exhausted:
             self._search(self._strategies.pop(0))
         tried = set[tuple[int, tuple[float, ...]]]()
-        while len(self._failed_blends) <= _MOST_BLEND_FAILURES:
+        while not self._gives_up_blends():
             # One that leaves faces unexplained is worth a trial only while there is no result at all.
             fresh = [
                 (int(own.unexplained.sum()), -repairs, own.length, place)
@@ -138,6 +142,19 @@ class Search:
                 self._search(self._strategies.pop(0))
             else:
                 return
+
+    def _gives_up_blends(self) -> bool:
+        """Another tree may take them, and reads better than one that sweeps their faces."""
+        failures = self._failed_blends
+        most = (
+            _MOST_BLEND_FAILURES
+            if self._lost < _PATIENCE
+            else 1 - self._can_be_swept(next(iter(failures), []))
+        )
+        return len(failures) > most
+
+    def _can_be_swept(self, networks: Sequence[Network]) -> bool:
+        return all(self._features.original.surfaces.analytic[own.faces].all() for own in networks)
 
     def _search(
         self, strategy: Strategy, earlier: Sequence[Block | Recognised] = (), repairs: int = 0

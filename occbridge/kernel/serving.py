@@ -26,12 +26,13 @@ class Step(NamedTuple):
     name: Any
     seconds: float
     start: float | None = None
+    pid: int = 0  # on Windows, the process that was started may be only a launcher
 
 
 def begin(name: Any, seconds: float = math.inf, *, processor_time: bool = False) -> None:
     """Tell the caller what comes next, and how long it may take. Outside a worker, this does nothing."""
     if _answers:
-        _answer("step", Step(name, seconds, time.process_time() if processor_time else None))
+        _answer("step", Step(name, seconds, time.process_time() if processor_time else None, os.getpid()))
         if seconds < math.inf and not processor_time:
             _end_after(seconds)
 

@@ -27,7 +27,7 @@ from ..errors import OccbridgeError
 from .serving import Step
 
 T = TypeVar("T")
-Cause = Literal["time", "step", "memory", "crash", "error"]
+Cause = Literal["time", "step", "memory", "killed", "crash", "error"]
 
 _TICK = 0.2  # seconds between looks at a busy worker
 _GRACE = 0.5  # seconds for a worker to tidy up
@@ -50,7 +50,7 @@ class Worker:
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
         self._answers: SimpleQueue[bytes] = SimpleQueue()
-        self._is_busy = False  # answers are due
+        self._pid, self._is_busy = 0, False  # busy while answers are due
 
     def run(self, work: Callable[[], T], seconds: float = math.inf) -> T:
         return self.start(work, seconds)()
@@ -84,7 +84,7 @@ class Worker:
                 elif kind == "error":
                     raise Aborted(value, "error", step.name)
                 elif kind == "step":
-                    step, ticks = value, 0
+                    step, ticks, self._pid = value, 0, value.pid
                 elif kind == "tick":
                     _watch(process, step, ticks := ticks + 1, memory)
                 if kind in ("step", "tick") and time.monotonic() > deadline:
@@ -117,7 +117,7 @@ class Worker:
     def memory(self) -> int:
         """Resident bytes of the process itself."""
         with suppress(psutil.Error):
-            return psutil.Process(self._process.pid).memory_info().rss if self._process else 0
+            return psutil.Process(self._pid).memory_info().rss if self._pid else 0
         return 0
 
     def _next_answer(self) -> tuple[str, Any]:
@@ -218,16 +218,16 @@ def _relay(pipe: IO[bytes], answers: SimpleQueue[bytes]) -> None:
 def _watch(process: subprocess.Popen[bytes], step: Step, ticks: int, memory: float) -> None:
     """Raise `Aborted` for a worker that has died or passed a limit."""
     if process.poll() is not None:
-        if step is _STARTING:
-            raise Aborted("the worker process could not start", "error")
         during = f" while {step.name}" * isinstance(step.name, str)
         if process.returncode == -getattr(signal, "SIGKILL", 9):
-            raise Aborted(f"the worker was killed{during}, perhaps for lack of memory", "crash", step.name)
+            raise Aborted(f"the worker was killed{during}, perhaps for lack of memory", "killed", step.name)
+        if step is _STARTING:
+            raise Aborted("the worker process could not start", "error")
         raise Aborted(f"the kernel crashed{during}", "crash", step.name)
     spent = ticks * _TICK  # so it stands still while this process is suspended
     if step.start is not None:
         with suppress(psutil.Error):
-            spent = sum(psutil.Process(process.pid).cpu_times()[:2]) - step.start
+            spent = sum(psutil.Process(step.pid).cpu_times()[:2]) - step.start
     if spent > step.seconds:
         raise Aborted("one step took too long", "step", step.name)
     if memory < math.inf and _memory_of(process.pid) > memory:

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import mishaps
 import pytest
-from parts import blended, box, cut, flange
+from parts import blended, box, flange, volume
 from stages import checked, searched, through_pickle
 
 from construction_graph import recover
@@ -33,17 +33,23 @@ def test_a_wrong_dimension_shows_in_the_faces_that_it_moves(stages):
     assert verdict.shape and len(verdict.strays)
 
 
-def test_a_script_that_builds_something_else_is_a_fault(stages, monkeypatch):
+@pytest.mark.parametrize(
+    "text", ["from build123d import Box; result = Box(1, 2, 3)", "import os; os._exit(3)"]
+)
+def test_a_graph_whose_script_alone_fails_stays_editable(text, monkeypatch):
     pytest.importorskip("build123d")
-    monkeypatch.setattr(check, "script", lambda *_: "from build123d import Box\nresult = Box(1, 2, 3)")
-    verdict = checked(*stages)
-    assert verdict.is_of_script and verdict.fault.startswith("in build123d")
+    monkeypatch.setattr(checker, "script", lambda *_: text)
+    monkeypatch.setattr("construction_graph.recovery._MOST_CANDIDATES", 1)
+    monkeypatch.setattr("construction_graph.recovery.styles_for", lambda _: [ROUNDED])
+    recovery = recover(box((0, 0, 0), (10, 20, 4)))
+    assert not recovery.complete and recovery.reason.startswith("in build123d")
+    assert volume(recovery.graph.with_parameters(base_thickness=3).replay()) == pytest.approx(600)
 
 
 def test_a_recovery_goes_on_without_the_call_that_crashes_the_worker(monkeypatch):
-    crashing = vars(check) | {"check": mishaps.check_with_a_crash_in_every_blend}
+    crashing = vars(check) | {"check": mishaps.check_with_a_crash_in_one_blend}
     monkeypatch.setattr(checker, "check", SimpleNamespace(**crashing))
-    rounded = blended(box((0, 0, 0), (40, 30, 12)), 2, lambda point: point[2] > 11 and 1 < point[0] < 39)
-    recovery = recover(cut(rounded, box((10, -1, 6), (8, 32, 9))), variants=0)
+    recovery = recover(blended(box((0, 0, 0), (40, 30, 12)), 2, lambda point: point[2] > 11), variants=0)
     assert recovery.complete and not recovery.timed_out
-    assert "fillet(" not in recovery.script
+    assert sum(operation.kind == "fillet" for operation in recovery.graph.trees()[0]) == 1
+    assert "fillet(part.edges().group_by(Axis.Z)[-1], fillet_radius)" not in recovery.script
