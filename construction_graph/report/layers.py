@@ -36,7 +36,7 @@ def notebook_html(recovery: Recovery) -> str:
 
 
 def scene(recovery: Recovery, stem: str = "part") -> Scene:
-    """The analysis's scene with the features and the construction. `stem` is as saved."""
+    """The analysis's scene with the features and the construction. `stem` is that of the saved script."""
     base, graph = analysis_layers.scene(recovery.analysis), recovery.graph
     layers = [
         *_unexplained(recovery),
