@@ -14,6 +14,7 @@ from typing import IO, Any, NamedTuple
 
 from ..errors import cause_of
 
+_HEAVY_LOAD = 30  # seconds on the clock for one of the processor, at worst
 _LONGEST_WATCH = 1e6  # seconds; a timer takes little more
 
 _answers: IO[bytes] | None = None  # set while a worker does work that is awaited
@@ -33,8 +34,8 @@ def begin(name: Any, seconds: float = math.inf, *, processor_time: bool = False)
     """Tell the caller what comes next, and how long it may take. Outside a worker, this does nothing."""
     if _answers:
         _answer("step", Step(name, seconds, time.process_time() if processor_time else None, os.getpid()))
-        if seconds < math.inf and not processor_time:
-            _end_after(seconds)
+        if seconds < math.inf:
+            _end_after(seconds * (_HEAVY_LOAD if processor_time else 1))
 
 
 def main() -> None:
