@@ -98,9 +98,9 @@ def _behind(original: Original, cap: int, walls: np.ndarray) -> Recognised | Non
     is_at_end = move(inverse(frame), original.surfaces.origin[cap])[2] > (start + end) / 2
     unturned = compose(rotation(np.append(centre, 0), _Z, -twist * is_at_end), local)
     loop = _outline(face, unturned, original.tolerance)
-    levels = (snap(float(level), original.noise) for level in (start, end))
+    start, end = (snap(float(level), original.noise) for level in (start, end))
     primitive = TwistedExtrusion(
-        Sweep(frame, False), (loop,), polygon_of(loop, original.tolerance / 2), *levels, twist
+        Sweep(frame, False), (loop,), polygon_of(loop, original.tolerance / 2), start, end, twist
     )
     free = walls[~original.surfaces.analytic[walls]]
     return Recognised(bool(is_at_end == (normal @ frame[:, 2] > 0)), primitive, free)

@@ -50,6 +50,8 @@ class Search:
     def __init__(self, features: Features, prefer: str, keep_time: Callable[[], None]) -> None:
         self.prefer, self._features, self._keep_time = prefer, features, keep_time
         self._simple = [network for network in features.networks if network.is_simple]
+        self._queue: list[Candidate] = []
+        self._origins: dict[Candidate, Origin] = {}
         self._lost = 0  # on failed trials: faces times operations, as the work of a build goes
 
     def __iter__(self) -> Iterator[Candidate]:
@@ -112,7 +114,7 @@ class Search:
 
     def _candidates(self, aside: Sequence[Network]) -> Iterator[Candidate]:
         self._space = SearchSpace(self._features, aside, self._keep_time)
-        self._queue, self._origins = list[Candidate](), dict[Candidate, Origin]()
+        self._queue, self._origins = [], {}
         self._failed_blends: list[list[Network]] = []
         # No strategy explains a face that fits no grid.
         self._strategies = list(STRATEGIES[self.prefer][: 1 if self._space.unfit.any() else None])
