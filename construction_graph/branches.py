@@ -6,9 +6,9 @@ from collections.abc import Hashable
 from dataclasses import replace
 from itertools import count, pairwise
 
+from . import model
 from .design.design import Design
 from .graph import ConstructionGraph
-from .model import operations as model
 from .model.graph import EMPTY, FINISHED, Node, Tree, is_acyclic
 from .search.tree import StepTree
 
@@ -52,4 +52,5 @@ class Branches:
 
     def graph(self) -> ConstructionGraph:
         nodes = tuple(self._nodes)
-        return ConstructionGraph(self.design.name, self.design.values_in(nodes), nodes, self.design.placement)
+        name, numbers = self.design.name, self.design.numbers.used_by(nodes)
+        return ConstructionGraph(name, numbers.parameters, nodes, self.design.placement, _numbers=numbers)

@@ -7,7 +7,7 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -21,15 +21,17 @@ from occbridge.files.limits import Limits
 from occbridge.files.writing import write_text
 from occbridge.kernel.shapes import from_text, to_text, trsf_of
 
-from .model import operations as model
+from . import model
+from .model.construction import Construction, Numbers
+from .model.expressions import Expression
 from .model.graph import Node, Remedies, Tree, check_nodes, count_copies, count_trees, trees_from
 from .model.storage import decode, encode, identifier
-from .targets.build123d import script
+from .targets.build123d.script import script
 from .targets.interfaces import Interface, interfaces
 from .targets.names import without_clashes
 from .targets.replay import bodies
 
-FORMAT, VERSION = "occbridge construction graph", 1
+FORMAT, VERSION = "occbridge construction graph", 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +47,13 @@ class ConstructionGraph:
     boards: tuple[dict[str, Any], ...] = field(default=(), repr=False)  # of the first tree, as recovered
     remainders: Mapping[str, TopoDS_Shape] = field(default_factory=dict, repr=False)  # by operation
     remedies: Remedies = field(default=Remedies(), repr=False)
+    # What is known of the numbers but the parameters' values.
+    _numbers: Numbers = field(default=Numbers({}), repr=False)
+
+    @cached_property
+    def numbers(self) -> Numbers:
+        """The parameters, with the formulas that follow from them."""
+        return replace(self._numbers, parameters=self.parameters)
 
     def trees(self, *, limits: Limits | None = None) -> list[Tree]:
         """Each construction as its operations in order. The first is the one that a designer would draw."""
@@ -58,9 +67,13 @@ class ConstructionGraph:
             raise OccbridgeError("the construction has no operation")
         return tree
 
+    def _construction(self, tree: Tree | None = None) -> Construction:
+        tree = self._or_first(tree)
+        return Construction(self.name, tree, self.numbers.used_by(tree), self.placement, self.remedies)
+
     def history(self, tree: Tree | None = None) -> list[naming.Body]:
         """The body, with its board, after each operation of a tree, in the construction's own frame."""
-        return list(bodies(self._or_first(tree), self.parameters, self.remainders, self.remedies))
+        return list(bodies(self._or_first(tree), self.numbers.values, self.remainders, self.remedies))
 
     def replay(self, tree: Tree | None = None) -> naming.Body:
         """Build a tree, by default the first, where the file had the part."""
@@ -68,12 +81,11 @@ class ConstructionGraph:
 
     def interfaces(self, tree: Tree | None = None) -> list[Interface]:
         """The faces and volumes that a tree's added operations share, as an idealisation needs them."""
-        return list(interfaces(self._or_first(tree), self.parameters))
+        return list(interfaces(self._or_first(tree), self.numbers.values))
 
     def script(self, tree: Tree | None = None, *, stem: str = "part") -> str:
         """A tree as a build123d script. It reads any remainder from STEM.ID.step beside itself."""
-        write = partial(script, self.name, placement=self.placement, stem=stem, remedies=self.remedies)
-        return without_clashes(write, self._or_first(tree), self.parameters)
+        return without_clashes(partial(script, stem=stem), self._construction(tree))
 
     def with_parameters(self, **values: float) -> ConstructionGraph:
         """The same graph with other dimensions or counts. It has no boards until it is replayed."""
@@ -98,6 +110,9 @@ class ConstructionGraph:
             "version": VERSION,
             "name": self.name,
             "parameters": dict(self.parameters),
+            "formulas": {name: encode(formula) for name, formula in self.numbers.formulas.items()},
+            "notes": dict(self.numbers.notes),
+            "inches": list(self.numbers.inches),
             "placement": self.placement.tolist(),
             "nodes": encode(self.nodes),
             "remedies": encode(self.remedies),
@@ -109,18 +124,15 @@ class ConstructionGraph:
     def from_dict(cls, data: Any, *, limits: Limits | None = None) -> ConstructionGraph:
         if not isinstance(data, dict) or data.get("format") != FORMAT:
             raise ReadError("this is not a construction graph")
-        if data.get("version") != VERSION:
+        if data.get("version") not in range(1, VERSION + 1):
             raise ReadError(
-                f"the graph has format version {data.get('version')}, and this release reads {VERSION}"
+                f"the graph has format version {data.get('version')}, and this release reads up to {VERSION}"
             )
         try:
-            parameters = {
-                identifier(name): value if type(value) is int else decode(float, value)
-                for name, value in data["parameters"].items()
-            }
+            numbers = _numbers_in(data)
             nodes = decode(tuple[Node, ...], data["nodes"])
-            check_nodes(nodes, parameters)
-            copies = sum(count_copies(own, parameters) for node in nodes for own in node.operations)
+            check_nodes(nodes, numbers.values)
+            copies = sum(count_copies(own, numbers.values) for node in nodes for own in node.operations)
             (limits or Limits()).check(
                 "operations", copies, "with all their copies, the graph has {} operations"
             )
@@ -129,7 +141,16 @@ class ConstructionGraph:
             remainders = {id: from_text(data["remainders"][id]) for id in ids}
             name, remedies = decode(str, data["name"]), decode(Remedies | None, data.get("remedies"))
             boards = tuple(data["boards"])
-            return cls(name, parameters, nodes, placement, boards, remainders, remedies or Remedies())
+            return cls(
+                name,
+                numbers.parameters,
+                nodes,
+                placement,
+                boards,
+                remainders,
+                remedies or Remedies(),
+                numbers,
+            )
         except KeyError as error:
             raise ReadError(f"the graph is damaged: {error} is missing") from error
         except (AttributeError, OverflowError, RecursionError, TypeError, ValueError) as error:
@@ -147,3 +168,22 @@ class ConstructionGraph:
         except (ValueError, RecursionError) as error:
             raise ReadError(f"{path} is not JSON: {error}") from error
         return cls.from_dict(data, limits=limits)
+
+
+def _numbers_in(data: dict[str, Any]) -> Numbers:
+    """Version 1 has parameters alone."""
+    parameters = {
+        identifier(name): value if type(value) is int else decode(float, value)
+        for name, value in data["parameters"].items()
+    }
+    formulas = {identifier(name): decode(Expression, own) for name, own in data.get("formulas", {}).items()}
+    if twice := formulas.keys() & parameters.keys():
+        raise ValueError(f"{min(twice)} is both a parameter and a formula")
+    notes = {name: decode(str, note) for name, note in data.get("notes", {}).items()}
+    numbers = Numbers(parameters, formulas, notes, decode(tuple[str, ...], data.get("inches", [])))
+    try:
+        if not all(math.isfinite(numbers.values[name]) for name in formulas):
+            raise ValueError("a formula has no finite value")
+    except OccbridgeError as error:
+        raise ValueError(error) from error
+    return numbers

@@ -15,7 +15,7 @@ from occbridge.files.writing import write_text
 
 from .checking.origins import Origin, replayed
 from .graph import ConstructionGraph
-from .targets.build123d import remainder_file
+from .targets.build123d.operations import remainder_file
 from .targets.words import describe, kind_and_type
 
 
@@ -81,7 +81,7 @@ class Recovery:
     def _without_origins(self) -> dict[str, Any]:
         trees = self.graph.trees() if self.graph else [()]
         operations = [
-            {"id": operation.id, "description": describe(operation, self.graph.parameters)}
+            {"id": operation.id, "description": describe(operation, self.graph.numbers.values)}
             | kind_and_type(operation)
             for operation in trees[0]
             if self.graph

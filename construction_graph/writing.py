@@ -12,13 +12,13 @@ import numpy as np
 from occbridge.text import counted, listed
 from symmetry import Analysis
 
+from . import model
 from .branches import Branches
 from .checking.check import Verdict, have_same_solids
 from .checking.checker import Checker
 from .checking.remainder import with_remainder
 from .design.design import Design, dimension, has_gaps, redrawn
 from .graph import ConstructionGraph
-from .model import operations as model
 from .result import Recovery
 from .search.candidates import Candidate
 from .search.search import Search

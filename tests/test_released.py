@@ -13,6 +13,7 @@ from parts import EXAMPLES, ROOT
 from construction_graph import ConstructionGraph, recover
 from occbridge import Part
 from occbridge.cli import application
+from tests.stored import holds
 
 RELEASED = json.loads((ROOT / "tests" / "released-0.1.json").read_text())
 
@@ -52,7 +53,7 @@ def test_each_report_keeps_its_keys(words, tmp_path):
 def test_a_stored_graph_builds_edits_and_prints_what_it_did(name):
     stored, volume, edit, edited = RELEASED["graphs"][name]
     graph = ConstructionGraph.from_dict(stored)
-    assert json.loads(json.dumps(graph.to_dict()))["nodes"] == stored["nodes"]
+    assert holds(json.loads(json.dumps(graph.to_dict()))["nodes"], stored["nodes"])
     assert Part(graph.replay().shape).volume == pytest.approx(volume, rel=1e-4)
     assert Part(graph.with_parameters(**edit).replay().shape).volume == pytest.approx(edited, rel=1e-4)
     if not graph.remainders:

@@ -10,9 +10,9 @@ import numpy as np
 
 import naming
 
+from .. import model
 from ..design.design import Design
 from ..features.blends import Network
-from ..model import operations as model
 from ..model.expressions import Expression
 from .building import Builder
 from .edges import SharpEdges

@@ -13,10 +13,9 @@ from OCP.GProp import GProp_GProps
 import naming
 from occbridge.kernel.serving import begin
 
+from .. import model
 from ..features.original import Original
-from ..model import operations as model
-from ..model.expressions import Values
-from ..model.storage import names_in
+from ..model.expressions import Values, names_in
 from ..targets.replay import applied
 from .edges import SharpEdges
 

@@ -17,9 +17,9 @@ from occbridge.boundary.part import Part
 from occbridge.kernel.serving import begin
 from occbridge.kernel.shapes import to_text, trsf_of
 
+from .. import model
 from ..design.design import Design
 from ..features.original import Original
-from ..model import operations as model
 from ..model.expressions import Values
 from ..model.graph import Remedies, Tree
 from ..targets.solids import tools_of
@@ -83,7 +83,7 @@ def check(
     if as_variant:
         return verdict
     last_built.clear()
-    last_built[tree, tuple(design.values_in(tree).items())] = bodies
+    last_built[tree, tuple(design.numbers.used_by(tree).values.items())] = bodies
     remedies = Remedies(unmerged=tuple(own.id for own, body in zip(tree, bodies) if body._step.is_unmerged))
     boards = tuple(body.board.to_dict() for body in (*bodies, *[placed] * (not verdict.fault)))
     return verdict._replace(

@@ -16,7 +16,8 @@ from occbridge.kernel.worker import Aborted, Worker
 
 from ..design.design import Design
 from ..features.original import Original, mesh_of
-from ..targets.build123d import script
+from ..model.construction import Construction
+from ..targets.build123d.script import script
 from . import check
 from .building import Call
 from .check import Verdict
@@ -73,8 +74,8 @@ class Checker:
         self.keep_time()
         verdict = self._built(design, as_variant)
         if not (verdict.fault or as_variant):
-            values, tree = design.dimensions.values, verdict.tree
-            text = script(design.name, tree, values, design.placement, "part", verdict.remedies)
+            tree, numbers = verdict.tree, design.numbers.used_by(verdict.tree)
+            text = script(Construction(design.name, tree, numbers, design.placement, verdict.remedies))
             try:
                 fault = self.run(partial(check.script_fault, self._original, text, len(tree)))
             except Aborted as error:

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import naming
 
+from .. import model
 from ..design.design import Design
 from ..features.blends import Network
-from ..model import operations as model
 from ..model.graph import Tree
 from .blending import Blender
 from .building import Builder

@@ -23,13 +23,13 @@ from occbridge.kernel.serving import begin
 from occbridge.kernel.shapes import cells, compound
 from occbridge.kernel.worker import WORKERS, Aborted
 
+from .. import model
 from ..graph import ConstructionGraph
-from ..model import operations as model
 from ..model.expressions import Values
 from ..model.graph import Tree
-from ..model.storage import names_in
+from ..targets.faces import moved
 from ..targets.replay import bodies
-from ..targets.solids import motions_of, moved, sketch_of
+from ..targets.solids import motions_of, sketch_of
 from .check import last_built
 from .comparison import REACH
 
@@ -81,18 +81,19 @@ def _replay(
     known: dict[int, Origin] = {}  # by the hash of each face of the body so far
     tree, before = tree if with_stages else modelled, None
     begin("replaying", _PATIENCE, processor_time=True)
-    used = set(names_in(tree))
-    built = last_built.get((tree, tuple(item for item in graph.parameters.items() if item[0] in used)))
+    built = last_built.get((tree, tuple(graph.numbers.used_by(tree).values.items())))
     for count, body in enumerate(
-        built or bodies(tree, graph.parameters, graph.remainders, graph.remedies), 1
+        built or bodies(tree, graph.numbers.values, graph.remainders, graph.remedies), 1
     ):
         begin("replaying", _PATIENCE, processor_time=True)
         operation, faces = tree[count - 1], cells(body.shape, 2)
-        origins = _origins(operation, before, body, known, graph.parameters)
+        origins = _origins(operation, before, body, known, graph.numbers.values)
         known, before = dict(zip(map(hash, faces), origins)), body
         if with_stages:
             made = [face for face, origin in enumerate(origins) if origin.operation == operation.id]
-            sketch = sketch_of(operation, graph.parameters) if isinstance(operation, model.Boolean) else []
+            sketch = (
+                sketch_of(operation, graph.numbers.values) if isinstance(operation, model.Boolean) else []
+            )
             drawn = Part(moved(compound(sketch), graph.placement)) if sketch else None
             yield Stage(Part(moved(body.shape, graph.placement)), made, drawn)
         if count == len(modelled):

@@ -24,8 +24,8 @@ from occbridge.kernel.worker import Aborted
 
 from ..graph import ConstructionGraph, Node
 from ..model.operations import Remainder
+from ..targets.faces import moved
 from ..targets.replay import completed
-from ..targets.solids import moved
 from .building import LONGEST_CALL
 from .check import Verdict
 from .comparison import compare

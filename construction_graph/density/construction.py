@@ -12,10 +12,10 @@ from OCP.TopoDS import TopoDS_Iterator, TopoDS_Shape
 from occbridge.errors import OccbridgeError
 from occbridge.kernel.shapes import compound
 
+from .. import model
 from ..graph import ConstructionGraph, Node
-from ..model import operations as model
 from ..model.expressions import Expression
-from ..targets.solids import face_of
+from ..targets.faces import face_of
 from .splines.curves import Curve, Outline, Profile, pairs
 from .wording import place
 
@@ -58,8 +58,7 @@ def _shape(outline: Outline, hole: bool) -> model.Outline:
 
 
 def _stroke(curve: Curve) -> model.Stroke:
-    *poles, last = [(pole.real, pole.imag) for pole in curve.poles.tolist()]
-    end = Expression(last[0]), Expression(last[1])
+    *poles, end = [(Expression(pole.real), Expression(pole.imag)) for pole in curve.poles.tolist()]
     if curve.knots is None:
         return model.LineTo(end)
     return model.SplineTo(end, tuple(poles[1:]), tuple(curve.knots.tolist()), 3)

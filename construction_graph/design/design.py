@@ -5,14 +5,13 @@ from __future__ import annotations
 import copy
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
+from .. import model
 from ..features.blends import Network
-from ..model import operations as model
+from ..model.construction import Numbers
 from ..model.expressions import Expression
-from ..model.storage import names_in
 from ..primitives.steps import Step
 from ..search.candidates import Candidate
 from ..search.tree import StepTree
@@ -38,10 +37,9 @@ class Design:
     early: tuple[Network, ...]  # the blends to be made as soon as their edges are there
     known: dict[Hashable, model.Boolean]  # also those of earlier designs, by their steps
 
-    def values_in(self, operations: Any) -> dict[str, float]:
-        """The parameters that some operations or nodes use."""
-        used = set(names_in(operations))
-        return {name: value for name, value in self.dimensions.values.items() if name in used}
+    @property
+    def numbers(self) -> Numbers:
+        return Numbers(self.dimensions.values)
 
 
 def dimension(candidate: Candidate, style: Style, earlier: Design | None = None) -> Design:

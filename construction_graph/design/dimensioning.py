@@ -10,7 +10,7 @@ import numpy as np
 
 from occbridge.kernel.motions import inverse, move
 
-from ..model import operations as model
+from .. import model
 from ..model.expressions import ZERO, Expression
 from ..model.placing import WORKPLANES
 from ..primitives.curves import Loop, shifted

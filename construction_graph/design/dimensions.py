@@ -13,7 +13,7 @@ import numpy as np
 
 from occbridge.kernel.arrays import upright
 
-from ..model import operations as model
+from .. import model
 from ..model.expressions import ZERO, Expression
 from ..primitives.rounding import snap
 

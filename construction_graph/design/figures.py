@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..model import operations as model
+from .. import model
 from ..primitives.curves import Loop, reversed_loop
 from ..search.grouping import arrangements
 from .forms import Form, form_of

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model import operations as model
+from .. import model
 from ..model.expressions import Expression
 from ..primitives.curves import Loop
 from .dimensions import Dimensions, Ordinates

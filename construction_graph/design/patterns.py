@@ -9,7 +9,7 @@ import numpy as np
 from occbridge.kernel.arrays import norm, unit
 from occbridge.kernel.motions import inverse, move, turn
 
-from ..model import operations as model
+from .. import model
 from ..model.expressions import ZERO, Expression
 from ..primitives.steps import Lattice, Reflection, Repeat, Ring, Scatter
 from .dimensions import Dimensions

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.interpolate import BSpline
 
-from ..model import operations as model
+from .. import model
 from ..model.expressions import ZERO, Expression
 from ..primitives.curves import Circle, Line, Loop, Segment, Spline, reversed_loop, shifted
 from .dimensions import Dimensions, Ordinates
@@ -212,7 +212,7 @@ class Sketcher:
         curve, constant = segment.curve, self.dimensions.constant
         if isinstance(curve, Spline):
             poles, weights, knots = _stretch(curve, segment.start, segment.end)
-            inner = tuple((constant(x).constant, constant(y).constant) for x, y in poles[1:-1].tolist())
+            inner = tuple((constant(x), constant(y)) for x, y in poles[1:-1].tolist())
             fine = [
                 tuple(round(value, self.dimensions.decimals + 2) + 0.0 for value in row.tolist())
                 for row in (knots, weights)

@@ -13,7 +13,7 @@ from occbridge.boundary.surfaces import Kind, Surfaces
 from occbridge.kernel.arrays import dot, norm, unit, upright
 from occbridge.kernel.motions import inverse, move
 
-from ..model import operations as model
+from .. import model
 from ..model.expressions import Expression
 from ..primitives.curves import TURN, Circle, Line, Loop, Segment, left_of, polygon_of
 from ..primitives.primitive import Parameters, Primitive, Recognised

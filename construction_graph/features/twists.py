@@ -20,7 +20,7 @@ from occbridge.boundary.surfaces import Kind
 from occbridge.kernel.arrays import cross, norm, unit, upright
 from occbridge.kernel.motions import compose, inverse, move, rotation, turn
 
-from ..model import operations as model
+from .. import model
 from ..model.expressions import Expression
 from ..primitives.curves import Circle, Line, Loop, Segment, Spline, left_of, polygon_of, reversed_loop
 from ..primitives.primitive import Parameters, Primitive, Recognised

@@ -9,9 +9,9 @@ from dataclasses import is_dataclass
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
-from . import operations as model
-from .expressions import Expression
-from .storage import identifier, names_in, stored_as
+from .. import model
+from .expressions import Expression, names_in
+from .storage import identifier, stored_as
 
 EMPTY, FINISHED = 0, 1
 

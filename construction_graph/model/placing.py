@@ -10,7 +10,7 @@ from occbridge.errors import OccbridgeError
 from occbridge.kernel.arrays import cross, unit
 from occbridge.kernel.motions import IDENTITY, compose, reflection, rotation, translation
 
-from . import operations as model
+from .. import model
 from .expressions import Expression, Values
 
 WORKPLANES = {

@@ -7,11 +7,11 @@ import keyword
 import math
 import types
 import typing
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cache
 from typing import Any, Literal, TypeVar, dataclass_transform
 
-from .expressions import Expression, expressions_in
+from .expressions import Call, Expression, Function, arity
 
 T = TypeVar("T")
 
@@ -31,7 +31,7 @@ def stored_as(name: str) -> Callable[[type[T]], type[T]]:
 
 def encode(value: Any) -> Any:
     if isinstance(value, Expression):
-        return {"constant": value.constant, "terms": dict(value.terms)} if value.terms else value.constant
+        return _encoded(value) if value.terms else value.constant
     if dataclasses.is_dataclass(value):
         return {"type": _TYPE_NAMES[type(value)]} | {
             f.name: encode(getattr(value, f.name)) for f in dataclasses.fields(value)
@@ -56,8 +56,9 @@ def decode(kind: Any, value: Any) -> Any:
         kinds = arguments[:1] * len(value) if arguments[-1] is Ellipsis else arguments
         return tuple(decode(own, item) for own, item in zip(kinds, value, strict=True))
     if kind is Expression and isinstance(value, dict):
-        terms = tuple((identifier(name), decode(float, factor)) for name, factor in value["terms"].items())
-        return Expression(decode(float, value["constant"]), terms)
+        terms = [(identifier(name), decode(float, factor)) for name, factor in value["terms"].items()]
+        calls = [(_call(own), decode(float, own["factor"])) for own in value.get("calls", ())]
+        return Expression(decode(float, value["constant"]), (*terms, *calls))
     if kind is Expression:
         return Expression(decode(float, value))
     if kind in _TYPE_NAMES and isinstance(value, dict) and value.get("type") == _TYPE_NAMES[kind]:
@@ -71,9 +72,21 @@ def decode(kind: Any, value: Any) -> Any:
     raise ValueError(f"{str(value)[:60]!r} is not a valid {getattr(kind, '__name__', kind)}")
 
 
-def names_in(value: Any) -> Iterator[str]:
-    """The parameters that nodes or operations use."""
-    return (name for expression in expressions_in(value) for name, _ in expression.terms)
+def _encoded(expression: Expression) -> dict[str, Any]:
+    terms = {term: factor for term, factor in expression.terms if isinstance(term, str)}
+    calls = [
+        {"function": term.function, "arguments": encode(term.arguments), "factor": factor}
+        for term, factor in expression.terms
+        if isinstance(term, Call)
+    ]
+    return {"constant": expression.constant, "terms": terms} | ({"calls": calls} if calls else {})
+
+
+def _call(value: Any) -> Call:
+    call = Call(decode(Function, value["function"]), decode(tuple[Expression, ...], value["arguments"]))
+    if len(call.arguments) != arity(call.function):
+        raise ValueError(f"{call.function} cannot take {len(call.arguments)} arguments")
+    return call
 
 
 def identifier(name: Any) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +11,12 @@ import numpy as np
 from occbridge.errors import OccbridgeError
 from occbridge.kernel.arrays import norm, unit
 
-from . import operations as model
+from .. import model
 from .expressions import Values
+from .skeletons import skeleton_of
+
+_ROUNDS = 30  # of Newton's method, for the centre of a fillet beside an arc
+_SLACK = 1e-9
 
 
 class Stroke(NamedTuple):
@@ -23,73 +27,103 @@ class Stroke(NamedTuple):
 
 
 def strokes_of(shape: model.Shape, values: Values) -> list[Stroke]:
-    def numbers(point: model.Point) -> np.ndarray:
-        return np.array([point[0](values), point[1](values)])
-
-    match shape:
-        case model.Rectangle(sizes, radius):
-            return _box(numbers(sizes), radius(values))
-        case model.Slot(length, width):
-            half, radius_ = (length(values) - width(values)) / 2, width(values) / 2
-            if min(half, radius_) <= 0:
-                raise OccbridgeError("a slot must be longer than it is wide")
-            side, cap = (
-                np.array([[-half, -radius_], [half, -radius_]]),
-                np.array([[half, -radius_], [half + radius_, 0], [half, radius_]]),
-            )
-            return [Stroke(side), Stroke(cap), Stroke(-side), Stroke(-cap)]
-        case model.RegularPolygon(across_flats, sides):
-            angles = 2 * np.pi * np.arange(sides) / sides
-            reach = across_flats(values) / 2 / math.cos(math.pi / sides)
-            return list(_rounded(reach * np.column_stack([np.cos(angles), np.sin(angles)]), [0] * sides))
-        case model.Polygon(points, radii):
-            return list(
-                _rounded(
-                    np.array([numbers(point) for point in points]),
-                    [r(values) for r in radii] or [0] * len(points),
-                )
-            )
-        case model.Outline(strokes):
-            ends = [numbers(stroke.end) for stroke in strokes]
-            return [
-                _stroke(stroke, start, end, values)
-                for stroke, start, end in zip(strokes, [ends[-1], *ends], ends)
-            ]
-    raise TypeError(f"{type(shape).__name__} is one closed curve")
-
-
-def _box(sizes: np.ndarray, radius: float) -> list[Stroke]:
-    if sizes.min() <= 2 * radius or radius < 0:
+    """Each stroke of its skeleton, cut short where a corner is rounded or chamfered, and then that corner."""
+    if isinstance(shape, model.Rectangle) and min(size(values) for size in shape.sizes) <= 0:
         raise OccbridgeError("a rectangle must be larger than its corners")
-    return list(_rounded(sizes / 2 * [[-1, -1], [1, -1], [1, 1], [-1, 1]], [radius] * 4))
+    if isinstance(shape, model.Slot) and not 0 < shape.width(values) < shape.length(values):
+        raise OccbridgeError("a slot must be longer than it is wide")
+    skeleton = skeleton_of(shape)
+    ends = [_numbers(stroke.end, values) for stroke in skeleton.strokes]
+    sharp = [_stroke(*own, values) for own in zip(skeleton.strokes, [ends[-1], *ends], ends)]
+    corners = [
+        _corner(before, after, radius(values), chamfer(values))
+        for before, after, radius, chamfer in zip(
+            sharp, sharp[1:] + sharp[:1], skeleton.radii, skeleton.chamfers
+        )
+    ]
+    return list(_joined(sharp, corners))
 
 
-def _rounded(corners: np.ndarray, radii: Sequence[float]) -> Iterator[Stroke]:
-    back, ahead = unit(np.roll(corners, 1, axis=0) - corners), unit(np.roll(corners, -1, axis=0) - corners)
-    half = np.arccos(np.clip((back * ahead).sum(1), -1, 1))[:, None] / 2
-    radius = np.array(radii, float)[:, None]
-    entries, exits = corners + radius / np.tan(half) * back, corners + radius / np.tan(half) * ahead
-    middles = corners + radius * (1 / np.sin(half) - 1) * unit(back + ahead)
-    for index in range(len(corners)):
-        if (entries[index] - exits[index - 1]) @ back[index] >= 0:
-            raise OccbridgeError("two corners of an outline run into each other")
-        yield Stroke(np.array([exits[index - 1], entries[index]]))
-        if radii[index]:
-            yield Stroke(np.array([entries[index], middles[index], exits[index]]))
+def _numbers(point: model.Point, values: Values) -> np.ndarray:
+    return np.array([point[0](values), point[1](values)])
 
 
 def _stroke(stroke: model.Stroke, start: np.ndarray, end: np.ndarray, values: Values) -> Stroke:
     match stroke:
-        case model.ArcTo(_, (x, y)):
-            return Stroke(np.array([start, (x(values), y(values)), end]))
+        case model.ArcTo(_, through):
+            return Stroke(np.array([start, _numbers(through, values), end]))
         case model.RadiusArcTo(_, radius):
             signed, half = radius(values), norm(end - start) / 2
             if abs(signed) < half:
                 raise OccbridgeError(f"an arc of radius {abs(signed):g} cannot reach its end")
             bulge = math.copysign(abs(signed) - math.sqrt(signed**2 - half**2), signed)
-            return Stroke(
-                np.array([start, (start + end) / 2 + bulge * unit(end - start)[::-1] * [-1, 1], end])
-            )
+            return Stroke(np.array([start, (start + end) / 2 + bulge * _left(unit(end - start)), end]))
         case model.SplineTo():
-            return Stroke(np.array([start, *stroke.inner_poles, end]), stroke)
+            poles = [_numbers(pole, values) for pole in stroke.inner_poles]
+            return Stroke(np.array([start, *poles, end]), stroke)
     return Stroke(np.array([start, end]))
+
+
+def _left(vector: np.ndarray) -> np.ndarray:
+    return vector[::-1] * [-1, 1]
+
+
+def _circle(arc: Stroke) -> tuple[np.ndarray, float]:
+    """The centre, and the radius: positive if it runs anticlockwise."""
+    a, b = chords = arc.points[1:] - arc.points[0]
+    centre = np.linalg.solve(2 * chords, (chords**2).sum(1))
+    return arc.points[0] + centre, math.copysign(float(norm(centre)), _left(a) @ b)
+
+
+def _beside(stroke: Stroke, point: np.ndarray) -> tuple[float, np.ndarray]:
+    """How far a point lies to the left of a line or an arc, and the direction of that."""
+    if len(stroke.points) == 2:
+        normal = _left(unit(stroke.points[1] - stroke.points[0]))
+        return float((point - stroke.points[0]) @ normal), normal
+    centre, radius = _circle(stroke)
+    return radius - math.copysign(float(norm(point - centre)), radius), unit(centre - point) * np.sign(radius)
+
+
+def _corner(before: Stroke, after: Stroke, radius: float, chamfer: float) -> Stroke | None:
+    if not (radius or chamfer):
+        return None
+    if min(radius, chamfer) < 0 or before.spline or after.spline:
+        raise OccbridgeError("a corner needs a size above zero, between lines or arcs")
+    point, sides = after.points[0], (before, after)
+    if chamfer:
+        return Stroke(point + chamfer * unit(np.array([before.points[0], after.points[-1]]) - point))
+    normals = np.array([_beside(side, point)[1] for side in sides])
+    centre, offset = point, math.copysign(radius, turn := _left(normals[0]) @ normals[1])
+    for _ in range(_ROUNDS if abs(turn) > _SLACK else 0):
+        gaps, normals = map(np.array, zip(*(_beside(side, centre) for side in sides)))
+        if np.abs(gaps - offset).max() < 1e-13 * (1 + np.abs(centre).max()):
+            return Stroke(centre - offset * np.array([normals[0], unit(normals.sum(0)), normals[1]]))
+        centre = centre + np.linalg.lstsq(normals, offset - gaps, rcond=None)[0]
+    raise OccbridgeError(f"a radius of {radius:g} does not fit its corner")
+
+
+def _joined(sharp: list[Stroke], corners: list[Stroke | None]) -> Iterator[Stroke]:
+    for stroke, opening, closing in zip(sharp, corners[-1:] + corners, corners):
+        start = opening.points[-1] if opening else stroke.points[0]
+        end = closing.points[0] if closing else stroke.points[-1]
+        yield stroke if stroke.spline else _between(stroke, start, end)
+        if closing:
+            yield closing
+
+
+def _between(stroke: Stroke, start: np.ndarray, end: np.ndarray) -> Stroke:
+    first, last = stroke.points[[0, -1]]
+    if len(stroke.points) == 2:
+        if (end - start) @ (last - first) > 0:
+            return Stroke(np.array([start, end]))
+    elif (start == first).all() and (end == last).all():
+        return stroke
+    else:
+        centre, radius = _circle(stroke)
+        x, y = (np.array([start, end, last]) - centre).T
+        angles = np.sign(radius) * (np.arctan2(y, x) - math.atan2(*(first - centre)[::-1]))
+        low, high, whole = (angles + _SLACK) % (2 * math.pi)
+        if low < high <= whole + _SLACK:
+            middle = centre - radius * _left(unit(end - start))
+            return Stroke(np.array([start, middle, end]))
+    raise OccbridgeError("two corners of an outline run into each other")

@@ -13,7 +13,7 @@ import shapely
 from occbridge.kernel.arrays import in_box, unit
 from occbridge.kernel.motions import compose, move
 
-from ..model import operations as model
+from .. import model
 from ..model.expressions import Expression
 from .curves import TURN, Loop, left_of
 from .sweep import Sweep

@@ -12,9 +12,9 @@ from occbridge.text import counted, listed
 from occbridge.viewer import Arc, Colour, Item, Layer, Mark, Scene, Shape, Variant
 from symmetry.report import layers as analysis_layers
 
+from .. import model
 from ..checking.origins import replayed
 from ..inventory import find_features
-from ..model import operations as model
 from ..model.graph import EMPTY, FINISHED, Node, Tree
 from ..targets.words import describe
 from .feature_layers import feature_layers
@@ -117,7 +117,7 @@ def _difference(tree: Tree, first: Tree) -> str:
 
 
 def _detail(operation: model.Operation, graph: ConstructionGraph) -> str:
-    return ", ".join(filter(None, [describe(operation, graph.parameters), _copying(operation)]))
+    return ", ".join(filter(None, [describe(operation, graph.numbers.values), _copying(operation)]))
 
 
 def _copying(operation: model.Operation) -> str:

@@ -13,7 +13,7 @@ from OCP.TopoDS import TopoDS_Shape
 
 from occbridge.kernel.shapes import cells, common, compound
 
-from ..model import operations as model
+from .. import model
 from ..model.expressions import Values
 from .solids import tools_of
 

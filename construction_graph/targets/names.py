@@ -5,18 +5,17 @@ from __future__ import annotations
 import ast
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from dataclasses import replace
 
-from ..model import operations as model
-from ..model.expressions import Expression, Values
-from .levels import mapped
-
-Writer = Callable[[Sequence[model.Operation], Values], str]
+from ..model.construction import Construction, Numbers
+from ..model.expressions import Expression, mapped
 
 
-def without_clashes(write: Writer, operations: Sequence[model.Operation], values: Values) -> str:
+def without_clashes(write: Callable[[Construction], str], construction: Construction) -> str:
     """A Python script, in which a parameter such as `part` or `Axis` has become `part_` or `Axis_`."""
-    text = write(operations, values)
+    text, numbers = write(construction), construction.numbers
+    values = [*numbers.parameters, *numbers.formulas]
     nodes = list(ast.walk(ast.parse(text)))
     meanings = Counter(
         node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)
@@ -36,11 +35,15 @@ def without_clashes(write: Writer, operations: Sequence[model.Operation], values
         return text
 
     def renamed(own: Expression) -> Expression:
-        return Expression(own.constant, tuple((names.get(name, name), factor) for name, factor in own.terms))
+        return own.substituted(lambda name: Expression.of(names.get(name, name)))
 
-    return write(
-        mapped(tuple(operations), renamed), {names.get(name, name): own for name, own in values.items()}
+    numbers = Numbers(
+        {names.get(name, name): value for name, value in numbers.parameters.items()},
+        {names.get(name, name): renamed(formula) for name, formula in numbers.formulas.items()},
+        {names.get(name, name): note for name, note in numbers.notes.items()},
+        tuple(names.get(name, name) for name in numbers.inches),
     )
+    return write(replace(construction, operations=mapped(construction.operations, renamed), numbers=numbers))
 
 
 def as_read(name: str) -> str:

@@ -13,7 +13,7 @@ from OCP.TopoDS import TopoDS_Shape
 import naming
 from occbridge.errors import OccbridgeError
 
-from ..model import operations as model
+from .. import model
 from ..model.expressions import Values
 from ..model.graph import Remedies
 from ..model.placing import vector

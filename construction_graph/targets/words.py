@@ -6,7 +6,7 @@ from functools import singledispatch
 
 from occbridge.text import counted, number
 
-from ..model import operations as model
+from .. import model
 from ..model.expressions import Values
 from ..model.placing import product
 

@@ -11,6 +11,7 @@ from construction_graph import ConstructionGraph, Node, recover
 from naming import Board, OperationError
 from occbridge import Limits, OccbridgeError, ReadError
 from occbridge.kernel.shapes import cells
+from tests.stored import holds
 
 SAMPLE = Path(__file__).parent / "samples" / "version-1.graph.json"
 
@@ -21,7 +22,7 @@ def graph():
 
 
 def test_a_stored_graph_of_version_1_opens_whole(graph):
-    assert json.loads(json.dumps(graph.to_dict())) == json.loads(SAMPLE.read_text())
+    assert holds(json.loads(json.dumps(graph.to_dict())), json.loads(SAMPLE.read_text()) | {"version": 2})
     assert [Board.from_dict(board).id for board in graph.boards][-1] == "placement"
     for tree in graph.trees():
         assert volume(graph.replay(tree)) == pytest.approx(23089.971)
@@ -37,7 +38,7 @@ def test_each_operation_leaves_a_board_that_holds_every_cell_once(graph):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ('"version":1,"name"', '"version":2,"name"', "version 2"),
+        ('"version":1,"name"', '"version":3,"name"', "version 3"),
         ('"parameters":{"base_length"', '"parameters":{"other"', "base_length"),
         ('"id":"base"', '"id":"base = print(1); x"', "not a valid name"),
         ('"type":"Extrusion"', '"type":"Popen"', "damaged"),

@@ -1,8 +1,8 @@
 from parts import box, cut, flange, fuse, prism, rod
 from stages import dimensioned, searched, through_pickle
 
+from construction_graph import model
 from construction_graph.design.style import EXACT, ROUNDED, styles_for
-from construction_graph.model import operations as model
 
 
 def test_a_design_names_its_numbers_and_survives_a_pickle():

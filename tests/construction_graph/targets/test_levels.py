@@ -1,9 +1,18 @@
 import numpy as np
 import pytest
 
-from construction_graph.model import operations as model
-from construction_graph.model.expressions import ZERO, Expression
-from construction_graph.targets.levels import expressions_in, with_levels
+from construction_graph import model
+from construction_graph.model.construction import Construction, Numbers
+from construction_graph.model.expressions import ZERO, Expression, expressions_in
+from construction_graph.model.graph import Remedies
+from construction_graph.targets import levels
+
+
+def with_levels(operations, parameters):
+    after = levels.with_levels(
+        Construction("part", tuple(operations), Numbers(parameters), np.eye(4)[:3], Remedies())
+    )
+    return after.operations, after.numbers.formulas
 
 
 def disc(number, level, amount):

@@ -1,0 +1,76 @@
+"""Sketches, in build123d."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from ... import model
+from ...model.expressions import literal
+from ..layout import Brackets, Chain, Code, call
+from .places import placed, point_code
+
+
+def sketch_code(figures: Sequence[model.Figure]) -> Code:
+    links = [
+        ("-" if figure.subtract else "+", placed(figure.places, _shape(figure.shape))[0])
+        for figure in figures
+    ]
+    return links[0][1] if len(links) == 1 else Chain((("", links[0][1]), *links[1:]))
+
+
+def _shape(shape: model.Shape) -> Code:
+    match shape:
+        case model.Circle(diameter):
+            return f"Circle({diameter * 0.5})"
+        case model.Ellipse(radii):
+            return f"Ellipse{point_code(radii)}"
+        case model.Rectangle(sizes, radius):
+            return (
+                call("RectangleRounded", *map(str, (*sizes, radius)))
+                if radius
+                else call("Rectangle", *map(str, sizes))
+            )
+        case model.Slot(length, width):
+            return call("SlotOverall", str(length), str(width))
+        case model.RegularPolygon(across_flats, sides):
+            return call("RegularPolygon", str(across_flats * 0.5), str(sides), "major_radius=False")
+        case model.Polygon(points, ()):
+            return call("Polygon", *map(point_code, points), "align=None", fill=True)
+        case model.Polygon(points, radii):
+            rounding: Code = Brackets("radius=[", tuple(map(str, radii)), "]", fill=True)
+            rounding = f"radius={radii[0]}" if len(set(radii)) == 1 else rounding
+            return call(
+                "make_face",
+                call("FilletPolyline", *map(point_code, points), rounding, "close=True", fill=True),
+            )
+        case model.Outline(strokes):
+            return Brackets("make_face([", tuple(_curves(strokes)), "])")
+    raise TypeError(shape)
+
+
+def _curves(strokes: Sequence[model.Stroke]) -> Iterator[Code]:
+    here = point_code(strokes[-1].end)
+    for straight, run in groupby(strokes, lambda stroke: isinstance(stroke, model.LineTo)):
+        if straight:
+            ends = [point_code(stroke.end) for stroke in run]
+            yield call("Polyline" if len(ends) > 1 else "Line", here, *ends, fill=True)
+            here = ends[-1]
+        for stroke in () if straight else run:
+            end = point_code(stroke.end)
+            match stroke:
+                case model.RadiusArcTo(_, radius):
+                    yield call("RadiusArc", here, end, str(radius))
+                case model.ArcTo(_, through):
+                    yield call("ThreePointArc", here, point_code(through), end)
+                case model.SplineTo(_, poles, knots, degree, weights):
+                    lists: list[Code] = [
+                        Brackets("[", (here, *map(point_code, poles), end), "]", True),
+                        Brackets("[", tuple(map(literal, knots)), "]", True),
+                    ]
+                    lists += [
+                        str(degree),
+                        *[Brackets("weights=[", tuple(map(literal, weights)), "]", True)] * bool(weights),
+                    ]
+                    yield call("BSpline", *lists)
+            here = end
