@@ -71,6 +71,10 @@ class Dimensions:
         letter = "xyz"[int(np.argmax(np.abs(direction)))] if np.abs(direction).max() > 1 - 1e-12 else ""
         return Ordinates(self, self._levels.setdefault(key, [(0.0, ZERO)]), sign, letter)
 
+    def level(self, direction: np.ndarray, value: float) -> Expression:
+        """How far along a direction from the origin something lies. It follows the face that is there."""
+        return self.ordinate(direction).position(value, None)
+
     def point_on_edge(self, middle: np.ndarray, tangent: np.ndarray) -> model.Point3:
         """An edge's middle through the levels that are known, so that it follows the edge in an edit."""
         along = (np.abs(tangent) > 1 - 1e-9).tolist()

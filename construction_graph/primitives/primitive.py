@@ -26,6 +26,8 @@ class Parameters(Protocol):
 
     def angle(self, degrees: float, name: str | None = None) -> Expression: ...
 
+    def level(self, direction: np.ndarray, value: float) -> Expression: ...
+
 
 @dataclass(frozen=True, eq=False)
 class Primitive:
