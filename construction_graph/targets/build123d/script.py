@@ -43,7 +43,10 @@ def script(construction: Construction, stem: str = "part") -> str:
     blocks = [list(statement(own, Setting(n == 0, stem, remedies))) for n, own in enumerate(operations)]
     _skip_merging(blocks, [operation.id in remedies.unmerged for operation in operations])
     if rest := [block for block, own in zip(blocks, operations) if isinstance(own, model.Remainder)]:
-        rest[0].insert(0, "# Incomplete: what the operations above do not make comes from STEP files.")
+        rest[0][:0] = [
+            *lines(times(*_placement(placement), "part"), "modelled = ") * (rest[0] is not blocks[0]),
+            "# Incomplete: what the operations above do not make comes from STEP files.",
+        ]
     blocks.append(lines(times(*_placement(placement), "part"), "result = "))
     body = "".join(
         "\n" * (len(block) > 1 or len(previous) > 1 or block is blocks[-1]) + "\n".join(block) + "\n"

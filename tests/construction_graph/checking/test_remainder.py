@@ -23,4 +23,6 @@ def test_where_nothing_was_built_the_whole_part_is_the_remainder(tmp_path):
     assert not is_local
     assert volume(ConstructionGraph.load(saved["graph"]).replay()) == pytest.approx(volume(part))
     pytest.importorskip("build123d")
-    assert volume(runpy.run_path(saved["script"])["result"]) == pytest.approx(volume(part))
+    names = runpy.run_path(saved["script"])
+    assert volume(names["result"]) == pytest.approx(volume(part))
+    assert volume(names["modelled"]) == pytest.approx(volume(bossed()))
