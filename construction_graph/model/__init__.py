@@ -2,5 +2,6 @@
 
 from .edges import *  # noqa: F403
 from .operations import *  # noqa: F403
+from .paths import *  # noqa: F403
 from .places import *  # noqa: F403
 from .sketches import *  # noqa: F403

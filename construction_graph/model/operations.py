@@ -5,9 +5,10 @@ from __future__ import annotations
 from typing import Literal
 
 from .edges import Edge, EdgeRule, Selector
-from .expressions import ZERO, Expression
-from .places import Copies, Place
-from .sketches import Sketch
+from .expressions import ZERO, Expression, apply
+from .paths import Helix, Path
+from .places import Copies, Place, Point, Point3
+from .sketches import Figure, LineTo, Outline, RadiusArcTo, Sketch, Stroke
 from .storage import stored_as
 
 # Solids, in the frame of their operation's places. `method` is their type in the commands' JSON.
@@ -55,7 +56,90 @@ class Twist:
     angle: Expression
 
 
-Solid = Extrusion | Revolution | Hole | Twist
+@stored_as("Lettering")
+class Lettering(Extrusion):
+    """An extrusion of text or a logo. Its outlines are data, and no dimensions."""
+
+    method = "lettering"
+
+
+@stored_as("Sweep")
+class Sweep:
+    """A round section carried along a path: a rod, a pipe or a spring.
+
+    The sketch is a circle or a ring. It stands square to the path, with its origin at the path's start.
+    """
+
+    method = "sweep"
+    sketch: Sketch
+    path: Path
+
+
+@stored_as("Thread")
+class Thread:
+    """A sketch in the plane XZ, screwed along a helix about z: the ridge or the groove of a thread."""
+
+    method = "thread"
+    sketch: Sketch
+    helix: Helix
+    standard: str = ""  # such as "M6 × 1", as it was recovered
+
+
+@stored_as("Section")
+class Section:
+    """One outline without holes, parallel to the plane XY at a height."""
+
+    sketch: Sketch
+    height: Expression
+
+
+@stored_as("Loft")
+class Loft:
+    """A solid through some sections, straight from each to the next if `ruled` and else smooth."""
+
+    method = "loft"
+    sections: tuple[Section, ...]
+    ruled: bool
+
+
+@stored_as("Flange")
+class Flange:
+    """A bend in sheet metal, and the straight run of `length` after it, which may be zero.
+
+    The sheet comes along x, between y = 0 and y = `thickness`, and ends at x = 0. It turns toward y by `angle`
+    degrees, with `radius` on the inside, which is zero for a sharp bend. It reaches from z = 0 to `width`.
+    """
+
+    method = "flange"
+    thickness: Expression
+    radius: Expression
+    angle: Expression
+    length: Expression
+    width: Expression
+
+    @property
+    def extrusion(self) -> Extrusion:
+        """The same solid, for a target that knows no sheet metal."""
+        outer, inner = self.radius + self.thickness, self.radius
+        # A radius fixes an arc badly near a half turn, as in a hem, so that is drawn in two.
+        angles = (
+            [self.angle] if self.angle.terms or self.angle.constant < 150 else [self.angle / 2, self.angle]
+        )
+
+        def at(radius: Expression, angle: Expression, run: Expression = ZERO) -> Point:
+            sine, cosine = apply("sin", angle), apply("cos", angle)
+            return radius * sine + run * cosine, outer - radius * cosine + run * sine
+
+        strokes: list[Stroke] = [RadiusArcTo(at(outer, angle), -outer) for angle in angles]
+        if self.length:
+            strokes += [LineTo(at(radius, self.angle, self.length)) for radius in (outer, inner)]
+        strokes.append(LineTo(at(inner, self.angle)))
+        if inner:
+            strokes += [RadiusArcTo(at(inner, angle), inner) for angle in [*angles[:-1], ZERO]]
+        return Extrusion((Figure(Outline((*strokes, LineTo((ZERO, ZERO))))),), self.width)
+
+
+Solid = Extrusion | Revolution | Hole | Twist | Lettering | Sweep | Thread | Loft | Flange
 
 
 @stored_as("Feature")
@@ -85,6 +169,27 @@ class Blend:
     rules: tuple[EdgeRule, ...] = ()
 
 
+@stored_as("Opening")
+class Opening:
+    """A face of the body so far: its persistent name, and a point in it that follows the dimensions."""
+
+    point: Point3
+    reference: str
+
+
+@stored_as("Shell")
+class Shell:
+    """Hollow the body out to a wall of one thickness, inward from all faces but the openings.
+
+    Where the inner faces part at an edge, they are extended until they meet.
+    """
+
+    kind = "shell"
+    id: str
+    thickness: Expression
+    openings: tuple[Opening, ...]
+
+
 @stored_as("Remainder")
 class Remainder:
     """Add or cut what no operation explains. Its solids are the graph's remainder of that kind."""
@@ -93,4 +198,4 @@ class Remainder:
     kind: Literal["add", "cut"]
 
 
-Operation = Boolean | Blend | Remainder
+Operation = Boolean | Blend | Shell | Remainder
