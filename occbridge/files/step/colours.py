@@ -26,7 +26,7 @@ def face_colours(product: TDF_Label, inherited: Colour | None) -> dict[int, Colo
     XCAFDoc_ShapeTool.GetSubShapes_s(product, inner := LabelSequence())
     painted = [
         (XCAFDoc_ShapeTool.GetShape_s(label), colour_of(label))
-        for label in map(inner.Value, range(1, inner.Length() + 1))
+        for label in map(inner.Value, range(1, len(inner) + 1))
     ]
     painted = sorted(
         (own for own in painted if not own[0].IsNull()), key=lambda own: own[0].ShapeType().value

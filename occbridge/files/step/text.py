@@ -8,14 +8,17 @@ has punctuation is a number in a table. Names are decoded here, and never pass t
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from functools import cached_property
 
 from ..encodings import decodes, guess_code_page
 
 _STRING_OR_COMMENT = re.compile(
-    rb"""'[^';]* (?: (?: '\n*' | ;(?!\s*\#\d+\s*=) ) [^';]* )* ' (?=\s*[,)/])  # as the standard has it
+    rb"""( [^'/]*+ (?: (?: '[\w .{}+-]*+'(?=[,)]) | /(?!\*) ) [^'/]*+ )*+ )  # what can stay, in one stride
+    ( '[^';]* (?: (?: '\n*' | ;(?!\s*\#\d+\s*=) ) [^';]* )* ' (?=\s*[,)/])  # as the standard has it
     | '.*? (?: '(?=\s*[,)]) | \Z )  # with a lone apostrophe in it, as some programs write
-    | /\*.*? (?: \*/ | \Z )""",
+    | /\*.*? (?: \*/ | \Z )
+    | \Z )""",
     re.VERBOSE | re.DOTALL,
 )
 _PLAIN_STRING = re.compile(rb"'[\w .{}+-]*'")
@@ -25,6 +28,7 @@ _SECTION = re.compile(
 )
 _PRODUCT = re.compile(rb"(=\s*(?:PRODUCT|PRDCT)\s*\()(\s*(?:'[^']*'|\$)\s*,\s*(?:'[^']*'|\$))", re.IGNORECASE)
 _LABEL = re.compile(rb"\s*#(\d+)\s*=")
+_ENTITY = re.compile(rb"#(\d+)\s*(=[^;]*)")
 _ESCAPE = re.compile(
     r"\\\\|\\X2\\((?:[0-9A-Fa-f]{4})*)\\X0\\|\\X4\\((?:[0-9A-Fa-f]{8})*)\\X0\\"
     r"|\\X\\([0-9A-Fa-f]{2})|\\S\\([ -~])|\\P([A-I])\\"
@@ -41,6 +45,7 @@ class StepText:
     def __init__(self, data: bytes, encoding: str | None = None) -> None:
         self._table: list[bytes] = []
         self._names: dict[int, list[bytes]] = {}
+        self._added: dict[int, bytes] = {}
         self._encoding = encoding
         self.is_guessed = False  # whether a name has been decoded in a guessed code page
         data = _STRING_OR_COMMENT.sub(self._plain, data.replace(b"\r\n", b"\n").replace(b"\r", b"\n"))
@@ -69,6 +74,26 @@ class StepText:
     def entity(self, number: int) -> bytes:
         return self._entities.get(number, b"")
 
+    def add(self, entity: bytes) -> int:
+        """The number of a further entity. It enters `data` with the next `redirect`."""
+        number = (next(reversed(self._added), 0) or max(self._entities)) + 1
+        self._added[number] = entity
+        return number
+
+    def redirect(self, changes: Mapping[int, tuple[int, int]]) -> None:
+        """Make some entities refer to another in place of one. Lines and ranks stay as they are."""
+
+        def changed(entity: re.Match[bytes]) -> bytes:
+            if int(entity[1]) not in changes:
+                return entity[0]
+            old, new = changes[int(entity[1])]
+            return re.sub(rb"#0*%d\b" % old, b"#%d" % new, entity[0])
+
+        if changes:
+            start, end, rest = _ENTITY.sub(changed, self.data).rpartition(b"ENDSEC")
+            self.data = b"".join([start, *(b"#%d=%s;" % own for own in self._added.items()), end, rest])
+            self._capitals = self.data.upper()
+
     def strings(self, entity: bytes) -> list[str]:
         """An entity's strings, decoded. One that is left out is empty."""
         return [self._decoded(string) for string in self._raw_strings(entity)]
@@ -87,20 +112,20 @@ class StepText:
 
     @cached_property
     def _entities(self) -> dict[int, bytes]:
-        return {int(number): text for number, text in re.findall(rb"#(\d+)\s*(=[^;]*)", self.data)}
+        return {int(number): text for number, text in _ENTITY.findall(self.data)}
 
     def _plain(self, token: re.Match[bytes]) -> bytes:
-        text = token[0]
-        if text == b"''" or _PLAIN_STRING.fullmatch(text) or token.end() == token.endpos:
-            return text
+        before, text = token.groups()
+        if _PLAIN_STRING.fullmatch(text) or token.end() == token.endpos:
+            return token[0]
         lines = b"\n" * text.count(b"\n")  # so that a fault is still reported on its own line
         if text.startswith(b"/"):
-            return lines + b" "
+            return before + lines + b" "
         string = text.replace(b"\n", b"")
         if not _PLAIN_STRING.fullmatch(string):
             self._table.append(string[1:-1])
             string = b"'~%d'" % (len(self._table) - 1)
-        return string + lines
+        return before + string + lines
 
     def _numbered(self, product: re.Match[bytes]) -> bytes:
         if not (label := _LABEL.match(product.string, product.string.rfind(b";", 0, product.start()) + 1)):

@@ -31,8 +31,10 @@ from ...text import counted, listed
 from ..limits import Limits
 from ..products import Contents, Product, check_structure, identity
 from ..writing import replacing
+from .beads import has_lost_poles, with_beads_restored
 from .colours import colour_of, face_colours
 from .parsing import parsed
+from .spindles import trim_spindles
 from .structure import external_files, usages
 from .text import StepText
 
@@ -41,6 +43,7 @@ def read_step(data: bytes, limits: Limits, encoding: str | None, colours: bool =
     """Translate a STEP file's bytes, in any unit, to millimetres. External products stay empty."""
     text, warnings = StepText(data, encoding), []
     check_structure(usages(text), limits)
+    trim_spindles(text)
     reader = parsed(text.data, colours)
     if damage := _damage(reader):
         warnings.append(damage)
@@ -52,12 +55,18 @@ def read_step(data: bytes, limits: Limits, encoding: str | None, colours: bool =
         document = _transferred(reader)
     except Exception as error:  # OCP's exceptions share no base class of their own
         raise ReadError(f"the file is damaged, and the kernel cannot translate it: {error}") from error
-    numbers, lost = _entity_numbers(reader.ChangeReader(), text)
+    faces, lost = _numbered_faces(reader.ChangeReader(), text)
+    numbers = {identity(face): number for face, number in faces}
     if lost:
         warnings.append(f"{counted(len(lost), 'face')} cannot be read: {listed([f'#{n}' for n in lost])}")
     if numbers and b"GLOBAL_UNIT_ASSIGNED_CONTEXT" not in text and b"GUAC" not in text:
         warnings.append("the file states no unit, and is taken as millimetres")
     products = list(_products(document, text, colours))
+    if beads := {identity(face): number for face, number in faces if has_lost_poles(face, text, number)}:
+        products, origins = with_beads_restored(products, beads)
+        numbers |= {new: numbers[old] for new, old in origins.items()}
+        if failed := sorted(set(beads.values()) - {numbers[new] for new in origins}):
+            warnings.append(f"the kernel misreads {listed([f'#{n}' for n in failed])}, so results are wrong")
     if text.is_guessed:
         guess = f"names are in no stated encoding and were read as {text.code_page}; --encoding sets another"
         warnings.insert(0, guess)
@@ -88,11 +97,10 @@ def _transfer_on_trial(data: bytes, colours: bool) -> None:
 
 def _products(document: TDocStd_Document, text: StepText, with_colours: bool) -> Iterator[Product]:
     """The assembly's leaves, in order. One without a name takes that of its assembly."""
-    roots, files, name_of = LabelSequence(), external_files(text), cache(text.product_name)
+    files, name_of = cache(partial(external_files, text)), cache(text.product_name)
+    roots = LabelSequence()  # its own `Length` takes 140 µs on OCP 8.0
     XCAFDoc_DocumentTool.ShapeTool_s(document.Main()).GetFreeShapes(roots)
-    waiting: list[Any] = [
-        (roots.Value(n), TopLoc_Location(), (), n, None) for n in range(roots.Length(), 0, -1)
-    ]
+    waiting: list[Any] = [(roots.Value(n), TopLoc_Location(), (), n, None) for n in range(len(roots), 0, -1)]
     painted: dict[int, dict[int, Colour]] = {}  # a product has the colours of its first occurrence
     while waiting:
         label, place, outer, rank, colour = waiting.pop()
@@ -107,11 +115,11 @@ def _products(document: TDocStd_Document, text: StepText, with_colours: bool) ->
         name = name_of(number := _product_number(label)) or (outer[-1][1] if outer else "")
         components, path = LabelSequence(), (*outer, (rank, name))
         XCAFDoc_ShapeTool.GetComponents_s(label, components)
-        waiting += [(components.Value(n), place, path, n, colour) for n in range(components.Length(), 0, -1)]
-        if not components.Length() and not (shape := XCAFDoc_ShapeTool.GetShape_s(label)).IsNull():
+        waiting += [(components.Value(n), place, path, n, colour) for n in range(len(components), 0, -1)]
+        if components.IsEmpty() and not (shape := XCAFDoc_ShapeTool.GetShape_s(label)).IsNull():
             if (key := identity(shape)) not in painted:
                 painted[key] = face_colours(label, colour) if with_colours else {}
-            names = () if next(explore(shape, TopAbs_FACE), None) else tuple(files.get(number, ()))
+            names = () if next(explore(shape, TopAbs_FACE), None) else tuple(files().get(number, ()))
             yield Product(name, shape.Moved(place), len(outer), names, path, painted[key])
 
 
@@ -125,15 +133,15 @@ def _product_number(label: TDF_Label) -> int:
     return int(number[1]) if number else 0
 
 
-def _entity_numbers(reader: Any, text: StepText) -> tuple[dict[int, int], list[int]]:
-    """Each face's number in the file, by its `identity`; and the numbers that gave no face.
+def _numbered_faces(reader: Any, text: StepText) -> tuple[list[tuple[TopoDS_Shape, int]], list[int]]:
+    """Each face with its number in the file; and the numbers that gave no face.
 
     OCP cannot hand an entity back to the kernel, so the faces are asked for again by their ranks, all in
     one call: each call has a cost that grows with the file.
     """
     labels = _face_labels(reader.StepModel(), text)
     if not labels:
-        return {}, []
+        return [], []
     transfer, ranks = reader.WS().TransferReader(), sorted(labels)
     transfer.Clear(1)  # forget the roots' results
     faces = f"({','.join(map(str, ranks))})"
@@ -141,15 +149,15 @@ def _entity_numbers(reader: Any, text: StepText) -> tuple[dict[int, int], list[i
     is_faulty = reader.StepModel().Reports().NbEntities() > 0
     transfer.TransferList(reader.GiveList(*["xst-transfer-status(Result)"] * is_faulty, faces), True)
     with _regularity_unencoded():
-        shapes = transfer.ShapeResultList(True)
-    if shapes.Length() != len(ranks):
+        shapes = transfer.ShapeResultList(True).Sequence()
+    if len(shapes) != len(ranks):
         ranks = [rank for rank in ranks if _has_result(transfer, rank)]
-    numbers = {}
-    for number, rank in enumerate(ranks if shapes.Length() == len(ranks) else (), 1):
+    found = []
+    for number, rank in enumerate(ranks if len(shapes) == len(ranks) else (), 1):
         shape = shapes.Value(number)  # a repair may have split the face
         for face in [shape] if shape.ShapeType() == TopAbs_FACE else cells(shape, 2):
-            numbers[identity(face)] = labels[rank]
-    return numbers, [labels[rank] for rank in sorted(labels.keys() - set(ranks))]
+            found.append((face, labels[rank]))
+    return found, [labels[rank] for rank in sorted(labels.keys() - set(ranks))]
 
 
 def _face_labels(model: Any, text: StepText) -> dict[int, int]:
