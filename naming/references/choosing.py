@@ -14,10 +14,11 @@ import numpy as np
 
 from ..boards.cells import FACE
 from .answer import Resolution
+from .aspects import digest
 from .index import BodyIndex
 from .lineage import Root
 from .pieces import Pieces
-from .reference import Frames, Name, Piece, Position
+from .reference import Frames, Name, Piece, Position, Side
 
 _POSE_LENGTH = 4
 
@@ -84,8 +85,17 @@ def _in_each_frame(
 def _poses(index: BodyIndex, name: Name, piece: Piece) -> list[str]:
     """Of the sources of its neighbours, then of its own sides."""
     sources = dict.fromkeys(source for source, _ in piece.neighbours + piece.foreign)
-    ids = [*map(index.id_of, sources), *(side.origins[0].id for side in name.sides)]
-    return [index.pose(id)[:_POSE_LENGTH].ljust(_POSE_LENGTH, "-") for id in ids]
+    poses = [*(index.pose(index.id_of(own)) for own in sources), *(_pose(index, side) for side in name.sides)]
+    return [pose[:_POSE_LENGTH].ljust(_POSE_LENGTH, "-") for pose in poses]
+
+
+def _pose(index: BodyIndex, side: Side) -> str:
+    """A blend or a shell's wall turns with the faces that it was made from."""
+    origin = side.origins[0]
+    if pose := index.pose(origin.id):
+        return pose
+    theirs = [_pose(index, own) for parent in origin.parents for own in parent.sides]
+    return digest(theirs) if theirs and all(theirs) else ""
 
 
 def _changed_poses(index: BodyIndex, name: Name, piece: Piece, frames: Frames) -> list[bool]:

@@ -241,6 +241,8 @@ def _among_inputs(index: BodyIndex, name: Name) -> Resolution:
     step = index.step
     found = [(source, resolve(index.at(source.id), name)) for source in step.inputs]
     best = [pair for pair in found if pair[1].sure] or [pair for pair in found if pair[1].cells]
+    if not best:  # the reason is that of the input which the name was in
+        found.sort(key=lambda pair: not pair[0].has(name.sides[0].origins[0].id))
     cells = [
         step.before.number(name.dimension, source.after.cell(name.dimension, number))
         for source, resolution in best

@@ -30,7 +30,7 @@ from naming.boards.cells import ShapeCells
 from naming.boards.measures import measure
 from occbridge.kernel.shapes import cells
 
-from ..kit import turn
+from ..kit import centre, turn
 from .random_models import EDITS, build, edited, moved, occurrences, placement, random_model, solid
 
 VERDICTS = ("right", "refused", "undecided", "wrong")
@@ -83,7 +83,12 @@ def followed(old, new, own_faces):
         before, after = ([(face, face.points()) for face in map(Face, faces)] for faces in (before, after))
         overlaps = np.array([[b.holds(own) + a.holds(other) for b, other in after] for a, own in before])
         if old.kind == "sweep":  # a mitre gives a corner of a side to the next leg
-            overlaps *= overlaps == overlaps.max(1, keepdims=True)
+            overlaps *= (overlaps == overlaps.max(1, keepdims=True)) & (overlaps == overlaps.max(0))
+        if old.finish == "shell":  # every rim is a piece of the one face that was opened
+            olds, news = (
+                [abs(centre(f.shape)[2] - old.size[2]) < ON for f, _ in own] for own in (before, after)
+            )
+            overlaps[np.ix_(olds, news)] = 1
         return [set(np.flatnonzero(row).tolist()) or None for row in overlaps]
     shares = () if old.size == new.size else (0.25, 0.5, 0.75)
     way = [
