@@ -11,7 +11,6 @@ from typing import Any
 
 from OCP.TopoDS import TopoDS_Shape
 
-import naming
 from occbridge.files.writing import replacing
 
 from .boards.board import Board
@@ -72,19 +71,27 @@ class Body:
     def __repr__(self) -> str:
         return f"<Body {self.id!r}>"
 
-    # The operators spell functions of the package's front, which stand above this module.
+    # The operations return bodies, so these four are the only imports that run upward.
 
     def __add__(self, tools: Any) -> Body:
-        return naming.fuse(self, tools, simplify=True)
+        from .operations.booleans import fuse
+
+        return fuse(self, tools, simplify=True)
 
     def __sub__(self, tools: Any) -> Body:
-        return naming.cut(self, tools, simplify=True)
+        from .operations.booleans import cut
+
+        return cut(self, tools, simplify=True)
 
     def __and__(self, tools: Any) -> Body:
-        return naming.common(self, tools, simplify=True)
+        from .operations.booleans import common
+
+        return common(self, tools, simplify=True)
 
     def __rmul__(self, where: Any) -> Body:
-        return naming.pattern(self, where) if trsf_in(where) is None else naming.transform(self, where)
+        from .operations.transforms import pattern, transform
+
+        return pattern(self, where) if trsf_in(where) is None else transform(self, where)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Body.from_bytes, (self.to_bytes(),)

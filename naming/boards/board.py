@@ -8,14 +8,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
 import numpy as np
 
 from occbridge.files.limits import Limits
 
-from .changes import Address, Cells, Changes, EventKind, Group, NumberedBoard
+from .changes import Address, ByDimension, Cells, Changes, EventKind, Group, NumberedBoard
 from .notation import read_board, table, write_board
 
 
@@ -49,7 +48,7 @@ class Board:
     ) -> None:
         self.id = id
         self._before, self._after = before, after
-        self._changes, self._generators = cache(changes), generators
+        self._changes, self._generators = ByDimension(changes), generators
         self._dimensions = range(dimensions)
 
     def __iter__(self) -> Iterator[Event]:

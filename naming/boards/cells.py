@@ -161,7 +161,10 @@ class JoinedCells(ShapeCells):
         return np.array([self.number(dimension, cell) for cell in other.handles(dimension)], int)
 
     def handles(self, dimension: int) -> np.ndarray:
-        return np.concatenate([self._first.handles(dimension), np.fromiter(self._beyond(dimension), object)])
+        if dimension not in self._handles:
+            further = np.fromiter(self._beyond(dimension), object)
+            self._handles[dimension] = np.concatenate([self._first.handles(dimension), further])
+        return self._handles[dimension]
 
     def _beyond(self, dimension: int) -> list[TopoDS_Shape]:
         if dimension not in self._further:

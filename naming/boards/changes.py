@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from typing import Any, Literal, NamedTuple, Protocol
+from typing import Any, Literal, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
 NONE = -1  # the ancestor of a created cell, and the descendant of a deleted one
 NOUNS = ("vertex", "edge", "face", "solid")
 
+T = TypeVar("T")
 Address = tuple[int, int]  # a cell's dimension and number
 EventKind = Literal["created", "deleted", "unchanged", "modified", "split", "merged", "regrouped"]
 _KINDS: dict[tuple[bool, bool], EventKind] = {
@@ -33,6 +34,18 @@ class Cells(Protocol):
 
     def locate(self, cell: Any) -> Address:
         """The inverse of `cell`. Raises `ValueError` for a stranger."""
+
+
+class ByDimension(dict[int, T]):
+    """A function's values, each worked out on first use. A `functools.cache` is slow to make."""
+
+    def __init__(self, function: Callable[[int], T]) -> None:
+        self._function = function
+
+    def __missing__(self, dimension: int) -> T:
+        return self.setdefault(dimension, self._function(dimension))
+
+    __call__ = dict.__getitem__
 
 
 class Group(NamedTuple):
@@ -77,6 +90,8 @@ class Changes:
         changes.same[: len(same)] = True
         alone[: len(olds)] = uses[0][olds] + uses[1][news] == 2
         changes._alone, changes.created, changes.deleted, changes.is_whole = alone, created, deleted, True
+        if np.count_nonzero(alone) == len(olds):
+            changes.splits_and_merges = []
         return changes
 
     @classmethod
@@ -86,6 +101,7 @@ class Changes:
         table[:, 1] = np.arange(count)
         changes = cls(table)
         changes._alone, changes.splits_and_merges, changes.is_whole = changes.same, [], True
+        changes.created, changes.deleted = table[:, 1], table[:0, 0]
         return changes
 
     @property

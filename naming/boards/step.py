@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Mapping, Sequence
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from occbridge.kernel.shapes import unwrap
 
 from .board import Board
 from .cells import FACE, SOLID, ShapeCells, joined, own_handle
-from .changes import NONE, Address, Changes
+from .changes import NONE, Address, ByDimension, Changes
 from .order import Order
 
 
@@ -35,6 +35,7 @@ class Step:
     former_names: Mapping[Address, tuple[str, Sequence[Address]]] = {}  # roles and parents in version 1
     duplicate: ShapeCells | None = None  # of a reused shape: the cells of the like one that it stands in for
     recipe = ""  # a digest of the operation and its arguments, where those say all
+    is_merged = False  # no two of its faces are left to merge
     is_unmerged = False  # merging faces was asked for, and would have spoilt the shape
 
     def __init__(self, id: str, inputs: Sequence[Step], shape: TopoDS_Shape) -> None:
@@ -44,8 +45,8 @@ class Step:
         self.before: ShapeCells = joined([source.after for source in inputs])
         self.library: str = next((source.library for source in inputs if source.library), "")
         self.base = id  # the step that began this body, which later booleans and blends only change
-        self.changes = cache(self._changes)
-        self.roles, self.kept = cache(self._roles), cache(self._kept)
+        self.changes = ByDimension(self._changes)
+        self.roles, self.kept = ByDimension(self._roles), ByDimension(self._kept)
         self.cache: dict[Any, Any] = {}  # what the modules of names have worked out about this step
 
     @cached_property

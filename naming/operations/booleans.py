@@ -83,11 +83,11 @@ class Overlay(Step):
     def links(self, dimension: int, vanished: list[int]) -> Any:
         if dimension == SOLID and self._fused:
             return self._fused_solids()
-        find, key = self.after.index(dimension).FindIndex, partial(self.before.cell, dimension)
+        find, olds = self.after.index(dimension).FindIndex, self.before.handles(dimension)
         links = [
             (old, found - 1)
             for old in vanished
-            for image in _images(key(old), self._histories)
+            for image in _images(olds[old], self._histories)
             if (found := find(image))
         ]
         if dimension == VERTEX:  # where three shapes meet, the kernel can drop a vertex and make it anew
@@ -142,9 +142,10 @@ def _overlaid(
             result, histories = builder.Shape(), [builder.History()]
         else:  # the kernel refuses an empty side
             result, histories = arguments[0] if len(arguments) == 1 else compound(arguments), []
-        result, further, is_unmerged = unified(result) if unify else (result, [], False)
+        merged = inputs[0].shape if inputs[0].is_merged else None
+        result, further, is_unmerged = unified(result, merged) if unify else (result, [], False)
     step = Overlay(id, inputs, result, histories + further, isinstance(builder, BRepAlgoAPI_Fuse))
-    step.is_unmerged = is_unmerged
+    step.is_merged, step.is_unmerged = unify and not is_unmerged, is_unmerged
     step.overlapping = inputs[0].overlapping and not tools  # no boolean has parted its members
     return step
 

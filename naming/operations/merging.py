@@ -26,9 +26,13 @@ _ALIKE = 1e-5  # looser than the kernel's own test, so that no merge is missed
 _WIDE = 1e-3  # a tolerance that grows by this much only hides a fault
 
 
-def unified(shape: TopoDS_Shape) -> tuple[TopoDS_Shape, list[Any], bool]:
-    """The shape, the kernel's histories, and whether a merge was refused: it spoils some seamed faces."""
-    edges, widest = _edges_of_curved_merges(shape), _widest(shape)
+def unified(shape: TopoDS_Shape, merged: TopoDS_Shape | None = None) -> tuple[TopoDS_Shape, list[Any], bool]:
+    """The shape, the kernel's histories, and whether a merge was refused: it spoils some seamed faces.
+
+    The faces that it shares with a shape that is `merged` already need not be looked at again.
+    """
+    suspects = cells(shape, FACE) if merged is None else _with_neighbours(shape, _new_faces(shape, merged))
+    edges, widest = _edges_of_curved_merges(suspects), _widest(shape)
     for merges_edges, merges_faces in ((True, True), (False, True), (True, False)):
         source, *histories = detached(shape, edges) if edges else (shape,)
         unifier = ShapeUpgrade_UnifySameDomain(source, merges_edges, merges_faces, True)
@@ -57,9 +61,18 @@ def _are_valid(new: list[Any]) -> bool:
     return not curved or BRepCheck_Analyzer(compound(curved)).IsValid()
 
 
-def _edges_of_curved_merges(shape: TopoDS_Shape) -> list[TopoDS_Shape]:
+def _with_neighbours(shape: TopoDS_Shape, faces: list[Any]) -> list[Any]:
+    """The curved ones among some faces, and the faces beside those."""
+    if not (curved := list(filter(_is_curved, faces))):
+        return []
+    TopExp.MapShapesAndAncestors_s(shape, TopAbs_EDGE, TopAbs_FACE, owners := AncestorMap())
+    around = (face for edge in cells(compound(curved), EDGE) for face in members(owners.FindFromKey(edge)))
+    return cells(compound(around), FACE)
+
+
+def _edges_of_curved_merges(suspects: list[Any]) -> list[TopoDS_Shape]:
     """Merging curved faces writes the surface that stays into the edges of the others."""
-    curved = list(filter(_is_curved, cells(shape, FACE)))
+    curved = list(filter(_is_curved, suspects))
     owners, merging = AncestorMap(), ShapeIndex()
     TopExp.MapShapesAndUniqueAncestors_s(compound(curved), TopAbs_EDGE, TopAbs_FACE, owners)
     for faces in map(owners.FindFromIndex, range(1, owners.Extent() + 1)):

@@ -126,7 +126,7 @@ def _vertices(text: StepText, loop: bytes) -> Iterator[np.ndarray]:
 
 def _add_surface(text: StepText, meridian: _Meridian, side: int) -> int:
     def vector(kind: bytes, values: np.ndarray) -> int:
-        return text.add(b"%s('',(%.16E,%.16E,%.16E))" % (kind, *values))
+        return text.add(kind + b"('',(%.16E,%.16E,%.16E))" % tuple(values))
 
     centre, origin, *poles = (
         vector(b"CARTESIAN_POINT", own)
