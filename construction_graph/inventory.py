@@ -31,6 +31,7 @@ class Blend:
     convex: bool
     faces: tuple[int, ...]
     repetition: int | None = None
+    other_size: float | None = None  # the shorter distance of a chamfer that has two
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +102,7 @@ def recognise(outlines: Outlines) -> Recognised:
     holes.sort(key=lambda hole: (round(hole.diameter, 3), hole.faces))
     in_holes, in_sheet = maximal(holes), maximal([sheet] if sheet else [])
     shaping = {face for face in in_holes if _shapes_a_hole(outlines, face)} | in_sheet
-    networks = [own for own in blend_networks(outlines) if shaping.isdisjoint(own.faces)]
+    networks = [own for own in blend_networks(outlines, uneven=True) if shaping.isdisjoint(own.faces)]
     blends = [blend for network in networks for blend in network.blends]
     prisms = find_prisms(outlines, blends, in_holes | in_sheet)
     lettering = list(find_lettering(outlines, prisms))
@@ -126,8 +127,9 @@ def _shapes_a_hole(outlines: Outlines, face: int) -> bool:
 
 
 def _blend(outlines: Outlines, network: Network) -> Blend:
-    size = tidy(round(network.size, 6))
-    return Blend(network.kind, size, bool(network.blends[0].is_convex), outlines.pieces(network.faces))
+    size, first, faces = tidy(round(network.size, 6)), network.blends[0], outlines.pieces(network.faces)
+    other_size = first.other_size and tidy(round(first.other_size, 6))
+    return Blend(network.kind, size, bool(first.is_convex), faces, other_size=other_size)
 
 
 class _Repetitions:

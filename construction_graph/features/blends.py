@@ -18,6 +18,7 @@ from .outlines import SMOOTH, LocalShape, Outlines
 
 _LEAST_TURN, _MOST_TURN = 0.08, 2.9  # radians from one support to the other; a half turn is a slot's end
 _LEAST_BEVEL, _MOST_BEVEL = 0.15, 1.1  # radians from a chamfer to each support; π/4 on a square edge
+_SQUARE = 1e-4  # radians between two turns that are equal, or from a right angle
 _LARGEST_FILLET, _LARGEST_CHAMFER = 0.15, 0.06  # of the part's size
 _SAME_SIZE = 0.02  # a free-form fillet only approximates its radius
 
@@ -33,6 +34,7 @@ class Blend:
     supports: tuple[int, ...]  # none for a corner between other blends
     depth: float  # from the face to the sharp edge
     ends: tuple[int, ...]  # the faces that it meets at a crease, other than its supports
+    other_size: float | None = None  # the shorter distance of a chamfer that has two
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,11 +70,12 @@ def find_networks(analysis: Analysis) -> list[Network]:
     return blend_networks(Outlines(analysis._matcher.boundary))
 
 
-def blend_networks(outlines: Outlines) -> list[Network]:
+def blend_networks(outlines: Outlines, uneven: bool = False) -> list[Network]:
+    """With `uneven`, a chamfer of a square edge may have two distances."""
     boundary, rims = outlines.boundary, list(_rims(outlines))
     blends = {}
     for face, rim in enumerate(rims):
-        if blend := _fillet(outlines, face, rim) or _chamfer(boundary, face, rim):
+        if blend := _fillet(outlines, face, rim) or _chamfer(boundary, face, rim, uneven):
             blends[face] = blend
     corners = {blend.face: blend for blend in _corners(boundary, rims, blends)}
     blends |= corners
@@ -111,6 +114,7 @@ def _run_together(a: Blend, b: Blend) -> bool:
     return (
         (a.kind, a.is_convex) == (b.kind, b.is_convex)
         and abs(a.size - b.size) <= _SAME_SIZE * a.size
+        and abs((a.other_size or a.size) - (b.other_size or b.size)) <= _SAME_SIZE * a.size
         and not rests
     )
 
@@ -197,9 +201,10 @@ def _fillet(outlines: Outlines, face: int, rim: _Rim) -> Blend | None:
     return Blend(face, "fillet", radius, is_convex, tuple(supports.tolist()), depth, _ends(rim, supports))
 
 
-def _chamfer(boundary: MaximalBoundary, face: int, rim: _Rim) -> Blend | None:
+def _chamfer(boundary: MaximalBoundary, face: int, rim: _Rim, uneven: bool) -> Blend | None:
     """A narrow flat or cone that turns by the same angle to the faces on either side."""
-    sides = np.flatnonzero((np.abs(rim.turns) > _LEAST_BEVEL) & (np.abs(rim.turns) < _MOST_BEVEL))
+    most = math.pi / 2 - _LEAST_BEVEL if uneven else _MOST_BEVEL
+    sides = np.flatnonzero((np.abs(rim.turns) > _LEAST_BEVEL) & (np.abs(rim.turns) < most))
     if len(sides) < 2 or boundary.surfaces.kind[face] not in (Kind.PLANE, Kind.CONE):
         return None
     surface = boundary.surfaces[face]
@@ -208,7 +213,9 @@ def _chamfer(boundary: MaximalBoundary, face: int, rim: _Rim) -> Blend | None:
     options = []
     for first, second in ((a, b) for a in sides.tolist() for b in sides.tolist() if a < b):
         parallel = surface.kind == Kind.CONE or norm(cross(rim.tangents[first], rim.tangents[second])) < 1e-4
-        if parallel and abs(rim.turns[first] - rim.turns[second]) < 1e-4:
+        one, other = rim.turns[first], rim.turns[second]
+        is_even = abs(one - other) < _SQUARE and abs(one) < _MOST_BEVEL
+        if parallel and (is_even or (uneven and abs(abs(one + other) - math.pi / 2) < _SQUARE)):
             offset = rim.points[second] - rim.points[first]
             flat = surface.kind == Kind.PLANE
             width = (
@@ -217,15 +224,19 @@ def _chamfer(boundary: MaximalBoundary, face: int, rim: _Rim) -> Blend | None:
                 else abs(offset @ surface.axis) / math.cos(surface.slope)
             )
             if boundary.tolerance < width < 2 * rim.lengths[[first, second]].max():
-                options.append((float(width), first, second))
+                options.append((not is_even, float(width), first, second))
     if not options:
         return None
-    width, first, second = min(options)
+    is_uneven, width, first, second = min(options)
     turn, supports = float(rim.turns[first]), rim.beyond[[first, second]]
-    size = width / 2 / math.cos(turn)
+    size, other_size, depth = width / 2 / math.cos(turn), None, width / 2 * math.tan(abs(turn))
+    if is_uneven:
+        other_size, size = sorted((width * abs(math.sin(turn)), width * math.cos(turn)))
+        depth = size * other_size / width
     if (
         size > _LARGEST_CHAMFER * boundary.size
         or boundary.area[supports].max() < boundary.area[face]
+        or (is_uneven and boundary.area[supports].min() < boundary.area[face] / 2)  # a taper, or a tooth
         or supports[0] == supports[1]
     ):
         return None
@@ -235,8 +246,9 @@ def _chamfer(boundary: MaximalBoundary, face: int, rim: _Rim) -> Blend | None:
         size,
         turn > 0,
         tuple(supports.tolist()),
-        width / 2 * math.tan(abs(turn)),
+        depth,
         _ends(rim, supports),
+        other_size,
     )
 
 

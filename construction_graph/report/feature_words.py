@@ -58,7 +58,8 @@ def hole_labels(holes: Sequence[Entry]) -> list[str]:
 
 
 def describe_blend(blend: Entry) -> str:
-    return f"{'fillet R' if blend['kind'] == 'fillet' else 'chamfer '}{number(blend['size'])}"
+    sizes = " × ".join(number(own) for own in (blend["size"], blend.get("other_size")) if own)
+    return f"{'fillet R' if blend['kind'] == 'fillet' else 'chamfer '}{sizes}"
 
 
 def describe_prism(prism: Entry) -> str:

@@ -1,7 +1,7 @@
 import json
 
 import pytest
-from parts import EXAMPLES, blended, box, cut, flange, fuse, lettered, moved, prism, random_motion, rod
+from parts import EXAMPLES, blended, box, cone, cut, flange, fuse, lettered, moved, prism, random_motion, rod
 
 import symmetry
 from construction_graph import find_features
@@ -87,3 +87,15 @@ def test_a_feature_knows_its_repetition():
 
 def test_an_open_shell_has_features_too():
     assert repr(find_features(cells(PLATE, 2)[0])) == "<Features of 'part': none>"
+
+
+@pytest.mark.parametrize(
+    ("blank", "tool"),
+    [
+        (PLATE, prism([(0, 0, 10), (3, 0, 10), (0, 0, 9)], (0, 60, 0))),
+        (rod((0, 0, 0), 30, 40), cut(rod((0, 0, 37), 31, 3), cone((0, 0, 37), 30, 29, 3))),
+    ],
+)
+def test_a_chamfer_may_have_two_distances(blank, tool):
+    (chamfer,) = find_features(moved(cut(blank, tool), random_motion(5))).blends
+    assert (chamfer.kind, chamfer.size, chamfer.other_size, chamfer.convex) == ("chamfer", 3, 1, True)
