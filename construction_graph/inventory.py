@@ -86,6 +86,7 @@ def find_features(source: PartLike | symmetry.Analysis, tolerance: float | None 
 class Recognised(NamedTuple):
     holes: list[Hole]
     blends: list[Blend]  # those that rest on others come later
+    networks: list[Network]  # what each of those was found as
     prisms: list[Prism]
     lettering: list[Lettering]
     sheet: Sheet | None
@@ -111,6 +112,7 @@ def recognise(outlines: Outlines) -> Recognised:
     return Recognised(
         holes,
         [_blend(outlines, network) for network in networks],
+        networks,
         [own.prism for own in prisms if letters.isdisjoint(own.walls)],
         lettering,
         sheet,

@@ -25,7 +25,9 @@ from ..features.holes import Hole
 from . import edits
 from .descent import Descent
 from .edits import Edit, Hung, Refused
+from .meeting import UNCLOSED
 from .plugs import plugged
+from .sharpening import sharpened
 from .surfacing import resurfaced
 from .targets import Target
 
@@ -37,7 +39,6 @@ _FACES_AT_ONCE = 20
 _MOST_HANGS = 6  # so that no part takes much more than a minute in vain
 _MOST_AROUND = 10  # faces at the rims of a hole; on more, the kernel spends minutes and then fails
 _PLUGGED = "it is plugged, but a dent is left where its rim is uneven"
-_UNCLOSED = "the faces around it do not close the gap"
 
 
 class Removal:
@@ -92,22 +93,38 @@ class Removal:
         self._remove(
             edits.without_loops, [own for own in self._clusters(targets) if self._is_inner(self._faces(own))]
         )
+        blends = [own for own in targets if own.supports]
+        self._together_then_apart(partial(self._remove, self._sharpened(blends)), blends)
         # The kernel extends a plane or a cylinder well, and the same thing as NURBS badly.
         self._resurface([[face] for face in self._around(self._faces(targets)) if self._is_disguised(face)])
         tangled = [own for own in targets if own.hole and len(self._around(self.left_of(own))) > _MOST_AROUND]
-        others = [own for own in targets if own not in tangled]
-        self._heal(self._clusters(others))
-        # What failed together with its neighbours may go alone, or once they have gone.
-        crowded = [own for cluster in self._clusters(others) if len(cluster) > 1 for own in cluster]
-        while apart := self._first_of_each_cluster(crowded):
-            self._heal([[own] for own in apart])
-            crowded = [own for own in crowded if own not in apart]
+        self._together_then_apart(self._heal, [own for own in targets if own not in tangled])
         for target in targets:
             if target.hole and self.left_of(target):
                 try:
                     self._plug(target, target.hole)
                 except OccbridgeError:
-                    self.reasons.setdefault(target, _UNCLOSED)
+                    self.reasons.setdefault(target, UNCLOSED)
+
+    def _together_then_apart(
+        self, remove: Callable[[list[list[Target]]], None], targets: list[Target]
+    ) -> None:
+        """What fails together with its neighbours may go alone, or once they have gone."""
+        remove(self._clusters(targets))
+        crowded = [own for cluster in self._clusters(targets) if len(cluster) > 1 for own in cluster]
+        while apart := self._first_of_each_cluster(crowded):
+            remove([[own] for own in apart])
+            crowded = [own for own in crowded if own not in apart]
+
+    def _sharpened(self, blends: list[Target]) -> Callable[[TopoDS_Shape, list[int]], Edit]:
+        def edit(shape: TopoDS_Shape, faces: list[int]) -> Edit:
+            now = self.descent.faces_from
+            supports = {
+                face: now(own) for blend in blends for old, own in blend.supports for face in now([old])
+            }
+            return sharpened(shape, {face: supports[face] for face in faces}, self._tolerance)
+
+        return edit
 
     def _heal(self, clusters: list[list[Target]]) -> None:
         """A few at a time: each call has a fixed cost, and one bad feature spoils a whole call."""
@@ -184,7 +201,7 @@ class Removal:
     def _remove(self, way: Callable[[TopoDS_Shape, list[int]], Edit], clusters: list[list[Target]]) -> None:
         def attempt(some: list[list[Target]]) -> None:
             if targets := [target for cluster in some for target in cluster if self.left_of(target)]:
-                self.reasons |= dict.fromkeys(targets, _UNCLOSED)
+                self.reasons |= dict.fromkeys(targets, UNCLOSED)
                 try:
                     self._try(way(self.current.shape, self._faces(targets)), targets)
                 except Refused as error:

@@ -36,7 +36,7 @@ from occbridge.kernel.shapes import as_edge, as_face, cells, compound, explore
 from .edits import Edit, Refused, adopted, copied
 
 _SAME_AREA = 0.02  # the areas of spline faces are known no better
-_PRECISION = 1e-7  # the kernel's own
+PRECISION = 1e-7  # the kernel's own
 
 
 def resurfaced(shape: TopoDS_Shape, sets: Sequence[Sequence[int]]) -> Edit:
@@ -55,34 +55,43 @@ def resurfaced(shape: TopoDS_Shape, sets: Sequence[Sequence[int]]) -> Edit:
 
 def _replace(part: Part, faces: list[int], editor: ShapeBuild_ReShape) -> None:
     pieces = [editor.Apply(part.faces[face]) for face in faces]
-    outline, area = _outline(pieces), part._measures.area[faces]
-    largest = faces[int(np.argmax(area))]
+    area = part._measures.area[faces].sum()
+    editor.Replace(pieces[0], face_within(part, faces, _outline(pieces), editor, area))
+    for piece in pieces[1:]:
+        editor.Remove(piece)
+
+
+def face_within(
+    part: Part, faces: list[int], outline: list[Any], editor: ShapeBuild_ReShape, area: float | None = None
+) -> TopoDS_Face:
+    """A face on the surface of some others, and of any `area` given. `editor` learns of split edges."""
+    weights = part._measures.area[faces]
+    largest = faces[int(np.argmax(weights))]
     if (surface := part._surfaces[largest]).analytic:
         is_reversed = bool(surface.sense < 0)
-        geometry = _geometry(surface, outline, area @ part._measures.centroid[faces] / area.sum())
+        geometry = _geometry(surface, outline, weights @ part._measures.centroid[faces] / weights.sum())
     else:
         is_reversed = part.faces[largest].Orientation() == TopAbs_REVERSED
         geometry = BRep_Tool.Surface_s(part.faces[largest])
     face, builder, own = TopoDS_Face(), BRep_Builder(), ShapeBuild_ReShape()
-    builder.MakeFace(face, geometry, _PRECISION)
+    builder.MakeFace(face, geometry, PRECISION)
     for wire in _wires([as_edge(edge.Reversed()) for edge in outline] if is_reversed else outline):
         builder.Add(face, wire)
     fixer = ShapeFix_Face(face)  # it adds the curves on the surface, the seam and the poles
     fixer.SetContext(own)
-    fixer.SetPrecision(_PRECISION)
+    fixer.SetPrecision(PRECISION)
     fixer.SetMaxTolerance(part.size / 1000)
     fixer.FixAddNaturalBoundMode = int(not outline)
     fixer.Perform()
     (face,) = cells(fixer.Result(), FACE)
-    made = Part(face := as_face(face.Reversed()) if is_reversed else face)
-    if abs(made._measures.area[0] / area.sum() - 1) > _SAME_AREA or not BRepCheck_Analyzer(face).IsValid():
-        raise Refused("the face is not that of its pieces")
+    face = as_face(face.Reversed()) if is_reversed else face
+    is_off = area is not None and abs(Part(face)._measures.area[0] / area - 1) > _SAME_AREA
+    if is_off or not BRepCheck_Analyzer(face).IsValid():
+        raise Refused("a face would not be valid")
     for edge in outline:
         if not (image := own.Apply(edge)).IsSame(edge):
             editor.Replace(edge, image)
-    editor.Replace(pieces[0], face)
-    for piece in pieces[1:]:
-        editor.Remove(piece)
+    return face
 
 
 def _outline(faces: list[TopoDS_Shape]) -> list[Any]:

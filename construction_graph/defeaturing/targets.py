@@ -31,6 +31,9 @@ class Target:
     reach: float  # how far from its faces the part may change
     adds: bool | None  # whether removing it adds material; None where that can go either way
     hole: Hole | None = None
+    supports: tuple[
+        tuple[int, tuple[int, ...]], ...
+    ] = ()  # each face of a blend, with the faces that it joins
 
 
 def find_targets(
@@ -55,9 +58,16 @@ def find_targets(
             yield Target(
                 "hole", hole.diameter, _with_trimmings(outlines, hole, widest / 2), widest, True, hole
             )
-    for blend in reversed(found.blends):
+    for blend, network in zip(found.blends[::-1], found.networks[::-1]):
         if is_within(blend.size, blends):
-            yield Target(blend.kind, blend.size, blend.faces, _DEEPEST_BLEND * blend.size, None)
+            supports = tuple(
+                (face, outlines.pieces(own.supports))
+                for own in network.blends
+                for face in outlines.pieces([own.face])
+            )
+            yield Target(
+                blend.kind, blend.size, blend.faces, _DEEPEST_BLEND * blend.size, None, None, supports
+            )
 
 
 def _with_trimmings(outlines: Outlines, hole: Hole, radius: float) -> tuple[int, ...]:

@@ -19,7 +19,7 @@ from parts import (
 )
 
 from construction_graph import simplify
-from construction_graph.defeaturing import edits
+from construction_graph.defeaturing import edits, removal
 from occbridge import OccbridgeError
 from occbridge.boundary.maximal import maximal_boundary
 from occbridge.boundary.part import Part
@@ -95,11 +95,40 @@ def test_a_hole_across_an_edge_is_closed_by_the_faces_around_it():
     assert is_like(simplify(cut(roof, rod((20.5, 15, 0), 2, 10)), holes=5), roof)
 
 
-def test_what_the_kernel_cannot_remove_is_plugged_or_listed(monkeypatch):
-    def crash(shape, faces):
-        raise edits.Refused("the kernel crashed on it")
+def crash(*_):
+    raise edits.Refused("the kernel crashed on it")
 
+
+TEE = fuse(rod((0, 0, 0), 8, 40), rod((0, 0, 20), 4, 20, (0, 1, 0.3)))
+POCKET = cut(BLOCK, box((5, 5, 4), (20, 15, 6)))
+BLENDED = {
+    "every edge": (BLOCK, lambda: blended(BLOCK, 2)),
+    "every edge bevelled": (BLOCK, lambda: blended(BLOCK, 1, chamfer=True)),
+    "mitred": (BLOCK, lambda: blended(BLOCK, 2, lambda p: p[2] > 9)),
+    "one round another": (
+        BLOCK,
+        lambda: blended(blended(BLOCK, 2, lambda p: 1 < p[2] < 9), 1, lambda p: p[2] > 9),
+    ),
+    "in a pocket": (
+        POCKET,
+        lambda: blended(POCKET, 1.5, lambda p: 4 < p[0] < 26 and 4 < p[1] < 21 and p[2] < 9),
+    ),
+    "rings": (flange(3), lambda: blended(flange(3), 0.5)),
+    "between two pipes": (TEE, lambda: blended(TEE, 1, lambda p: 5 < p[1] < 9 and 10 < p[2] < 30)),
+}
+
+
+@pytest.mark.parametrize(("seed", "name"), list(enumerate(BLENDED)))
+def test_blends_between_analytic_faces_need_no_healing(seed, name, monkeypatch):
     monkeypatch.setattr(edits, "healed", crash)
+    sharp, make = BLENDED[name]
+    result = simplify(moved(make(), random_motion(seed)), blends=2)
+    assert result.removed and not result.kept and is_like(result, sharp)
+
+
+def test_what_the_kernel_cannot_remove_is_plugged_or_listed(monkeypatch):
+    monkeypatch.setattr(edits, "healed", crash)
+    monkeypatch.setattr(removal, "sharpened", crash)
     stepped = blended(
         fuse(BLOCK, box((20, 0, 10), (20, 30, 5))), 1, lambda point: point == pytest.approx((0, 0, 5))
     )
@@ -113,6 +142,7 @@ def test_what_the_kernel_cannot_remove_is_plugged_or_listed(monkeypatch):
 
 def test_a_result_that_is_not_valid_is_not_taken(monkeypatch):
     monkeypatch.setattr(edits, "healed", opened)
+    monkeypatch.setattr(removal, "sharpened", crash)
     part = blended(BLOCK, 2, lambda point: point == pytest.approx((0, 0, 5)))
     result = simplify(part, blends=3)
     assert is_like(result, part) and [own.reason for own in result.kept] == [
