@@ -17,8 +17,11 @@ from occbridge.errors import OccbridgeError
 
 from ..splines.curves import Curve, Outline, Profile, joined, pairs, polygons_of
 from ..wording import figure
+from .deviation import inner_radius
 
 _MARGIN = 1.03  # on the radius: a cubic follows a circle's curvature only so well
+_WIDER = (1.1, 1.25, 1.5, 2)  # margins for a bend so slight that the path of a closer cutter shows no loop
+_BETWEEN_STEPS = 1.015  # on the radius: a bend may be this much tighter than its steps show
 _PATH_ERROR, _SLACK, _SHORTEST = 2e-5, 1e-3, 1e-3  # shares of the radius
 _SMOOTH, _FAN, _ARC_SPAN = (
     0.01,
@@ -40,7 +43,7 @@ class _Path(NamedTuple):
 
 def with_inner_radius(profile: Profile, radius: float) -> Profile:
     """A hole that the cutter does not fit into is filled, and takes in any islands."""
-    rounded = [[own for outline in region if (own := _rounded(outline, radius))] for region in profile]
+    rounded = [[own for outline in region if (own := _milled(outline, radius))] for region in profile]
     polygons = polygons_of(rounded, _SLACK * radius)
     islands = set(shapely.STRtree(polygons).query(polygons, "contains_properly")[1].tolist())
     if not shapely.MultiPolygon([own for n, own in enumerate(polygons) if n not in islands]).is_valid:
@@ -68,9 +71,19 @@ def without_corners(profile: Profile, radius: float, border: shapely.Geometry) -
     return rounded if _near(border, np.array(corners, complex), _SLACK * radius).all() else None
 
 
-def _rounded(outline: Outline, least: float, spared: shapely.Geometry | None = None) -> Outline:
+def _milled(outline: Outline, least: float) -> Outline:
+    outline = _rounded(outline, least)
+    for margin in _WIDER:
+        if inner_radius([[outline]]) < least:
+            outline = _rounded(outline, _BETWEEN_STEPS * least, margin=margin) or outline
+    return outline
+
+
+def _rounded(
+    outline: Outline, least: float, spared: shapely.Geometry | None = None, margin: float = _MARGIN
+) -> Outline:
     """Empty where the cutter fits nowhere."""
-    path = _path(outline, radius := _MARGIN * least)
+    path = _path(outline, radius := margin * least)
     tight = np.flatnonzero(_progress(path, least) < 0)
     if not len(tight := tight[~_near(spared, path.points[tight], _SLACK * radius)]):
         return outline

@@ -11,6 +11,7 @@ import occbridge
 import symmetry
 from construction_graph import ConstructionGraph
 from construction_graph.density import interpret
+from construction_graph.density.fitting.deviation import inner_radius
 from construction_graph.density.splines.curves import pairs, polygons_of
 from occbridge.errors import OccbridgeError
 from occbridge.kernel.shapes import cells
@@ -150,6 +151,16 @@ def test_a_cutter_of_the_least_radius_reaches_everywhere(radius, sharp_corners):
     assert (shape.buffer(radius, 64).buffer(-radius - 0.01, 64) - shape).area < 1e-3
     assert (part.holes, part.volume >= 2 * table.sum() - 1) == (3, True)
     assert all("adds" in text for text in part.warnings) and BRepCheck_Analyzer(part.shape).IsValid()
+
+
+@pytest.mark.parametrize("seed", [51, 63])
+def test_a_slight_bend_gets_the_least_radius_too(seed):
+    random = np.random.default_rng(seed)
+    noise = ndimage.gaussian_filter(random.normal(size=(30, 40)), random.uniform(1.8, 3.5))
+    table = (0.8 + random.uniform(1, 4) * (noise - noise.mean()) / noise.std()).clip(0, 1)
+    radius = random.uniform(0.4, 2.5)
+    part = interpret(table, size=(40, 30), thickness=2, sharp_corners=True, min_radius=radius)
+    assert inner_radius(part._profile) >= radius
 
 
 MOTIONS = {
