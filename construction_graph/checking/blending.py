@@ -16,6 +16,7 @@ from ..features.blends import Network
 from ..model.expressions import Expression
 from .building import Builder
 from .edges import SharpEdges
+from .selecting import point_on, rules_for
 
 _MOST_FAILURES = 8  # after these, the rest are left to the primitives untried
 
@@ -73,18 +74,21 @@ class Blender:
         name, size = f"{kind}_{self._names.count(kind) + 1}", self._sizes[group[0]]
         # The kernel follows a smooth run from any one of its edges, but not past a slight kink.
         ways = [tuple(run[0] for run in runs), tuple(edge for run in runs for edge in run)]
-        tries = [(edges, size) for edges in dict.fromkeys(ways[: 2 if len(group) == 1 else 1])]
+        selector = _selector(sharp, chosen)
+        rules = () if selector else rules_for(sharp, runs, self._dimensions)
+        tries = [(ways[0], size, rules), *((edges, size, ()) for edges in ways * (len(group) == 1))]
         # Nor does it make a blend that uses up a face, unless a thin strip of that face is left.
         margin = Expression(10.0 ** math.floor(math.log10(sharp.original.tolerance)))
-        for edges, size in [*tries, *[(ways[0], size - margin)] * (len(group) == 1)]:  # noqa: B020
+        tries += [(ways[0], size - margin, rules)] * (len(group) == 1)
+        for edges, size, rules in dict.fromkeys(tries):
             picks = (
                 model.Edge(
-                    self._dimensions.point_on_edge(sharp.middles[e], sharp.tangents[e]),
+                    point_on(sharp, e, self._dimensions),
                     str(body.reference(sharp.shapes[e])),
                 )
                 for e in edges
             )
-            blend = model.Blend(name, kind, size, tuple(picks), _selector(sharp, chosen))
+            blend = model.Blend(name, kind, size, tuple(picks), selector, rules)
             if result := self._builder.applied(body, blend, self._dimensions.values):
                 self._names.append(kind)
                 return blend, result

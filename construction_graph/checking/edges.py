@@ -9,37 +9,27 @@ from OCP.TopoDS import TopoDS_Shape
 
 from occbridge.boundary.part import Part
 from occbridge.boundary.proximity import Proximity
-from occbridge.kernel.arrays import components, cross, dot, norm, unit
+from occbridge.kernel.arrays import components, dot, norm, unit
 from occbridge.kernel.motions import move
 
 from ..features.blends import Blend
 from ..features.original import Original
+from ..targets.picking import Creases
 
-_CREASE, _TANGENT = 0.02, 0.997  # the least sine across a sharp edge; the least cosine along a smooth run
+_TANGENT = 0.997  # the least cosine along a smooth run
 _ON_SUPPORT = 10  # tolerances from an edge to a surface that it lies on
 _BY_DEPTH, _BY_SIZE = 1.3, 0.6  # how far an edge may be from its blend's points
 _ROOM, _LENIENCE = 0.1, 100  # around a free-form support, of the size; and by what its gaps are divided
 _PROBES, _BULGE = 60, 0.1  # points on a blend; how far a curve may be off a chord, of the chord's length
 
 
-class SharpEdges:
+class SharpEdges(Creases):
     """The creases of one body, which stands in the original's frame."""
 
     def __init__(self, original: Original, shape: TopoDS_Shape) -> None:
-        self.original, self.body, self._proximity = original, Part(shape), Proximity(original.part)
-        edges, surfaces = self.body._edges, self.body._surfaces
+        super().__init__(Part(shape))
+        self.original, self._proximity = original, Proximity(original.part)
         self._behind: dict[Blend, np.ndarray] = {}
-        self.shapes, self.count = edges.shapes, len(edges.shapes)
-        sides = np.zeros((self.count, 2), int)
-        sides[edges.use_edge[::-1], 0], sides[edges.use_edge, 1] = edges.use_face[::-1], edges.use_face
-        middle = edges.node_start + edges.node_count // 2
-        self.straight = edges.node_count == 2
-        self.ends, self.tangents = edges.vertices[edges.ends], unit(edges.steps[middle])
-        self.middles = np.where(self.straight[:, None], self.ends.mean(1), edges.nodes[middle])
-        left, right = (surfaces[side].normal(self.middles) for side in sides.T)
-        self.is_sharp = (sides[:, 0] != sides[:, 1]) & (
-            (norm(cross(left, right)) > _CREASE) | ~surfaces.analytic[sides].all(1)
-        )
 
     def behind(self, blend: Blend) -> np.ndarray:
         """The edges where a blend's supports meet, next to the blend."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 
@@ -11,14 +10,16 @@ import numpy as np
 from .. import model
 from ..features.blends import Network
 from ..model.construction import Numbers
-from ..model.expressions import Expression
+from ..model.expressions import Expression, mapped, shortened
 from ..primitives.steps import Step
 from ..search.candidates import Candidate
 from ..search.tree import StepTree
-from .dimensioning import Dimensioner, noun_of
+from .dimensioning import Dimensioner
 from .dimensions import Dimensions
+from .nouns import id_of, in_order
+from .sketches.teeth import teeth_of
 from .style import Style
-from .teeth import teeth_of
+from .tidying import factored, tidied
 
 _SIZE_NAMES = {"fillet": "fillet_radius", "chamfer": "chamfer_size"}
 _SAME_DECIMALS = 6  # to which the numbers of two equal steps agree
@@ -39,36 +40,52 @@ class Design:
 
     @property
     def numbers(self) -> Numbers:
-        return Numbers(self.dimensions.values)
+        solver = self.dimensions.solver
+        lengths = (
+            name
+            for name, value in solver.parameters.items()
+            if name not in solver.angles and type(value) is float
+        )
+        inches = tuple(name for name in lengths if solver.rounding.is_in_inches(solver.parameters[name]))
+        formulas = {name: factored(formula) for name, formula in solver.formulas.items()}
+        return Numbers(in_order(solver.parameters), formulas, {}, inches)
 
 
 def dimension(candidate: Candidate, style: Style, earlier: Design | None = None) -> Design:
     """With an `earlier` design of the same part, the new one shares its dimensions and operations."""
-    original = candidate.tree.original
-    dimensions = copy.deepcopy(earlier.dimensions) if earlier else style.dimensions(original)
-    known, booleans = dict(earlier.known if earlier else {}), list[model.Boolean]()
-    for step in candidate.tree.steps:
-        if (key := _key(step)) not in known:
-            noun = noun_of(step, dimensions.tolerance) if booleans else "base"
+    original, steps = candidate.tree.original, candidate.tree.steps
+    dimensions = earlier.dimensions.copy() if earlier else Dimensions(original, style.rounding(original))
+    known, drawn, keys = (
+        dict(earlier.known if earlier else {}),
+        dict[Hashable, model.Boolean](),
+        [*map(_key, steps)],
+    )
+    dimensioner = Dimensioner(dimensions, style, candidate.tree)
+    for step, key in zip(steps, keys):
+        if key not in known:
             taken = {boolean.id for boolean in known.values()}
-            name = next(
-                own for n in range(1, len(taken) + 2) if (own := noun + f"_{n}" * (n > 1)) not in taken
-            )
-            known[key] = Dimensioner(dimensions, style, candidate.tree).boolean(step, name)
-        booleans.append(known[key])
+            name = id_of(step, dimensions.tolerance, taken, is_first=step is steps[0])
+            known[key] = drawn[key] = dimensioner.boolean(step, name)
     blends = {own: dimensions.size(_SIZE_NAMES[own.kind], own.size, own.kind) for own in candidate.networks}
+    dimensions.solve()
+    known |= {key: _solved(boolean, dimensions) for key, boolean in drawn.items()}
     placement = np.round(original.frame, dimensions.decimals + 3) + 0.0
     placement[:, 3] = [dimensions.number(value) for value in original.frame[:, 3].tolist()]
-    return Design(
-        original.part.name, style, dimensions, placement, tuple(booleans), blends, candidate.early, known
-    )
+    booleans = tuple(known[key] for key in keys)
+    return Design(original.part.name, style, dimensions, placement, booleans, blends, candidate.early, known)
+
+
+def _solved(boolean: model.Boolean, dimensions: Dimensions) -> model.Boolean:
+    tidy = tidied(mapped(boolean, dimensions.solver.solved))
+    return mapped(tidy, lambda expression: factored(shortened(expression, dimensions.sizes)))
 
 
 def redrawn(design: Design, operation: model.Boolean, step: Step, style: Style, tree: StepTree) -> Design:
     """A design of one operation alone, under its old id, from another step or in another style."""
-    dimensions = copy.deepcopy(design.dimensions)
+    dimensions = design.dimensions.copy()
     boolean = Dimensioner(dimensions, style, tree).boolean(step, operation.id)
-    return replace(design, dimensions=dimensions, booleans=(boolean,))
+    dimensions.solve()
+    return replace(design, dimensions=dimensions, booleans=(_solved(boolean, dimensions),))
 
 
 def has_gaps(step: Step, tolerance: float) -> bool:

@@ -1,33 +1,85 @@
-"""Name each dimension once, and express every later coordinate through the ones already named.
-
-That is what keeps a hole going through and a boss on its face when a thickness changes.
-"""
+"""The numbers of a tree while it is drawn: unknowns, what is seen of them, and the dimensions on offer."""
 
 from __future__ import annotations
 
-import math
+import copy
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import replace
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from occbridge.kernel.arrays import upright
+from occbridge.boundary.surfaces import Kind
+from occbridge.kernel.arrays import cross, norm, perpendicular, upright
+from occbridge.kernel.motions import foot
 
-from .. import model
-from ..model.expressions import ZERO, Expression
-from ..primitives.rounding import snap
+from ..features.original import Original
+from ..model.expressions import Expression, shortened
+from .solving.loci import Locus
+from .solving.marks import Mark, Role, Scale, Table
+from .solving.offers import Offer, offers
+from .solving.regularities import regularities
+from .solving.roundness import Rounding
+from .solving.solver import Solver
+
+ROUND_ANGLE = 15  # degrees; a multiple of it is no dimension
+_ANGLE_SLACK = 1e-5  # degrees
+_MOST_COUNT_GAP = 2  # the ribs between a row's cells, and the posts around them
 
 
 class Dimensions:
-    def __init__(self, tolerance: float, decimals: int) -> None:
-        self.values: dict[str, float] = {}
-        self.tolerance, self.decimals = tolerance, decimals
-        self._sizes: dict[Hashable, list[tuple[float, Expression]]] = {}
-        self._levels: dict[Hashable, list[tuple[float, Expression]]] = {}
+    """Expressions from here may hold unknowns until `solve` has run."""
+
+    def __init__(self, original: Original, rounding: Rounding) -> None:
+        self.original, self.solver, self.owner = original, Solver(rounding), "base"
+        self.tolerance, self.decimals = rounding.tolerance, rounding.decimals
+        self.scales: list[Scale] = []
+        self.regularities: list[Expression] = []
+        self.loci: list[Locus] = []
+        self.offers: list[Offer] = []
+        # For later sketches: slanted lines and centres by plane, angles by owner, and phases by ring.
+        self.slants: dict[Hashable, list[Any]] = {}
+        self.hubs: dict[Hashable, list[Any]] = {}
+        self.leans: dict[str, list[Expression]] = {}
+        self.phases: dict[Hashable, list[Any]] = {}
+        self.sizes: dict[str, Expression] = {}  # those that follow from others, and have a name
+        self._counts: dict[Hashable, tuple[int, Expression]] = {}
+
+    def copy(self) -> Dimensions:
+        """For another tree that shares what has been solved."""
+        other = copy.copy(self)
+        twins = {scale: replace(scale, marks=list(scale.marks)) for scale in self.scales}
+        other.solver, other.scales, other._counts = self.solver.copy(), [*twins.values()], dict(self._counts)
+        other.slants, other.hubs, other.leans = {}, {}, {}
+        other.phases = {key: [*own] for key, own in self.phases.items()}
+        return other
+
+    @property
+    def values(self) -> dict[str, float]:
+        return self.solver.values
+
+    def solve(self) -> None:
+        scales = [scale for scale in self.scales if scale.marks]
+        tables = [Table.of(scale) for scale in scales]
+        seen = (regularities(*own, self.tolerance, self.original.size) for own in zip(scales, tables))
+        for zero in chain(self.regularities, *seen):
+            self.solver.equations.add(zero)
+        # What two features would both state is named by the first: a hole through a plate has no depth.
+        firsts = dict[Hashable, Offer]()
+        for offer in self.offers:
+            first = firsts.setdefault(key := self.solver.equations.key(offer.expression), offer)
+            firsts[key] = first._replace(cost=min(first.cost, offer.cost))
+        self.solver.solve(self.loci, [*firsts.values(), *offers(scales, tables, self.values, self.tolerance)])
+        self.sizes = self.sizes | self.solver.sizes(firsts.values())
+        self.regularities, self.loci, self.offers = [], [], []
+
+    def solved(self, expression: Expression) -> Expression:
+        return shortened(self.solver.solved(expression), self.sizes)
 
     def number(self, value: float) -> float:
-        """A number without its noise."""
-        return round(snap(value, self.tolerance), self.decimals) + 0.0
+        """A length without its noise."""
+        return self.solver.rounding.length(float(value))[0]
 
     def constant(self, value: float) -> Expression:
         return Expression(self.number(value))
@@ -36,134 +88,139 @@ class Dimensions:
         x, y, z = (round(float(value), self.decimals + 3) + 0.0 for value in vector)
         return x, y, z
 
-    def angle(self, degrees: float, name: str | None = None) -> Expression:
-        value = round(snap(degrees, 1e-5), self.decimals + 1) + 0.0
-        if name and self.values.get(name) == value:
-            return Expression.of(name)
-        return self._parameter(name, value) if name else Expression(value)
-
-    def count(self, name: str, count: int, course: np.ndarray) -> Expression:
-        """A named count, shared with the equal ones that have its course: a step, or a point and an axis."""
-        role = "count", *(np.round([*course[:-3], *upright(course[-3:])], 4) + 0.0).tolist()
-        if (known := self.known_size(count, role)) is None:
-            self.note_size(count, role, known := self._parameter(name, int(count)))
-        return known
-
     def size(self, name: str, value: float, role: Hashable | None = None) -> Expression:
         """A named length, shared with the equal ones of the same role."""
-        if role is None:
-            return self._parameter(name, self.number(value))
-        if (known := self.known_size(value, role)) is None:
-            known = self._parameter(name, self.number(value))
-            self.note_size(value, role, known)
-        return known
+        return self.solver.parameter(name, self.number(value), role)
 
-    def known_size(self, value: float, role: Hashable) -> Expression | None:
-        return _find(self._sizes.get(role, []), value, self.tolerance)
+    def angle(self, degrees: float, name: str | None = None) -> Expression:
+        slack = max(_ANGLE_SLACK, np.degrees(self.tolerance / self.original.size))
+        value = self.solver.rounding.angle(float(degrees), slack)[0]
+        if not name:
+            return Expression(value)
+        named = self.solver.parameter(name, value, name)
+        self.solver.angles.update(named.names)
+        return named
 
-    def note_size(self, value: float, role: Hashable, expression: Expression) -> None:
-        self._sizes.setdefault(role, []).append((value, expression))
+    def bearing(self, degrees: float, name: str) -> Expression:
+        """How far something is turned: by name, unless that is a round angle."""
+        plain = self.angle(degrees)
+        if plain.constant % ROUND_ANGLE == 0:
+            return plain
+        return self.angle(abs(degrees), name) * (1 if degrees > 0 else -1)
 
-    def ordinate(self, direction: np.ndarray) -> Ordinates:
-        """The coordinates along one direction from the origin. Opposite directions share their levels."""
-        sign = float(np.sign(upright(direction) @ direction))
-        key = tuple((np.round(sign * direction, 6) + 0.0).tolist())
-        letter = "xyz"[int(np.argmax(np.abs(direction)))] if np.abs(direction).max() > 1 - 1e-12 else ""
-        return Ordinates(self, self._levels.setdefault(key, [(0.0, ZERO)]), sign, letter)
+    def count(self, name: str, count: int, course: np.ndarray) -> Expression:
+        """A named count, shared with those that have its course: a step, or a point and an axis."""
+        key = tuple((np.round([*course[:-3], *upright(course[-3:])], 4) + 0.0).tolist())
+        for gap in sorted(range(-_MOST_COUNT_GAP, _MOST_COUNT_GAP + 1), key=abs) if len(course) == 3 else [0]:
+            if known := self._counts.get((key, count - gap)):
+                return known[1] + gap
+        self._counts[key, count] = count, self.solver.parameter(name, int(count))
+        return self._counts[key, count][1]
 
     def level(self, direction: np.ndarray, value: float) -> Expression:
         """How far along a direction from the origin something lies. It follows the face that is there."""
-        return self.ordinate(direction).position(value, None)
+        ends = np.array([self.original.low.min(0), self.original.high.max(0)])
+        ordinate = self.along(direction)
+        is_face = ordinate.facing(value, ends) is not None
+        return ordinate.mark(value, "face" if is_face else "centre", ends)
 
-    def point_on_edge(self, middle: np.ndarray, tangent: np.ndarray) -> model.Point3:
-        """An edge's middle through the levels that are known, so that it follows the edge in an edit."""
-        along = (np.abs(tangent) > 1 - 1e-9).tolist()
-        x, y, z = (self.ordinate(axis).nearly(*own) for axis, *own in zip(np.eye(3), middle.tolist(), along))
-        return x, y, z
+    def at(self, axis: int, value: float) -> Expression | None:
+        """Once solved: a level along an axis of the part, through the dimensions, if anything lies there."""
+        return self._marked(self.along(np.eye(3)[axis]).scale.marks, value)
 
-    def _parameter(self, name: str, value: float) -> Expression:
-        unique, number = name, 1
-        while unique in self.values:
-            number += 1
-            unique = f"{name}_{number}"
-        self.values[unique] = value
-        return Expression.of(unique)
+    def radius(self, value: float) -> Expression | None:
+        """Once solved: the radius of some cylinder or rim."""
+        return self._marked([mark for scale in self.scales if scale.is_radial for mark in scale.marks], value)
+
+    def _marked(self, marks: list[Mark], value: float) -> Expression | None:
+        there = [mark for mark in marks if abs(mark.value - value) <= self.original.tolerance]
+        best = min(there, key=lambda mark: (mark.role != "face", mark.role == "middle"), default=None)
+        return best and self.solved(best.expression)
+
+    def along(self, direction: np.ndarray, origin: np.ndarray | None = None) -> Ordinate:
+        """The coordinates along one direction. Opposite directions share their marks."""
+        own = upright(direction)
+        origin = np.zeros(3) if origin is None else own * (origin @ own)
+        return Ordinate(self, self._scale(own, origin, False), 1 if own @ direction > 0 else -1)
+
+    def around(self, direction: np.ndarray, point: np.ndarray) -> Ordinate:
+        """The radii about one axis."""
+        own = upright(direction)
+        return Ordinate(self, self._scale(own, foot(np.zeros(3), point, own), True), 1)
+
+    def _scale(self, direction: np.ndarray, origin: np.ndarray, is_radial: bool) -> Scale:
+        origin = origin * (np.abs(origin) > self.tolerance)
+        for scale in self.scales:
+            is_parallel = scale.is_radial == is_radial and np.abs(scale.frame[:, 0] - direction).max() < 1e-7
+            if is_parallel and np.abs(scale.origin - origin).max() <= self.tolerance:
+                return scale
+        across = perpendicular(direction)
+        frame, reach = np.column_stack([direction, across, cross(direction, across)]), None
+        if np.abs(direction).max() == 1 and not (is_radial or origin.any()):
+            original, inset = self.original, 3 * self.original.deflection
+            reach = (
+                float((original.low @ direction).min() + inset),
+                float((original.high @ direction).max() - inset),
+            )
+        self.scales.append(Scale(frame, origin, is_radial, reach))
+        return self.scales[-1]
 
 
-@dataclass(frozen=True)
-class Ordinates:
-    """The levels named so far along one direction."""
+class Ordinate(NamedTuple):
+    """A scale as one sketch sees it, which may be from its other end."""
 
     dimensions: Dimensions
-    levels: list[tuple[float, Expression]]
-    sign: float
-    letter: str  # of the part's axis that it runs along; empty for any other direction
+    scale: Scale
+    sign: int
 
-    def known(self, value: float) -> Expression | None:
-        tolerance = self.dimensions.tolerance
-        for side in (1, -1) if self._is_centred else (1,):
-            if (found := _find(self.levels, side * self.sign * value, tolerance)) is not None:
-                return found * (side * self.sign)
-        return None
+    def mark(
+        self,
+        value: float,
+        role: Role,
+        points: np.ndarray,
+        expression: Expression | None = None,
+        is_real: bool | None = None,
+    ) -> Expression:
+        """Note something that lies at a value, among some points of the part. Returns its unknown.
 
-    def nearly(self, value: float, is_middle: bool) -> Expression:
-        """A known level, or if so the middle of two; else a short number. Enough to point at an edge."""
-        if (known := self.known(value)) is not None:
-            return known
-        for level, expression in self.levels if is_middle else ():
-            if (opposite := self.known(2 * value - self.sign * level)) is not None:
-                return (expression * self.sign + opposite) * 0.5
-        return Expression(round(value, max(0, math.ceil(-math.log10(100 * self.dimensions.tolerance)))) + 0.0)
-
-    def note(self, value: float, expression: Expression) -> Expression:
-        if self.known(value) is None:
-            self.levels.append((self.sign * value, expression * self.sign))
+        Unless it is said, a face is real if the part has one at that value.
+        """
+        dimensions, own = self.dimensions, self.sign * float(value)
+        expression = dimensions.solver.unknown(value) if expression is None else expression
+        facing = self.facing(value, points) if role == "face" else 0
+        is_real = facing is not None if is_real is None else is_real
+        box = self.scale.box_of(points, own)
+        self.scale.marks.append(
+            Mark(own, expression * self.sign, role, dimensions.owner, box, facing or 0, is_real)
+        )
         return expression
 
-    def position(self, value: float, name: str | None) -> Expression:
-        """A known level; else a new one, named if a name is given and the direction is an axis."""
-        if (known := self.known(value)) is not None:
-            return known
-        if not (name and self.letter):
-            return self.note(value, self.dimensions.constant(value))
-        return self.note(
-            value, self.dimensions.size(f"{name}_{self.letter}", abs(value)) * float(np.sign(value))
+    def free_last(self) -> None:
+        """Let the last mark move, if it is outside the part."""
+        self.scale.marks[-1] = self.scale.marks[-1]._replace(may_move=True)
+
+    def has_face(self, value: float) -> bool:
+        """Whether an earlier operation has one there."""
+        marks, dimensions = self.scale.marks, self.dimensions
+        faces = (mark for mark in marks if mark.role == "face" and mark.owner != dimensions.owner)
+        return any(abs(mark.value - self.sign * value) <= dimensions.tolerance for mark in faces)
+
+    def facing(self, value: float, points: np.ndarray) -> int | None:
+        """To which side the part's face at a value looks; 0 if it is elsewhere, and None if there is none."""
+        original, scale, slack = self.dimensions.original, self.scale, self.dimensions.original.tolerance
+        surfaces, direction = original.surfaces, scale.frame[:, 0]
+        along, offsets = surfaces.axis @ direction, surfaces.origin - scale.origin
+        if scale.is_radial:
+            there = (surfaces.kind == Kind.CYLINDER) & (np.abs(surfaces.radius - value) <= slack)
+            there, sides = there & (norm(cross(offsets, direction)) <= slack), surfaces.sense
+        else:
+            there = (surfaces.kind == Kind.PLANE) & (np.abs(offsets @ direction - self.sign * value) <= slack)
+            sides = along
+        faces = np.flatnonzero(there & (np.abs(along) > 1 - 1e-9))
+        if len(faces) == 0:
+            return None
+        room = np.minimum(original.high[faces], points.max(0)) - np.maximum(
+            original.low[faces], points.min(0)
         )
-
-    def between(self, value: float, ends: tuple[float, float], owner: str | None) -> Expression:
-        """A level of an outline, measured from the nearer of its two known ends; by name, given an owner."""
-        if (known := self.known(value)) is not None:
-            return known
-        end = min(ends, key=lambda end: abs(end - value))
-        if (start := self.known(end)) is None:
-            return self.position(value, owner)
-        gap, dimensions = abs(value - end), self.dimensions
-        step = dimensions.size(f"{owner}_step", gap, (owner, "step")) if owner else dimensions.constant(gap)
-        return self.note(value, start + step if value > end else start - step)
-
-    def span(self, low: float, high: float, owner: str, word: str) -> tuple[Expression, Expression]:
-        """Two levels: each known one stays as it is, and the size between them is named where it is free."""
-        start, end = self.known(low), self.known(high)
-        if start is None or end is None:
-            size = self.dimensions.size(f"{owner}_{word}", high - low, (owner.split("_")[0], word))
-            if start is not None:
-                end = start + size
-            elif end is not None:
-                start = end - size
-            elif word in ("thickness", "height", "depth") and self.known((low + high) / 2) is None:
-                start = self.position(low, owner)
-                end = start + size
-            else:
-                middle = self.position((low + high) / 2, owner)
-                start, end = middle - size * 0.5, middle + size * 0.5
-        assert start is not None and end is not None
-        return self.note(low, start), self.note(high, end)
-
-    @property
-    def _is_centred(self) -> bool:
-        """Whether the first body lies on both sides of zero, so that opposite levels belong together."""
-        return any(level < 0 for level, _ in self.levels[:4])
-
-
-def _find(known: list[tuple[float, Expression]], value: float, tolerance: float) -> Expression | None:
-    return next((expression for other, expression in known if abs(other - value) <= tolerance), None)
+        near = (room.min(1) >= 0) & (np.sort(room)[:, 1] > 2 * original.deflection)
+        return int(np.sign(sides[faces[near]].sum()))

@@ -11,7 +11,7 @@ from occbridge.boundary.surfaces import Kind
 
 from ..features.original import Original
 from ..search.tree import StepTree
-from .dimensions import Dimensions
+from .solving.roundness import Rounding
 
 _FEWEST_DECIMALS = 3
 
@@ -21,10 +21,21 @@ class Style(NamedTuple):
     teeth: Literal["add", "cut"] | None  # how a curve that repeats in an outline is drawn
     named_holes: bool  # counterbores and countersinks by name, which clear the space above them
 
-    def dimensions(self, original: Original) -> Dimensions:
+    def rounding(self, original: Original) -> Rounding:
         if self.decimals:
-            return Dimensions(original.precision, self.decimals)
-        return Dimensions(original.noise, max(_FEWEST_DECIMALS, math.ceil(-math.log10(original.noise))))
+            rounding = Rounding(original.precision, self.decimals)
+        else:
+            rounding = Rounding(
+                original.tolerance / 2, max(_FEWEST_DECIMALS, math.ceil(-math.log10(original.noise)))
+            )
+        surfaces = original.surfaces
+        levels = np.where(
+            (surfaces.kind == Kind.PLANE)[:, None] & (np.abs(surfaces.axis) == 1), surfaces.origin, np.nan
+        )
+        steps = [np.diff(np.unique(own[np.isfinite(own)])) for own in levels.T]
+        return rounding.for_part(
+            np.concatenate([*steps, 2 * surfaces.radius[surfaces.kind == Kind.CYLINDER]]).tolist()
+        )
 
 
 # A tangent that misses its circle by 1e-8 crosses it 1e-3 from where it should touch.

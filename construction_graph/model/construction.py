@@ -50,3 +50,12 @@ class Construction:
     numbers: Numbers
     placement: np.ndarray  # from the construction's frame into the file's, as three rows of four
     remedies: Remedies
+
+    def groups(self) -> dict[str, list[str]]:
+        """The parameters under the operation that they are named after, or else the first to use them."""
+        groups: dict[str, list[str]] = {operation.id: [] for operation in self.operations}
+        users = [(own.id, self.numbers.used_by(own).parameters) for own in self.operations]
+        for name in self.numbers.parameters:
+            namesakes = sorted((id for id in groups if name.startswith(f"{id}_")), key=len, reverse=True)
+            groups[[*namesakes, *(id for id, used in users if name in used), users[0][0]][0]].append(name)
+        return {id: names for id, names in groups.items() if names}

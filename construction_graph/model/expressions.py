@@ -6,12 +6,15 @@ import dataclasses
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any, Literal, NamedTuple
 
 from occbridge.errors import OccbridgeError
 
 Values = Mapping[str, float]
-Function = Literal["product", "quotient", "square", "sqrt", "hypot", "sin", "cos", "tan", "asin", "atan2"]
+Function = Literal[
+    "product", "quotient", "square", "sqrt", "hypot", "sin", "cos", "tan", "asin", "acos", "atan2"
+]
 
 _FUNCTIONS: dict[Function, Callable[..., float]] = {
     "product": lambda a, b: a * b,
@@ -23,8 +26,10 @@ _FUNCTIONS: dict[Function, Callable[..., float]] = {
     "cos": lambda angle: math.cos(math.radians(angle)),
     "tan": lambda angle: math.tan(math.radians(angle)),
     "asin": lambda sine: math.degrees(math.asin(sine)),
+    "acos": lambda cosine: math.degrees(math.acos(cosine)),
     "atan2": lambda y, x: math.degrees(math.atan2(y, x)),
 }
+_MOST_SWAPS = 24  # beyond which two names in one sum are not sought
 _LARGEST_DIVISOR = 16  # a factor of 1/3 is written as a division
 
 
@@ -43,6 +48,7 @@ PYTHON = Dialect({
     "cos": "cos(radians({0}))",
     "tan": "tan(radians({0}))",
     "asin": "degrees(asin({0}))",
+    "acos": "degrees(acos({0}))",
     "atan2": "degrees(atan2({0}, {1}))",
 })  # fmt: skip
 
@@ -225,3 +231,25 @@ def mapped(value: Any, change: Callable[[Expression], Expression]) -> Any:
         fields = dataclasses.fields(value)
         return type(value)(*(mapped(getattr(value, field.name), change) for field in fields))
     return tuple(mapped(item, change) for item in value) if isinstance(value, tuple) else value
+
+
+def shortened(expression: Expression, levels: dict[str, Expression]) -> Expression:
+    """With one level or two in the place of their terms, where that leaves fewer."""
+    names = {name for name, _ in expression.terms}
+    if not any(isinstance(term, Call) for term in names) and len(names) < 2:
+        return expression
+    swaps = [
+        (Expression.of(name) - level) * sign
+        for name, level in levels.items()
+        if names & {own for own, _ in level.terms}
+        for sign in (1, -1, 0.5, -0.5)
+    ]
+    pairs = (a + b for a, b in combinations(swaps, 2)) if len(names) > 2 and len(swaps) <= _MOST_SWAPS else ()
+    return min([expression, *(swap + expression for swap in (*swaps, *pairs))], key=_weight)
+
+
+def _weight(expression: Expression) -> float:
+    """A call is longer than a name, and a name that is taken whole reads better than a share of one."""
+    return len(expression) + sum(
+        isinstance(term, Call) + (abs(factor) != 1) / 100 for term, factor in expression.terms
+    )

@@ -12,12 +12,13 @@ Point3 = tuple[Expression, Expression, Expression]
 Direction = tuple[float, float, float]
 Indices = tuple[int, ...]  # of a place in a row or a grid, one for each direction
 AxisName = Literal["X", "Y", "Z"]
+PlaneName = Literal["XY", "YZ", "XZ"]
 AXES: tuple[AxisName, ...] = ("X", "Y", "Z")
 
 
 @stored_as("Workplane")
 class Workplane:
-    name: Literal["XY", "YZ", "XZ"]
+    name: PlaneName
     offset: Expression = ZERO
 
 
@@ -35,6 +36,14 @@ class Shift:
 
 @stored_as("Turn")
 class Turn:
+    angle: Expression
+
+
+@stored_as("Tilt")
+class Tilt:
+    """Turned about x or y."""
+
+    axis: Literal["X", "Y"]
     angle: Expression
 
 
@@ -69,7 +78,7 @@ class Points:
     points: tuple[Point, ...]
 
 
-Place = Workplane | Frame | Shift | Turn | Flip | Grid | Polar | Points
+Place = Workplane | Frame | Shift | Turn | Tilt | Flip | Grid | Polar | Points
 
 # Copies of a placed solid, in the part's own frame.
 

@@ -45,6 +45,8 @@ def _motions(place: model.Place | model.Copies, values: Values) -> np.ndarray:
             return translation(vector(point, values))[None]
         case model.Turn(angle):
             return rotation(0 * _Z, _Z, np.radians([angle(values)]))
+        case model.Tilt(axis, angle):
+            return rotation(0 * _Z, np.eye(3)["XY".index(axis)], np.radians([angle(values)]))
         case model.Flip():
             return (IDENTITY * [1, -1, -1, 1])[None]
         case model.Grid(pitches, counts, centred, skipped):

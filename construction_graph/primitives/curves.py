@@ -162,17 +162,27 @@ def reversed_loop(loop: Loop) -> Loop:
     return tuple(Segment(s.curve, s.end, s.start, s.last, s.first) for s in reversed(loop))
 
 
+def moved_loop(loop: Loop, angle: float, offset: np.ndarray) -> Loop:
+    """Turned about the origin, and then shifted."""
+    turn = np.round([[math.cos(angle), math.sin(angle)], [-math.sin(angle), math.cos(angle)]], 15)
+
+    def moved(curve: Curve) -> Curve:
+        if isinstance(curve, Line):
+            return Line(curve.point @ turn + offset, curve.direction @ turn)
+        if isinstance(curve, Circle):
+            return Circle(curve.centre @ turn + offset, curve.radius)
+        return Spline(curve.poles @ turn + offset, curve.weights, curve.knots, curve.degree)
+
+    curves = {curve: moved(curve) for curve in dict.fromkeys(segment.curve for segment in loop)}
+    return tuple(
+        Segment(curves[curve], start + step, end + step, first @ turn + offset, last @ turn + offset)
+        for curve, start, end, first, last in loop
+        for step in [angle * isinstance(curve, Circle)]
+    )
+
+
 def shifted(loop: Loop, offset: np.ndarray) -> Loop:
-    curves = {segment.curve: _shifted(segment.curve, offset) for segment in loop}
-    return tuple(Segment(curves[s.curve], s.start, s.end, s.first + offset, s.last + offset) for s in loop)
-
-
-def _shifted(curve: Curve, offset: np.ndarray) -> Curve:
-    if isinstance(curve, Line):
-        return Line(curve.point + offset, curve.direction)
-    if isinstance(curve, Circle):
-        return Circle(curve.centre + offset, curve.radius)
-    return Spline(curve.poles + offset, curve.weights, curve.knots, curve.degree)
+    return moved_loop(loop, 0.0, offset)
 
 
 def polygon_of(loop: Loop, sagitta: float) -> shapely.Polygon:

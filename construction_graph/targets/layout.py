@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-WIDTH = 100
+WIDTH = 120
 _INDENT = "    "
 
 
@@ -80,10 +80,15 @@ def lines(
 
 def _items(code: Brackets, indent: str) -> list[str]:
     comma = "," if len(code.items) > 1 else ""
-    rows: list[str] = []
+    rows, is_plain = list[str](), all(isinstance(item, str) for item in code.items) and code.closing[0] == ")"
     for item in code.items:
         own = lines(item, "", comma, indent, True)
-        if code.fill and rows and len(own) == 1 and len(rows[-1]) + len(own[0]) - len(indent) < WIDTH:
+        if (
+            (code.fill or is_plain)
+            and rows
+            and len(own) == 1
+            and len(rows[-1]) + len(own[0]) - len(indent) < WIDTH
+        ):
             rows[-1] += " " + own[0].lstrip()
         else:
             rows += own

@@ -5,10 +5,9 @@ from __future__ import annotations
 import re
 from collections import Counter
 from dataclasses import replace
-from itertools import combinations
 
 from ..model.construction import Construction
-from ..model.expressions import Expression, Values, expressions_in, mapped
+from ..model.expressions import Expression, Values, expressions_in, mapped, shortened
 
 # What lies at the far end of a dimension, by the dimension's word and its sign.
 _ENDS = {"thickness": ("top", "bottom"), "height": ("top", "bottom"), "step": ("shoulder", "shoulder")}
@@ -25,11 +24,11 @@ def with_levels(construction: Construction) -> Construction:
     uses = Counter(_upright(own, age, values) for own in sums)
     levels, written = dict[str, Expression](), dict(numbers.formulas)
     for level in sorted(uses, key=lambda level: (max(age[name] for name in level.names), len(level))):
-        short = _shortened(level, levels)
+        short = shortened(level, levels)
         if (len(short) - 1) * uses[level] >= 4 and uses[level] > 1:
             name = _name(level, age, {*values, *levels, *ids})
             levels[name], written[name] = level, short
-    operations = mapped(operations, lambda expression: _shortened(expression, levels))
+    operations = mapped(operations, lambda expression: shortened(expression, levels))
     return replace(construction, operations=operations, numbers=replace(numbers, formulas=written))
 
 
@@ -37,21 +36,6 @@ def _upright(expression: Expression, age: dict[str, int], values: Values) -> Exp
     """The same for a sum in any order and for its opposite."""
     terms = tuple(sorted(expression.terms, key=lambda term: (age.get(str(term[0]), -1), str(term[0]))))
     return Expression(expression.constant, terms) * (1 if expression(values) > 0 else -1)
-
-
-def _shortened(expression: Expression, levels: dict[str, Expression]) -> Expression:
-    """With one level or two in the place of their terms, where that leaves fewer."""
-    names = {name for name, _ in expression.terms}
-    if len(names) < 2:
-        return expression
-    swaps = [
-        (Expression.of(name) - level) * sign
-        for name, level in levels.items()
-        if names & {own for own, _ in level.terms}
-        for sign in (1, -1)
-    ]
-    pairs = (a + b for a, b in combinations(swaps, 2)) if len(names) > 2 else ()
-    return min([expression, *(swap + expression for swap in (*swaps, *pairs))], key=len)
 
 
 def _name(level: Expression, age: dict[str, int], taken: set[str]) -> str:

@@ -11,12 +11,14 @@ from OCP.gp import gp_Pnt
 from OCP.TopoDS import TopoDS_Shape
 
 import naming
+from occbridge.boundary.part import Part
 from occbridge.errors import OccbridgeError
 
 from .. import model
 from ..model.expressions import Values
 from ..model.graph import Remedies
 from ..model.placing import vector
+from .picking import Creases
 from .solids import tools_of
 
 _FUZZY = 1e-6  # millimetres, as in build123d's `+`
@@ -55,7 +57,9 @@ def _boolean(boolean: model.Boolean, body: naming.Body | None, values: Values) -
 def _blend(blend: model.Blend, body: naming.Body | None, values: Values) -> naming.Body:
     if body is None:
         raise naming.OperationError(blend.id, "there is no body yet")
-    edges = [cell for edge in blend.edges for cell in _resolved(body, blend, edge, values)]
+    edges = _picked(body, blend, values) or [
+        cell for edge in blend.edges for cell in _resolved(body, blend, edge, values)
+    ]
     apply = naming.fillet if blend.kind == "fillet" else naming.chamfer
     return apply(body, edges, blend.size(values), id=blend.id)
 
@@ -79,6 +83,16 @@ def _combined(
     if operation.kind == "cut":
         return naming.cut(body, *tools, id=operation.id, simplify=True)
     return naming.fuse(body, *tools, id=operation.id, simplify=True, tolerance=fuzzy)
+
+
+def _picked(body: naming.Body, blend: model.Blend, values: Values) -> list[TopoDS_Shape]:
+    if not blend.rules:
+        return []
+    creases = Creases(Part(body.shape))
+    masks = [creases.picked(rule, values) for rule in blend.rules]
+    if not all(mask.any() for mask in masks):
+        raise naming.OperationError(blend.id, "some of its edges are no longer there")
+    return [edge for edge, *picks in zip(creases.shapes, *masks) if any(picks)]
 
 
 def _resolved(

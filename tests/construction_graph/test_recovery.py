@@ -124,7 +124,7 @@ def test_a_pattern_and_its_mirrors_are_branches_that_rejoin():
 
 def test_teeth_are_added_in_one_tree_and_gaps_cut_in_another():
     graph = recover(rack()).graph
-    assert any("gap_count" in graph.script(tree) for tree in graph.trees()[1:])
+    assert {tree[0].solid.sketch[-1].subtract for tree in graph.trees() if len(tree) == 1} == {True, False}
 
 
 def test_an_edit_keeps_holes_through_and_bosses_on_their_face():

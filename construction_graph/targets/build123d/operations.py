@@ -11,7 +11,7 @@ from ...model.graph import Remedies
 from ..layout import Brackets, Chain, Code, call, flat, lines, times
 from .edges import edges_code
 from .places import copied, placed
-from .sketches import sketch_code
+from .sketches import has_splines, sketch_code
 
 _OPERATORS = {"add": "part += ", "cut": "part -= "}
 _LONGEST_INLINE_SKETCH = 64
@@ -46,10 +46,13 @@ def _blend(blend: model.Blend, setting: Setting) -> Iterator[str]:
 
 @statement.register
 def _boolean(boolean: model.Boolean, setting: Setting) -> Iterator[str]:
-    sketch = sketch_code(figures) if (figures := getattr(boolean.solid, "sketch", ())) else ""
+    figures = getattr(boolean.solid, "sketch", ())
+    name = f"{boolean.id}_{'spline' if has_splines(figures) else 'profile'}"
+    statements, sketch = sketch_code(figures, name) if figures else ([], "")
+    yield from statements
     if len(flat(sketch)) > _LONGEST_INLINE_SKETCH:
-        yield from lines(sketch, f"{boolean.id}_profile = ")
-        sketch = f"{boolean.id}_profile"
+        yield from lines(sketch, f"{name} = ")
+        sketch = name
     tool, many = placed(boolean.places, _solid(boolean.solid, sketch))
     for copies in boolean.copies:
         yield from lines(tool, f"{boolean.id} = ")

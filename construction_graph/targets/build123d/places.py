@@ -33,16 +33,19 @@ def placed(places: Sequence[model.Place], code: Code) -> tuple[Code, bool]:
         ),
         None,
     )
-    for place in places if pattern is None else places[: pattern + 1]:
+    before = places if pattern is None else places[: pattern + 1]
+    for previous, place in zip([None, *before], before):
         if (
             isinstance(place, model.Shift)
-            and factors
-            and isinstance(places[0], model.Workplane)
-            and places[0].name == "XY"
+            and isinstance(previous, model.Workplane)
+            and previous.name == "XY"
+            and previous.offset
         ):
-            factors = [call("Pos", *map(str, place.point), str(places[0].offset))]
+            factors[-1] = call("Pos", *map(str, place.point), str(previous.offset))
         elif text := _place(place):
-            factors.append(text)
+            # A plane that is multiplied from the left does not turn as a location does.
+            is_turned_plane = factors and isinstance(place, model.Workplane) and place.name != "XY"
+            factors.append(f"{text}.location" if is_turned_plane else text)
     if pattern is not None and places[pattern + 1 :]:
         code = Brackets("(", (placed(places[pattern + 1 :], code)[0],), ")")
     return times(*factors, code), pattern is not None
@@ -65,6 +68,8 @@ def _place(place: model.Place) -> Code:
             return f"Pos{point_code(point)}"
         case model.Turn(angle):
             return f"Rot(Z={angle})"
+        case model.Tilt(axis, angle):
+            return f"Rot({axis}={angle})"
         case model.Flip():
             return "Rot(X=180)"
         case model.Grid(pitches, counts, centred, skipped):

@@ -5,6 +5,10 @@ from __future__ import annotations
 import ast
 import builtins
 import math
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
@@ -12,20 +16,14 @@ from occbridge.text import printable
 
 from ... import model
 from ...model.construction import Construction
+from ...model.expressions import literal
 from ..layout import WIDTH, Brackets, Code, call, lines, times
 from ..levels import with_levels
-from ..names import as_read
+from .edges import HELPERS
 from .operations import Setting, statement
 from .places import numbers_code
 
-_EDGES_NEAR = '''
-def edges_near(part, *points):
-    """The edge that is nearest to each point."""
-    edges = part.edges()
-    return [edges.sort_by_distance(point)[0] for point in points]
-
-
-'''
+_INCH, _FINEST_FRACTION = 25.4, 64
 
 
 def script(construction: Construction, stem: str = "part") -> str:
@@ -33,13 +31,16 @@ def script(construction: Construction, stem: str = "part") -> str:
 
     A remainder is read from beside the script, where its file's name starts with `stem`.
     """
-    construction = with_levels(construction)
-    name, operations, remedies = construction.name, construction.operations, construction.remedies
-    values, levels, placement = (
-        construction.numbers.parameters,
-        construction.numbers.formulas,
-        construction.placement,
+    # A blend that has a rule is written without its points, which must not count for the named levels.
+    printed = tuple(
+        replace(own, edges=()) if isinstance(own, model.Blend) and (own.selector or own.rules) else own
+        for own in construction.operations
     )
+    construction = with_levels(
+        replace(construction, operations=printed, numbers=construction.numbers.used_by(printed))
+    )
+    name, operations, remedies = construction.name, construction.operations, construction.remedies
+    numbers, placement = construction.numbers, construction.placement
     blocks = [list(statement(own, Setting(n == 0, stem, remedies))) for n, own in enumerate(operations)]
     _skip_merging(blocks, [operation.id in remedies.unmerged for operation in operations])
     if rest := [block for block, own in zip(blocks, operations) if isinstance(own, model.Remainder)]:
@@ -52,10 +53,11 @@ def script(construction: Construction, stem: str = "part") -> str:
         "\n" * (len(block) > 1 or len(previous) > 1 or block is blocks[-1]) + "\n".join(block) + "\n"
         for previous, block in zip([[], *blocks], blocks)
     )
-    sums = [f"{level} = {expression}" for level, expression in levels.items()]
-    helpers = _EDGES_NEAR * ("edges_near(" in body)
-    nodes = list(ast.walk(ast.parse("\n".join([*sums, helpers, body]))))
-    words, imported = {node.id for node in nodes if isinstance(node, ast.Name)}, _imported(nodes)
+    sums = [f"{level} = {expression}" for level, expression in numbers.formulas.items()]
+    helpers = "".join(f"{text}\n" for own, text in HELPERS.items() if re.search(rf"\b{own}\(", body))
+    helpers += "\n" * bool(helpers)
+    imported = _imported(list(ast.walk(ast.parse("\n".join([*sums, helpers, body])))))
+    imported = tuple(sorted({*imported, *["IN"] * bool(numbers.inches)}))
     functions = [own for own in imported if own in vars(math)]
     imported = tuple(own for own in imported if own not in functions)
     plain = f"from build123d import {', '.join(imported)}"
@@ -67,8 +69,7 @@ def script(construction: Construction, stem: str = "part") -> str:
             if len(plain) <= WIDTH
             else lines(Brackets("from build123d import (", imported, ")", fill=True))
         ),
-        "",
-        *(f"{key} = {value!r}" for key, value in values.items() if as_read(key) in words),
+        *_parameters(construction),
         *(["", *sums] if sums else []),
     ]
     if rest:
@@ -76,13 +77,33 @@ def script(construction: Construction, stem: str = "part") -> str:
     return "\n".join(header) + "\n\n" + helpers + body.lstrip("\n")
 
 
+def _parameters(construction: Construction) -> Iterator[str]:
+    numbers = construction.numbers
+    for place, group in enumerate(construction.groups().values()):
+        yield from [""] * (len(group) > 1 or place == 0)
+        for name in group:
+            value = numbers.parameters[name]
+            note = f"  # {printable(numbers.notes[name])}" if name in numbers.notes else ""
+            yield f"{name} = {_in_inches(value) if name in numbers.inches else repr(value)}{note}"
+
+
+def _in_inches(millimetres: float) -> str:
+    """As a fraction where a decimal would be longer; in millimetres after an edit to some other size."""
+    inches = round(millimetres / _INCH, 9)
+    fraction = Fraction(inches).limit_denominator(_FINEST_FRACTION)
+    if fraction == inches and fraction.denominator in (16, 32, 64):
+        return f"{fraction.numerator} / {fraction.denominator} * IN"
+    return f"{literal(inches)} * IN" if inches == round(inches, 5) else repr(millimetres)
+
+
 def _imported(nodes: list[ast.AST]) -> tuple[str, ...]:
     """What the statements call or take a member of, and do not define: that is build123d's."""
     used = [node.func for node in nodes if isinstance(node, ast.Call)]
     used += [node.value for node in nodes if isinstance(node, ast.Attribute)]
     own = {node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)}
+    own |= {node.arg for node in nodes if isinstance(node, ast.arg)}
     names = {node.id for node in used if isinstance(node, ast.Name)}
-    return tuple(sorted(names - own - {"Path", "edges_near", *vars(builtins)}))
+    return tuple(sorted(names - own - {"Path", *HELPERS, *vars(builtins)}))
 
 
 def _skip_merging(blocks: list[list[str]], skipped: list[bool]) -> None:

@@ -2,24 +2,55 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 
 from ... import model
-from ...model.expressions import literal
-from ..layout import Brackets, Chain, Code, call
+from ...model.expressions import Expression, literal
+from ...model.skeletons import skeleton_of
+from ..layout import Brackets, Chain, Code, call, lines
 from .places import placed, point_code
 
 
-def sketch_code(figures: Sequence[model.Figure]) -> Code:
-    links = [
-        ("-" if figure.subtract else "+", placed(figure.places, _shape(figure.shape))[0])
-        for figure in figures
-    ]
-    return links[0][1] if len(links) == 1 else Chain((("", links[0][1]), *links[1:]))
+def sketch_code(figures: Sequence[model.Figure], name: str) -> tuple[list[str], Code]:
+    """The statements that a sketch needs first, under a name, and then the sketch itself."""
+    statements, links, count = list[str](), [], 0
+    for figure in figures:
+        code, corners = _shape(figure.shape)
+        own = name if len(figures) == 1 else f"{name}_{(count := count + bool(corners))}"
+        for (kind, size), points in corners.items():
+            statements += lines(code, f"{own} = ")
+            code = call(
+                kind, call("near", f"{own}.vertices()", *map(point_code, points), fill=True), str(size)
+            )
+        links.append(("-" if figure.subtract else "+", placed(figure.places, code)[0]))
+    return statements, links[0][1] if len(links) == 1 else Chain((("", links[0][1]), *links[1:]))
 
 
-def _shape(shape: model.Shape) -> Code:
+def has_splines(figures: Sequence[model.Figure]) -> bool:
+    outlines = (figure.shape for figure in figures if isinstance(figure.shape, model.Outline))
+    return any(isinstance(stroke, model.SplineTo) for outline in outlines for stroke in outline.strokes)
+
+
+def _shape(shape: model.Shape) -> tuple[Code, dict[tuple[str, Expression], list[model.Point]]]:
+    """With the corners that are still to be rounded or chamfered, by kind and size."""
+    if isinstance(shape, model.Circle | model.Ellipse | model.Slot):
+        return _sharp(shape), {}
+    skeleton, code, corners = skeleton_of(shape), _sharp(shape), defaultdict(list)
+    is_rounded = isinstance(shape, model.Rectangle | model.Polygon)
+    for stroke, radius, chamfer in zip(skeleton.strokes, skeleton.radii, skeleton.chamfers):
+        if chamfer or (radius and not is_rounded):
+            corners["chamfer" if chamfer else "fillet", chamfer or radius].append(stroke.end)
+    for (kind, size), points in corners.items():
+        if len(points) == len(skeleton.strokes) and isinstance(code, Brackets):
+            return call(kind, replace(code, closing=code.closing + ".vertices()"), str(size)), {}
+    return code, corners
+
+
+def _sharp(shape: model.Shape) -> Code:
+    """A shape but for its chamfers, and but for its radii unless build123d has it rounded."""
     match shape:
         case model.Circle(diameter):
             return f"Circle({diameter * 0.5})"

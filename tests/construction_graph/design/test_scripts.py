@@ -23,10 +23,10 @@ from construction_graph.checking.comparison import compare
 from occbridge.boundary.part import Part
 
 
-def test_features_that_repeat_together_share_their_count():
+def test_features_that_repeat_together_share_their_count_and_size_their_body():
     def comb(count):
         places = [8 + 12 * i for i in range(count)]
-        body = fuse(box((0, 0, 0), (70, 30, 4)), *(box((x, 3, 4), (5, 6, 7)) for x in places))
+        body = fuse(box((0, 0, 0), (10 + 12 * count, 30, 4)), *(box((x, 3, 4), (5, 6, 7)) for x in places))
         return cut(body, *(rod((x + 1, 21, 0), 2, 4) for x in places))
 
     graph = recover(comb(5)).graph
@@ -40,11 +40,11 @@ def test_pockets_that_face_each_other_are_one_mirrored():
     assert "mirror(cut, Plane." in recover(cut(box((0, 0, 0), (40, 20, 15)), *pockets)).script
 
 
-def test_a_shaft_of_many_steps_names_only_its_overall_sizes():
+def test_a_shaft_has_a_diameter_and_a_length_for_each_step():
     shaft = fuse(*(rod((0, 0, 0), 20 - 2 * i, 7 + 5.5 * i + 0.1 * i * i) for i in range(8)))
-    recovery = recover(shaft)
-    assert recovery.complete
-    assert sorted(recovery.graph.parameters) == ["base_diameter", "base_height"]
+    parameters = recover(shaft).graph.parameters
+    assert sorted(value for name, value in parameters.items() if "diameter" in name) == [*range(12, 41, 4)]
+    assert len(parameters) == 16
 
 
 def test_no_stub_of_an_outline_hides_under_a_chamfer():

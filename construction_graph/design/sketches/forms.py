@@ -7,11 +7,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from occbridge.kernel.arrays import dot, norm, unit
+from occbridge.kernel.arrays import norm, unit
 
-from ..primitives.curves import Circle, Line, Loop, Spline, left_of
-
-_LEAST_ROUNDING, _MOST_ROUNDING = 0.1, 2.7  # radians of an arc that counts as a rounded corner
+from ...primitives.curves import Circle, Line, Loop, Spline, left_of
+from .corners import skeleton
 
 
 class Form(NamedTuple):
@@ -19,15 +18,9 @@ class Form(NamedTuple):
     centre: np.ndarray
     angle: float  # degrees from the sketch's x axis to the shape's
     sizes: tuple[float, float]
-    radius: float = 0.0  # of a rectangle's corners
+    radius: float = 0.0  # of its corners
     sides: int = 0
-
-
-class Corners(NamedTuple):
-    """A polygon whose corners may be rounded."""
-
-    points: np.ndarray
-    radii: np.ndarray
+    chamfer: float = 0.0
 
 
 def form_of(loop: Loop, tolerance: float) -> Form | None:
@@ -37,40 +30,18 @@ def form_of(loop: Loop, tolerance: float) -> Form | None:
         return Form("circle", curve.centre, 0.0, (2 * curve.radius,) * 2)
     if all(isinstance(segment.curve, Spline) for segment in loop):
         return _ellipse(loop, tolerance)
-    if corners := corners_of(loop, tolerance):
-        return _rectangle(corners, tolerance) or _regular(corners, tolerance)
+    if not all(isinstance(segment.curve, Line | Circle) for segment in loop):
+        return None
+    for is_plain in (True, False):  # a regular octagon is no chamfered square
+        sharp = skeleton(loop, tolerance, lambda circle: False, is_plain, False)
+        is_polygon = all(isinstance(segment.curve, Line) for segment in sharp.loop)
+        if is_polygon and max(np.ptp(sharp.radii), np.ptp(sharp.chamfers)) <= tolerance:
+            points = np.array([segment.first for segment in sharp.loop])
+            if form := _rectangle(points, tolerance) or _regular(points, tolerance):
+                return form._replace(radius=sharp.radii[0], chamfer=sharp.chamfers[0])
+        if len(loop) != 8:
+            break
     return _slot(loop, tolerance)
-
-
-def corners_of(loop: Loop, tolerance: float) -> Corners | None:
-    """The polygon of a loop of lines, where each arc is tangent to a line on both sides."""
-    points, radii = [], []
-    for before, segment, after in zip(loop[-1:] + loop[:-1], loop, loop[1:] + loop[:1]):
-        if isinstance(segment.curve, Line):
-            if isinstance(before.curve, Line):
-                points.append(segment.first)
-                radii.append(0.0)
-            continue
-        circle, sweep = segment.curve, abs(segment.end - segment.start)
-        if not (
-            isinstance(circle, Circle)
-            and isinstance(before.curve, Line)
-            and isinstance(after.curve, Line)
-            and _LEAST_ROUNDING < sweep < _MOST_ROUNDING
-        ):
-            return None
-        normals = left_of(np.array([before.curve.direction, after.curve.direction]))
-        levels = dot(np.array([before.curve.point, after.curve.point]), normals)
-        if np.abs(np.abs(normals @ circle.centre - levels) - circle.radius).max() > tolerance:
-            return None
-        corner = np.linalg.solve(normals, levels)
-        if (corner - segment.first) @ (before.last - before.first) <= 0 or (corner - segment.last) @ (
-            after.last - after.first
-        ) >= 0:
-            return None  # a cusp, where the arc turns back along its line
-        points.append(corner)
-        radii.append(circle.radius)
-    return Corners(np.array(points), np.array(radii)) if len(points) > 2 else None
 
 
 def _bearing(vector: np.ndarray, period: float) -> float:
@@ -79,9 +50,9 @@ def _bearing(vector: np.ndarray, period: float) -> float:
     return (angle + period / 2 - 1e-6) % period - period / 2 + 1e-6
 
 
-def _rectangle(corners: Corners, tolerance: float) -> Form | None:
-    points, centre = corners.points, corners.points.mean(0)
-    if len(points) != 4 or np.ptp(corners.radii) > tolerance or np.ptp(norm(points - centre)) > tolerance:
+def _rectangle(points: np.ndarray, tolerance: float) -> Form | None:
+    centre = points.mean(0)
+    if len(points) != 4 or np.ptp(norm(points - centre)) > tolerance:
         return None
     if norm(points[0] + points[2] - 2 * centre) > tolerance:
         return None
@@ -93,14 +64,13 @@ def _rectangle(corners: Corners, tolerance: float) -> Form | None:
         centre,
         angle,
         (float(np.ptp(points @ along)), float(np.ptp(points @ left_of(along)))),
-        float(corners.radii[0]),
     )
 
 
-def _regular(corners: Corners, tolerance: float) -> Form | None:
-    points, centre, count = corners.points, corners.points.mean(0), len(corners.points)
+def _regular(points: np.ndarray, tolerance: float) -> Form | None:
+    centre, count = points.mean(0), len(points)
     reach, sides = norm(points - centre), norm(points - np.roll(points, 1, axis=0))
-    if corners.radii.any() or np.ptp(reach) > 2 * tolerance or np.ptp(sides) > 2 * tolerance:
+    if np.ptp(reach) > 2 * tolerance or np.ptp(sides) > 2 * tolerance:
         return None
     across = 2 * float(reach.mean()) * math.cos(math.pi / count)
     return Form("regular", centre, _bearing(points[0] - centre, 360 / count), (across, across), sides=count)

@@ -10,7 +10,7 @@ import numpy as np
 
 from occbridge.kernel.arrays import norm, unit
 
-from ..primitives.curves import TURN, Circle, Curve, Line, Loop, Segment, polygon_of
+from ...primitives.curves import TURN, Circle, Curve, Line, Loop, Segment, polygon_of
 
 _FEWEST = 3
 _FEWEST_CURVES = 6  # in all the teeth; fewer are as short when written out

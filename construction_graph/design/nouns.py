@@ -1,0 +1,89 @@
+"""What a designer would call a step, going by its shape."""
+
+from __future__ import annotations
+
+from collections.abc import Container
+from itertools import count
+
+import numpy as np
+
+from ..primitives.primitive import Primitive
+from ..primitives.steps import Step
+from .sketches.forms import form_of
+
+_WORDS = "count", "diameter", "size", "length", "width", "height", "thickness", "depth", "pitch"
+_FLAT, _THIN, _SLENDER = 0.5, 1 / 3, 2.5  # ratios of one size to another
+
+
+def id_of(step: Step, tolerance: float, taken: Container[str], is_first: bool) -> str:
+    """Its noun; where that is taken, with the side that it is on, or else with a number."""
+    noun = "base" if is_first else _noun(step, tolerance)
+    is_sideways = abs(step.primitives[0].sweep.frame[2, 2]) < 0.5 and noun in (
+        "hole",
+        "pocket",
+        "slot",
+        "boss",
+    )
+    names = [noun, *[f"side_{noun}"] * bool(is_sideways)]
+    numbered = (f"{noun}_{number}" for number in count(2))
+    return next((name for name in names if name not in taken), None) or next(
+        n for n in numbered if n not in taken
+    )
+
+
+def length_word(step: Step, letter: str) -> str:
+    """For an extrusion along an axis of the part."""
+    x, y, length = _sizes(step.primitives[0])
+    if step.adds and length < _FLAT * min(x, y):
+        return "thickness"
+    if not step.adds:
+        return "depth"
+    return "height" if letter == "z" else "length" if length > max(x, y) else "depth"
+
+
+def _sizes(primitive: Primitive) -> tuple[float, float, float]:
+    x0, y0, x1, y1 = primitive.polygon.bounds
+    return x1 - x0, y1 - y0, primitive.end - primitive.start
+
+
+def _noun(step: Step, tolerance: float) -> str:
+    primitive, form = step.primitives[0], form_of(step.primitives[0].loops[0], tolerance)
+    shape = form.name if form else ""
+    if primitive.sweep.turns:
+        is_round, has_core = True, primitive.polygon.bounds[0] <= tolerance and primitive.is_whole_turn
+    else:
+        is_round, has_core = shape == "circle", len(primitive.loops) == 1
+    if is_round:
+        return ("boss" if has_core else "ring") if step.adds else ("hole" if has_core else "groove")
+    x, y, length = _sizes(primitive)
+    (thin, middle, long), is_repeated = np.sort([x, y, length]), len(step.copies) > 2
+    if not step.adds:
+        is_narrow = shape == "rectangle" and min(x, y) < _THIN * max(x, y) and is_repeated
+        return (
+            "cut"
+            if not form
+            else "slot"
+            if shape == "slot" or is_narrow
+            else "socket"
+            if shape == "regular"
+            else "pocket"
+        )
+    if is_repeated and long > _SLENDER * middle and thin > _THIN * middle:
+        return "pin"
+    if is_repeated and thin < _THIN * middle:
+        return "fin"
+    if length < _THIN * min(x, y) and abs(primitive.sweep.frame[2, 2]) < 0.5:
+        return "wall" if shape == "rectangle" else "gusset" if len(primitive.loops[0]) == 3 else "rib"
+    return "pad"
+
+
+def in_order(parameters: dict[str, float]) -> dict[str, float]:
+    """The main sizes of a thing first, then where it is, and its corners last."""
+    firsts = list(dict.fromkeys(name.split("_")[0] for name in parameters))
+
+    def rank(name: str) -> tuple[bool, bool, int, int]:
+        first, *words = name.split("_")
+        place = min((_WORDS.index(word) for word in words if word in _WORDS), default=len(_WORDS))
+        return first in ("corner", "chamfer", "fillet"), first != "base", firsts.index(first), place
+
+    return {name: parameters[name] for name in sorted(parameters, key=rank)}

@@ -1,0 +1,330 @@
+"""A skeleton as strokes whose corners follow from its lines and circles, and from how those meet."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from occbridge.kernel.arrays import norm
+
+from ... import model
+from ...model.expressions import ZERO, Expression
+from ...primitives.curves import Circle, Line, Segment, Spline, left_of
+from ..dimensions import ROUND_ANGLE
+from ..solving.loci import OnCircle, OnLine
+from ..solving.offers import SURE, Offer
+from ..solving.roundness import NOT_ROUND
+from .corners import Skeleton, heading, signed_radius, square_axis, stretched, touching_point
+from .plane import QUADRANTS, Plane
+from .sections import offer_steps
+from .splines import spline_to
+
+_LONGEST_RADIUS_ARC = 2.6  # radians; nearer to a half turn, its radius fixes an arc badly
+# Costs, as in offers.py.
+_OVERALL, _OVERALL_TURNED, _RADIUS, _ANGLE, _ODD_ANGLE, _JOINT_ANGLE = -1.5, -0.3, -1.0, -0.3, 1.5, 2.0
+_FROM_CENTRE, _ACROSS, _ARC_RADIUS = 1.0, -0.5, -2.5
+
+
+class _Arc(NamedTuple):
+    centre: model.Point
+    radius: Expression  # signed, as `signed_radius`
+
+
+class Slant(NamedTuple):
+    """A line that is not square: its angle, and a point that lies `offset` to its left."""
+
+    segment: Segment
+    angle: Expression
+    anchor: model.Point
+    offset: Expression
+    owner: str
+
+
+class Outline:
+    """Draws one skeleton. Corner i is at the end of segment i."""
+
+    def __init__(self, plane: Plane, skeleton: Skeleton) -> None:
+        self._plane, self._skeleton, self._dimensions = plane, skeleton, plane.dimensions
+        tolerance, loop = plane.dimensions.tolerance, skeleton.loop
+        touches = [touching_point(*pair, tolerance) for pair in zip(loop, loop[1:] + loop[:1])]
+        self._is_smooth = [point is not None for point in touches]
+        ends = [segment.last if point is None else point for segment, point in zip(loop, touches)]
+        self._loop = tuple(map(stretched, loop, ends[-1:] + ends, ends))
+        self._axes = [square_axis(segment, tolerance) for segment in self._loop]
+        self._points = self._corners()
+        self._arcs = {
+            index: self._arc(own) for index, own in enumerate(self._loop) if isinstance(own.curve, Circle)
+        }
+
+    def shape(self) -> model.Shape:
+        angles = {
+            index: self._slant(index)
+            for index, (segment, axis) in enumerate(zip(self._loop, self._axes))
+            if isinstance(segment.curve, Line) and axis is None
+        }
+        self._angles = angles
+        for index in range(len(self._loop)):
+            self._joint(index, angles)
+        for axis in (0, 1)[self._plane.is_radial :]:
+            self._extent(axis)
+        if self._plane.is_radial:
+            offer_steps(self._plane, self._loop, self._axes, self._points)
+        _, sizes, cuts, _ = self._skeleton
+        radii = tuple(self._rounding(index, size) if size else ZERO for index, size in enumerate(sizes))
+        chamfers = tuple(
+            self._dimensions.size("chamfer_size", cut, "chamfer") if cut else ZERO for cut in cuts
+        )
+        radii, chamfers = (own if any(own) else () for own in (radii, chamfers))
+        if all(isinstance(segment.curve, Line) for segment in self._loop):
+            return model.Polygon(tuple(self._points), radii, chamfers)
+        return model.Outline(tuple(map(self._stroke, range(len(self._loop)))), radii, chamfers)
+
+    def _corners(self) -> list[model.Point]:
+        """Both ends of a square line have its level. Any other coordinate is an unknown of its own."""
+        plane, loop, count = self._plane, self._loop, len(self._loop)
+        levels, is_real = dict[tuple[int, int], Expression](), [True] * count
+        for index, (segment, axis) in enumerate(zip(loop, self._axes)):
+            if axis is not None:
+                value, ends = segment.last[axis], np.array([segment.first, segment.last])
+                before = (index - 1) % count
+                level = plane.mark(
+                    axis, value, "face", ends, levels.get((before, axis), levels.get((index, axis)))
+                )
+                levels[before, axis] = levels[index, axis] = level
+                if not (plane.is_face(axis, value) or (plane.is_radial and axis == 0 and value == 0)):
+                    is_real[before] = is_real[index] = False
+        for index, (segment, after) in enumerate(zip(loop, loop[1:] + loop[:1])):
+            is_corner = isinstance(segment.curve, Line) and isinstance(after.curve, Line)
+            is_free = isinstance(segment.curve, Spline) or isinstance(after.curve, Spline)
+            for axis in (axis for axis in (0, 1) if (index, axis) not in levels):
+                value, role = segment.last[axis], "corner" if is_corner else "joint"
+                levels[index, axis] = (
+                    self._dimensions.solver.unknown(value)
+                    if is_free
+                    else plane.mark(axis, value, role, segment.last, None, is_real[index])  # type: ignore[arg-type]
+                )
+        self._is_real = is_real
+        return [(levels[index, 0], levels[index, 1]) for index in range(count)]
+
+    def _arc(self, segment: Segment) -> _Arc:
+        plane, (centre, radius, is_real) = self._plane, self._plane.circle(segment)
+        assert isinstance(segment.curve, Circle)
+        if is_real and not plane.is_radial and abs(segment.end - segment.start) > math.pi + 0.01:
+            plane.offer(radius * 2, f"{plane.name}_diameter", SURE, (plane.name, "diameter"))
+        elif is_real:
+            plane.offer(radius, f"{plane.name}_radius", _ARC_RADIUS, "radius")
+        return _Arc(centre, radius * math.copysign(1, signed_radius(segment)))
+
+    def _anchor(self, corner: int, arc: int) -> tuple[model.Point, Expression]:
+        """At one end of a line: the centre of the arc that it is tangent to, or else its corner."""
+        corner, arc = corner % len(self._loop), arc % len(self._loop)
+        return self._arcs[arc] if self._is_smooth[corner] else (self._points[corner], ZERO)
+
+    def _slant(self, index: int) -> Expression:
+        """Hold a slanted line by its angle, and to the lines and centres beside it. Returns that angle."""
+        plane, dimensions, segment = self._plane, self._dimensions, self._loop[index]
+        (start, start_offset), (end, end_offset) = (
+            self._anchor(index - 1, index - 1),
+            self._anchor(index, index + 1),
+        )
+        angle, direction = self._angle(segment), heading(segment, 0)
+        name = "tangent" if start_offset or end_offset else "corner"
+        if angle.terms or end_offset - start_offset:
+            dimensions.loci.append(OnLine(end, start, end_offset - start_offset, angle, name))
+        else:
+            dimensions.regularities.append(
+                end[1] - start[1] - (end[0] - start[0]) * np.sign(direction.prod())
+            )
+        for corner, beside in ((index - 1, index - 1), (index, (index + 1) % len(self._loop))):
+            circle = self._loop[beside].curve
+            if isinstance(circle, Circle) and not self._is_smooth[corner]:
+                gap = self._gap((circle.centre - segment.first) @ left_of(direction), "offset", _FROM_CENTRE)
+                centre = self._arcs[beside % len(self._loop)].centre
+                dimensions.loci.append(OnLine(centre, self._points[corner], gap, angle, "corner"))
+        slant = Slant(segment, angle, start, start_offset, plane.name)
+        earlier = dimensions.slants.setdefault(plane.ordinates, [])
+        dimensions.loci += self._beside(slant, earlier)
+        earlier.append(slant)
+        return angle
+
+    def _angle(self, segment: Segment) -> Expression:
+        """In degrees from x. Lines of one sketch that lean alike, either way, share a number."""
+        plane, dimensions, (x, y) = self._plane, self._dimensions, segment.last - segment.first
+        degrees, slack = math.degrees(math.atan2(y, x)), math.degrees(dimensions.tolerance / math.hypot(x, y))
+        rounded, digits = dimensions.solver.rounding.angle(degrees, slack)
+        if rounded % 90 == 45:
+            return Expression(rounded)
+        angle = dimensions.solver.unknown(degrees)
+        # From the axis for a cone, and else from the nearer of the two directions.
+        square = 90 + 180 * round((degrees - 90) / 180) if plane.is_radial else 90 * round(degrees / 90)
+        lean = (angle - square) * (1 if degrees > square else -1)
+        leans = dimensions.leans.setdefault(dimensions.owner, [])
+        like = (own for own in leans if abs(dimensions.solver.value(own - lean)) <= slack)
+        dimensions.regularities += [lean - own for own in like][:1]
+        leans.append(lean)
+        cost = SURE if rounded % ROUND_ANGLE == 0 else _ANGLE if digits < NOT_ROUND else _ODD_ANGLE
+        name = f"{plane.name}_{'cone_' * plane.is_radial}angle"
+        if plane.is_radial and min(segment.first[0], segment.last[0]) <= dimensions.tolerance:
+            lean, name, slack = lean * 2, "tip_angle", 2 * slack
+        dimensions.offers.append(Offer(lean, name, cost, name, slack=slack))
+        return angle
+
+    def _gap(self, value: float, word: str, cost: float, family: str | None = None) -> Expression:
+        if abs(value) <= self._dimensions.tolerance:
+            return ZERO
+        gap = self._dimensions.solver.unknown(value)
+        self._plane.offer(gap, f"{self._plane.name}_{word}", cost, family)
+        return gap
+
+    def _beside(self, slant: Slant, earlier: list[Slant]) -> Iterator[OnLine]:
+        """To an earlier line that it is in line with; else to the nearest in its sketch that it faces."""
+        tolerance, direction, found = self._dimensions.tolerance, heading(slant.segment, 0), []
+        for other in earlier:
+            ends = np.array([other.segment.first, other.segment.last]) - slant.segment.first
+            gaps, reach = ends @ left_of(direction), np.sort(ends @ direction)
+            overlap = min(reach[1], norm(slant.segment.last - slant.segment.first)) - max(reach[0], 0)
+            faces = other.owner == slant.owner and overlap > abs(gaps[0]) / 2
+            if np.ptp(gaps) <= tolerance and (faces or abs(gaps[0]) <= tolerance):
+                found.append((float(gaps.mean()), other))
+        if found:
+            gap, other = min(found, key=lambda own: abs(own[0]))
+            turn = self._dimensions.solver.value(slant.angle - other.angle)
+            self._dimensions.regularities.append(slant.angle - other.angle - 180 * round(turn / 180))
+            sense = 1 if direction @ heading(other.segment, 0) > 0 else -1
+            size = self._gap(gap, "wall" if gap > 0 else "slot_width", _ACROSS, "wall" if gap > 0 else None)
+            yield OnLine(
+                other.anchor, slant.anchor, size + other.offset * sense - slant.offset, slant.angle, "corner"
+            )
+
+    def _joint(self, index: int, angles: dict[int, Expression]) -> None:
+        """Put a corner on the arcs that end in it."""
+        dimensions, point, at = self._dimensions, self._points[index], self._loop[index].last
+        sides = [index, (index + 1) % len(self._loop)]
+        arcs, loose = [side for side in sides if side in self._arcs], []
+        for side in arcs:
+            (centre, radius), circle = self._arcs[side], self._loop[side].curve
+            assert isinstance(circle, Circle)
+            reach = at - circle.centre
+            if np.abs(reach).min() > dimensions.tolerance:
+                loose.append(self._arcs[side])
+                continue
+            axis = int(np.abs(reach).argmax())
+            outward = radius * float(np.sign(reach[axis] * signed_radius(self._loop[side])))
+            dimensions.regularities += [
+                point[axis] - centre[axis] - outward,
+                point[1 - axis] - centre[1 - axis],
+            ]
+        if not self._is_smooth[index]:
+            dimensions.loci += [OnCircle(point, centre, radius, None, "corner") for centre, radius in loose]
+        elif loose:
+            angle = next((angles[side] for side in sides if side in angles), None)
+            if angle is None:
+                x, y = heading(self._loop[index], self._loop[index].end)
+                angle = dimensions.solver.unknown(degrees := math.degrees(math.atan2(y, x)))
+                slack = math.degrees(
+                    dimensions.tolerance / max(abs(signed_radius(self._loop[own])) for own in arcs)
+                )
+                lean = angle - 90 * round(degrees / 90)
+                dimensions.offers.append(
+                    Offer(lean, f"{self._plane.name}_arc_angle", _JOINT_ANGLE, slack=slack)
+                )
+            if len(loose) == 2:
+                (centre, radius), (other, other_radius) = loose
+                dimensions.loci.append(OnCircle(other, centre, other_radius - radius, angle, "centre"))
+            dimensions.loci.append(OnCircle(point, loose[0].centre, -loose[0].radius, angle, "tangent"))
+
+    def _extent(self, axis: int) -> None:
+        """The middle, about which the outline may be symmetric, and the overall size."""
+        plane, dimensions = self._plane, self._dimensions
+        corners = np.array([segment.last for segment in self._loop])
+        (first, last), values = corners[:, axis].argsort(kind="stable")[[0, -1]], corners[:, axis]
+        middle, size = (
+            (values[first] + values[last]) / 2,
+            self._points[last][axis] - self._points[first][axis],
+        )
+        centre = (self._points[first][axis] + self._points[last][axis]) / 2
+        arcs = [(self._loop[index].curve.centre, arc.centre) for index, arc in self._arcs.items()]  # type: ignore[union-attr]
+        points, unknowns = (
+            np.array([*corners, *(at for at, _ in arcs)]),
+            [*self._points, *(own for _, own in arcs)],
+        )
+        images = np.where(np.arange(2) == axis, 2 * middle - points, points)
+        gaps = np.abs(images[:, None] - points).max(2)
+        is_symmetric = bool((gaps.min(1) <= 2 * dimensions.tolerance).all())
+        for one, other in enumerate(gaps.argmin(1).tolist() if is_symmetric else ()):
+            dimensions.regularities.append(unknowns[one][axis] + unknowns[other][axis] - centre * 2)
+            dimensions.regularities.append(unknowns[one][1 - axis] - unknowns[other][1 - axis])
+        levels = [segment.last[axis] for segment, own in zip(self._loop, self._axes) if own == axis]
+        are_faces = [
+            plane.is_face(axis, end) and any(abs(end - level) <= dimensions.tolerance for level in levels)
+            for end in values[[first, last]]
+        ]
+        if is_symmetric or all(are_faces):
+            plane.mark(axis, middle, "middle", corners, centre, all(are_faces) or self._is_real[first])
+        if all(are_faces):
+            sizes = np.ptp(corners, axis=0)
+            word = "length" if plane.is_radial else plane.size_word(axis, sizes[axis] >= sizes[1 - axis])
+            word = "size" if np.ptp(sizes) <= dimensions.tolerance and not plane.is_radial else word
+            plane.offer(
+                size,
+                f"{plane.name}_{word}",
+                _OVERALL_TURNED if plane.is_radial else _OVERALL,
+                (plane.name, word),
+            )
+
+    def _rounding(self, index: int, value: float) -> Expression:
+        """The radius of a corner. Its centre is held too, in case another sketch has an arc about it."""
+        following, point = (index + 1) % len(self._loop), self._points[index]
+        before, after = self._loop[index], self._loop[following]
+        arriving, leaving = heading(before, before.end), heading(after, after.start)
+        if {self._axes[index], self._axes[following]} == {0, 1}:
+            return rounding(self._plane, value, [(before.last, point, np.rint(leaving - arriving))])
+        dimensions, radius, at = (
+            self._dimensions,
+            rounding(self._plane, value, []),
+            self._skeleton.centres[index],
+        )
+        centre = dimensions.solver.unknown(at[0]), dimensions.solver.unknown(at[1])
+        left = radius * math.copysign(1, left_of(arriving) @ leaving)
+        for side, direction in ((index, arriving), (following, leaving)):
+            if side in self._arcs:
+                dimensions.loci.append(
+                    OnCircle(centre, self._arcs[side].centre, left - self._arcs[side].radius, None, "centre")
+                )
+            elif (axis := self._axes[side]) is not None:
+                dimensions.regularities.append(
+                    centre[axis] - point[axis] - left * round(left_of(direction)[axis])
+                )
+            else:
+                dimensions.loci.append(OnLine(centre, point, left, self._angles[side], "centre"))
+        self._plane.hub(at, centre, value, radius)
+        return radius
+
+    def _stroke(self, index: int) -> model.Stroke:
+        segment, end = self._loop[index], self._points[index]
+        if isinstance(segment.curve, Spline):
+            return spline_to(self._dimensions, segment, self._points[index - 1], end)
+        if isinstance(segment.curve, Line):
+            return model.LineTo(end)
+        (x, y), radius = self._arcs[index]
+        if abs(segment.end - segment.start) <= _LONGEST_RADIUS_ARC:
+            return model.RadiusArcTo(end, -radius)
+        axis, side = QUADRANTS[round((segment.start + segment.end) / math.pi) % 4]
+        outward = radius * math.copysign(1, side * signed_radius(segment))
+        return model.ArcTo(end, (x, y + outward) if axis else (x + outward, y))
+
+
+def rounding(
+    plane: Plane, value: float, corners: list[tuple[np.ndarray, model.Point, np.ndarray]]
+) -> Expression:
+    """A radius for some square corners, each with its place, its unknowns, and the way to the centre."""
+    radius = plane.dimensions.solver.unknown(value)
+    plane.offer(
+        radius, "corner_radius" if plane.name == "base" else f"{plane.name}_radius", _RADIUS, "radius"
+    )
+    for at, (x, y), inward in corners:
+        plane.hub(at + value * inward, (x + radius * inward[0], y + radius * inward[1]), value, radius)
+    return radius

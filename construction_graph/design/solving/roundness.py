@@ -1,0 +1,52 @@
+"""How round a number is, in millimetres or in inches. A designer states the round ones."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+INCH = 25.4
+NOT_ROUND = 4.5  # digits
+
+_ODDS = 0.02  # of a step: an arbitrary number is this rarely taken for a multiple of it
+# Each step of a scale with what it costs to write, in decimal digits.
+_METRIC = ((5, -0.2), (1, 0.0), (0.5, 0.5), (0.1, 1.0), (0.05, 1.6), (0.01, 2.0), (0.001, 3.0))
+_FRACTIONS = ((1, 0.0), (1 / 4, 0.3), (1 / 8, 0.6), (1 / 16, 0.9), (1 / 32, 1.4), (1 / 64, 1.9))
+_DECIMALS = ((0.1, 0.6), (0.05, 1.0), (0.01, 1.3), (0.005, 1.9), (0.001, 2.3), (0.0001, 3.4))
+_IMPERIAL = tuple(
+    sorted(((step * INCH, cost) for step, cost in _FRACTIONS + _DECIMALS), key=lambda own: own[1])
+)
+_FOREIGN = 1.5  # digits, for millimetres in a part that is drawn in inches
+_INCH_SAVING, _LEAST_LENGTHS = 0.75, 3  # digits saved on the mean length, for a part to count as in inches
+
+
+@dataclass(frozen=True)
+class Rounding:
+    tolerance: float
+    decimals: int
+    is_imperial: bool = False
+
+    def for_part(self, lengths: Iterable[float]) -> Rounding:
+        """With the unit in which some lengths of a part are rounder."""
+        distinct = sorted({round(length, 4): length for length in lengths}.values())
+        savings = [self._on(_METRIC, own)[1] - self._on(_IMPERIAL, own)[1] for own in distinct]
+        return replace(self, is_imperial=sum(savings) > _INCH_SAVING * max(len(savings), _LEAST_LENGTHS))
+
+    def length(self, value: float) -> tuple[float, float]:
+        """A length without its noise, and how many digits it takes."""
+        number, digits = self._on(_METRIC, value)
+        if self.is_imperial:
+            return min(self._on(_IMPERIAL, value), (number, digits + _FOREIGN), key=lambda own: own[1])
+        return number, digits
+
+    def is_in_inches(self, number: float) -> bool:
+        return self.is_imperial and self.length(number)[1] == self._on(_IMPERIAL, number)[1] < NOT_ROUND
+
+    def angle(self, degrees: float, tolerance: float) -> tuple[float, float]:
+        return Rounding(tolerance, self.decimals + 1)._on(_METRIC[:-1], degrees)
+
+    def _on(self, scale: tuple[tuple[float, float], ...], value: float) -> tuple[float, float]:
+        for step, digits in scale:
+            if abs((number := round(value / step) * step) - value) <= min(self.tolerance, _ODDS * step):
+                return round(number, 9) + 0.0, digits
+        return round(value, self.decimals) + 0.0, NOT_ROUND

@@ -1,0 +1,198 @@
+"""Fix the unknown numbers of a tree: by relations where they can, and else by the cheapest dimension.
+
+The method follows Langbein et al. on beautification: a condition is taken only while it adds rank.
+"""
+
+from __future__ import annotations
+
+import copy
+import math
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
+from contextlib import suppress
+from itertools import chain, count
+
+from occbridge.errors import OccbridgeError
+
+from ...model.expressions import ONE, ZERO, Call, Expression, apply
+from .equations import Equations, is_unknown
+from .loci import Finding, Locus, crossing, findings, numbers_of
+from .offers import Offer
+from .roundness import Rounding
+
+_SHORT, _MOST_TERMS = 40, 2  # characters of a formula, and terms of a factor, that need no name
+_DRIFT, _ANGLE_DRIFT = 3, 0.05  # tolerances and degrees by which a formula may miss the part's number
+
+
+class Solver:
+    def __init__(self, rounding: Rounding) -> None:
+        self.rounding, self.equations = rounding, Equations()
+        self.parameters: dict[str, float] = {}
+        self.formulas: dict[str, Expression] = {}
+        self.values: dict[str, float] = {}  # of those, and of the unknowns as the part has them
+        self.angles: set[str] = set()
+        self._families: dict[Hashable, tuple[tuple[float, Expression], ...]] = {}
+        self._ages: dict[str | Call, int] = {}
+        self._waiting: dict[str | Call, list[Locus]] = defaultdict(list)
+        self._at: dict[Hashable, list[Locus]] = defaultdict(list)
+
+    def copy(self) -> Solver:
+        """One that goes on from this one's solution."""
+        other = copy.copy(self)
+        for name in ("parameters", "formulas", "values", "angles", "_families", "_ages", "equations"):
+            setattr(other, name, getattr(self, name).copy())
+        return other
+
+    def unknown(self, value: float) -> Expression:
+        self.values[name := f"?{len(self.values)}"] = float(value)
+        return Expression.of(name)
+
+    def value(self, expression: Expression) -> float:
+        return expression(self.values)
+
+    def known(self, expression: Expression) -> Expression | None:
+        return self.equations.known(expression)
+
+    def solved(self, expression: Expression) -> Expression:
+        return self._in_order(expression.substituted(lambda name: self.known(Expression.of(name)) or ZERO))
+
+    def _in_order(self, expression: Expression) -> Expression:
+        """With its terms in the order of their making, so that equal sums are written alike."""
+        terms = sorted(expression.terms, key=lambda own: self._ages.get(own[0], math.inf))
+        return Expression(expression.constant, tuple(terms))
+
+    def parameter(self, name: str, value: float, family: Hashable = None, letter: str = "") -> Expression:
+        """A stated number, or the equal one of its family."""
+        if (known := self._in_family(family, value)) is None:
+            name = self._unused(name, letter)
+            self.parameters[name] = self.values[name] = value
+            known = Expression.of(name)
+            self._families[family] = (*self._families.get(family, ()), (value, known))
+        return known
+
+    def named(self, name: str, expression: Expression) -> Expression:
+        """A formula by name, where it is too long to stand in its place."""
+        expression = self._plain(expression)
+        calls = Expression(0.0, tuple(own for own in expression.terms if isinstance(own[0], Call)))
+        return expression if len(str(calls)) <= _SHORT else expression - calls + self._formula(name, calls)
+
+    def _formula(self, name: str, expression: Expression) -> Expression:
+        sign = 1 if (value := self.value(expression)) >= 0 else -1
+        same = (own for own, formula in self.formulas.items() if not (formula - expression * sign))
+        name = next(same, None) or self._unused(name)
+        self.formulas[name], self.values[name] = expression * sign, value * sign
+        return Expression.of(name) * sign
+
+    def _plain(self, expression: Expression) -> Expression:
+        """With no call on a negative or a long argument."""
+        result = Expression(expression.constant)
+        for term, factor in self._in_order(expression).terms:
+            if isinstance(term, str):
+                result += Expression.of(term) * factor
+                continue
+            arguments = [self._plain(own) for own in term.arguments]
+            if term.function in ("product", "quotient", "square", "hypot"):
+                signs = [1 if self.value(own) >= 0 else -1 for own in arguments]
+                arguments = [own * sign for own, sign in zip(arguments, signs)]
+                arguments = [
+                    self._formula("reach", own) if len(own) > _MOST_TERMS else own for own in arguments
+                ]
+                factor *= math.prod(signs) if term.function in ("product", "quotient") else 1
+            is_one = term.function == "quotient" and arguments[0] == arguments[1]
+            result += (ONE if is_one else apply(term.function, *arguments)) * factor
+        return result
+
+    def sizes(self, offers: Iterable[Offer]) -> dict[str, Expression]:
+        """Name the sizes that follow from others and are long to write, as one that follows a count."""
+        named = {}
+        for offer in offers:
+            size = self.solved(offer.expression)
+            is_long = len(size) > _MOST_TERMS or any(isinstance(term, Call) for term, _ in size.terms)
+            if offer.name and offer.slack is None and is_long and self.value(size) > 0:
+                (name,) = self._formula(offer.name, size).names
+                named[name] = size
+        return named
+
+    def solve(self, loci: Sequence[Locus], offers: Iterable[Offer]) -> None:
+        self._waiting, self._at = defaultdict(list), defaultdict(list)
+        for locus in loci:
+            self._at[locus.point].append(locus)
+            self._at[locus.other].append(locus.reversed())
+        self._derive(list(loci))
+        priced = [
+            (offer, *self._rounded(offer)) for offer in offers if self.equations.free_in(offer.expression)
+        ]
+        priced.sort(key=lambda own: round(own[0].cost + own[2], 6))
+        kin = defaultdict(list)
+        for offer, number, _ in priced:
+            kin[offer.family, abs(number)].append((offer, number))
+        for offer, number, _ in priced:
+            if self._state(offer, number) and offer.family:
+                for own in kin.pop((offer.family, abs(number)), ()):
+                    self._state(*own)
+        for name, value in list(self.values.items()):
+            if is_unknown(name):
+                self._state(Offer(Expression.of(name), None, 0), self.rounding.length(value)[0])
+
+    def _rounded(self, offer: Offer) -> tuple[float, float]:
+        value = self.value(offer.expression)
+        return self.rounding.length(value) if offer.slack is None else self.rounding.angle(value, offer.slack)
+
+    def _state(self, offer: Offer, number: float) -> bool:
+        if not self.equations.free_in(offer.expression):
+            return False
+        stated = offer.stated or Expression(number)
+        if offer.name and number and not offer.stated:
+            stated = self.parameter(offer.name, abs(number), offer.family, offer.letter)
+            self.angles.update(stated.names if offer.slack is not None else ())
+            stated *= 1 if number > 0 else -1
+        self._derive(self._fix(offer.expression - stated))
+        return True
+
+    def _fix(self, zero: Expression) -> list[Locus]:
+        """Add an equation; returns the relations that were waiting for it."""
+        unknown = self.equations.add(zero)
+        return [] if unknown is None else self._waiting.pop(unknown, [])
+
+    def _derive(self, loci: list[Locus]) -> None:
+        """All that the relations give, so that no dimension is stated against one of them."""
+        while loci:
+            locus = loci.pop(0)
+            if not any(map(self.equations.free_in, numbers_of(locus))):
+                continue
+            ways = [findings(locus, self)]
+            for own in (locus, locus.reversed()):
+                others = (other for other in self._at[own.point] if other != own)
+                is_open = all(self.equations.free_in(number) for number in numbers_of(own)[:2])
+                ways += [crossing(own, other, self) for other in others if is_open]
+            for way in ways:
+                with suppress(OccbridgeError):  # rounding has left two curves just apart
+                    if found := self._true(list(way)):
+                        for wanted, formula, name in found:
+                            loci += self._fix(wanted - self.named(name, formula))
+                        loci.append(locus)
+                        break
+            for free in {
+                free: None for number in numbers_of(locus) for free in self.equations.free_in(number)
+            }:
+                if locus not in self._waiting[free]:
+                    self._waiting[free].append(locus)
+
+    def _true(self, found: list[Finding]) -> list[Finding]:
+        """The findings that are new, if all give the part's numbers. Rounding can spoil a root."""
+        for wanted, formula, name in found:
+            slack = _ANGLE_DRIFT if name.endswith("angle") else _DRIFT * self.rounding.tolerance
+            if abs(self.value(wanted - formula)) > slack:
+                return []
+        return [own for own in found if self.equations.free_in(own[0])]
+
+    def _in_family(self, family: Hashable, value: float) -> Expression | None:
+        kin = self._families.get(family, ()) if family else ()
+        return next((own for other, own in kin if abs(other - value) <= self.rounding.tolerance), None)
+
+    def _unused(self, name: str, letter: str = "") -> str:
+        options = [name, *[f"{name}_{letter}"] * bool(letter)]
+        numbered = (f"{name}_{number}" for number in count(2))
+        name = next(own for own in chain(options, numbered) if own not in self.values)
+        self._ages[name] = len(self._ages)
+        return name
