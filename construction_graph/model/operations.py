@@ -106,8 +106,8 @@ class Loft:
 class Flange:
     """A bend in sheet metal, and the straight run of `length` after it, which may be zero.
 
-    The sheet comes along x, between y = 0 and y = `thickness`, and ends at x = 0. It turns toward y by `angle`
-    degrees, with `radius` on the inside, which is zero for a sharp bend. It reaches from z = 0 to `width`.
+    The sheet comes along x, between y = 0 and y = `thickness`, and ends at x = 0. It turns toward y by
+    `angle` degrees, with `radius` on the inside, which is zero for a sharp bend. Along z it has its `width`.
     """
 
     method = "flange"

@@ -79,18 +79,23 @@ def face_of(shape: model.Shape, values: Values) -> TopoDS_Shape:
 def _edge(stroke: Stroke) -> Any:
     points = [gp_Pnt(x, y, 0) for x, y in stroke.points.tolist()]
     if stroke.spline:
-        knots, counts = np.unique(stroke.spline.knots, return_counts=True)
-        weights = _array(RealArray, stroke.spline.weights or [1.0] * len(points))
-        arrays = (
-            _array(PointArray, points),
-            weights,
-            _array(RealArray, knots.tolist()),
-            _array(IntegerArray, counts.tolist()),
-        )
-        return BRepBuilderAPI_MakeEdge(Geom_BSplineCurve(*arrays, stroke.spline.degree)).Edge()
+        return spline_edge(points, stroke.spline.knots, stroke.spline.degree, stroke.spline.weights)
     if len(points) == 3:
         return BRepBuilderAPI_MakeEdge(GC_MakeArcOfCircle(*points).Value()).Edge()
     return BRepBuilderAPI_MakeEdge(*points).Edge()
+
+
+def spline_edge(
+    poles: list[gp_Pnt], knots: Sequence[float], degree: int, weights: Sequence[float] = ()
+) -> Any:
+    breaks, counts = np.unique(knots, return_counts=True)
+    arrays = (
+        _array(PointArray, poles),
+        _array(RealArray, weights or [1.0] * len(poles)),
+        _array(RealArray, breaks.tolist()),
+        _array(IntegerArray, counts.tolist()),
+    )
+    return BRepBuilderAPI_MakeEdge(Geom_BSplineCurve(*arrays, degree)).Edge()
 
 
 def _array(kind: Any, items: Sequence[Any]) -> Any:

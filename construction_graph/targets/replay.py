@@ -64,6 +64,14 @@ def _blend(blend: model.Blend, body: naming.Body | None, values: Values) -> nami
     return apply(body, edges, blend.size(values), id=blend.id)
 
 
+@applied.register
+def _shell(shell: model.Shell, body: naming.Body | None, values: Values) -> naming.Body:
+    if body is None:
+        raise naming.OperationError(shell.id, "there is no body yet")
+    faces = [cell for opening in shell.openings for cell in _resolved(body, shell, opening, values)]
+    return naming.shell(body, faces, -shell.thickness(values), id=shell.id)
+
+
 def completed(remainder: model.Remainder, body: naming.Body | None, shape: TopoDS_Shape) -> naming.Body:
     return _combined(remainder, body, [naming.track(shape, f"{remainder.id}.0")], 0.0)
 
@@ -96,15 +104,16 @@ def _picked(body: naming.Body, blend: model.Blend, values: Values) -> list[TopoD
 
 
 def _resolved(
-    body: naming.Body, blend: model.Blend, edge: model.Edge, values: Values
+    body: naming.Body, operation: model.Operation, pick: model.Edge | model.Opening, values: Values
 ) -> Sequence[TopoDS_Shape]:
-    """The edge that a name stands for. Where the name leaves a choice, the edge's point makes it."""
-    answer = body.resolve(naming.Reference.parse(edge.reference))
+    """The edge or face that a name stands for. Where the name leaves a choice, its point makes it."""
+    answer = body.resolve(naming.Reference.parse(pick.reference))
     if not answer.cells:
-        raise naming.OperationError(blend.id, f"one of its edges is {answer.status}: {answer.reason}")
+        noun = "edges" if isinstance(pick, model.Edge) else "openings"
+        raise naming.OperationError(operation.id, f"one of its {noun} is {answer.status}: {answer.reason}")
     if answer.status != "ambiguous":
         return answer.cells
-    point = BRepBuilderAPI_MakeVertex(gp_Pnt(*vector(edge.point, values))).Vertex()
+    point = BRepBuilderAPI_MakeVertex(gp_Pnt(*vector(pick.point, values))).Vertex()
     return [min(answer.cells, key=lambda cell: BRepExtrema_DistShapeShape(point, cell).Value())]
 
 

@@ -6,21 +6,21 @@ import math
 from functools import singledispatch
 
 import numpy as np
+from OCP.BRepOffsetAPI import BRepOffsetAPI_ThruSections
 from OCP.BRepPrimAPI import BRepPrimAPI_MakePrism, BRepPrimAPI_MakeRevol
+from OCP.BRepTools import BRepTools
 from OCP.gp import gp, gp_Vec
-from OCP.LocOpe import LocOpe_DPrism
 from OCP.TopoDS import TopoDS_Shape
 
 import naming
 from occbridge.kernel.motions import compose
-from occbridge.kernel.shapes import (
-    as_face,
-)
+from occbridge.kernel.shapes import as_face
 
 from .. import model
 from ..model.expressions import ZERO, Values
 from ..model.placing import product
 from .faces import faces_of, moved
+from .paths import start_of, swept, wire_of
 
 
 def tools_of(boolean: model.Boolean, values: Values) -> list[list[TopoDS_Shape]]:
@@ -37,13 +37,29 @@ def motions_of(boolean: model.Boolean, values: Values) -> np.ndarray:
 
 def sketch_of(boolean: model.Boolean, values: Values) -> list[TopoDS_Shape]:
     """The faces of an operation's sketch, at each occurrence. That of a hole is the circle of its mouth."""
-    solid, motions = boolean.solid, motions_of(boolean, values)
-    if isinstance(solid, model.Revolution):
-        motions = compose(motions, product([model.Workplane("XZ")], values)[0])
-    figures = (
-        [model.Figure(model.Circle(solid.head_diameter))] if isinstance(solid, model.Hole) else solid.sketch
-    )
-    return [moved(face, motion) for face in faces_of(figures, values) for motion in motions]
+    faces = _profiles(boolean.solid, values)
+    return [moved(face, motion) for face in faces for motion in motions_of(boolean, values)]
+
+
+def _profiles(solid: model.Solid, values: Values) -> list[TopoDS_Shape]:
+    """The faces of a solid's sketches, where they stand in its frame."""
+
+    def drawn(sketch: model.Sketch, motion: np.ndarray) -> list[TopoDS_Shape]:
+        return [moved(face, motion) for face in faces_of(sketch, values)]
+
+    match solid:
+        case model.Revolution(sketch) | model.Thread(sketch):
+            return drawn(sketch, product([model.Workplane("XZ")], values)[0])
+        case model.Sweep(sketch, path):
+            return drawn(sketch, start_of(wire_of(path, values)))
+        case model.Loft(sections):
+            planes = (product([model.Workplane("XY", own.height)], values)[0] for own in sections)
+            return [face for own, plane in zip(sections, planes) for face in drawn(own.sketch, plane)]
+        case model.Hole():
+            return faces_of([model.Figure(model.Circle(solid.head_diameter))], values)
+        case model.Flange():
+            return _profiles(solid.extrusion, values)
+    return faces_of(solid.sketch, values)
 
 
 @singledispatch
@@ -55,16 +71,15 @@ def _solids(solid: model.Solid, values: Values) -> list[TopoDS_Shape]:
 @_solids.register
 def _extrusion(solid: model.Extrusion, values: Values) -> list[TopoDS_Shape]:
     faces, amount = faces_of(solid.sketch, values), solid.amount(values)
-    if taper := math.radians(solid.taper(values)):
-        return [LocOpe_DPrism(as_face(face), amount / math.cos(taper), taper).Shape() for face in faces]
+    if taper := solid.taper(values):
+        return [naming.extrude(naming.track(face), (0, 0, amount), taper=taper).shape for face in faces]
     return [BRepPrimAPI_MakePrism(face, gp_Vec(0, 0, amount)).Shape() for face in faces]
 
 
 @_solids.register
 def _revolution(solid: model.Revolution, values: Values) -> list[TopoDS_Shape]:
-    upright, faces = product([model.Workplane("XZ")], values)[0], faces_of(solid.sketch, values)
     angle = math.radians(360 if solid.angle is None else solid.angle(values))
-    return [BRepPrimAPI_MakeRevol(moved(face, upright), gp.OZ_s(), angle, True).Shape() for face in faces]
+    return [BRepPrimAPI_MakeRevol(face, gp.OZ_s(), angle, True).Shape() for face in _profiles(solid, values)]
 
 
 @_solids.register
@@ -84,3 +99,27 @@ def _twist(twist: model.Twist, values: Values) -> list[TopoDS_Shape]:
         naming.extrude(naming.track(face), along, twist=angle).shape
         for face in faces_of(twist.sketch, values)
     ]
+
+
+@_solids.register
+def _sweep(sweep: model.Sweep, values: Values) -> list[TopoDS_Shape]:
+    wire, is_helix = wire_of(sweep.path, values), isinstance(sweep.path[0], model.Helix)
+    return [swept(moved(face, start_of(wire)), wire, is_helix) for face in faces_of(sweep.sketch, values)]
+
+
+@_solids.register
+def _thread(thread: model.Thread, values: Values) -> list[TopoDS_Shape]:
+    return [swept(face, wire_of((thread.helix,), values), True) for face in _profiles(thread, values)]
+
+
+@_solids.register
+def _loft(loft: model.Loft, values: Values) -> list[TopoDS_Shape]:
+    builder = BRepOffsetAPI_ThruSections(True, loft.ruled)
+    for face in _profiles(loft, values):
+        builder.AddWire(BRepTools.OuterWire_s(as_face(face)))
+    return [builder.Shape()]
+
+
+@_solids.register
+def _flange(flange: model.Flange, values: Values) -> list[TopoDS_Shape]:
+    return _solids(flange.extrusion, values)

@@ -68,6 +68,55 @@ def _twist(twist: model.Twist, values: Values) -> str:
     return f"{_sketch(twist.sketch, values)}, extruded {amount} with a twist of {angle}°"
 
 
+@describe.register
+def _lettering(lettering: model.Lettering, values: Values) -> str:
+    count = sum(not figure.subtract for figure in lettering.sketch)
+    return f"lettering of {counted(count, 'outline')}, {number(abs(lettering.amount(values)))} deep"
+
+
+@describe.register
+def _sweep(sweep: model.Sweep, values: Values) -> str:
+    section, first = _shape(sweep.sketch[0].shape, values), sweep.path[0]
+    section += "".join(f" less a {_shape(bore.shape, values)}" for bore in sweep.sketch[1:])
+    if isinstance(first, model.Helix):
+        return f"{section}, coiled on Ø{number(2 * first.radius(values))}, {_turns(first, values)}"
+    if any(isinstance(curve, model.Spline) for curve in sweep.path):
+        return f"{section}, swept along a spline"
+    bends = sum(len(curve.radii) if isinstance(curve, model.Polyline) else 1 for curve in sweep.path)
+    return f"{section}, swept along a path with {counted(bends, 'bend')}"
+
+
+@describe.register
+def _thread(thread: model.Thread, values: Values) -> str:
+    return f"{thread.standard} thread, {_turns(thread.helix, values)}".lstrip()
+
+
+@describe.register
+def _loft(loft: model.Loft, values: Values) -> str:
+    first, *between, last = loft.sections
+    way = f"through {counted(len(between), 'section')} " * bool(between)
+    ends = f"{_sketch(first.sketch, values)}, lofted {way}to {_sketch(last.sketch, values)}"
+    return f"{ends} over {number(abs(last.height(values) - first.height(values)))}"
+
+
+@describe.register
+def _flange(flange: model.Flange, values: Values) -> str:
+    bend = f"bend of {number(flange.angle(values))}° at R{number(flange.radius(values))}"
+    run = f" with a flange of {number(flange.length(values))}" * bool(flange.length)
+    return f"{bend}{run}, {number(flange.width(values))} wide, in {number(flange.thickness(values))} sheet"
+
+
+@describe.register
+def _shell(shell: model.Shell, values: Values) -> str:
+    openings = counted(len(shell.openings), "face")
+    return f"shell to a wall of {number(shell.thickness(values))}, open at {openings}"
+
+
+def _turns(helix: model.Helix, values: Values) -> str:
+    pitch, hand = helix.pitch(values), " left-handed" * helix.left_handed
+    return f"{number(helix.height(values) / pitch)}{hand} turns of pitch {number(pitch)}"
+
+
 def _sketch(sketch: model.Sketch, values: Values) -> str:
     more = sum(len(product(figure.places, values)) for figure in sketch[1:])
     return _shape(sketch[0].shape, values) + f" with {counted(more, 'more figure')}" * bool(more)

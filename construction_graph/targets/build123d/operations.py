@@ -6,11 +6,14 @@ from collections.abc import Iterator
 from functools import singledispatch
 from typing import NamedTuple
 
+from occbridge.text import printable
+
 from ... import model
 from ...model.graph import Remedies
 from ..layout import Brackets, Chain, Code, call, flat, lines, times
 from .edges import edges_code
-from .places import copied, placed
+from .paths import path_code
+from .places import copied, placed, point_code
 from .sketches import has_splines, sketch_code
 
 _OPERATORS = {"add": "part += ", "cut": "part -= "}
@@ -25,6 +28,23 @@ class Setting(NamedTuple):
     is_first: bool
     stem: str
     remedies: Remedies
+
+
+class _Terms:
+    """The statements that lead up to an operation's own."""
+
+    def __init__(self, id: str) -> None:
+        self._id, self.lines = id, list[str]()
+
+    def named(self, word: str, code: Code) -> str:
+        self.lines += lines(code, f"{self._id}_{word} = ")
+        return f"{self._id}_{word}"
+
+    def sketch(self, sketch: model.Sketch, word: str = "profile") -> Code:
+        word = word.replace("profile", "spline") if has_splines(sketch) else word
+        statements, code = sketch_code(sketch, f"{self._id}_{word}")
+        self.lines += statements
+        return self.named(word, code) if len(flat(code)) > _LONGEST_INLINE_SKETCH else code
 
 
 @singledispatch
@@ -45,15 +65,19 @@ def _blend(blend: model.Blend, setting: Setting) -> Iterator[str]:
 
 
 @statement.register
+def _shell(shell: model.Shell, setting: Setting) -> Iterator[str]:
+    faces = tuple(f"part.faces().sort_by_distance({point_code(own.point)})[0]" for own in shell.openings)
+    openings = Brackets("openings=[", faces, "]")
+    yield from lines(
+        call("offset", "part", str(-shell.thickness), openings, "kind=Kind.INTERSECTION"), "part = "
+    )
+
+
+@statement.register
 def _boolean(boolean: model.Boolean, setting: Setting) -> Iterator[str]:
-    figures = getattr(boolean.solid, "sketch", ())
-    name = f"{boolean.id}_{'spline' if has_splines(figures) else 'profile'}"
-    statements, sketch = sketch_code(figures, name) if figures else ([], "")
-    yield from statements
-    if len(flat(sketch)) > _LONGEST_INLINE_SKETCH:
-        yield from lines(sketch, f"{name} = ")
-        sketch = name
-    tool, many = placed(boolean.places, _solid(boolean.solid, sketch))
+    terms = _Terms(boolean.id)
+    tool, many = placed(boolean.places, _solid(boolean.solid, terms))
+    yield from terms.lines
     for copies in boolean.copies:
         yield from lines(tool, f"{boolean.id} = ")
         tool, many = copied(copies, boolean.id, many), True
@@ -66,23 +90,28 @@ def _boolean(boolean: model.Boolean, setting: Setting) -> Iterator[str]:
 
 
 @singledispatch
-def _solid(solid: model.Solid, sketch: Code) -> Code:
+def _solid(solid: model.Solid, terms: _Terms) -> Code:
     raise TypeError(solid)
 
 
 @_solid.register
-def _extrusion(solid: model.Extrusion, sketch: Code) -> Code:
-    return call("extrude", sketch, str(solid.amount), *[f"taper={solid.taper}"] * bool(solid.taper))
+def _extrusion(solid: model.Extrusion, terms: _Terms) -> Code:
+    return call(
+        "extrude",
+        terms.sketch(solid.sketch),
+        str(solid.amount),
+        *[f"taper={solid.taper}"] * bool(solid.taper),
+    )
 
 
 @_solid.register
-def _revolution(solid: model.Revolution, sketch: Code) -> Code:
+def _revolution(solid: model.Revolution, terms: _Terms) -> Code:
     angle = [] if solid.angle is None else [str(solid.angle)]
-    return call("revolve", times("Plane.XZ", _enclosed(sketch)), "Axis.Z", *angle)
+    return call("revolve", times("Plane.XZ", _enclosed(terms.sketch(solid.sketch))), "Axis.Z", *angle)
 
 
 @_solid.register
-def _hole(hole: model.Hole, sketch: Code) -> Code:
+def _hole(hole: model.Hole, terms: _Terms) -> Code:
     radii = str(hole.diameter * 0.5), str(hole.head_diameter * 0.5)
     if hole.angle is None:
         return call("CounterBoreHole", *radii, str(hole.head_depth), f"depth={hole.depth}")
@@ -90,10 +119,39 @@ def _hole(hole: model.Hole, sketch: Code) -> Code:
 
 
 @_solid.register
-def _twist(twist: model.Twist, sketch: Code) -> Code:
-    face = Brackets("(face := (", (sketch,), ").face())")
+def _twist(twist: model.Twist, terms: _Terms) -> Code:
+    face = Brackets("(face := (", (terms.sketch(twist.sketch),), ").face())")
     along = f"(0, 0, {twist.amount})"
     return call("Solid.extrude_linear_with_rotation", face, "face.center()", along, str(twist.angle))
+
+
+@_solid.register
+def _sweep(sweep: model.Sweep, terms: _Terms) -> Code:
+    is_free = any(isinstance(curve, model.Spline) for curve in sweep.path)
+    path = terms.named("spline" if is_free else "path", path_code(sweep.path))
+    section = times(f"Plane({path} @ 0, z_dir={path} % 0)", _enclosed(terms.sketch(sweep.sketch)))
+    return call("sweep", section, path, *["is_frenet=True"] * isinstance(sweep.path[0], model.Helix))
+
+
+@_solid.register
+def _thread(thread: model.Thread, terms: _Terms) -> Code:
+    terms.lines += [f"# {printable(thread.standard)}"] * bool(thread.standard)
+    section = times("Plane.XZ", _enclosed(terms.sketch(thread.sketch)))
+    return call("sweep", section, terms.named("path", path_code((thread.helix,))), "is_frenet=True")
+
+
+@_solid.register
+def _loft(loft: model.Loft, terms: _Terms) -> Code:
+    sections = tuple(
+        placed([model.Workplane("XY", own.height)], _enclosed(terms.sketch(own.sketch, f"profile_{n}")))[0]
+        for n, own in enumerate(loft.sections, 1)
+    )
+    return call("loft", Brackets("[", sections, "]"), *["ruled=True"] * loft.ruled)
+
+
+@_solid.register
+def _flange(flange: model.Flange, terms: _Terms) -> Code:
+    return _solid(flange.extrusion, terms)
 
 
 def _enclosed(code: Code) -> Code:

@@ -1,0 +1,112 @@
+"""The kernel's wire for a path, and the solid that a face sweeps along it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from OCP.BRepAdaptor import BRepAdaptor_CompCurve
+from OCP.BRepAlgoAPI import BRepAlgoAPI_Cut
+from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge, BRepBuilderAPI_MakeWire
+from OCP.BRepLib import BRepLib
+from OCP.BRepOffsetAPI import BRepOffsetAPI_MakePipeShell
+from OCP.BRepTools import BRepTools
+from OCP.GC import GC_MakeArcOfCircle
+from OCP.Geom import Geom_CylindricalSurface
+from OCP.Geom2d import Geom2d_Line, Geom2d_TrimmedCurve
+from OCP.gp import gp_Ax3, gp_Dir, gp_Dir2d, gp_Pnt, gp_Pnt2d, gp_Trsf, gp_Vec
+from OCP.TopAbs import TopAbs_WIRE
+from OCP.TopoDS import TopoDS_Shape
+
+from occbridge.errors import OccbridgeError
+from occbridge.kernel.arrays import norm, unit
+from occbridge.kernel.shapes import as_face, cells, explore, matrix_of
+
+from .. import model
+from ..model.expressions import Values
+from ..model.placing import vector
+from .faces import spline_edge
+
+_HELIX_TOLERANCE, _HELIX_SEGMENTS = 1e-9, 2000  # as in build123d
+_MOST_TURNS = 500
+_SHORTEST = 1e-7  # millimetres
+
+
+def wire_of(path: model.Path, values: Values) -> Any:
+    wire = BRepBuilderAPI_MakeWire()
+    for curve in path:
+        for edge in _edges(curve, values):
+            wire.Add(edge)
+    return wire.Wire()
+
+
+def start_of(wire: Any) -> np.ndarray:
+    """The motion from the plane XY to the one that is square to a wire at its start."""
+    curve, point, tangent, trsf = BRepAdaptor_CompCurve(wire), gp_Pnt(), gp_Vec(), gp_Trsf()
+    curve.D1(curve.FirstParameter(), point, tangent)
+    trsf.SetDisplacement(gp_Ax3(), gp_Ax3(point, gp_Dir(tangent)))
+    return matrix_of(trsf)
+
+
+def swept(face: TopoDS_Shape, wire: Any, is_helix: bool) -> TopoDS_Shape:
+    """On a helix the face turns with the curve, and on any other path as little as it can."""
+
+    def along(outline: TopoDS_Shape) -> TopoDS_Shape:
+        builder = BRepOffsetAPI_MakePipeShell(wire)
+        builder.SetMode(is_helix)
+        builder.Add(outline)
+        builder.Build()
+        builder.MakeSolid()
+        return builder.Shape()
+
+    solid = along(outer := BRepTools.OuterWire_s(as_face(face)))
+    for hole in (own for own in explore(face, TopAbs_WIRE) if not own.IsSame(outer)):
+        solid = cells(BRepAlgoAPI_Cut(solid, along(hole)).Shape(), 3)[0]
+    return solid
+
+
+def _edges(curve: model.Polyline | model.Arc | model.Spline | model.Helix, values: Values) -> Iterator[Any]:
+    match curve:
+        case model.Polyline(points, radii):
+            corners = np.array([vector(point, values) for point in points])
+            yield from _bent(corners, [radius(values) for radius in radii])
+        case model.Arc(start, through, end):
+            yield _arc(*(vector(point, values) for point in (start, through, end)))
+        case model.Spline(poles, knots, degree):
+            yield spline_edge([gp_Pnt(*vector(pole, values)) for pole in poles], knots, degree)
+        case model.Helix(radius, pitch, height, left_handed):
+            yield _helix(radius(values), pitch(values), height(values), left_handed)
+
+
+def _bent(corners: np.ndarray, radii: list[float]) -> Iterator[Any]:
+    here, directions = corners[0], unit(np.diff(corners, axis=0))
+    for corner, before, after, radius in zip(corners[1:], directions, directions[1:], radii):
+        setback = radius * norm(after - before) / norm(after + before)
+        entry, inward = corner - setback * before, unit(after - before)
+        yield from _line(here, entry, before)
+        here = corner + setback * after
+        yield _arc(entry, corner + (math.hypot(setback, radius) - radius) * inward, here)
+    yield from _line(here, corners[-1], directions[-1])
+
+
+def _line(start: np.ndarray, end: np.ndarray, direction: np.ndarray) -> Iterator[Any]:
+    if (length := (end - start) @ direction) < -_SHORTEST:
+        raise OccbridgeError("two bends of a path run into each other")
+    if length > _SHORTEST:
+        yield BRepBuilderAPI_MakeEdge(gp_Pnt(*start), gp_Pnt(*end)).Edge()
+
+
+def _arc(*points: np.ndarray) -> Any:
+    return BRepBuilderAPI_MakeEdge(GC_MakeArcOfCircle(*(gp_Pnt(*point) for point in points)).Value()).Edge()
+
+
+def _helix(radius: float, pitch: float, height: float, left_handed: bool) -> Any:
+    if min(radius, pitch, height) <= 0 or height > _MOST_TURNS * pitch:
+        raise OccbridgeError(f"a helix needs sizes above zero, and at most {_MOST_TURNS} turns")
+    slope = gp_Dir2d(-math.tau if left_handed else math.tau, pitch)
+    line = Geom2d_TrimmedCurve(Geom2d_Line(gp_Pnt2d(), slope), 0, height / slope.Y())
+    edge = BRepBuilderAPI_MakeEdge(line, Geom_CylindricalSurface(gp_Ax3(), radius)).Edge()
+    BRepLib.BuildCurves3d_s(edge, _HELIX_TOLERANCE, MaxSegment=_HELIX_SEGMENTS)
+    return edge
