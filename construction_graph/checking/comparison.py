@@ -26,7 +26,7 @@ class Comparison(NamedTuple):
     fault: str | None
     missed: tuple[int, ...] = ()  # the part's faces that the shape lacks
     strays: np.ndarray = np.zeros((0, 3))  # points of either boundary that are off the other
-    slivers: int = 0  # how many more maximal faces the shape has than the part
+    slivers: int = 0  # how many more maximal faces the shape has than the part, free forms apart
 
 
 def compare(part: Part, shape: TopoDS_Shape, tolerance: float) -> Comparison:
@@ -59,7 +59,7 @@ class Comparer:
             fault = "the rebuilt solid has another volume"
         elif not BRepCheck_Analyzer(shape).IsValid():
             fault = "the kernel's booleans leave an invalid solid"
-        slivers = max(len(made.maximal) - len(given.maximal), 0)
+        slivers = max(int(made.maximal.surfaces.analytic.sum() - given.maximal.surfaces.analytic.sum()), 0)
         return Comparison(fault, missed, np.vstack([lacking, surplus]), slivers)
 
 

@@ -15,6 +15,7 @@ from ..model.expressions import Expression
 from ..model.placing import WORKPLANES
 from ..primitives.curves import TURN, Circle, Loop, Segment, shifted
 from ..primitives.primitive import Primitive
+from ..primitives.shaped import Shaped
 from ..primitives.steps import Step
 from ..search.tree import StepTree
 from .copying import Copier

@@ -12,7 +12,6 @@ import numpy as np
 from occbridge.boundary.maximal import MaximalBoundary
 from occbridge.boundary.surfaces import Kind
 from occbridge.kernel.arrays import components, cross, dot, groups, norm, unit
-from symmetry import Analysis
 
 from .outlines import SMOOTH, LocalShape, Outlines
 
@@ -64,10 +63,6 @@ class _Rim(NamedTuple):
     tangents: np.ndarray
     normals: np.ndarray
     turns: np.ndarray  # positive on a ridge
-
-
-def find_networks(analysis: Analysis) -> list[Network]:
-    return blend_networks(Outlines(analysis._matcher.boundary))
 
 
 def blend_networks(outlines: Outlines, uneven: bool = False) -> list[Network]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -12,11 +12,12 @@ import numpy as np
 from occbridge.boundary.maximal import MaximalBoundary
 from occbridge.boundary.mesh import Mesh, tessellate
 from occbridge.boundary.part import Part
-from occbridge.boundary.surfaces import Kind, Surfaces
+from occbridge.boundary.surfaces import Kind, Surface, Surfaces
 from occbridge.kernel.arrays import cross, firsts, groups, max_by, norm, perpendicular, unit
 from occbridge.kernel.motions import foot, inverse, move
 from symmetry import Analysis
 
+from ..primitives.primitive import Recognised
 from ..primitives.rounding import Snapper, snap
 from .blends import Network
 from .frame import PARALLEL
@@ -50,6 +51,8 @@ class Original:
         self.mesh = replace(mesh, nodes=move(self.into_frame, mesh.nodes))
         self.surfaces = self._snapped_surfaces()
         self.networks: tuple[Network, ...] = ()
+        # By face: whether a recognised solid makes it, and how far from it the operations may leave theirs.
+        self.claimed, self.leeway = np.zeros(len(self), bool), np.zeros(len(self))
 
         owner = np.zeros(len(mesh.nodes), int)
         owner[mesh.triangles] = self.boundary.face_of[mesh.faces][:, None]
@@ -81,6 +84,34 @@ class Original:
                 )
         return sharp
 
+    def with_solids(self, solids: Sequence[Recognised]) -> Original:
+        """The same part, for a search that may take some recognised solids."""
+        other = self.with_surfaces({face: own for solid in solids for face, own in solid.stand_ins.items()})
+        other.claimed, other.leeway = other.claimed.copy(), other.leeway.copy()
+        for solid in (solid for solid in solids if solid.is_sole):
+            other.claimed[solid.walls], other.leeway[solid.walls] = True, solid.misfit
+        return other
+
+    def with_surfaces(self, stand_ins: Mapping[int, Surface]) -> Original:
+        """The same part with some faces moved onto other surfaces."""
+        other = copy.copy(self)
+        if not stand_ins:
+            return other
+        faces, new = list(stand_ins), Surfaces.of(list(stand_ins.values()))
+        other.surfaces, other.points, other.leeway = (
+            self.surfaces[np.arange(len(self))],
+            [*self.points],
+            self.leeway.copy(),
+        )
+        for name, column in vars(other.surfaces).items():
+            column[faces] = getattr(new, name)
+        for row, face in enumerate(faces):
+            other.points[face] = new[row].project(self.points[face])
+            other.leeway[face] = np.abs(new[row].distance(self.points[face])).max()
+        other.low, other.high = self.low - other.leeway[:, None], self.high + other.leeway[:, None]
+        vars(other).pop("mesh_error", None)
+        return other
+
     def sketch_frame(self, z: np.ndarray, origin: np.ndarray, align: bool) -> np.ndarray:
         """Along a coordinate axis, that of the plane XY, YZ or XZ; else one square to the largest side."""
         z = unit(np.where(np.abs(z) < 1e-9, 0.0, z))
@@ -100,6 +131,11 @@ class Original:
     def blended(self) -> np.ndarray:
         """The faces that no primitive has to make, since a blend will."""
         return np.isin(np.arange(len(self)), [face for network in self.networks for face in network.faces])
+
+    @property
+    def set_aside(self) -> np.ndarray:
+        """The faces that no grid gets."""
+        return self.blended | self.claimed
 
     @cached_property
     def mesh_error(self) -> np.ndarray:

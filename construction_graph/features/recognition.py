@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -11,18 +12,23 @@ from occbridge.boundary.mesh import Mesh
 from symmetry import Analysis, Repetition
 
 from ..primitives.primitive import Recognised
-from .blends import Network, find_networks
-from .drafts import drafted_extrusions
+from .blends import Network, blend_networks
 from .frame import natural_frame
 from .holes import hole_faces
 from .original import Original
+from .outlines import Outlines
 from .pockets import blind_pockets
-from .twists import twisted_extrusions
+from .solids.drafts import drafted_extrusions
+from .solids.letters import letterings
+from .solids.lofts import lofts
+from .solids.screws import screws
+from .solids.tubes import tubes
+from .solids.twists import twisted_extrusions
 
 _LEAST_POCKETS = 2
 _MOST_SIDES = 8  # of a polygon; more are teeth
 # Each finds solids that the search cannot draw, on the part as it is without its blends.
-_SOLID_RECOGNISERS = drafted_extrusions, twisted_extrusions
+_SOLID_RECOGNISERS = twisted_extrusions, lofts, drafted_extrusions
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,16 +37,33 @@ class Features:
     networks: list[Network]  # of blends
     # Holes, pockets and repeated features: each face's occurrence or -1, and whether it is added.
     separate: list[tuple[np.ndarray, bool]]
+    solids: list[Recognised]  # those that show whatever becomes of the blends
 
     def sharp_core(self, aside: Sequence[Network]) -> tuple[Original, list[Recognised]]:
         """The part without some of its blends, and the solids that are recognised on it."""
-        sharp = self.original.sharpened(aside)
-        return sharp, [solid for recogniser in _SOLID_RECOGNISERS for solid in recogniser(sharp)]
+        sharp, solids = self.original.sharpened(aside), list(self.solids)
+        for recogniser in _SOLID_RECOGNISERS:
+            solids += (found := list(recogniser(sharp)))
+            sharp = sharp.with_solids(found)
+        return sharp, solids
 
 
 def recognise(analysis: Analysis, mesh: Mesh, with_blends: bool = True) -> Features:
-    original = Original(analysis, natural_frame(analysis), mesh)
-    return Features(original, find_networks(analysis) if with_blends else [], list(_separate(original)))
+    original, outlines = (
+        Original(analysis, natural_frame(analysis), mesh),
+        Outlines(analysis._matcher.boundary),
+    )
+    solids = list[Recognised]()
+    for recogniser in (tubes, screws, partial(letterings, outlines=outlines)):
+        solids += (found := list(recogniser(original)))
+        original = original.with_solids(found)
+    networks = (
+        [own for own in blend_networks(outlines) if not original.claimed[own.faces].any()]
+        if with_blends
+        else []
+    )
+    separate = [(np.where(original.claimed, -1, faces), adds) for faces, adds in _separate(original)]
+    return Features(original, networks, separate, solids)
 
 
 def _separate(original: Original) -> Iterator[tuple[np.ndarray, bool]]:

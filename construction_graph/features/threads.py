@@ -102,7 +102,11 @@ def thread_on(
     lead, diameter = float(np.median([own.lead for own in helices])), 2 * max(own.radius for own in helices)
     crest = min(own.radius for own in helices)
     hand: Literal["right", "left"] = "right" if lead > 0 else "left"
-    return Thread(_name(diameter, abs(lead)), round(diameter, 3), round(abs(lead), 3), hand), crest, faces
+    return (
+        Thread(standard_name(diameter, abs(lead)), round(diameter, 3), round(abs(lead), 3), hand),
+        crest,
+        faces,
+    )
 
 
 def _helix(outlines: Outlines, use: int, origin: np.ndarray, axis: np.ndarray) -> _Helix | None:
@@ -124,7 +128,7 @@ def _helix(outlines: Outlines, use: int, origin: np.ndarray, axis: np.ndarray) -
     return _Helix(lead, radius, abs(sweeps.sum()), radial @ outlines.normals[edge, outlines.side[use]])
 
 
-def _name(diameter: float, pitch: float) -> str | None:
+def standard_name(diameter: float, pitch: float) -> str | None:
     metric = [
         (size, own, f"M{number(size)} × {number(own)}")
         for size, (coarse, *_) in _METRIC.items()

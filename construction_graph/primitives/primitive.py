@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
 from typing import Protocol
@@ -10,6 +10,7 @@ from typing import Protocol
 import numpy as np
 import shapely
 
+from occbridge.boundary.surfaces import Surface
 from occbridge.kernel.arrays import in_box, unit
 from occbridge.kernel.motions import compose, move
 
@@ -125,4 +126,7 @@ class Recognised:
 
     adds: bool
     primitive: Primitive
-    walls: np.ndarray  # the faces that only it can make
+    walls: np.ndarray  # the faces that it is to make
+    is_sole: bool = False  # nothing else should make them, so no grid gets them and every strategy takes it
+    misfit: float = 0.0  # how far they may be from it
+    stand_ins: dict[int, Surface] = field(default_factory=dict)  # plain surfaces for free forms beside it

@@ -45,6 +45,7 @@ class Peeling:
         self.space, self.strategy, self.blocks = space, strategy, list[Block | Recognised]()
         self.ignored = ignored.copy()  # the samples that no block has to get right
         self.undecided = ~ignored
+        self._solids = [solid for solid in space.recognised if solid.is_sole or strategy.features_first]
         self._proposals: dict[tuple[VoxelGrid, bool], list[Proposal]] = {}
 
     @property
@@ -95,7 +96,7 @@ class Peeling:
         """Peel until nothing inside is undecided, or the effort is spent. What no block makes is ignored."""
         fillers = 0
         while not self.is_done and not self.space.is_exhausted and len(self.blocks) < _MOST_BLOCKS:
-            if self._peel_recognised(self.space.recognised if self.strategy.features_first else []):
+            if self._peel_recognised(self._solids):
                 continue
             found = [proposal for adds in (True, False) for proposal in self._all_proposals(adds)]
             fillers = 0 if any(len(proposal.gains) for proposal in found) else fillers + 1
@@ -138,7 +139,7 @@ class Peeling:
                 (points > unfilled.min(0, initial=np.inf)) & (points < unfilled.max(0, initial=-np.inf))
             ).all(1)
             useful &= between | pending
-        for solid in self.space.recognised if self.strategy.features_first else []:
+        for solid in self._solids:
             worth[solid.walls] *= _WAITING  # they wait for what stands in the solid's way to be peeled
         if only is not None:
             useful &= pending & only[face]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cache, cached_property
 from typing import Any, NamedTuple
 
@@ -19,6 +20,7 @@ from occbridge.kernel.arrays import dot, in_box, max_by, spans, spread_along, un
 from occbridge.kernel.motions import move, turn
 
 from ..features.original import Original
+from ..primitives.primitive import Recognised
 from .slivers import Slivers
 
 OFFSET = 3  # tolerances from a face to its samples
@@ -29,6 +31,7 @@ _TOWARD_EDGES = 0.8  # under 1, points lie more often near the sides of their tr
 _ON_FREE_FORM, _AROUND_FAULT = 150, 8  # points for each
 _MESH_MARGIN, _FAR = 1.3, 0.2  # times the mesh's measured error; of the size, beyond any free form's reach
 _CLEAR = 0.7  # of a sample's distance from its own face: no other may be nearer
+_CORNERS = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]]) * 3**0.5  # around a ball of radius 1
 
 
 class Samples(NamedTuple):
@@ -48,12 +51,13 @@ class Samples(NamedTuple):
 class Sampler:
     """Makes samples of one original. Where it cannot be sure of a point, it leaves that point out."""
 
-    def __init__(self, original: Original) -> None:
+    def __init__(self, original: Original, solids: Sequence[Recognised] = ()) -> None:
         self.original, self.random = original, np.random.default_rng(0)
+        self._solids = [solid for solid in solids if solid.is_sole]
         self.slivers, edges = Slivers(original), original.boundary.edge_pieces
         # By face: how far its neighbours may reach past it, in a file whose edges are only approximate.
         slack = max_by(original.boundary.face_of[edges.use_face], edges.slack[edges.use_edge], len(original))
-        self._slack = np.minimum(slack, 2 * original.deflection)
+        self._slack = np.minimum(slack, 2 * original.deflection) + original.leeway * ~original.claimed
         self._tools = cache(self._face_tools)
         free = np.flatnonzero(~original.surfaces.analytic[original.boundary.face_of])
         self._free_points, self._free_normals = self._sample(free, np.full(len(free), _ON_FREE_FORM))[:2]
@@ -74,9 +78,26 @@ class Sampler:
         clear = self._clear_of_others(points, normals, faces) & ~self.slivers.hide(points, faces)
         clear[clear] = self._clear_of_free_forms(points[clear], normals[clear])
         points, normals, faces = self.slivers.on_supports(points[clear], normals[clear], faces[clear])
-        steps = OFFSET * original.tolerance * normals
-        pairs = np.stack([points - steps, points + steps], axis=1).reshape(-1, 3)
-        return Samples(pairs, np.arange(len(pairs)) % 2 == 0, np.repeat(faces, 2))
+        steps = (OFFSET * original.tolerance + (original.leeway * original.claimed)[faces, None]) * normals
+        pairs = np.stack([points - steps, points + steps], axis=1)
+        agree = self._agree_with_solids(pairs, faces)
+        return Samples(
+            pairs[agree].reshape(-1, 3), np.arange(2 * agree.sum()) % 2 == 0, np.repeat(faces[agree], 2)
+        )
+
+    def _agree_with_solids(self, pairs: np.ndarray, faces: np.ndarray) -> np.ndarray:
+        """A recognised solid only approximates its walls, so a pair beside them could gainsay it."""
+        agree = np.ones(len(pairs), bool)
+        for solid in self._solids:
+            own = np.isin(faces, solid.walls)
+            agree[own] &= (
+                solid.primitive.contains(pairs[own].reshape(-1, 3)).reshape(-1, 2)
+                == [solid.adds, not solid.adds]
+            ).all(1)
+            if solid.misfit > self.original.tolerance:
+                others = ~self.original.claimed[faces]
+                agree[others] &= ~_are_near(solid, pairs[others].mean(1), OFFSET * self.original.tolerance)
+        return agree
 
     def at_faults(self, points: np.ndarray) -> Samples:
         """Samples around points where a replay left the part's boundary, classified by the kernel."""
@@ -150,7 +171,16 @@ class Sampler:
 
     def _free(self, points: np.ndarray, inside: np.ndarray) -> Samples:
         """Samples on no face. An even number of them keeps later pairs on even rows."""
-        rows = np.flatnonzero(~self.slivers.contain(points, inside))
+        original, unsure = self.original, self.slivers.contain(points, inside)
+        for solid in self._solids:
+            unsure |= _are_near(solid, points, original.mesh_error[solid.walls].max())
+        for face in np.flatnonzero((original.leeway > 0) & ~original.claimed).tolist():
+            rows = in_box(points, original.low[face], original.high[face])
+            unsure[rows] |= (
+                np.abs(original.surfaces[face].distance(points[rows]))
+                < original.leeway[face] + original.tolerance
+            )
+        rows = np.flatnonzero(~unsure)
         rows = np.concatenate([rows, rows[: len(rows) % 2]])
         return Samples(points[rows], inside[rows], np.full(len(rows), -1))
 
@@ -175,7 +205,9 @@ class Sampler:
         for face, rows in self._near_faces(points, 0):
             surface, rows = original.surfaces[face], rows[faces[rows] != face]
             gap = np.abs(surface.distance(points[rows]))
-            is_near = gap < (OFFSET + 1) * original.tolerance + self._slack[face]
+            is_near = (
+                gap < (OFFSET + 1) * original.tolerance + self._slack[face] + original.leeway[faces[rows]]
+            )
             rows, gap, own = rows[is_near], gap[is_near], faces[rows[is_near]]
             # Back to back, two faces share their surface, or touch and leave no room between them.
             shared = (original.surfaces.kind[own] == surface.kind) & (
@@ -237,3 +269,10 @@ class Sampler:
         face = self.original.part.faces[piece]
         flip = -1.0 if face.Orientation() == TopAbs_REVERSED else 1.0
         return BRepAdaptor_Surface(face), IntTools_FClass2d(face, 1e-7), flip
+
+
+def _are_near(solid: Recognised, points: np.ndarray, reach: float) -> np.ndarray:
+    """Which points are within a reach of a solid's boundary, or of where the part may have it."""
+    around = points[:, None] + (reach + solid.misfit) * _CORNERS
+    sides = solid.primitive.contains(around.reshape(-1, 3)).reshape(-1, len(_CORNERS))
+    return np.asarray(sides.any(1) & ~sides.all(1))

@@ -27,7 +27,11 @@ class SearchSpace:
     def __init__(self, features: Features, aside: Sequence[Network], keep_time: Callable[[], None]) -> None:
         """`keep_time` is called between any two pieces of work, and may raise to stop the search."""
         original, self.recognised = features.sharp_core(aside)
-        self.original, self.separate, self.sampler = original, features.separate, Sampler(original)
+        self.original, self.separate, self.sampler = (
+            original,
+            features.separate,
+            Sampler(original, self.recognised),
+        )
         self._keep_time, self.effort = keep_time, 0
         self.samples = self.sampler.on_faces(_ON_FACES)
         self.unreliable = np.zeros(0, bool)  # the samples that no longer count

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from OCP.BRepOffsetAPI import BRepOffsetAPI_MakePipeShell
 from OCP.BRepTools import BRepTools
 from OCP.GC import GC_MakeArcOfCircle
 from OCP.Geom import Geom_CylindricalSurface
-from OCP.Geom2d import Geom2d_Line, Geom2d_TrimmedCurve
+from OCP.Geom2d import Geom2d_Line
 from OCP.gp import gp_Ax3, gp_Dir, gp_Dir2d, gp_Pnt, gp_Pnt2d, gp_Trsf, gp_Vec
 from OCP.TopAbs import TopAbs_WIRE
 from OCP.TopoDS import TopoDS_Shape
@@ -77,7 +78,7 @@ def _edges(curve: model.Polyline | model.Arc | model.Spline | model.Helix, value
         case model.Spline(poles, knots, degree):
             yield spline_edge([gp_Pnt(*vector(pole, values)) for pole in poles], knots, degree)
         case model.Helix(radius, pitch, height, left_handed):
-            yield _helix(radius(values), pitch(values), height(values), left_handed)
+            yield from _helix(radius(values), pitch(values), height(values), left_handed)
 
 
 def _bent(corners: np.ndarray, radii: list[float]) -> Iterator[Any]:
@@ -102,11 +103,13 @@ def _arc(*points: np.ndarray) -> Any:
     return BRepBuilderAPI_MakeEdge(GC_MakeArcOfCircle(*(gp_Pnt(*point) for point in points)).Value()).Edge()
 
 
-def _helix(radius: float, pitch: float, height: float, left_handed: bool) -> Any:
+def _helix(radius: float, pitch: float, height: float, left_handed: bool) -> Iterator[Any]:
+    """In pieces of under a turn: the kernel sweeps a longer edge roughly, and its booleans then fail."""
     if min(radius, pitch, height) <= 0 or height > _MOST_TURNS * pitch:
         raise OccbridgeError(f"a helix needs sizes above zero, and at most {_MOST_TURNS} turns")
     slope = gp_Dir2d(-math.tau if left_handed else math.tau, pitch)
-    line = Geom2d_TrimmedCurve(Geom2d_Line(gp_Pnt2d(), slope), 0, height / slope.Y())
-    edge = BRepBuilderAPI_MakeEdge(line, Geom_CylindricalSurface(gp_Ax3(), radius)).Edge()
-    BRepLib.BuildCurves3d_s(edge, _HELIX_TOLERANCE, MaxSegment=_HELIX_SEGMENTS)
-    return edge
+    line, cylinder = Geom2d_Line(gp_Pnt2d(), slope), Geom_CylindricalSurface(gp_Ax3(), radius)
+    for start, end in pairwise(np.linspace(0, height / slope.Y(), int(height / pitch) + 2).tolist()):
+        edge = BRepBuilderAPI_MakeEdge(line, cylinder, start, end).Edge()
+        BRepLib.BuildCurves3d_s(edge, _HELIX_TOLERANCE, MaxSegment=_HELIX_SEGMENTS)
+        yield edge

@@ -15,6 +15,7 @@ from parts import (
     cone,
     cut,
     drilled_plate,
+    ellipsoid,
     elliptic_rod,
     flange,
     fuse,
@@ -35,6 +36,7 @@ from construction_graph import ConstructionGraph, recover
 from construction_graph.checking.comparison import compare
 from occbridge.boundary.part import Part
 from occbridge.files.step import write_step
+from occbridge.kernel.motions import translation
 from occbridge.kernel.shapes import cells
 
 O = (0, 0, 0)  # noqa: E741
@@ -151,13 +153,8 @@ def test_the_additive_tree_is_a_union_with_interfaces():
 
 
 def test_a_free_form_is_named_and_comes_from_a_remainder(tmp_path):
-    twisted = lofted(
-        *(
-            [np.add(polar(5, 90 * i + turn, z), (20, 15, 0)) for i in range(4)]
-            for turn, z in ((0, 12), (30, 20))
-        )
-    )
-    shape = cut(fuse(block(), twisted), rod((5, 5, 0), 2, 12))
+    dome = moved(ellipsoid(9, 6, 4), translation(np.array([20.0, 15, 11])))
+    shape = cut(fuse(block(), dome), rod((5, 5, 0), 2, 12))
     recovery = recover(shape)
     free = [
         face

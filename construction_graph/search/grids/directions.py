@@ -21,7 +21,7 @@ def extrusions(original: Original) -> list[Sweep]:
     """Along the frame's axes, along every ruled face, and along the edges of the planes that those miss."""
     surfaces, boundary = original.surfaces, original.boundary
     flat, ruled = surfaces.kind == Kind.PLANE, np.isin(surfaces.kind, (Kind.CYLINDER, Kind.EXTRUSION))
-    flat, ruled = flat & ~original.blended, ruled & ~original.blended
+    flat, ruled = flat & ~original.set_aside, ruled & ~original.set_aside
     bridged = [
         blend.supports[:2] for network in original.networks for blend in network.blends if blend.supports
     ]
@@ -64,7 +64,7 @@ def extrusions(original: Original) -> list[Sweep]:
 def revolutions(original: Original) -> list[Sweep]:
     """About each axis that has more to it than one cylinder, and through each sphere that none serves."""
     surfaces = original.surfaces
-    faces = np.flatnonzero(surfaces.has_axis & ~original.blended)
+    faces = np.flatnonzero(surfaces.has_axis & ~original.set_aside)
     faces = faces[
         np.argsort(
             -original.boundary.area[faces] * np.where(surfaces.analytic[faces], 1, 1e-9), kind="stable"
@@ -75,7 +75,7 @@ def revolutions(original: Original) -> list[Sweep]:
     label = cluster(
         np.hstack([origins, original.size / 2 * square_terms(directions)]), 2 * original.tolerance
     )
-    spheres = surfaces.origin[(surfaces.kind == Kind.SPHERE) & ~original.blended]
+    spheres = surfaces.origin[(surfaces.kind == Kind.SPHERE) & ~original.set_aside]
     spheres = spheres[firsts(cluster(spheres, original.tolerance))]
     lines, unserved = [], np.ones(len(spheres), bool)
     for rows in groups(label):

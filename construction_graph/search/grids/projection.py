@@ -83,7 +83,7 @@ def project(original: Original, sweep: Sweep) -> Projection | None:
 
 def _fitting_faces(original: Original, sweep: Sweep) -> tuple[np.ndarray, np.ndarray]:
     """Masks of the faces that a curve of the sketch could sweep, and of those that could be its ends."""
-    surfaces, sharp = original.surfaces.moved(inverse(sweep.frame)), ~original.blended
+    surfaces, sharp = original.surfaces.moved(inverse(sweep.frame)), ~original.set_aside
     limit = np.maximum(PARALLEL, 0.3 * original.tolerance / norm(original.high - original.low))
     flat = surfaces.kind == Kind.PLANE
     along, across = (

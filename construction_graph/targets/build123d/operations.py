@@ -40,6 +40,16 @@ class _Terms:
         self.lines += lines(code, f"{self._id}_{word} = ")
         return f"{self._id}_{word}"
 
+    def path(self, path: model.Path) -> str:
+        if not isinstance(helix := path[0], model.Helix):
+            is_free = any(isinstance(curve, model.Spline) for curve in path)
+            return self.named("spline" if is_free else "path", path_code(path))
+        whole = self.named("helix", path_code(path))
+        self.lines.append("# In pieces of under a turn, which the kernel sweeps and joins reliably.")
+        count = self.named("pieces", f"int({helix.height / helix.pitch}) + 1")
+        pieces = f"{whole}.trim(i / {count}, (i + 1) / {count}) for i in range({count})"
+        return self.named("path", Brackets("Wire([", (pieces,), "])"))
+
     def sketch(self, sketch: model.Sketch, word: str = "profile") -> Code:
         word = word.replace("profile", "spline") if has_splines(sketch) else word
         statements, code = sketch_code(sketch, f"{self._id}_{word}")
@@ -127,8 +137,7 @@ def _twist(twist: model.Twist, terms: _Terms) -> Code:
 
 @_solid.register
 def _sweep(sweep: model.Sweep, terms: _Terms) -> Code:
-    is_free = any(isinstance(curve, model.Spline) for curve in sweep.path)
-    path = terms.named("spline" if is_free else "path", path_code(sweep.path))
+    path = terms.path(sweep.path)
     section = times(f"Plane({path} @ 0, z_dir={path} % 0)", _enclosed(terms.sketch(sweep.sketch)))
     return call("sweep", section, path, *["is_frenet=True"] * isinstance(sweep.path[0], model.Helix))
 
@@ -137,7 +146,7 @@ def _sweep(sweep: model.Sweep, terms: _Terms) -> Code:
 def _thread(thread: model.Thread, terms: _Terms) -> Code:
     terms.lines += [f"# {printable(thread.standard)}"] * bool(thread.standard)
     section = times("Plane.XZ", _enclosed(terms.sketch(thread.sketch)))
-    return call("sweep", section, terms.named("path", path_code((thread.helix,))), "is_frenet=True")
+    return call("sweep", section, terms.path((thread.helix,)), "is_frenet=True")
 
 
 @_solid.register

@@ -1,7 +1,12 @@
 from parts import blended, box, cut, fuse, rod
 
 import symmetry
-from construction_graph.features.blends import find_networks
+from construction_graph.features.blends import blend_networks
+from construction_graph.features.outlines import Outlines
+
+
+def find_networks(analysis):
+    return blend_networks(Outlines(analysis._matcher.boundary))
 
 
 def test_a_fillet_round_a_crossing_of_two_rods_is_found_with_its_radius():

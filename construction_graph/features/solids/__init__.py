@@ -1,0 +1,1 @@
+"""Solids that the search cannot draw, recognised whole on the faces that they leave."""

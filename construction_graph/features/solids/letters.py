@@ -1,0 +1,63 @@
+"""Lettering as one solid, so that the search never sees its outlines."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from occbridge.boundary.surfaces import Kind
+from occbridge.kernel.arrays import upright
+from occbridge.kernel.motions import IDENTITY
+
+from ...primitives.primitive import Primitive, Recognised
+from ...primitives.shaped import Shaped
+from ...primitives.sweep import Sweep
+from ..lettering import find_lettering
+from ..original import Original
+from ..outlines import Outlines
+from ..pockets import find_prisms
+from .profiles import flat_of
+
+_LEAST_EDGES, _LEAST_OUTLINES = 6, 2  # of a letter; of such outlines in one face
+
+
+@dataclass(frozen=True, eq=False)
+class Letters(Shaped):
+    noun = "lettering"
+    letters: tuple[Primitive, ...]
+    surface: float  # the level of the face that they are in: `start` or `end`
+
+    def holds(self, points: np.ndarray) -> np.ndarray:
+        return np.any([letter.contains(points) for letter in self.letters], axis=0)
+
+    def skin(self, count: int, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        return np.zeros((0, 3)), np.zeros((0, 3))  # all of it is the part's own faces
+
+
+def letterings(original: Original, outlines: Outlines) -> Iterator[Recognised]:
+    is_long = np.bincount(outlines.loop) >= _LEAST_EDGES
+    hosts = outlines.face[np.unique(outlines.loop, return_index=True)[1][is_long]]
+    if np.bincount(hosts, minlength=1).max() < _LEAST_OUTLINES:
+        return
+    surfaces = original.surfaces
+    for lettering in find_lettering(outlines, find_prisms(outlines, (), ())):
+        faces = np.unique(original.boundary.face_of[list(lettering.faces)])
+        host = min(set(outlines.beyond[outlines.uses_of(faces.tolist())].tolist()) - set(faces.tolist()))
+        frame = original.sketch_frame(upright(surfaces.axis[host]), np.zeros(3), align=True)
+        levels, surface = surfaces.origin[faces] @ frame[:, 2], float(surfaces.origin[host] @ frame[:, 2])
+        is_level = (surfaces.kind[faces] == Kind.PLANE) & (surfaces.axis[faces] @ surfaces.axis[host] > 0.5)
+        is_cap = is_level & (np.abs(levels - surface) > original.tolerance)
+        start, end = sorted((surface, float(levels[is_cap][0])))
+        letters = tuple(
+            replace(flat_of(original, cap, frame, start, end), sweep=Sweep(IDENTITY, False))
+            for cap in faces[is_cap].tolist()
+        )
+        x0, y0, x1, y1 = shapely.total_bounds([letter.polygon for letter in letters])
+        bounds, around = np.array([[x0, y0, start], [x1, y1, end]]), shapely.box(x0, y0, x1, y1)
+        solid = Letters(
+            Sweep(frame, False), letters[0].loops[:1], around, start, end, bounds, letters, surface
+        )
+        yield Recognised(lettering.raised, solid, faces[~is_level | is_cap], is_sole=True)
