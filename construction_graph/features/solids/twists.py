@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -16,11 +16,12 @@ from occbridge.kernel.motions import compose, inverse, move, rotation, turn
 
 from ... import model
 from ...model.expressions import Expression
+from ...primitives.curves import polygon_of
 from ...primitives.primitive import Parameters, Primitive, Recognised
 from ...primitives.rounding import snap
 from ...primitives.sweep import Sweep
 from ..original import Original
-from .profiles import flat_of, level_near
+from .profiles import Link, anticlockwise, level_near, loop_of, merged, rings, uses_of
 
 _LEAST_TWIST = math.radians(1)
 _SLACK = 30  # tolerances: an exporter only approximates a helix
@@ -56,16 +57,19 @@ class TwistedExtrusion(Primitive):
 
 
 def twisted_extrusions(original: Original) -> Iterator[Recognised]:
-    boundary, kind = original.boundary, original.surfaces.kind
-    owner, _, beyond = boundary.outline(np.arange(len(original)))
+    kind = original.surfaces.kind
     is_free = (kind == Kind.FREEFORM) & ~original.set_aside
-    for cap in np.unique(owner[(kind[owner] == Kind.PLANE) & is_free[beyond]]).tolist():
-        if found := _behind(original, cap, beyond[owner == cap]):
-            yield found
+    beside = original.boundary.outline(np.flatnonzero(is_free))[2]
+    for cap in np.unique(beside[kind[beside] == Kind.PLANE]).tolist():
+        for ring in rings(original, uses_of(original, [cap])):
+            walls = np.unique([link.beyond for link in ring])
+            if is_free[walls].any() and (found := _along(original, cap, ring, walls)):
+                is_free[walls] = False
+                yield found
 
 
-def _behind(original: Original, cap: int, walls: np.ndarray) -> Recognised | None:
-    """The twisted extrusion that ends in a face, if the edges between its walls share one screw motion."""
+def _along(original: Original, cap: int, ring: list[Link], walls: np.ndarray) -> Recognised | None:
+    """The twisted extrusion that ends in a ring, if the edges between its walls share one screw motion."""
     boundary, edges, slack = original.boundary, original.boundary.edge_pieces, _SLACK * original.tolerance
     normal = original.surfaces.axis[cap]
     frame = original.sketch_frame(upright(normal), np.zeros(3), align=True)
@@ -75,30 +79,25 @@ def _behind(original: Original, cap: int, walls: np.ndarray) -> Recognised | Non
     ends = move(local, edges.vertices[edges.ends[rails]])
     if not rails.any() or np.ptp(np.sort(ends[..., 2]), axis=0).max() > slack:
         return None
-    centre = np.array(_outline(original, cap, frame).polygon.centroid.coords[0])
+    seen = loop_of(original, ring, frame)
+    centre = np.array(polygon_of(seen, original.tolerance).centroid.coords[0])
     start, end = (level_near(original, frame[:, 2], own, slack) for own in np.sort(ends[0, :, 2]))
     rail, node = edges.nodes_of(np.flatnonzero(rails))
     points, steps = move(local, edges.nodes[node]) - [*centre, 0], turn(local, edges.steps[node])
     turning = cross(points, steps)[:, 2] / (points[:, :2] ** 2).sum(1) * np.sign(steps[:, 2])
-    twist = math.radians(
-        snap(
-            math.degrees(np.bincount(rail, turning).mean()),
-            math.degrees(_ROUNDING * original.tolerance / original.size),
-        )
-    )
+    degrees = math.degrees(np.bincount(rail, turning).mean())
+    twist = math.radians(snap(degrees, math.degrees(_ROUNDING * original.tolerance / original.size)))
     if abs(twist) < _LEAST_TWIST or end - start < slack:
         return None
     back = (points[:, :2] @ [1, 1j]) * np.exp(-1j * twist * points[:, 2] / (end - start))
     if (misfit := float(np.abs(back - back[np.searchsorted(rail, rail)]).max())) > slack:
         return None
-    is_at_end = move(inverse(frame), original.surfaces.origin[cap])[2] > (start + end) / 2
-    flat = _outline(original, cap, compose(frame, rotation(np.append(centre, 0), _Z, twist * is_at_end)))
-    primitive = TwistedExtrusion(Sweep(frame, False), flat.loops, flat.polygon, start, end, twist)
-    free = walls[~original.surfaces.analytic[walls]]
-    return Recognised(bool(is_at_end == (normal @ frame[:, 2] > 0)), primitive, free, True, misfit)
-
-
-def _outline(original: Original, cap: int, frame: np.ndarray) -> Primitive:
-    """A flat face without its holes."""
-    flat = flat_of(original, cap, frame, 0, 0)
-    return replace(flat, loops=flat.loops[:1], polygon=shapely.Polygon(flat.polygon.exterior))
+    is_at_end = bool(original.surfaces.origin[cap] @ frame[:, 2] > (start + end) / 2)
+    turned = compose(frame, rotation(np.append(centre, 0), _Z, twist * is_at_end))
+    loop = anticlockwise(merged(loop_of(original, ring, turned), original))
+    primitive = TwistedExtrusion(
+        Sweep(frame, False), (loop,), polygon_of(loop, original.tolerance / 2), start, end, twist
+    )
+    # Seen from above, a ring runs against the walls that it ends: so anticlockwise on top of material.
+    adds = (anticlockwise(seen) is seen) == is_at_end
+    return Recognised(adds, primitive, walls[~original.surfaces.analytic[walls]], True, misfit)

@@ -26,9 +26,7 @@ def column(height=30, degrees=50):
 def test_a_twist_is_recognised_with_its_hand_in_any_placement(seed):
     degrees = float(np.random.default_rng(seed).choice([-200, -35, 20, 130]))
     _, solids = recognised(moved(column(degrees=degrees), random_motion(seed))).sharp_core([])
-    assert [(own.adds, round(math.degrees(own.primitive.twist), 2)) for own in solids] == [
-        (True, degrees)
-    ] * 2
+    assert [(own.adds, round(math.degrees(own.primitive.twist), 2)) for own in solids] == [(True, degrees)]
 
 
 def test_a_twisted_column_is_one_operation_that_can_be_edited():
