@@ -22,6 +22,7 @@ from .copying import Copier
 from .dimensions import Dimensions
 from .holes import dimensioned_hole, hole_of
 from .nouns import length_word
+from .shaped import shaped
 from .sketches.figures import figures
 from .sketches.patterns import in_plane
 from .sketches.plane import QUADRANTS, Plane, shift
@@ -43,6 +44,8 @@ class Dimensioner:
 
     def boolean(self, step: Step, name: str) -> model.Boolean:
         dimensions, primitives, first = self._dimensions, step.primitives, step.primitives[0]
+        if isinstance(first, Shaped):
+            return shaped(step, name, dimensions, self.boolean)
         dimensions.owner, copier = name, Copier(dimensions, name)
         tilts, workplane, axes = self._workplane(first.sweep.frame[:, 2], name)
         levels = np.array(first.polygon.bounds[1::2] if first.sweep.turns else (first.start, first.end))

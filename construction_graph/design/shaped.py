@@ -27,8 +27,8 @@ from ..primitives.curves import Circle, Line, Loop, Segment, polygon_of, reverse
 from ..primitives.primitive import Primitive
 from ..primitives.shaped import Shaped
 from ..primitives.steps import Step
+from .copying import Copier
 from .dimensions import Dimensions
-from .patterns import in_space
 
 _WIDEST_BEND = math.radians(170)  # a wider one has no corner to be drawn by
 _NEAR_SHOULDER = 3  # pitches from a flat face, within which a thread's end follows it
@@ -46,7 +46,7 @@ class _Drawing:
 
     def size(self, name: str, value: float) -> Expression:
         """Equal sizes of one name are one dimension."""
-        return self.dimensions.size(name, value, "diameter" if name.endswith("diameter") else name)
+        return self.dimensions.size(name, value, name)
 
     def point(self, point: np.ndarray) -> model.Point3:
         """In the construction's frame, following the faces that lie there."""
@@ -97,8 +97,9 @@ def shaped(
 ) -> model.Boolean:
     """The operation of a step whose primitive is `Shaped`. `boolean` gives that of any other step."""
     drawing = _Drawing(name, dimensions, lambda primitive, noun: boolean(Step(step.adds, (primitive,)), noun))
+    dimensions.owner, copier = name, Copier(dimensions, name)
     solid, places = _placed(step.primitives[0], drawing)
-    copies = tuple(in_space(dimensions, name, repeat) for repeat in step.repeats)
+    copies = tuple(map(copier.copies, step.repeats))
     return model.Boolean(name, "add" if step.adds else "cut", solid, places, copies)
 
 
@@ -168,6 +169,9 @@ def _screw(screw: Screw, drawing: _Drawing) -> Placed:
     radii = {
         own: drawing.size(f"thread_{word}_diameter", 2 * own) / 2 for own, word in zip(screw.radii, words)
     }
+
+    for value, radius in radii.items():  # the blank's cylinders then follow
+        dimensions.around(frame[:, 2], frame[:, 3]).mark(value, "face", screw.box, radius)
 
     def point(own: np.ndarray) -> model.Point:
         radius = min(radii, key=lambda radius: abs(radius - own[0]))

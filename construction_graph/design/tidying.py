@@ -13,6 +13,13 @@ _SHORTER = 0.55  # what an origin of its own must leave of the terms, for a sket
 
 def tidied(boolean: model.Boolean) -> model.Boolean:
     solid, places = boolean.solid, boolean.places
+    if isinstance(solid, model.Loft):
+        sketches = (
+            tuple(replace(own, places=_merged(own.places)) for own in s.sketch) for s in solid.sections
+        )
+        solid = replace(
+            solid, sections=tuple(replace(s, sketch=own) for s, own in zip(solid.sections, sketches))
+        )
     if sketch := getattr(solid, "sketch", ()):
         is_radial = isinstance(solid, model.Revolution)
         sketch = tuple(_about_own_origin(figure, (1,) if is_radial else (0, 1)) for figure in sketch)

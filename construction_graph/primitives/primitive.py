@@ -41,6 +41,11 @@ class Primitive:
     end: float
 
     @property
+    def noun(self) -> str:
+        """What the operation of a derived kind is called."""
+        return ""
+
+    @property
     def further_numbers(self) -> tuple[float, ...]:
         """What else two of a derived kind must share to be alike."""
         return ()

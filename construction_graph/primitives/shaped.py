@@ -23,11 +23,6 @@ class Shaped(Primitive):
 
     bounds: np.ndarray  # the two corners of a box around it
 
-    @property
-    def noun(self) -> str:
-        """What its operation is called."""
-        raise NotImplementedError
-
     def holds(self, points: np.ndarray) -> np.ndarray:
         """Which of some points within its bounds are inside."""
         raise NotImplementedError
