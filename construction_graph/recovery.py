@@ -68,6 +68,7 @@ def recover(
 def _trials(search: Search, checker: Checker) -> Iterator[Trial]:
     """Each candidate, the shortest description first, until one is the part. The verdicts alone decide."""
     is_hard = False  # the kernel has failed on right steps, so the surest style goes first
+    is_near = False  # some trial has left a valid solid that is near the part
     for _, candidate in zip(range(_MOST_CANDIDATES), search):
         trials: list[Trial] = []
         for style in dict.fromkeys([*[PLAIN] * is_hard, *styles_for(candidate.tree)]):
@@ -76,7 +77,17 @@ def _trials(search: Search, checker: Checker) -> Iterator[Trial]:
             yield trials[-1]
             if not _is_another_style_worthwhile(trials, is_hard, search):
                 break
-        verdict = min(trials, key=Trial.shortfall).verdict
+        _, design, verdict = min(trials, key=Trial.shortfall)
+        if (
+            not is_near
+            and verdict.tree
+            and (verdict.misfit == math.inf or len(verdict.tree) < len(design.booleans))
+        ):
+            yield (careful := Trial(candidate, design, checker.check(design, is_careful=True)))
+            is_near = careful.verdict.misfit < 1
+            if careful.verdict.fault is None:
+                return
+        is_near |= verdict.misfit < 1
         if verdict.fault is None:
             return
         is_hard |= len(trials) > 1

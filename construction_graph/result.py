@@ -13,6 +13,7 @@ from occbridge.errors import OccbridgeError
 from occbridge.files.step import write_step
 from occbridge.files.writing import write_text
 
+from .checking.deviation import Deviation
 from .checking.origins import Origin, replayed
 from .graph import ConstructionGraph
 from .targets.build123d.operations import remainder_file
@@ -30,6 +31,7 @@ class Recovery:
     unexplained: tuple[int, ...]  # indices into `part.faces`
     timed_out: bool = False  # the clock stopped some of the work, so another run may give more
     _interfaces: tuple[dict[str, Any], ...] | None = field(default=None, repr=False)
+    _deviation: Deviation | None = field(default=None, repr=False)
 
     @classmethod
     def failed(cls, analysis: symmetry.Analysis, reason: str, timed_out: bool = False) -> Recovery:
@@ -39,6 +41,16 @@ class Recovery:
     def explained(self) -> float:
         """The share of the faces that the operations make."""
         return 1 - len(self.unexplained) / len(self.analysis.part.faces)
+
+    @property
+    def deviation(self) -> float | None:
+        """How far, at most, what the operations make lies from the part. None where that is not known."""
+        return 0.0 if self.complete else self._deviation and round(self._deviation.distance, 6)
+
+    @property
+    def deviation_at(self) -> tuple[float, ...] | None:
+        """Where an incomplete part has its deviation, in the file's frame."""
+        return self._deviation and tuple(round(value, 6) + 0.0 for value in self._deviation.point)
 
     @property
     def script(self) -> str | None:
@@ -90,6 +102,8 @@ class Recovery:
             "construction": {
                 "complete": self.complete,
                 "explained": round(self.explained, 6),
+                "deviation": self.deviation,
+                "deviation_at": self.deviation_at and list(self.deviation_at),
                 "reason": self.reason,
                 "timed_out": self.timed_out,
                 "unexplained": list(self.unexplained),

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import logging
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from occbridge.kernel.worker import Aborted
 from occbridge.text import counted, listed
 from symmetry import Analysis
 
@@ -16,6 +18,7 @@ from . import model
 from .branches import Branches
 from .checking.check import Verdict, have_same_solids
 from .checking.checker import Checker
+from .checking.deviation import deviation_of
 from .checking.remainder import with_remainder
 from .design.design import Design, dimension, has_gaps, redrawn
 from .graph import ConstructionGraph
@@ -34,13 +37,14 @@ class Trial(NamedTuple):
     design: Design
     verdict: Verdict
 
-    def shortfall(self) -> tuple[bool, bool, bool, float, int, int]:
+    def shortfall(self) -> tuple[bool, bool, bool, float, float, int, int]:
         """Less is better. Of two complete ones, that with fewer slivers of faces, and then decimals."""
         verdict, decimals = self.verdict, self.design.dimensions.decimals
         return (
             not verdict.tree,
             bool(verdict.fault),
             not verdict.is_of_script,
+            max(verdict.misfit, 1),
             verdict.shortfall,
             verdict.slivers,
             decimals,
@@ -70,15 +74,23 @@ def write(
     if verdict.is_of_script:  # the graph lacks nothing, and no remainder would mend the script
         return Recovery(analysis, graph(), False, verdict.fault, (), checker.timed_out)
     reason, unexplained = _reason(best)
+    deviation = None
+    with suppress(Aborted):
+        measuring = partial(deviation_of, analysis.part, verdict.shape, design.placement, verdict.strays)
+        deviation = checker.run(measuring) if verdict.shape else None
     whole, is_local = with_remainder(graph(), verdict, analysis.part, analysis.tolerance, checker.run)
     reason += "; the remainder is the whole part" * (not is_local)
-    return Recovery(analysis, whole, False, reason, unexplained, checker.timed_out)
+    return Recovery(analysis, whole, False, reason, unexplained, checker.timed_out, _deviation=deviation)
 
 
 def _add_redrawn(branches: Branches, best: Trial, checker: Checker) -> None:
     """Operations drawn in another way: gaps for teeth, and mirrors for a pattern. No boolean is needed."""
     original, style = best.candidate.tree.original, best.design.style
+    edges: list[model.Edge | model.Opening]
     edges = [edge for blend in best.verdict.tree if isinstance(blend, model.Blend) for edge in blend.edges]
+    edges += [
+        face for shell in best.verdict.tree if isinstance(shell, model.Shell) for face in shell.openings
+    ]
     for step, operation in zip(best.candidate.tree.steps, best.design.booleans):
         if any(operation.id in edge.reference for edge in edges):  # the name rests on how this one is drawn
             continue
@@ -114,6 +126,8 @@ def _reason(trial: Trial) -> tuple[str, tuple[int, ...]]:
     unfit = tuple(candidate.tree.original.boundary.pieces_of(np.flatnonzero(candidate.unexplained)))
     if not verdict.tree:
         return f"the operations are not verified, since {verdict.fault}", unfit
+    if verdict.is_cut_short:
+        return f"the time ran out after {counted(len(verdict.tree), 'operation')}", verdict.missed
     if failed := [boolean.id for boolean in design.booleans if boolean not in verdict.tree]:
         return f"the kernel could not apply {listed(failed)}", verdict.missed
     if lacking := set(unfit) & set(verdict.missed):

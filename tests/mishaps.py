@@ -74,7 +74,7 @@ def spin(seconds):
         pass
 
 
-def check_with_a_crash_in_one_blend(original, design, refused, as_variant):
+def check_with_a_crash_in_one_blend(original, design, refused, *options):
     from construction_graph.checking import building, check
 
     def applied(operation, *rest):
@@ -82,6 +82,6 @@ def check_with_a_crash_in_one_blend(original, design, refused, as_variant):
 
     real, building.applied = building.applied, applied
     try:
-        return check.check(original, design, refused, as_variant)
+        return check.check(original, design, refused, *options)
     finally:
         building.applied = real

@@ -45,7 +45,7 @@ class Blender:
         todo = [list(same) for _, same in groupby(sorted(networks, key=key), key)]
         failed_on: dict[Network, naming.Body] = {}
         retried = False
-        while todo and self._failures < _MOST_FAILURES:
+        while todo and self._failures < _MOST_FAILURES and not self._builder.is_late():
             group = todo.pop(0)
             if step := self._apply(body, group):
                 yield step

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -37,6 +37,9 @@ class Builder:
 
     def __init__(self, original: Original) -> None:
         self.original, self.refused = original, frozenset[Hashable]()
+        self.is_careful = False  # whether a boolean that leaves an invalid solid counts as failed
+        self.is_late: Callable[[], bool] = bool  # once it is, nothing more is built
+        self._is_valid = lru_cache(_KEPT_BODIES)(lambda body: bool(BRepCheck_Analyzer(body.shape).IsValid()))
         self.sharp_edges = lru_cache(maxsize=4)(lambda body: SharpEdges(original, body.shape))
         self._result, self._volume = lru_cache(_KEPT_BODIES)(self._called), lru_cache(4)(_volume)
 
@@ -44,9 +47,12 @@ class Builder:
         self, body: naming.Body | None, operation: model.Operation, values: Values
     ) -> naming.Body | None:
         """The body after an operation; None where the kernel fails, or gives what cannot be right."""
-        edges = self.sharp_edges(body).count if isinstance(operation, model.Blend) else 0
+        if body and self.is_late():
+            return None
+        edges = self.sharp_edges(body).count if not isinstance(operation, model.Boolean) else 0
         call = Call(operation, tuple((name, values[name]) for name in names_in(operation)), edges)
-        return None if call in self.refused else self._result(body, call)
+        result = None if call in self.refused else self._result(body, call)
+        return result if result and (not self.is_careful or self._is_valid(result)) else None
 
     def _called(self, body: naming.Body | None, call: Call) -> naming.Body | None:
         begin(call, LONGEST_CALL, processor_time=True)
@@ -62,7 +68,7 @@ class Builder:
         self, operation: model.Operation, body: naming.Body | None, result: naming.Body
     ) -> bool:
         if not isinstance(operation, model.Boolean):
-            return bool(BRepCheck_Analyzer(result.shape).IsValid())
+            return self._is_valid(result)
         before, after = self._volume(body) if body else 0.0, self._volume(result)
         return after > 0 and (after - before) * (1 if operation.kind == "add" else -1) > -_ROUGH * before
 

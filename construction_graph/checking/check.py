@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 import pickle
 import warnings
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
@@ -15,7 +15,7 @@ from OCP.BOPAlgo import BOPAlgo_Options
 import naming
 from occbridge.boundary.part import Part
 from occbridge.kernel.serving import begin
-from occbridge.kernel.shapes import to_text, trsf_of
+from occbridge.kernel.shapes import cells, to_text, trsf_of
 
 from .. import model
 from ..design.design import Design
@@ -41,12 +41,14 @@ class Verdict(NamedTuple):
     missed: tuple[int, ...] = ()  # the faces that the solid lacks
     strays: np.ndarray = np.zeros((0, 3))  # points of either boundary that are off the other
     slivers: int = 0  # how many more faces it has than the part
+    misfit: float = np.inf  # how far it is from the part as a whole; under 1 it is near
     tree: Tree = ()  # the booleans that could be applied, with the blends that could be made among them
     unmade: tuple[int, ...] = ()  # a maximal face of each network of blends that could not be made
     remedies: Remedies = Remedies()
     boards: tuple[dict[str, Any], ...] = ()  # the last is the placement's, where there is no fault
     shape: str = ""  # where there is a fault, what the operations leave, in the construction's frame
     is_of_script: bool = False  # the fault shows only in build123d
+    is_cut_short: bool = False  # the time ran out before the last operation
 
     @property
     def shortfall(self) -> float:
@@ -72,19 +74,27 @@ def loaded(recovery: int, pickled: bytes) -> tuple[Builder, Comparer]:
 
 
 def check(
-    original: tuple[int, bytes], design: Design, refused: frozenset[Hashable], as_variant: bool
+    original: tuple[int, bytes],
+    design: Design,
+    refused: frozenset[Hashable],
+    as_variant: bool,
+    is_careful: bool = False,
+    is_late: Callable[[], bool] = bool,
 ) -> Verdict:
-    """A variant needs no boards."""
+    """A variant needs no boards. A careful build leaves out each boolean that would spoil the solid."""
     builder, comparer = loaded(*original)
-    builder.refused = refused
+    builder.refused, builder.is_careful, builder.is_late = refused, is_careful, is_late
     tree, bodies, unmade = build(builder, design)
+    is_cut_short = is_late()
     placed = naming.transform(bodies[-1], trsf_of(design.placement), id="placement")
     verdict = Verdict(*comparer.compare(placed.shape), tree, tuple(network.faces[0] for network in unmade))
+    verdict = verdict._replace(is_cut_short=is_cut_short and bool(verdict.fault))
     if as_variant:
         return verdict
     last_built.clear()
     last_built[tree, tuple(design.numbers.used_by(tree).values.items())] = bodies
-    remedies = Remedies(unmerged=tuple(own.id for own, body in zip(tree, bodies) if body._step.is_unmerged))
+    unmerged = tuple(own.id for own, body in zip(tree, bodies) if body._step.is_unmerged)
+    remedies = Remedies(unmerged=unmerged, has_crumbs=len(cells(placed.shape, 3)) > 1)
     boards = tuple(body.board.to_dict() for body in (*bodies, *[placed] * (not verdict.fault)))
     return verdict._replace(
         remedies=remedies, boards=boards, shape=to_text(bodies[-1].shape) if verdict.fault else ""

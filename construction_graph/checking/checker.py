@@ -50,13 +50,19 @@ class Checker:
     def use_reserve(self) -> None:
         self._deadline = self._end
 
-    def run(self, work: Callable[[], T], started: Callable[[], T] | None = None, tries: int = _TRIES) -> T:
+    def run(
+        self,
+        work: Callable[[], T],
+        started: Callable[[], T] | None = None,
+        tries: int = _TRIES,
+        grace: float = 0.0,
+    ) -> T:
         """Work in the worker, within the time that is left. After a kill from outside, it starts again."""
         try:
-            return started() if started else self._worker.run(work, self._deadline - time.monotonic())
+            return started() if started else self._worker.run(work, self._deadline + grace - time.monotonic())
         except Aborted as error:
             if error.cause == "killed" and tries > 1:
-                return self.run(work, tries=tries - 1)
+                return self.run(work, tries=tries - 1, grace=grace)
             self.timed_out |= error.cause in ("time", "step", "killed")
             raise
 
@@ -69,10 +75,10 @@ class Checker:
         self._original = next(_recoveries), pickle.dumps(original)
         self._worker.prepare(partial(check.loaded, *self._original))
 
-    def check(self, design: Design, as_variant: bool = False) -> Verdict:
+    def check(self, design: Design, as_variant: bool = False, is_careful: bool = False) -> Verdict:
         """A design's verdict. If it is the part, its script must be too, unless it is only a variant."""
         self.keep_time()
-        verdict = self._built(design, as_variant)
+        verdict = self._built(design, as_variant, is_careful)
         if not (verdict.fault or as_variant):
             tree, numbers = verdict.tree, design.numbers.used_by(verdict.tree)
             text = script(Construction(design.name, tree, numbers, design.placement, verdict.remedies))
@@ -82,15 +88,29 @@ class Checker:
                 fault = f"in build123d, the script stopped: {error}"
             verdict = verdict._replace(fault=fault, is_of_script=bool(fault))
         log.info("%d booleans in %s: %s", len(design.booleans), design.style, verdict.fault)
+        log.debug("misfit %.2f", verdict.misfit)
         return verdict
 
-    def _built(self, design: Design, as_variant: bool) -> Verdict:
-        """A call on which the kernel crashes or hangs is refused from then on."""
+    def _built(self, design: Design, as_variant: bool, is_careful: bool) -> Verdict:
+        """A call on which the kernel crashes or hangs is refused from then on.
+
+        When the time is up, what has been built by then is compared, in half of the reserve.
+        """
         while True:
             try:
-                return self.run(partial(check.check, self._original, design, self._refused, as_variant))
+                is_late = partial(_is_past, time.time() + self._deadline - time.monotonic())
+                work = partial(
+                    check.check, self._original, design, self._refused, as_variant, is_careful, is_late
+                )
+                verdict = self.run(work, grace=(self._end - self._deadline) / 2)
+                self.timed_out |= verdict.is_cut_short
+                return verdict
             except Aborted as error:
                 if error.cause == "time" or not isinstance(error.step, Call):
                     return Verdict(f"the replay stopped: {error}")
                 log.info("%s: %s", error.step.operation.id, error)
                 self._refused |= {error.step}
+
+
+def _is_past(moment: float) -> bool:
+    return time.time() > moment

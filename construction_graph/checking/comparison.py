@@ -20,6 +20,8 @@ from occbridge.text import counted
 REACH = 5  # tolerances: how far the two boundaries may be apart
 _VOLUME_SLACK = 5e-4
 _POINTS_A_FACE = 7
+# What is near: shares of the volume, the area and the radius of gyration; and of the size, for places.
+_NEAR, _NEAR_PLACE = np.array([0.015, 0.04, 0.015]), 0.008
 
 
 class Comparison(NamedTuple):
@@ -27,6 +29,7 @@ class Comparison(NamedTuple):
     missed: tuple[int, ...] = ()  # the part's faces that the shape lacks
     strays: np.ndarray = np.zeros((0, 3))  # points of either boundary that are off the other
     slivers: int = 0  # how many more maximal faces the shape has than the part, free forms apart
+    misfit: float = 0.0  # of its largest solid as a whole, where 1 is just near; infinite if that is invalid
 
 
 def compare(part: Part, shape: TopoDS_Shape, tolerance: float) -> Comparison:
@@ -45,7 +48,7 @@ class Comparer:
         """One valid solid with the part's volume, and each boundary lying on the other."""
         part, solids = self._part, cells(shape, 3)
         if not solids:
-            return Comparison("the operations leave no solid", tuple(range(len(part.faces))))
+            return Comparison("the operations leave no solid", tuple(range(len(part.faces))), misfit=np.inf)
         rebuilt = Part(solids[0] if len(solids) == 1 else shape)
         given, made = self._given, _Boundary(rebuilt, self._tolerance, part)
         missed, lacking = given.astray_from(made, self._reach)
@@ -60,7 +63,26 @@ class Comparer:
         elif not BRepCheck_Analyzer(shape).IsValid():
             fault = "the kernel's booleans leave an invalid solid"
         slivers = max(int(made.maximal.surfaces.analytic.sum() - given.maximal.surfaces.analytic.sum()), 0)
-        return Comparison(fault, missed, np.vstack([lacking, surplus]), slivers)
+        misfit = self._misfit(rebuilt if len(solids) == 1 else largest_solid(shape)) if fault else 0.0
+        return Comparison(fault, missed, np.vstack([lacking, surplus]), slivers, misfit)
+
+    def _misfit(self, solid: Part) -> float:
+        if not (solid.volume and BRepCheck_Analyzer(solid.shape).IsValid()):
+            return np.inf
+        (sizes, places), (other_sizes, other_places) = _summary(self._part), _summary(solid)
+        shifts = np.abs(other_places - places) / (_NEAR_PLACE * self._part.size)
+        return float(max(*np.abs(other_sizes / sizes - 1) / _NEAR, shifts.max()))
+
+
+def largest_solid(shape: TopoDS_Shape) -> Part:
+    return max(map(Part, cells(shape, 3)), key=lambda solid: solid.volume or 0)
+
+
+def _summary(part: Part) -> tuple[np.ndarray, np.ndarray]:
+    area, centroid, _ = part._measures
+    points = np.vstack([part._edges.nodes, part._edges.vertices])
+    places = np.array([area @ centroid / area.sum(), points.min(0) / 2, points.max(0) / 2])
+    return np.array([part.volume, area.sum(), part._gyration]), places
 
 
 class _Boundary:

@@ -12,11 +12,12 @@ from ..features.blends import Network
 from ..model.construction import Numbers
 from ..model.expressions import Expression, mapped, shortened
 from ..primitives.steps import Step
-from ..search.candidates import Candidate
+from ..search.candidates import Candidate, Hollow
 from ..search.tree import StepTree
 from .dimensioning import Dimensioner
 from .dimensions import Dimensions
 from .nouns import id_of, in_order
+from .shaped import wall_of
 from .sketches.teeth import teeth_of
 from .style import Style
 from .tidying import factored, tidied
@@ -37,6 +38,7 @@ class Design:
     blends: dict[Network, Expression]  # with the size of each
     early: tuple[Network, ...]  # the blends to be made as soon as their edges are there
     known: dict[Hashable, model.Boolean]  # also those of earlier designs, by their steps
+    shell: tuple[Hollow, Expression] | None = None  # with its thickness; it has no openings yet
 
     @property
     def numbers(self) -> Numbers:
@@ -67,12 +69,15 @@ def dimension(candidate: Candidate, style: Style, earlier: Design | None = None)
             name = id_of(step, dimensions.tolerance, taken, is_first=step is steps[0])
             known[key] = drawn[key] = dimensioner.boolean(step, name)
     blends = {own: dimensions.size(_SIZE_NAMES[own.kind], own.size, own.kind) for own in candidate.networks}
+    shell = candidate.hollow and (candidate.hollow, wall_of(candidate.hollow.shell, dimensions))
     dimensions.solve()
     known |= {key: _solved(boolean, dimensions) for key, boolean in drawn.items()}
     placement = np.round(original.frame, dimensions.decimals + 3) + 0.0
     placement[:, 3] = [dimensions.number(value) for value in original.frame[:, 3].tolist()]
     booleans = tuple(known[key] for key in keys)
-    return Design(original.part.name, style, dimensions, placement, booleans, blends, candidate.early, known)
+    return Design(
+        original.part.name, style, dimensions, placement, booleans, blends, candidate.early, known, shell
+    )
 
 
 def _solved(boolean: model.Boolean, dimensions: Dimensions) -> model.Boolean:

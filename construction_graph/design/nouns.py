@@ -17,7 +17,7 @@ _FLAT, _THIN, _SLENDER = 0.5, 1 / 3, 2.5  # ratios of one size to another
 
 def id_of(step: Step, tolerance: float, taken: Container[str], is_first: bool) -> str:
     """Its noun; where that is taken, with the side that it is on, or else with a number."""
-    noun = "base" if is_first else step.primitives[0].noun or _noun(step, tolerance)
+    noun = "base" if is_first else step.primitives[0].noun(step.adds) or _noun(step, tolerance)
     is_sideways = abs(step.primitives[0].sweep.frame[2, 2]) < 0.5 and noun in (
         "hole",
         "pocket",

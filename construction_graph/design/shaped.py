@@ -11,17 +11,20 @@ from itertools import groupby
 import numpy as np
 from scipy.interpolate import BSpline
 
+from occbridge.boundary.surfaces import Kind
 from occbridge.kernel.arrays import norm, unit
 from occbridge.kernel.motions import move, turn
 
 from .. import model
+from ..features.solids.flanges import Flange
 from ..features.solids.letters import Letters
 from ..features.solids.lofts import Loft
 from ..features.solids.runs import Run
 from ..features.solids.screws import Screw
 from ..features.solids.spines import Helix
 from ..features.solids.tubes import Tube
-from ..model.expressions import ZERO, Expression
+from ..features.walls import Shell
+from ..model.expressions import ZERO, Expression, apply
 from ..model.placing import WORKPLANES
 from ..primitives.curves import Circle, Line, Loop, Segment, polygon_of, reversed_loop
 from ..primitives.primitive import Primitive
@@ -29,9 +32,11 @@ from ..primitives.shaped import Shaped
 from ..primitives.steps import Step
 from .copying import Copier
 from .dimensions import Dimensions
+from .solving.offers import Offer
 
 _WIDEST_BEND = math.radians(170)  # a wider one has no corner to be drawn by
 _NEAR_SHOULDER = 3  # pitches from a flat face, within which a thread's end follows it
+_WIDTH = -1.0  # a cost, as in offers.py
 
 Placed = tuple[model.Solid, tuple[model.Place, ...]]
 
@@ -41,6 +46,7 @@ class _Drawing:
     """The numbers of one operation."""
 
     name: str
+    adds: bool
     dimensions: Dimensions
     ordinary: Callable[[Primitive, str], model.Boolean]  # draws an extrusion, as the search's are drawn
 
@@ -96,11 +102,27 @@ def shaped(
     step: Step, name: str, dimensions: Dimensions, boolean: Callable[[Step, str], model.Boolean]
 ) -> model.Boolean:
     """The operation of a step whose primitive is `Shaped`. `boolean` gives that of any other step."""
-    drawing = _Drawing(name, dimensions, lambda primitive, noun: boolean(Step(step.adds, (primitive,)), noun))
+    drawing = _Drawing(
+        name, step.adds, dimensions, lambda primitive, noun: boolean(Step(step.adds, (primitive,)), noun)
+    )
     dimensions.owner, copier = name, Copier(dimensions, name)
     solid, places = _placed(step.primitives[0], drawing)
     copies = tuple(map(copier.copies, step.repeats))
     return model.Boolean(name, "add" if step.adds else "cut", solid, places, copies)
+
+
+def wall_of(shell: Shell, dimensions: Dimensions) -> Expression:
+    """A shell's thickness. Whatever stands on a flat inner face then follows it."""
+    original, dimensions.owner = dimensions.original, "shell"
+    thickness = dimensions.size("wall_thickness", shell.thickness, "wall")
+    for face in np.flatnonzero(shell.inner & (np.abs(original.surfaces.axis).max(1) == 1)).tolist():
+        if original.surfaces.kind[face] == Kind.PLANE:
+            normal, points = original.surfaces.axis[face], original.points[face]
+            levels, inner = dimensions.along(normal), float(original.surfaces.origin[face] @ normal)
+            if levels.has_face(inner - shell.thickness):
+                outer = levels.mark(inner - shell.thickness, "face", points)
+                levels.mark(inner, "face", points, outer + thickness)
+    return thickness
 
 
 @singledispatch
@@ -203,9 +225,48 @@ def _screw(screw: Screw, drawing: _Drawing) -> Placed:
 
 
 @_placed.register
+def _flange(flange: Flange, drawing: _Drawing) -> Placed:
+    """Its length runs from the corner that its outer faces would have without the bend, as on a drawing."""
+    dimensions, frame, box = drawing.dimensions, flange.sweep.frame, flange.box
+    thickness = drawing.size("sheet_thickness", flange.thickness)
+    radius = drawing.size("bend_radius", flange.radius) if flange.radius else ZERO
+    degrees, outer = math.degrees(flange.angle), flange.radius + flange.thickness
+    # The planes of what comes after it have fixed directions.
+    angle = dimensions.bearing(degrees, "bend_angle") if flange.is_last else dimensions.angle(degrees)
+    share = min(math.tan(flange.angle / 2), 1) if flange.angle < math.pi - 1e-9 else 1.0
+    length = ZERO
+    if flange.length:
+        setback = apply("tan", angle / 2) if angle.terms and degrees < 90 else round(share, 12)
+        length = drawing.size("flange_length", flange.length + share * outer) - (radius + thickness) * setback
+
+    def mark(direction: np.ndarray, point: np.ndarray, expression: Expression | None = None) -> Expression:
+        """Something square to a direction of its own frame, through a point of that frame."""
+        along = turn(frame, direction)
+        return dimensions.along(along).mark(float(move(frame, point) @ along), "face", box, expression, True)
+
+    x, y, z = (mark(axis, np.zeros(3)) for axis in np.eye(3))
+    mark(np.eye(3)[1], np.array([0, flange.thickness, 0]), y + thickness)
+    width = mark(np.eye(3)[2], np.array([0, 0, flange.end])) - z
+    dimensions.offers.append(Offer(width, f"{drawing.name}_width", _WIDTH))
+    if not flange.is_last:  # what comes after it follows its two faces and its end
+        sine, cosine = round(math.sin(flange.angle), 14), round(math.cos(flange.angle), 14)
+        ahead, inward = np.array([[cosine, sine, 0], [-sine, cosine, 0]])
+        hub, centre = np.array([0, outer, 0]), y + radius + thickness
+        for gap, size in ((outer, radius + thickness), (flange.radius, radius)):
+            mark(inward, hub - gap * inward, centre * cosine - x * sine - size)
+        mark(ahead, hub + flange.length * ahead, x * cosine + centre * sine + length)
+    origin = (ZERO, ZERO, ZERO)
+    for level, axis in zip((x, y, z), frame.T):
+        origin = drawing.moved(origin, level, axis)
+    return model.Flange(thickness, radius, angle, length, width), drawing.places(frame, origin)
+
+
+@_placed.register
 def _tube(tube: Tube, drawing: _Drawing) -> Placed:
     frame, path = tube.sweep.frame, tube.path
-    diameter = drawing.size(f"{'wire' if isinstance(path, Helix) else tube.noun}_diameter", 2 * tube.radius)
+    diameter = drawing.size(
+        f"{'wire' if isinstance(path, Helix) else tube.noun(drawing.adds)}_diameter", 2 * tube.radius
+    )
     sketch = [model.Figure(model.Circle(diameter))]
     if tube.bore:
         wall = drawing.size("wall_thickness", tube.radius - tube.bore)

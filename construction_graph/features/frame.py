@@ -19,15 +19,21 @@ _OWN_Z, _TIE = 0.25, 0.01  # the file's own z wins a close call; less than this 
 _NOTABLE, _CLEARLY_LONGER = 0.15, 1.1  # a share of the faces; a ratio of two lengths
 
 
-def natural_frame(analysis: Analysis) -> np.ndarray:
-    """Its axes as columns, then its origin: z along the main extrusion or axis, zero on the symmetries."""
-    axes = _oriented(analysis, _axes(analysis))
+def natural_frame(analysis: Analysis, floor: int | None = None) -> np.ndarray:
+    """Its axes as columns, then its origin: z along the main extrusion or axis, zero on the symmetries.
+
+    Given a `floor`, a flat maximal face, the part stands on that.
+    """
     boundary = analysis._matcher.boundary
+    up = None if floor is None else _squared(-boundary.surfaces.axis[[floor]])[0]
+    axes = _oriented(analysis, _axes(analysis, up), may_flip=up is None)
     origin = [snap(_zero(analysis, axes, index), 1e-9 * boundary.size) for index in range(3)]
+    if floor is not None:
+        origin[2] = float(boundary.centroid[floor] @ axes[2])
     return np.column_stack([axes.T, origin @ axes])
 
 
-def _axes(analysis: Analysis) -> np.ndarray:
+def _axes(analysis: Analysis, up: np.ndarray | None) -> np.ndarray:
     boundary = analysis._matcher.boundary
     surfaces, weight = boundary.surfaces, np.sqrt(boundary.area)
     directed = np.flatnonzero(norm(surfaces.axis) > 0.5)
@@ -43,6 +49,7 @@ def _axes(analysis: Analysis) -> np.ndarray:
     z = options[np.argmax(score * (1 + _OWN_Z * (options[:, 2] == 1)))]
     if analysis.axes and analysis.axes[0].order != 2 and analysis.group[0] not in "TOI":
         z = _squared(np.array([analysis.axes[0].direction]))[0]
+    z = z if up is None else up
 
     mirrors = np.reshape([plane.normal for plane in analysis.planes[:_MOST_OPTIONS]], (-1, 3))
     options = np.vstack([options, _squared(mirrors), np.eye(3)])
@@ -63,14 +70,14 @@ def _axes(analysis: Analysis) -> np.ndarray:
     return np.array([x, cross(z, x), z])
 
 
-def _oriented(analysis: Analysis, axes: np.ndarray) -> np.ndarray:
+def _oriented(analysis: Analysis, axes: np.ndarray, may_flip: bool) -> np.ndarray:
     """Stand the part on its largest end face, with its length along x, unless the file's own axes serve."""
     boundary, (x, y, z) = analysis._matcher.boundary, axes
     facing = np.where(boundary.surfaces.kind == Kind.PLANE, boundary.surfaces.axis @ z, 0)
     up, down = ((boundary.area * (side * facing > 1 - PARALLEL)).max() for side in (1, -1))
     if np.allclose(axes, np.eye(3)):
         return np.eye(3)
-    z = -z if up > (1 + _TIE) * down else z
+    z = -z if may_flip and up > (1 + _TIE) * down else z
     points = boundary.edge_pieces.nodes
     x = y if np.ptp(points @ y) > _CLEARLY_LONGER * np.ptp(points @ x) else x
     return np.array([x, cross(z, x), z]) + 0.0

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,12 +17,15 @@ from .holes import hole_faces
 from .original import Original
 from .outlines import Outlines
 from .pockets import blind_pockets
+from .sheets import find_sheet
 from .solids.drafts import drafted_extrusions
+from .solids.flanges import base_of, flanges
 from .solids.letters import letterings
 from .solids.lofts import lofts
 from .solids.screws import screws
-from .solids.tubes import tubes
+from .solids.tubes import own_frame, tubes
 from .solids.twists import twisted_extrusions
+from .walls import Shell, find_shell
 
 _LEAST_POCKETS = 2
 _MOST_SIDES = 8  # of a polygon; more are teeth
@@ -38,6 +40,24 @@ class Features:
     # Holes, pockets and repeated features: each face's occurrence or -1, and whether it is added.
     separate: list[tuple[np.ndarray, bool]]
     solids: list[Recognised]  # those that show whatever becomes of the blends
+    shell: Shell | None = None
+    fallback: Features | None = None  # without the solids that the search could also draw
+
+    def with_solids(self, solids: list[Recognised]) -> Features:
+        """A face that one of them claims is no blend, and no other feature's."""
+        original = self.original.with_solids(solids)
+        networks = [own for own in self.networks if not original.claimed[own.faces].any()]
+        separate = [(np.where(original.claimed, -1, faces), adds) for faces, adds in self.separate]
+        return Features(original, networks, separate, self.solids + solids)
+
+    def with_shell(self, shell: Shell | None) -> Features:
+        """What stands in the hollow is peeled first, and then the hollow itself, so that it is a cut."""
+        if shell is None:
+            return self
+        last = [
+            (np.where(faces, 0, -1), adds) for faces, adds in ((shell.inserts, True), (shell.inner, False))
+        ]
+        return replace(self, separate=self.separate + last, shell=shell)
 
     def sharp_core(self, aside: Sequence[Network]) -> tuple[Original, list[Recognised]]:
         """The part without some of its blends, and the solids that are recognised on it."""
@@ -49,21 +69,24 @@ class Features:
 
 
 def recognise(analysis: Analysis, mesh: Mesh, with_blends: bool = True) -> Features:
-    original, outlines = (
-        Original(analysis, natural_frame(analysis), mesh),
-        Outlines(analysis._matcher.boundary),
-    )
-    solids = list[Recognised]()
-    for recogniser in (tubes, screws, partial(letterings, outlines=outlines)):
-        solids += (found := list(recogniser(original)))
-        original = original.with_solids(found)
-    networks = (
-        [own for own in blend_networks(outlines) if not original.claimed[own.faces].any()]
-        if with_blends
-        else []
-    )
-    separate = [(np.where(original.claimed, -1, faces), adds) for faces, adds in _separate(original)]
-    return Features(original, networks, separate, solids)
+    """Without blends, there is no shell and no sheet metal either: all is left to extrusions."""
+    outlines = Outlines(analysis._matcher.boundary)
+    sheet = own if with_blends and (own := find_sheet(outlines)) and own.bends else None
+    original = Original(analysis, natural_frame(analysis, sheet and base_of(sheet, outlines.boundary)), mesh)
+    solids = list(tubes(original))
+    if (frame := own_frame(original, solids)) is not None:
+        solids = list(tubes(original := Original(analysis, frame, mesh)))
+    plain = Features(original, blend_networks(outlines) if with_blends else [], list(_separate(original)), [])
+    features = plain.with_solids(solids)
+    features = features.with_solids(list(screws(features.original)))
+    plain = features if features.original.claimed.any() else plain
+    features = features.with_solids(list(letterings(features.original, outlines)))
+    if sheet:
+        features = features.with_solids(list(flanges(features.original, outlines, sheet)))
+    elif with_blends:
+        features = features.with_shell(find_shell(outlines))
+    has_other_way = features.original.claimed.sum() > plain.original.claimed.sum()
+    return replace(features, fallback=plain if has_other_way else None)
 
 
 def _separate(original: Original) -> Iterator[tuple[np.ndarray, bool]]:

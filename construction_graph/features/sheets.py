@@ -4,20 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from occbridge.boundary.surfaces import Kind, Surfaces
-from occbridge.kernel.arrays import cluster, components, cross, dot, norm, upright
+from occbridge.boundary.surfaces import Kind
+from occbridge.kernel.arrays import components, cross, dot, upright
 
 from .outlines import SMOOTH, Outlines, Vector, tidy, vector
+from .walls import find_walls
 
-_THICKEST = 0.1  # of the part's size
 _EXPLAINED = 0.97  # of the area; the rest may be countersinks, stamped marks and the like
 _LEAST_SIDES = 0.6  # of the area, or the part is a bar or a frame
-_OPPOSITE = 1e-6 - 1  # the cosine between two sides
-_SLACK = 10  # tolerances, by which a fitted face may miss the offset of another
 
 
 @dataclass(frozen=True)
@@ -39,21 +37,10 @@ class Sheet:
 
 
 def find_sheet(outlines: Outlines) -> Sheet | None:
-    boundary, surfaces = outlines.boundary, outlines.surfaces
-    flat, area = surfaces.kind == Kind.PLANE, boundary.area
-    if not flat.any() or boundary.part.volume is None:
+    if (walls := find_walls(outlines)) is None:
         return None
-    front = int(np.argmax(area * flat))
-    gaps = (surfaces.origin[front] - surfaces.origin) @ surfaces.axis[front]
-    is_behind = flat & (surfaces.axis @ surfaces.axis[front] < _OPPOSITE) & (gaps > outlines.tolerance)
-    is_behind &= (area > area[front] / 2) & (gaps < _THICKEST * boundary.size)
-    if not is_behind.any():
-        return None
-    nearness = np.where(is_behind, norm(boundary.centroid - boundary.centroid[front]), np.inf)
-    thickness = float(gaps[back := int(np.argmin(nearness))])
-
-    keys = [own.keys(boundary.centre, boundary.size) for own in (surfaces, _other_side(surfaces, thickness))]
-    own, other = cluster(np.vstack(keys), _SLACK * outlines.tolerance).reshape(2, -1)
+    boundary, surfaces, area = outlines.boundary, outlines.surfaces, outlines.boundary.area
+    thickness, front, back, own, other = walls
     is_round = (surfaces.kind == Kind.CYLINDER) & (surfaces.sense > 0)
     is_sharp_bend = is_round & (np.abs(surfaces.radius - thickness) < outlines.tolerance)
     is_paired = surfaces.analytic & (np.isin(other, own) | is_sharp_bend)
@@ -66,7 +53,7 @@ def find_sheet(outlines: Outlines) -> Sheet | None:
     is_rim = np.bincount(first, is_side[second], len(surfaces)) > 0
     is_rim &= 2 * area < 1.01 * thickness * np.bincount(first, outlines.length, len(surfaces))
     sides, total = area @ is_side, area.sum()
-    is_filled = abs(sides / 2 * thickness / boundary.part.volume - 1) < 1 - _EXPLAINED
+    is_filled = abs(sides / 2 * thickness / (boundary.part.volume or 1) - 1) < 1 - _EXPLAINED
     if side[front] == side[back] or sides < _LEAST_SIDES * total or not is_filled:
         return None
     if area @ (is_side | is_rim) < _EXPLAINED * total:
@@ -76,20 +63,6 @@ def find_sheet(outlines: Outlines) -> Sheet | None:
         outlines, outer, [np.flatnonzero(is_side & (own == other[face])) for face in outer], thickness
     )
     return Sheet(tidy(thickness), tuple(bends), outlines.pieces(np.flatnonzero(is_side).tolist()))
-
-
-def _other_side(surfaces: Surfaces, thickness: float) -> Surfaces:
-    """Each surface moved into the material by a thickness, and turned to face the other way."""
-    flat, shift = (surfaces.kind == Kind.PLANE)[:, None], surfaces.sense * thickness
-    is_straight = np.isin(surfaces.kind, (Kind.CYLINDER, Kind.CONE))
-    return replace(
-        surfaces,
-        origin=surfaces.origin - flat * thickness * surfaces.axis,
-        axis=np.where(flat, -surfaces.axis, surfaces.axis),
-        radius=surfaces.radius - is_straight * shift / np.cos(surfaces.slope * is_straight),
-        minor=surfaces.minor - (surfaces.minor > 0) * shift,
-        sense=np.where(flat[:, 0], 1, -surfaces.sense),
-    )
 
 
 def _bends(outlines: Outlines, outer: list[int], inner: list[np.ndarray], thickness: float) -> Iterator[Bend]:

@@ -101,3 +101,4 @@ class Remedies:
     plain_fuse: bool = False  # join without the fuzzy value of build123d's `+`
     short_curves: bool = False  # in stored graphs only; it changed no shape
     unmerged: tuple[str, ...] = ()  # the operations after which merging faces would spoil the solid
+    has_crumbs: bool = False  # the operations of an incomplete part leave loose pieces beside its solid

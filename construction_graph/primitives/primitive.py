@@ -39,9 +39,9 @@ class Primitive:
     polygon: shapely.Polygon
     start: float
     end: float
+    precedence: int = field(default=0, kw_only=True)  # of steps that commute, the higher is drawn first
 
-    @property
-    def noun(self) -> str:
+    def noun(self, adds: bool) -> str:
         """What the operation of a derived kind is called."""
         return ""
 

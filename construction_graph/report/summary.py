@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from occbridge.text import counted, labelled, listed, number, printable
+from occbridge.text import counted, labelled, listed, number, printable, triple
 from symmetry.report.summary import summarise as summarise_analysis
 
 _MOST_OPERATIONS = 20
@@ -24,6 +24,11 @@ def summarise(part: dict[str, Any]) -> Iterator[str]:
         verdict += [f"unexplained faces: {listed(construction['unexplained'], 12)}"] * bool(
             construction["unexplained"] and operations
         )
+    if point := construction["deviation_at"]:
+        distance = number(construction["deviation"])
+        verdict += [
+            f"the operations alone come within {distance} of it; the largest gap is at {triple(point)}"
+        ]
     verdict += ["the time ran out, so a larger --budget may give more"] * construction["timed_out"]
     width = max((len(operation["id"]) for operation in operations[:_MOST_OPERATIONS]), default=0)
     steps = [

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..features.blends import Network
-from ..primitives.steps import OPERATION_COST
+from ..features.walls import Shell
+from ..primitives.steps import OPERATION_COST, Step
 from .peeling import Strategy
 from .refining import Blocks
 from .tree import StepTree, cost
@@ -19,12 +20,21 @@ _NETWORK_COST = 0.5  # for naming the edges of one more network in a blend opera
 _BLAMING_SHARE = 0.2  # of the stray points: so many around a network put the blame on it
 
 
+class Hollow(NamedTuple):
+    """A shell among a candidate's steps."""
+
+    shell: Shell
+    after: int  # how many steps come before it
+    networks: tuple[Network, ...]  # the blends that come before it, and so are in the hollow too
+
+
 @dataclass(frozen=True, eq=False)
 class Candidate:
     tree: StepTree
     networks: tuple[Network, ...]  # of blends, to be made after the steps
     unexplained: np.ndarray  # by maximal face
     early: tuple[Network, ...] = ()  # the networks that come before the steps which cut them short
+    hollow: Hollow | None = None
 
     @cached_property
     def key(self) -> tuple[float, ...]:
@@ -37,7 +47,9 @@ class Candidate:
         """Of its description: the one measure by which constructions are chosen."""
         sizes = {(network.kind, round(network.size, 4)) for network in self.networks}
         blends = OPERATION_COST * len(sizes) + _NETWORK_COST * len(self.networks)
-        return cost(self.tree.steps) + self.tree.atypical_faces() + blends
+        return (
+            cost(self.tree.steps) + self.tree.atypical_faces() + blends + OPERATION_COST * bool(self.hollow)
+        )
 
     def blamed_networks(
         self, missed: Sequence[int], strays: np.ndarray, unmade: Sequence[int]
@@ -98,3 +110,18 @@ def with_early_blends(candidate: Candidate, networks: Sequence[Network]) -> Cand
     for step in ending:
         tree.lengthen(step, max(network.size for network in networks))
     return replace(candidate, tree=tree, early=tuple(networks))
+
+
+def with_shell(candidate: Candidate, shell: Shell) -> Candidate | None:
+    """A shell in the place of the cuts and blends that make its inner faces; None if additions do."""
+    tree, outer, cavity, rest = candidate.tree, list[Step](), list[Step](), list[Step]()
+    for step, faces in zip(tree.steps, tree.faces_made()):
+        if shell.inner[faces].any():
+            cavity.append(step)
+        else:
+            (outer if shell.outer[faces].any() or step is tree.steps[0] else rest).append(step)
+    if not cavity or any(step.adds for step in cavity) or not tree.holds([*outer, *cavity, *rest]):
+        return None
+    networks = tuple(own for own in candidate.networks if not shell.inner[own.faces].any())
+    hollow = Hollow(shell, len(outer), tuple(own for own in networks if shell.mirrored[own.faces].any()))
+    return replace(candidate, tree=tree.with_steps([*outer, *rest]), networks=networks, hollow=hollow)

@@ -251,6 +251,7 @@ def _order(steps: StepTree) -> None:
             ready,
             key=lambda step: (
                 step.adds,
+                step.primitives[0].precedence,
                 any(_near(step, other) for other in ordered if other.adds),
                 bulk[step],
             ),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from occbridge.kernel.motions import move
 from ..features.blends import Network, hard_networks
 from ..features.recognition import Features
 from ..primitives.primitive import Recognised
-from .candidates import Candidate, Origin, with_early_blends, with_simple_blends
+from .candidates import Candidate, Origin, with_early_blends, with_shell, with_simple_blends
 from .grids.grid import Block
 from .grouping import grouped
 from .peeling import Strategy
@@ -40,6 +41,7 @@ _LONGEST_AT_ONCE = 1.3  # times the shortest description; before a longer one, o
 _MOST_REPAIRS = 3  # of one candidate
 _MOST_BLEND_FAILURES = 2  # trees on which a blend may fail before it is left to extrusions and revolutions
 _PATIENCE = 4000  # faces times operations of the failed trials, up to which a blend gets further tries
+_MOST_WITH_SOLIDS = 6  # candidates
 _LONGEST_RIVAL = 3  # times the best description
 _FEW_FACES = 16  # a variant costs as much to build as the first tree, so larger parts get none
 
@@ -49,13 +51,21 @@ class Search:
 
     def __init__(self, features: Features, prefer: str, keep_time: Callable[[], None]) -> None:
         self.prefer, self._features, self._keep_time = prefer, features, keep_time
-        self._simple = [network for network in features.networks if network.is_simple]
+        self._simple: list[Network] = []
         self._queue: list[Candidate] = []
         self._origins: dict[Candidate, Origin] = {}
         self._lost = 0  # on failed trials: faces times operations, as the work of a build goes
 
     def __iter__(self) -> Iterator[Candidate]:
+        """With the recognised solids; and if that fails, without those that the search can draw itself."""
+        if fallback := self._features.fallback:
+            yield from islice(self._with_fewer_blends(), _MOST_WITH_SOLIDS)
+            self._features = fallback
+        yield from self._with_fewer_blends()
+
+    def _with_fewer_blends(self) -> Iterator[Candidate]:
         """First with the hard blends set aside; then without those that failed, and at last with none."""
+        self._simple = [network for network in self._features.networks if network.is_simple]
         aside, is_retry = hard_networks(self._features.networks), False
         while True:
             yield from self._candidates(aside)
@@ -70,7 +80,7 @@ class Search:
     ) -> None:
         """After a failure: move a blend, or add samples where it went wrong, or ask less of the kernel."""
         self._lost += len(tried.unexplained) * (len(tried.tree.steps) + len(tried.networks))
-        if not self._passes_fresh_samples(tried):
+        if not self._passes_fresh_samples(tried) or tried.hollow:  # its twin with cuts is in the queue
             return
         space, origin = self._space, self._origins[tried]
         if blamed := tried.blamed_networks(missed, move(space.original.into_frame, strays), unmade):
@@ -92,8 +102,8 @@ class Search:
         """Whether a candidate's own steps are wrong, and not the way in which they were written or built."""
         if not self._passes_fresh_samples(tried) or tried.unexplained.any():
             return True
-        if len(strays) == 0:
-            return False
+        if len(strays) == 0 or tried.hollow:
+            return bool(len(strays))
         fresh = self._space.sampler.at_faults(move(tried.tree.original.into_frame, strays))
         # Blends that stand in for steps are missing from the tree, and the samples know only the space's.
         is_whole = tried.networks == tried.tree.original.networks
@@ -182,6 +192,8 @@ class Search:
             candidate = Candidate(tree, self._space.original.networks, origin.found.unexplained)
             for own in filter(None, [candidate, with_simple_blends(candidate, self._simple)]):
                 self._add(own, origin)
+                if (shell := self._features.shell) and (hollowed := with_shell(own, shell)):
+                    self._add(hollowed, origin)
 
     def _add(self, candidate: Candidate, origin: Origin) -> None:
         self._queue.append(candidate)

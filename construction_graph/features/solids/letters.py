@@ -26,9 +26,11 @@ _LEAST_EDGES, _LEAST_OUTLINES = 6, 2  # of a letter; of such outlines in one fac
 
 @dataclass(frozen=True, eq=False)
 class Letters(Shaped):
-    noun = "lettering"
     letters: tuple[Primitive, ...]
     surface: float  # the level of the face that they are in: `start` or `end`
+
+    def noun(self, adds: bool) -> str:
+        return "lettering"
 
     def holds(self, points: np.ndarray) -> np.ndarray:
         return np.any([letter.contains(points) for letter in self.letters], axis=0)

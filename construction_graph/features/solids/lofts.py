@@ -53,10 +53,12 @@ _MOST_DIRECTIONS = 8
 
 @dataclass(frozen=True, eq=False)
 class Loft(Shaped):
-    noun = "loft"
     sections: tuple[Loop, ...]  # evenly spread from `start` to `end`; two for a ruled loft
     seam: float  # degrees from x to where a circle among them begins, which decides what is joined to what
     walls: Mesh  # closed at both ends
+
+    def noun(self, adds: bool) -> str:
+        return "loft"
 
     def holds(self, points: np.ndarray) -> np.ndarray:
         above, agreed = self.walls.sides(points)

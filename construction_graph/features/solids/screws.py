@@ -38,7 +38,6 @@ _Z = np.array([0.0, 0, 1])
 class Screw(Shaped):
     """Its loop is the section at the start: radii, and heights from the section's middle."""
 
-    noun = "thread"
     pitch: float
     hand: int  # 1 for a right hand, and -1 for a left
     radii: tuple[float, float]  # of the surface that it starts from, and of its tip
@@ -52,6 +51,9 @@ class Screw(Shaped):
     @property
     def volume(self) -> float:
         return self.polygon.area * self.turns * math.tau * self.radii[0]
+
+    def noun(self, adds: bool) -> str:
+        return "thread"
 
     def holds(self, points: np.ndarray) -> np.ndarray:
         radii, heights, turns = _unscrewed(points, self.pitch, self.hand, 0.0).T

@@ -12,8 +12,9 @@ import numpy as np
 from scipy.interpolate import BSpline, make_interp_spline
 from scipy.spatial import cKDTree
 
+from occbridge.boundary.surfaces import Kind
 from occbridge.kernel.arrays import cross, dot, norm, unit
-from occbridge.kernel.motions import IDENTITY
+from occbridge.kernel.motions import IDENTITY, compose, translation
 
 from ...primitives.curves import TURN, Circle, Segment, polygon_of
 from ...primitives.primitive import Recognised
@@ -24,6 +25,7 @@ from .runs import ALIKE, Run, chains
 from .spines import Helix, helix_through, interpolated, spline_through
 
 _EXACT = 3  # tolerances from a helix, beyond which a spline is the better path
+_MOST_OF = 0.8  # of the area
 _ROUGH = 0.05  # of the radius
 _MOST_TURN, _BESIDE_END = 1.1 * TURN, 1e-6  # radians of one spline; a share of one curve
 _SAMPLES = 65  # the fewest points along a curve
@@ -36,9 +38,8 @@ class Tube(Shaped):
     path: tuple[Run | BSpline, ...] | Helix  # a helix is about the z axis of the sweep's frame
     spine: np.ndarray  # points along the path, as close as the tolerance asks
 
-    @property
-    def noun(self) -> str:
-        return "coil" if isinstance(self.path, Helix) else "pipe" if self.bore else "rod"
+    def noun(self, adds: bool) -> str:
+        return "coil" if isinstance(self.path, Helix) else "pipe" if self.bore else "rod" if adds else "bore"
 
     @property
     def segment_count(self) -> int:
@@ -79,6 +80,17 @@ def tubes(original: Original) -> Iterator[Recognised]:
         bores = [own for own in bores if own is not bore]
         yield _tube(original, chain, bore)
     yield from (_tube(original, chain, []) for chain in bores)
+
+
+def own_frame(original: Original, solids: list[Recognised]) -> np.ndarray | None:
+    """Where most of a part is one tube: the frame of its helix, or the part's at the start of its path."""
+    area = original.boundary.area
+    for tube in (own.primitive for own in solids if area[own.walls].sum() > _MOST_OF * area.sum()):
+        assert isinstance(tube, Tube)
+        is_coil = isinstance(tube.path, Helix)
+        if is_coil or len(original.surfaces.kind[original.surfaces.kind == Kind.PLANE]) <= 2:
+            return compose(original.frame, tube.sweep.frame if is_coil else translation(tube.spine[0]))
+    return None
 
 
 def _is_swept(chain: list[Run]) -> bool:

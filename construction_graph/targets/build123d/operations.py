@@ -11,11 +11,23 @@ from occbridge.text import printable
 from ... import model
 from ...model.graph import Remedies
 from ..layout import Brackets, Chain, Code, call, flat, lines, times
+from .edges import HELPERS as EDGE_HELPERS
 from .edges import edges_code
 from .paths import path_code
 from .places import copied, placed, point_code
 from .sketches import has_splines, sketch_code
 
+HELPERS = EDGE_HELPERS | {
+    "flange_section": '''
+def flange_section(thickness, radius, angle, length):
+    """A bend that starts along x and turns toward y, and the straight run after it."""
+    outer = JernArc((0, 0), (1, 0), radius + thickness, angle)
+    inner = [JernArc((0, thickness), (1, 0), radius, angle)] if radius else []
+    end, run, across = outer @ 1, length * (outer % 1), thickness * (outer % 1).rotate(Axis.Z, 90)
+    tip = [end + run, end + run + across] if length else []
+    return make_face([outer, Polyline(end, *tip, end + across), *inner, Line((0, thickness), (0, 0))])
+'''
+}
 _OPERATORS = {"add": "part += ", "cut": "part -= "}
 _LONGEST_INLINE_SKETCH = 64
 
@@ -160,7 +172,8 @@ def _loft(loft: model.Loft, terms: _Terms) -> Code:
 
 @_solid.register
 def _flange(flange: model.Flange, terms: _Terms) -> Code:
-    return _solid(flange.extrusion, terms)
+    sizes = flange.thickness, flange.radius, flange.angle, flange.length
+    return call("extrude", call("flange_section", *map(str, sizes)), str(flange.width))
 
 
 def _enclosed(code: Code) -> Code:

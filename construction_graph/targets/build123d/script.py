@@ -19,8 +19,7 @@ from ...model.construction import Construction
 from ...model.expressions import literal
 from ..layout import WIDTH, Brackets, Code, call, lines, times
 from ..levels import with_levels
-from .edges import HELPERS
-from .operations import Setting, statement
+from .operations import HELPERS, Setting, statement
 from .places import numbers_code
 
 _INCH, _FINEST_FRACTION = 25.4, 64
@@ -44,8 +43,9 @@ def script(construction: Construction, stem: str = "part") -> str:
     blocks = [list(statement(own, Setting(n == 0, stem, remedies))) for n, own in enumerate(operations)]
     _skip_merging(blocks, [operation.id in remedies.unmerged for operation in operations])
     if rest := [block for block, own in zip(blocks, operations) if isinstance(own, model.Remainder)]:
+        solid = "max(part.solids(), key=lambda solid: solid.volume)" if remedies.has_crumbs else "part"
         rest[0][:0] = [
-            *lines(times(*_placement(placement), "part"), "modelled = ") * (rest[0] is not blocks[0]),
+            *lines(times(*_placement(placement), solid), "modelled = ") * (rest[0] is not blocks[0]),
             "# Incomplete: what the operations above do not make comes from STEP files.",
         ]
     blocks.append(lines(times(*_placement(placement), "part"), "result = "))

@@ -1,0 +1,191 @@
+"""Sheet metal as solids: each flat with its cuts, and each bend with the plain flange after it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from occbridge.boundary.maximal import MaximalBoundary
+from occbridge.boundary.surfaces import Kind
+from occbridge.kernel.arrays import cross, norm, unit, upright
+from occbridge.kernel.motions import foot, move
+
+from ...primitives.curves import Circle, Segment, polygon_of
+from ...primitives.primitive import Primitive, Recognised
+from ...primitives.rounding import snap
+from ...primitives.shaped import Shaped
+from ...primitives.sweep import Sweep
+from ..original import Original
+from ..outlines import SMOOTH, Outlines
+from ..sheets import Sheet
+from .profiles import closed, flat_of, line_between
+
+_SLACK = 10  # tolerances
+
+
+@dataclass(frozen=True, eq=False)
+class Flat(Primitive):
+    def noun(self, adds: bool) -> str:
+        return "flange" * adds  # its holes may become a pattern of cuts
+
+
+@dataclass(frozen=True, eq=False)
+class Flange(Shaped):
+    """It stands as `model.Flange` does, and its width is `end`."""
+
+    thickness: float
+    radius: float
+    angle: float  # radians
+    length: float
+    is_last: bool = False  # nothing more is bent from it
+
+    def noun(self, adds: bool) -> str:
+        return "flange" if self.length else "bend"
+
+    def holds(self, points: np.ndarray) -> np.ndarray:
+        return shapely.contains_xy(self.polygon, points[:, 0], points[:, 1])
+
+    def skin(self, count: int, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        return np.zeros((0, 3)), np.zeros((0, 3))  # all of it is the part's own faces
+
+
+class _Bend(NamedTuple):
+    """Each pair has one entry for each of the two flats that it joins."""
+
+    faces: list[int]  # the outer one first
+    flats: tuple[int, int]  # by their outer faces
+    spans: np.ndarray  # along its axis, of the edge that it shares with each
+
+
+def base_of(sheet: Sheet, boundary: MaximalBoundary) -> int:
+    """The largest flat face of a sheet: of the two sides, that which looks away from the rest."""
+    sides = np.unique(boundary.face_of[list(sheet.faces)])
+    flats = sides[boundary.surfaces.kind[sides] == Kind.PLANE]
+    pair = flats[np.argsort(-boundary.area[flats], kind="stable")[:2]]
+    return int(pair[np.argmin(boundary.surfaces[pair].distance(boundary.centre))])
+
+
+def flanges(original: Original, outlines: Outlines, sheet: Sheet) -> Iterator[Recognised]:
+    """From the base outward. A sheet that is one extruded section is left to the search."""
+    face_of, surfaces = original.boundary.face_of, original.surfaces
+    sides = np.unique(face_of[list(sheet.faces)])
+    bends = [_bend(original, outlines, np.unique(face_of[list(own.faces)])) for own in sheet.bends]
+    flats = sides[surfaces.kind[sides] == Kind.PLANE]
+    back = {face: _behind(original, face, flats, sheet.thickness) for face in flats.tolist()}
+    waiting = list(filter(None, bends))
+    if len(waiting) < len(bends) or (surfaces.kind[sides] > Kind.CYLINDER).any():
+        return
+    if any(back[other] != face for face, other in back.items()) or _is_one_section(original, waiting, flats):
+        return
+    reached = [base_of(sheet, original.boundary)]
+    solids = [_flat(original, outlines, reached[0], back[reached[0]], sides)]
+    for parent in reached:
+        for bend in [own for own in waiting if {parent, back[parent]} & set(own.flats)]:
+            waiting = [own for own in waiting if own is not bend]
+            start, end = bend.flats[:: 1 if bend.flats[0] in (parent, back[parent]) else -1]
+            is_new = not {end, back[end]} & set(reached)
+            is_plain = is_new and _is_plain(original, bend, end) and _is_plain(original, bend, back[end])
+            is_last = is_plain and not any({end, back[end]} & set(own.flats) for own in waiting)
+            flange = replace(_flange(original, bend, start, end, is_plain, sheet.thickness), is_last=is_last)
+            solids.append(Recognised(True, flange, np.array(bend.faces + [end, back[end]] * is_plain), True))
+            solids += [_flat(original, outlines, end, back[end], sides)] if is_new and not is_plain else []
+            reached += [end] * is_new
+    for place, solid in enumerate(solids[::-1], 1):  # as the search goes, from the last to the first
+        yield replace(solid, primitive=replace(solid.primitive, precedence=place))
+
+
+def _bend(original: Original, outlines: Outlines, faces: np.ndarray) -> _Bend | None:
+    surfaces = original.surfaces
+    outer, *inner = sorted(faces.tolist(), key=lambda face: -surfaces.sense[face])
+    uses = outlines.uses_of([outer])
+    uses = uses[(np.abs(outlines.turn[uses]) < SMOOTH) & (surfaces.kind[outlines.beyond[uses]] == Kind.PLANE)]
+    if len(flats := np.unique(outlines.beyond[uses])) != 2:
+        return None
+    rims = (outlines.samples.points[outlines.along(uses[outlines.beyond[uses] == flat])] for flat in flats)
+    levels = [move(original.into_frame, points) @ surfaces.axis[outer] for points in rims]
+    return _Bend(
+        [outer, *inner], (int(flats[0]), int(flats[1])), np.array([(own.min(), own.max()) for own in levels])
+    )
+
+
+def _behind(original: Original, face: int, flats: np.ndarray, thickness: float) -> int:
+    surfaces, centroid = original.surfaces, original.boundary.centroid
+    misses = np.abs(surfaces[face].distance(surfaces.origin[flats]) + thickness) > _SLACK * original.tolerance
+    misses |= surfaces.axis[flats] @ surfaces.axis[face] > 0
+    return int(flats[np.argmin(norm(centroid[flats] - centroid[face]) + misses * original.size)])
+
+
+def _is_one_section(original: Original, bends: list[_Bend], flats: np.ndarray) -> bool:
+    axis = original.surfaces.axis[bends[0].faces[0]]
+    is_parallel = all(norm(cross(original.surfaces.axis[own.faces[0]], axis)) < SMOOTH for own in bends)
+    return is_parallel and all(
+        _is_plain(original, bends[0], face, with_holes=True) for face in flats.tolist()
+    )
+
+
+def _is_plain(original: Original, bend: _Bend, flat: int, with_holes: bool = False) -> bool:
+    """Whether a flat is a rectangle as wide as a bend."""
+    axis, points = original.surfaces.axis[bend.faces[0]], original.points[flat]
+    seen = points @ np.column_stack([axis, cross(axis, original.surfaces.axis[flat])])
+    area = original.boundary.area[flat]
+    if with_holes:
+        frame = original.sketch_frame(original.surfaces.axis[flat], np.zeros(3), align=True)
+        area = shapely.Polygon(flat_of(original, flat, frame, 0, 0).polygon.exterior).area
+    (width, length), slack = np.ptp(seen, axis=0), _SLACK * original.tolerance
+    is_flush = np.abs(bend.spans - [seen[:, 0].min(), seen[:, 0].max()]).max() < slack
+    return bool(is_flush and abs(width * length - area) < slack * min(width, length) / 2)
+
+
+def _flat(original: Original, outlines: Outlines, front: int, back: int, sides: np.ndarray) -> Recognised:
+    """Drawn from the larger of its faces, since the other may be countersunk."""
+    surfaces, area = original.surfaces, original.boundary.area
+    frame = original.sketch_frame(upright(surfaces.axis[front]), np.zeros(3), align=True)
+    start, end = sorted((surfaces.origin[[front, back]] @ frame[:, 2]).tolist())
+    plain = flat_of(original, max(front, back, key=area.__getitem__), frame, start, end)
+    rims = [
+        face
+        for face in sorted(outlines.neighbours[front] & outlines.neighbours[back])
+        if np.isin(list(outlines.neighbours[face]), sides).sum() == 2
+    ]
+    flat = Flat(plain.sweep, plain.loops, plain.polygon, start, end)
+    return Recognised(True, flat, np.array([front, back, *rims]), True)
+
+
+def _flange(
+    original: Original, bend: _Bend, start: int, end: int, is_plain: bool, thickness: float
+) -> Flange:
+    surfaces, outer = original.surfaces, original.surfaces[bend.faces[0]]
+    middle = move(original.into_frame, original.boundary.centroid[bend.faces[0]])
+    y, after = -surfaces.axis[start], -surfaces.axis[end]
+    x = unit(cross(y, outer.axis))
+    x *= np.sign(x @ (middle - outer.origin))
+    angle = math.radians(snap(math.degrees(math.atan2(-after @ x, after @ y)) % 360, 1e-4))
+    z, low, high = cross(x, y), bend.spans[:, 0].max(), bend.spans[:, 1].min()
+    centre = foot(np.zeros(3), outer.origin, z) + outer.axis * (low if z @ outer.axis > 0 else high)
+    frame = np.column_stack([x, y, z, centre - outer.radius * y]) + 0.0
+    ahead, hub = np.array([math.cos(angle), math.sin(angle)]), np.array([0, outer.radius])
+    length = float(np.ptp(original.points[end] @ frame[:, :2] @ ahead)) * is_plain
+    radius, turn = snap(outer.radius - thickness, original.noise), (-math.pi / 2, angle - math.pi / 2)
+    outside, inside = (
+        Segment(own, *ends, *own.at(np.array(ends)))
+        for own, ends in (
+            (Circle(hub, float(outer.radius)), turn),
+            (Circle(hub, max(radius, 1e-9)), turn[::-1]),
+        )
+    )
+    tip = line_between(outside.last + length * ahead, inside.first + length * ahead)
+    run = (
+        [line_between(outside.last, tip.first), tip, line_between(tip.last, inside.first)]
+        if length
+        else [tip]
+    )
+    loop = closed([outside, *run, inside, line_between(inside.last, outside.first)])
+    shapely.prepare(polygon := polygon_of(loop, original.tolerance / 2))
+    x0, y0, x1, y1 = polygon.bounds
+    bounds, width = np.array([[x0, y0, 0], [x1, y1, high - low]]), float(high - low)
+    return Flange(Sweep(frame, False), (loop,), polygon, 0.0, width, bounds, thickness, radius, angle, length)
