@@ -42,7 +42,7 @@ def write_page(path: str | os.PathLike[str], scenes: Iterable[Scene]) -> None:
 def notebook_html(scene: Scene, height: int = 560) -> str:
     """The page in a frame of its own, for a `_repr_html_`."""
     page, title = html.escape(render([sheet_of(scene)])), html.escape(printable(scene.title))
-    style = f"width:100%;height:{height:d}px;border:1px solid #8884;border-radius:6px"
+    style = f"box-sizing:border-box;width:100%;height:{height:d}px;border:1px solid #8884;border-radius:6px"
     return f'<iframe title="{title}" sandbox="allow-scripts" style="{style}" srcdoc="{page}"></iframe>'
 
 
