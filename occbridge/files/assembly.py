@@ -110,10 +110,10 @@ def _translated(path: Path, limits: Limits, encoding: str | None, colours: bool)
 def _within(outer: Product, inner: Sequence[Product]) -> Iterator[Product]:
     """A file's products at the place of the one that refers to it, which also names a lone part."""
     has_one_root = len({own.path[:1] for own in inner}) == 1
-    for name, shape, level, _, path, colours in inner:
+    for name, shape, level, _, path, colours, bodies in inner:
         names = (name, outer.name) if level or len(inner) > 1 else (outer.name, name)
         placed, path = shape.Moved(outer.shape.Location()), outer.path + path[has_one_root:]
-        yield Product(names[0] or names[1], placed, outer.level + level, (), path, colours)
+        yield Product(names[0] or names[1], placed, outer.level + level, (), path, colours, bodies)
 
 
 def _likeliest(names: Sequence[str]) -> list[str]:

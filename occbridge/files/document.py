@@ -129,9 +129,8 @@ def _distinct_parts(
             placements = [matrix_of(body.Location().Transformation()) for _, body in same]
         step_ids = None if numbers is None else [numbers.get(identity(face)) for face in cells(shape, 2)]
         colours = [paints.get(identity(face)) for face in cells(shape, 2)] if paints else []
-        yield Part(
-            shape, product.name or fallback_name, placements, step_ids, colours, [own.path for own, _ in same]
-        )
+        name = product.bodies.get(identity(shape)) or product.name or fallback_name
+        yield Part(shape, name, placements, step_ids, colours, [own.path for own, _ in same])
 
 
 def _right_side_out(part: Part) -> Part:

@@ -37,6 +37,7 @@ class Product(NamedTuple):
     files: tuple[str, ...] = ()  # where its shape is in another file, the names that this may have
     path: TreePath = ()
     colours: Mapping[int, Colour] = {}  # of its faces, by their `identity`
+    bodies: Mapping[int, str] = {}  # where it has several solids, their own names, by their `identity`
 
 
 class Contents(NamedTuple):

@@ -101,8 +101,7 @@ class StepText:
     def product_name(self, number: int) -> str:
         """Empty where the product has none of its own."""
         id, name = self._names.get(number, (b"", b""))
-        text = self._decoded(name) or self._decoded(id)
-        return "" if _NO_NAME.fullmatch(text) else text
+        return own_name(self._decoded(name) or self._decoded(id))
 
     @cached_property
     def code_page(self) -> str:
@@ -142,6 +141,11 @@ class StepText:
         self.is_guessed |= is_foreign
         encoding = self.code_page if is_foreign else self._encoding or "utf-8"
         return _unescaped(string.decode(encoding, "replace").replace("''", "'")).strip()
+
+
+def own_name(text: str) -> str:
+    """Empty for a placeholder."""
+    return "" if _NO_NAME.fullmatch(text) else text
 
 
 def references(entity: bytes) -> list[int]:

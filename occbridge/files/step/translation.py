@@ -32,6 +32,7 @@ from ..limits import Limits
 from ..products import Contents, Product, check_structure, identity
 from ..writing import replacing
 from .beads import has_lost_poles, with_beads_restored
+from .bodies import with_body_names
 from .colours import colour_of, face_colours
 from .parsing import parsed
 from .spindles import trim_spindles
@@ -61,7 +62,7 @@ def read_step(data: bytes, limits: Limits, encoding: str | None, colours: bool =
         warnings.append(f"{counted(len(lost), 'face')} cannot be read: {listed([f'#{n}' for n in lost])}")
     if numbers and b"GLOBAL_UNIT_ASSIGNED_CONTEXT" not in text and b"GUAC" not in text:
         warnings.append("the file states no unit, and is taken as millimetres")
-    products = list(_products(document, text, colours))
+    products = with_body_names(_products(document, text, colours), numbers, text)
     if beads := {identity(face): number for face, number in faces if has_lost_poles(face, text, number)}:
         products, origins = with_beads_restored(products, beads)
         numbers |= {new: numbers[old] for new, old in origins.items()}
