@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 WIDTH = 120
 _INDENT = "    "
@@ -30,6 +30,18 @@ Code = str | Brackets | Chain
 
 def call(name: str, *arguments: Code, fill: bool = False) -> Brackets:
     return Brackets(f"{name}(", arguments, ")", fill)
+
+
+def named(name: str, value: Code) -> Code:
+    """A keyword argument."""
+    if isinstance(value, Brackets):
+        return replace(value, opening=f"{name}={value.opening}")
+    return f"{name}={flat(value)}"
+
+
+def quoted(text: str) -> str:
+    """Any text as a literal, in double quotes where that takes no escapes."""
+    return repr(text) if {'"', "'"} & set(text) else f'"{repr(text)[1:-1]}"'
 
 
 def times(*factors: Code) -> Code:

@@ -20,7 +20,8 @@ def without_clashes(write: Callable[[Construction], str], construction: Construc
     meanings = Counter(
         node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)
     )
-    meanings.update(node.name for node in nodes if isinstance(node, ast.alias | ast.FunctionDef))
+    defined = (node for node in nodes if isinstance(node, ast.alias | ast.FunctionDef))
+    meanings.update(getattr(node, "asname", None) or node.name for node in defined)
     meanings.update(
         {node.func.id for node in nodes if isinstance(node, ast.Call) and isinstance(node.func, ast.Name)}
     )

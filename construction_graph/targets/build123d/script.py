@@ -69,7 +69,7 @@ def script(construction: Construction, stem: str = "part") -> str:
             if len(plain) <= WIDTH
             else lines(Brackets("from build123d import (", imported, ")", fill=True))
         ),
-        *_parameters(construction),
+        *parameter_lines(construction),
         *(["", *sums] if sums else []),
     ]
     if rest:
@@ -77,7 +77,7 @@ def script(construction: Construction, stem: str = "part") -> str:
     return "\n".join(header) + "\n\n" + helpers + body.lstrip("\n")
 
 
-def _parameters(construction: Construction) -> Iterator[str]:
+def parameter_lines(construction: Construction) -> Iterator[str]:
     numbers = construction.numbers
     for place, group in enumerate(construction.groups().values()):
         yield from [""] * (len(group) > 1 or place == 0)

@@ -1,0 +1,1 @@
+"""A construction as a plain CadQuery script."""

@@ -1,0 +1,80 @@
+"""The functions that a script may need, for what CadQuery has no call of its own."""
+
+HELPERS = {
+    "nearest": '''
+def nearest(shapes, *points):
+    """Of the shapes on a workplane's stack, the one that is nearest to each point."""
+    return [min(shapes.vals(), key=cq.Vertex.makeVertex(*point).distance) for point in points]
+''',
+    "near": '''
+def near(first, *more):
+    """Selects the corner at each point."""
+    return sum(map(cq.NearestToPointSelector, more), cq.NearestToPointSelector(first))
+''',
+    "creases": '''
+def creases(part, x=None, y=None, z=None, radius=None, along=None, concave=None):
+    """The sharp edges that meet every condition."""
+    solid = part.findSolid()
+    for edge in solid.Edges():
+        points, kind = edge.positions([0, 0.25, 0.5, 0.75, 1]), edge.geomType()
+        gaps = [b - a for point in points for a, b in zip((x, y, z), point) if a is not None]
+        if radius is not None:
+            gaps.append(edge.radius() - radius if kind == "CIRCLE" else 1)
+        if along:
+            run = (points[-1] - points[0]).toTuple()
+            gaps += [b for a, b in zip("XYZ", run) if a != along] if kind == "LINE" else [1]
+        if all(abs(gap) < 1e-4 for gap in gaps):
+            normals = [face.normalAt(points[2]) for face in edge.ancestors(solid, "Face")]
+            if normals[0].cross(normals[-1]).Length > 0.02:
+                beside = points[2] + (normals[0] - normals[-1]).normalized() * 1e-3
+                if concave is None or solid.isInside(beside) == concave:
+                    yield edge
+''',
+    "bent": '''
+def bent(points, radii):
+    """Straight runs from point to point, with each corner bent to its radius."""
+    here, *corners = map(cq.Vector, points)
+    edges = []
+    for corner, after, radius in zip(corners, corners[1:], radii):
+        a, b = (corner - here).normalized(), (after - corner).normalized()
+        setback = radius * (b - a).Length / (b + a).Length
+        start, end = corner - a * setback, corner + b * setback
+        edges += [cq.Edge.makeLine(here, start)] if (start - here).Length > 1e-7 else []
+        edges.append(cq.Edge.makeTangentArc(start, a, end))
+        here = end
+    edges += [cq.Edge.makeLine(here, after)] if (after - here).Length > 1e-7 else []
+    return cq.Wire.assembleEdges(edges)
+''',
+    "helix": '''
+def helix(pitch, height, radius, lefthand=False):
+    """In pieces of under a turn, which the kernel sweeps and joins reliably."""
+    count = int(height / pitch) + 1
+    rise, turn = height / count, (-360 if lefthand else 360) * height / count / pitch
+    piece = cq.Wire.makeHelix(pitch, rise, radius, lefthand=lefthand).Edges()[0]
+    return cq.Wire.assembleEdges([piece.moved(z=i * rise, rz=i * turn) for i in range(count)])
+''',
+    "bspline": '''
+def bspline(degree, poles, knots, weights=None):
+    """An edge from its control points."""
+    from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge
+    from OCP.Geom import Geom_BSplineCurve
+    from OCP.TColgp import TColgp_Array1OfPnt
+    from OCP.TColStd import TColStd_Array1OfInteger, TColStd_Array1OfReal
+
+    def array(kind, items):
+        filled = kind(1, len(items))
+        for index, item in enumerate(items, 1):
+            filled.SetValue(index, item)
+        return filled
+
+    breaks = sorted(set(knots))
+    curve = Geom_BSplineCurve(
+        array(TColgp_Array1OfPnt, [cq.Vector(pole).toPnt() for pole in poles]),
+        array(TColStd_Array1OfReal, weights or [1] * len(poles)),
+        array(TColStd_Array1OfReal, breaks),
+        array(TColStd_Array1OfInteger, [knots.count(knot) for knot in breaks]),
+        degree,
+    )
+    return cq.Edge(BRepBuilderAPI_MakeEdge(curve).Edge())
+''',
+}

@@ -1,0 +1,74 @@
+"""The whole script: its imports, its numbers, its statements and the final placement."""
+
+from __future__ import annotations
+
+import ast
+import math
+
+from ... import model
+from ...model.construction import Construction
+from ...model.poses import Pose
+from ..build123d.script import parameter_lines
+from ..layout import Brackets
+from ..levels import with_levels
+from ..support import each_written, heading, modelled
+from .chains import Links, Statements, point_code
+from .helpers import HELPERS
+from .operations import Setting, write
+from .places import plane
+
+_OWN_NAMES = {
+    "cq",
+    "part",
+    "result",
+    "modelled",
+    "solid",
+    "range",
+    "str",
+    "Path",
+    "IN",
+    *HELPERS,
+    *vars(math),
+}
+
+
+def script(construction: Construction, stem: str = "part") -> str:
+    """A remainder is read from beside the script, where its file's name starts with `stem`."""
+    construction = with_levels(construction)
+    operations, numbers = construction.operations, construction.numbers
+
+    def block(operation: model.Operation) -> list[str]:
+        statements = Statements(operation.id + "_" * (operation.id in _OWN_NAMES))
+        merges = operation.id not in construction.remedies.unmerged
+        write(operation, statements, Setting(operation is operations[0], merges, stem, numbers.values))
+        return statements.lines
+
+    blocks, made = each_written(block, operations, "CadQuery"), len(modelled(operations))
+    if made < len(operations):
+        blocks[made].insert(0, "# Incomplete: what the operations above do not make comes from STEP files.")
+        blocks[made:made] = [_placed("modelled", construction)] * bool(made)
+    blocks.append(_placed("result", construction))
+    formulas = [f"{name} = {formula}" for name, formula in numbers.formulas.items()]
+    body = "\n\n".join("\n".join(own) for own in blocks)
+    nodes = ast.walk(ast.parse("\n".join([*formulas, body])))
+    called = {
+        node.func.id for node in nodes if isinstance(node, ast.Call) and isinstance(node.func, ast.Name)
+    }
+    functions = sorted(called & set(vars(math)))
+    standard = [f"from math import {', '.join(functions)}"] * bool(functions)
+    standard += ["from pathlib import Path"] * (made < len(operations))
+    top = [[heading(construction.name), *standard, *[""] * bool(standard), "import cadquery as cq"]]
+    top += [["IN = 25.4"] * bool(numbers.inches), list(parameter_lines(construction))[1:], formulas]
+    helpers = "".join(f"{text}\n" for name, text in HELPERS.items() if name in called)
+    return (
+        "".join("\n".join(own) + "\n\n" for own in top if own) + helpers + "\n" * bool(helpers) + body + "\n"
+    )
+
+
+def _placed(name: str, construction: Construction) -> list[str]:
+    pose, statements = Pose.of_motion(construction.placement), Statements(name)
+    links: Links = ["part", *[f".translate({point_code(pose.origin)})"] * any(pose.origin)]
+    if pose.axes != Pose().axes:
+        links = [Brackets("cq.Workplane(obj=part.val().moved(cq.Location(", (plane(pose),), ")))")]
+    statements.state(name, links)
+    return statements.lines

@@ -1,0 +1,121 @@
+"""Each kind of solid as a chain of CadQuery's calls."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import singledispatch
+
+from ... import model
+from ...model.expressions import ZERO, Values
+from ...model.placing import WORKPLANES
+from ...model.poses import Pose
+from ..layout import Brackets, Code, call
+from ..support import as_revolution, centre_of, unknown
+from .chains import Links, Statements, point_code
+from .places import workplane
+from .sketches import drawn, sketch_named, spline_code
+
+_UPRIGHT = Pose.of(WORKPLANES["XZ"])
+
+
+@singledispatch
+def solid_links(solid: model.Solid, pose: Pose, statements: Statements, values: Values) -> Links:
+    raise unknown(solid)
+
+
+def extruded(solid: model.Extrusion) -> Code:
+    return call(".extrude", str(solid.amount), *[f"taper={solid.taper}"] * bool(solid.taper))
+
+
+@solid_links.register
+def _extrusion(solid: model.Extrusion, pose: Pose, statements: Statements, values: Values) -> Links:
+    *outer, last = solid.sketch
+    if solid.taper and any(figure.subtract for figure in solid.sketch):  # CadQuery tapers no face with a hole
+        own = model.Extrusion(
+            (replace(last, subtract=False),), solid.amount, solid.taper * (-1 if last.subtract else 1)
+        )
+        tool = statements.term("figure", solid_links(own, pose, statements, values))
+        links = solid_links(replace(solid, sketch=tuple(outer)), pose, statements, values)
+        return [*links, f".{'cut' if last.subtract else 'union'}({tool})"]
+    return [workplane(pose), *drawn(solid.sketch, statements), extruded(solid)]
+
+
+@solid_links.register
+def _flange(flange: model.Flange, pose: Pose, statements: Statements, values: Values) -> Links:
+    return solid_links(flange.extrusion, pose, statements, values)
+
+
+@solid_links.register
+def _revolution(solid: model.Revolution, pose: Pose, statements: Statements, values: Values) -> Links:
+    turn = call(".revolve", str(solid.angle or 360), "(0, 0)", "(0, 1)")
+    return [workplane(pose.of_inner(_UPRIGHT)), *drawn(solid.sketch, statements), turn]
+
+
+@solid_links.register
+def _hole(hole: model.Hole, pose: Pose, statements: Statements, values: Values) -> Links:
+    return solid_links(as_revolution(hole), pose, statements, values)
+
+
+@solid_links.register
+def _twist(twist: model.Twist, pose: Pose, statements: Statements, values: Values) -> Links:
+    """CadQuery twists about the workplane's origin."""
+    x, y = centre_of(twist, values)
+    back = (model.Shift((-x, -y)),) if x or y else ()
+    sketch = tuple(replace(figure, places=(*back, *figure.places)) for figure in twist.sketch)
+    turn = call(".twistExtrude", str(twist.amount), str(twist.angle))
+    return [workplane(pose.of_inner(Pose((x, y, ZERO)))), *drawn(sketch, statements), turn]
+
+
+@solid_links.register
+def _sweep(sweep: model.Sweep, pose: Pose, statements: Statements, values: Values) -> Links:
+    path, is_helix = _path(sweep.path, statements), isinstance(sweep.path[0], model.Helix)
+    start = f"cq.Workplane(cq.Plane({path}.positionAt(0), normal={path}.tangentAt(0)))"
+    swept = call(".sweep", path, *["isFrenet=True"] * is_helix)
+    return _moved([start, *drawn(sweep.sketch, statements), swept], pose, statements)
+
+
+@solid_links.register
+def _thread(thread: model.Thread, pose: Pose, statements: Statements, values: Values) -> Links:
+    swept = call(".sweep", _path((thread.helix,), statements), "isFrenet=True")
+    return _moved([workplane(_UPRIGHT), *drawn(thread.sketch, statements), swept], pose, statements)
+
+
+@solid_links.register
+def _loft(loft: model.Loft, pose: Pose, statements: Statements, values: Values) -> Links:
+    """`Workplane.loft` would space the sections evenly, and so give another smooth surface."""
+    sections = tuple(
+        f"{sketch_named(own.sketch, statements)}.wires().val().moved(z={own.height})" for own in loft.sections
+    )
+    solid = call("cq.Solid.makeLoft", Brackets("[", sections, "]"), f"ruled={loft.ruled}")
+    return _moved([call("cq.Workplane().add", solid)], pose, statements)
+
+
+def _moved(links: Links, pose: Pose, statements: Statements) -> Links:
+    return links if pose == Pose() else [workplane(pose), at_each(statements.term("solid", links))]
+
+
+def at_each(name: str) -> str:
+    return f".eachpoint({name}, useLocalCoordinates=True)"
+
+
+def _path(path: model.Path, statements: Statements) -> str:
+    pieces = tuple(map(_curve, path))
+    if len(path) == 1 and isinstance(path[0], model.Polyline | model.Helix):
+        return statements.term("path", [pieces[0]])
+    return statements.term("path", [Brackets("cq.Wire.combine([", pieces, "])[0]")])
+
+
+def _curve(curve: model.Polyline | model.Arc | model.Spline | model.Helix) -> Code:
+    match curve:
+        case model.Polyline(points, ()):
+            return Brackets("cq.Wire.makePolygon([", tuple(map(point_code, points)), "])", fill=True)
+        case model.Polyline(points, radii):
+            lists = tuple(map(point_code, points)), tuple(map(str, radii))
+            return call("bent", *(Brackets("[", own, "]", fill=True) for own in lists))
+        case model.Arc(start, through, end):
+            return call("cq.Edge.makeThreePointArc", *map(point_code, (start, through, end)))
+        case model.Spline(poles, knots, degree):
+            return spline_code(poles, knots, degree)
+        case model.Helix(radius, pitch, height, left_handed):
+            return call("helix", str(pitch), str(height), str(radius), *["lefthand=True"] * left_handed)
+    raise unknown(curve)

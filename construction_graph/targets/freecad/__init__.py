@@ -1,0 +1,1 @@
+"""A construction as a FreeCAD macro that builds one PartDesign body."""
