@@ -8,6 +8,8 @@ from typing import Any
 from occbridge.text import counted, labelled, listed, number, printable, triple
 from symmetry.report.summary import summarise as summarise_analysis
 
+from ..exporting.files import TITLES
+
 _MOST_OPERATIONS = 20
 
 
@@ -48,3 +50,13 @@ def summarise(part: dict[str, Any]) -> Iterator[str]:
         yield from labelled(
             "Graph", [f"{printable(construction['graph'])} ({counted(construction['trees'], 'tree')})"]
         )
+    yield from export_lines(construction.get("export_details", {}))
+
+
+def export_lines(results: dict[str, dict[str, Any]]) -> Iterator[str]:
+    for target, result in results.items():
+        verdict = [f"run in {TITLES[target]} and compared"] * result["compared"]
+        verdict += [f"{'not run' if result['files'] else 'NOT WRITTEN'}: {result['note']}"] * bool(
+            result["note"]
+        )
+        yield from labelled(TITLES[target], [*result["files"], *verdict])

@@ -56,5 +56,7 @@ class Console:
             if outcome.parts:
                 parts = ("\n".join(map(printable, self._summary(part))) for part in outcome.parts)
                 print(f"{file}\n" + "\n\n".join(parts), end="\n\n", flush=True)
+            for own in outcome.assembly:
+                print(printable(f"Assembly of {own['instances']} instances: {own['script']}"), end="\n\n")
             for message in [*(f"warning: {warning}" for warning in outcome.warnings), *outcome.errors]:
                 print(f"{file}: {printable(message)}", file=sys.stderr)

@@ -21,7 +21,7 @@ from ..errors import OccbridgeError
 from ..files.limits import Limits
 from ..files.writing import distinct_stems, write_text
 from . import options
-from .task import Job, Outcome, Rewrite, Task
+from .task import Assemble, Job, Outcome, Rewrite, Task
 
 if TYPE_CHECKING:  # these load only once there is work, so that --help is quick
     from .console import Console, Summary
@@ -76,11 +76,13 @@ class Batch:
         out: Path | None = None,
         rewrite: Rewrite | None = None,
         each: Callable[[int, dict[str, Any]], None] | None = None,
+        assemble: Assemble | None = None,
     ) -> None:
         """Report on each file, and exit with status 1 if any of them failed.
 
         `job` is pickled for the workers. It may spend `budget` seconds on a part beyond the limit on time.
         `rewrite` gets each file's parts, with their colours, once the job has replaced any of them.
+        `assemble` gets the parts of each file that has several instances, when all have had their turn.
         `each` gets each file's place among the inputs and its report, here and as they come.
         """
         from ..files.formats import stem_of
@@ -89,7 +91,18 @@ class Batch:
 
         files, limits = self.files(out), Limits.parse(self.limit or ())
         tasks = (
-            Task(Path.cwd(), file, stem, job, limits, self.encoding, self.html is not None, budget, rewrite)
+            Task(
+                Path.cwd(),
+                file,
+                stem,
+                job,
+                limits,
+                self.encoding,
+                self.html is not None,
+                budget,
+                rewrite,
+                assemble,
+            )
             for file, stem in zip(files, distinct_stems(map(stem_of, files)))
         )
         drawn: dict[int, Outcome] = {}

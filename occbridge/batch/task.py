@@ -38,6 +38,8 @@ class Result(NamedTuple):
 
 Job = Callable[["Part", Naming], Result]
 Rewrite = Callable[[Sequence["Part"], str], Path]  # writes a file's parts under its stem, and says where
+# Gets a file's parts, the entry of each (None where it failed) and its stem; gives the report's "assembly".
+Assemble = Callable[[Sequence["Part"], Sequence[dict[str, Any] | None], str], Result]
 Update = dict[str, Any]
 
 
@@ -52,6 +54,7 @@ class Task:
     with_scenes: bool = False
     budget: float = 0  # seconds that the job means to spend on a part, beyond the limit on time
     rewrite: Rewrite | None = None
+    assemble: Assemble | None = None
 
 
 @dataclass
@@ -64,6 +67,7 @@ class Outcome:
     parts: list[dict[str, Any]] = field(default_factory=list)
     sheets: list[Sequence[Any]] = field(default_factory=list)
     files: list[str] = field(default_factory=list)  # written or referred to; --resume watches them
+    assembly: list[dict[str, Any]] = field(default_factory=list)  # one at most
 
     def add(self, update: Update) -> None:
         for name, values in update.items():
@@ -78,7 +82,7 @@ class Outcome:
             "error": error,
             "warnings": self.warnings,
             "parts": self.parts,
-        }
+        } | ({"assembly": self.assembly[0]} if self.assembly else {})
 
 
 def perform(task: Task, begin: Callable[[str, float], None]) -> Iterator[Update]:
@@ -92,14 +96,15 @@ def perform(task: Task, begin: Callable[[str, float], None]) -> Iterator[Update]
             task.file,
             limits=task.limits,
             encoding=task.encoding,
-            colours=task.with_scenes or bool(task.rewrite),
+            colours=task.with_scenes or bool(task.rewrite or task.assemble),
         )
         yield {"warnings": document.warnings, "files": list(map(str, document._references))}
     except Exception as error:
         yield {"errors": [cause_of(error)]}
         return
     several, parts = len(document.parts) > 1, list(document.parts)
-    if task.with_scenes and sum(part.instances for part in parts) > 1:
+    entries, is_assembly = dict[int, dict[str, Any]](), sum(part.instances for part in parts) > 1
+    if task.with_scenes and is_assembly:
         from ..viewer.assembly import assembly_scene
 
         begin("drawing the assembly", task.limits.time)
@@ -112,7 +117,7 @@ def perform(task: Task, begin: Callable[[str, float], None]) -> Iterator[Update]
             yield {"errors": [f"{part.name}: " * several + cause_of(error)]}
             continue
         yield {"parts": [result.entry], "files": result.files}
-        parts[number] = result.part or part
+        parts[number], entries[number] = result.part or part, result.entry
         if task.with_scenes and result.scene:
             begin(f"drawing {part.name}", task.limits.time + task.budget)
             yield _drawn(result.scene, part.name, document.warnings, number)
@@ -120,6 +125,13 @@ def perform(task: Task, begin: Callable[[str, float], None]) -> Iterator[Update]
         begin("writing the file", task.limits.time)
         try:
             yield {"files": [str(task.rewrite(parts, task.stem))]}
+        except Exception as error:
+            yield {"errors": [cause_of(error)]}
+    if task.assemble and is_assembly:
+        begin("writing the assembly", task.limits.time)
+        try:
+            result = task.assemble(parts, [entries.get(number) for number in range(len(parts))], task.stem)
+            yield {"assembly": [result.entry], "files": result.files}
         except Exception as error:
             yield {"errors": [cause_of(error)]}
 

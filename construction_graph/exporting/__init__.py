@@ -1,0 +1,1 @@
+"""A graph as files for other programs, each run there and compared; and an assembly as one script."""

@@ -1,0 +1,187 @@
+"""An assembly as one build123d script, which runs its parts' scripts and places each instance."""
+
+from __future__ import annotations
+
+import builtins
+import keyword
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import PurePath
+
+import numpy as np
+
+from occbridge.boundary.part import Colour, Part
+from occbridge.files.tree import Component, tree_of
+from occbridge.kernel.motions import IDENTITY, compose, inverse
+
+from ..model.expressions import literal
+from ..targets.layout import Brackets, Chain, Code, call, flat, lines, quoted
+from ..targets.support import heading
+from .instances import Arrangement, Circle, Rows, are_same, arranged
+
+_DECIMALS = 9
+_TOP = '''\
+from pathlib import Path
+from runpy import run_path
+
+from build123d import {imports}
+
+
+def load(file, label, color=None):
+    """A part, from its script or else from its STEP file."""
+    path = Path(__file__).parent / file
+    shape = run_path(str(path))["result"] if path.suffix == ".py" else import_step(path)
+    shape.label, shape.color = label, color
+    return shape
+
+
+def assemble(label, *children):
+    return Compound(label=label, children=children)
+
+'''
+_OWN_NAMES = {"load", "assemble", "result", "run_path", "import_step", "mirror", "i", "j", *vars(builtins)}
+_IMPORTS = ("Axis", "Color", "Compound", "Plane", "Pos", "import_step", "mirror")
+
+
+@dataclass(eq=False)
+class _Kind:
+    """A part, or an assembly with the kinds and places of its children. The script states each once."""
+
+    label: str
+    variable: str
+    children: list[tuple[_Kind, np.ndarray]] = field(default_factory=list)
+
+
+def assembly_script(name: str, parts: Sequence[Part], files: Sequence[PurePath]) -> str:
+    """`files` has each part's script, or else its STEP file, as seen from this script's folder."""
+    writer = _Writer(parts, files)
+    roots = tree_of(parts)
+    writer.place(
+        roots[0] if len(roots) == 1 and roots[0].part is None else Component(name, children=roots), True
+    )
+    body = "\n\n".join(
+        "\n".join(block) for block in (writer.numbers, writer.loads, *writer.assemblies) if block
+    )
+    imports = [
+        own for own in _IMPORTS if own in ("Compound", "import_step") or re.search(rf"\b{own}[(.]", body)
+    ]
+    return f"{heading(name)}\n{_TOP.format(imports=', '.join(imports))}\n{body}\n"
+
+
+class _Writer:
+    def __init__(self, parts: Sequence[Part], files: Sequence[PurePath]) -> None:
+        self.numbers, self.loads, self.assemblies = list[str](), list[str](), list[list[str]]()
+        self._names, self._known = set(_OWN_NAMES), list[_Kind]()
+        self._size = max(
+            own.size + float(np.ptp(np.array(own.placements)[:, :, 3], axis=0).max()) for own in parts
+        )
+        self._parts = [_Kind(part.name, self._variable(part.name)) for part in parts]
+        for kind, part, file in zip(self._parts, parts, files):
+            self.loads += lines(
+                call("load", quoted(file.as_posix()), quoted(part.name), *_colour(part)),
+                f"{kind.variable} = ",
+            )
+
+    def _variable(self, label: str) -> str:
+        """In small letters and plain ones, so that it is none of build123d's classes."""
+        plain = unicodedata.normalize("NFKD", label).encode("ascii", "ignore").decode().lower()
+        word = re.sub(r"[^a-z0-9]+", "_", plain).strip("_")[:40] or "part"
+        word = f"part_{word}" if word[0].isdigit() or keyword.iskeyword(word) else word
+        name = next(
+            own
+            for own in (word, *(f"{word}_{n}" for n in range(2, len(self._names) + 3)))
+            if own not in self._names
+        )
+        self._names.add(name)
+        return name
+
+    def place(self, component: Component, is_root: bool = False) -> tuple[_Kind, np.ndarray]:
+        """An assembly stands where the file has it; a like one is that assembly, moved."""
+        if component.part is not None:
+            return self._parts[component.part], component.placement
+        children = [self.place(child) for child in component.children]
+        for kind in self._known:
+            if kind.label == component.name and [own for own, _ in kind.children] == [
+                own for own, _ in children
+            ]:
+                here, there = (np.array([motion for _, motion in own]) for own in (children, kind.children))
+                motion = compose(here[0], inverse(there[0]))
+                if are_same(here, compose(motion, there), self._size):
+                    return kind, motion
+        self._known.append(
+            kind := _Kind(component.name, "result" if is_root else self._variable(component.name), children)
+        )
+        self.assemblies.append(
+            lines(call("assemble", quoted(kind.label), *self._instances(children)), f"{kind.variable} = ")
+        )
+        return kind, IDENTITY
+
+    def _instances(self, children: list[tuple[_Kind, np.ndarray]]) -> Iterator[Code]:
+        for kind in dict.fromkeys(own for own, _ in children):
+            for own in arranged(
+                np.array([motion for other, motion in children if other is kind]), self._size
+            ):
+                yield self._arrangement(own, kind.variable)
+
+    def _arrangement(self, arrangement: Arrangement, name: str) -> Code:
+        first = _placed(arrangement.first, name)
+        if isinstance(arrangement, Circle):
+            count = self._number(f"{name}_count", arrangement.count)
+            pitch = (
+                f"360 / {count}"
+                if arrangement.pitch is None
+                else self._number(f"{name}_angle", arrangement.pitch)
+            )
+            axis = f"Axis({_numbers(arrangement.point)}, {_numbers(arrangement.direction)})"
+            return _each(f"({first}).rotate({axis}, i * {pitch})", f"for i in range({count})")
+        if isinstance(arrangement, Rows):
+            shifts, loops = [], []
+            for index, step, number in zip("ij", arrangement.steps, arrangement.counts):
+                length = float(np.linalg.norm(step))
+                loops.append(f"for {index} in range({self._number(f'{name}_count', number)})")
+                pitch, along = self._number(f"{name}_pitch", length), np.round(step / length, 12)
+                terms = [
+                    f"{index} * {pitch}" + f" * {literal(own)}" * (own != 1) if own else "0"
+                    for own in along.tolist()
+                ]
+                shifts.append(f"Pos({', '.join(terms)})")
+            return _each(" * ".join([*shifts, first.removeprefix("Pos() * ")]), *loops)
+        return first
+
+    def _number(self, word: str, value: float) -> str:
+        self.numbers.append(f"{(name := self._variable(word))} = {round(value, _DECIMALS)!r}")
+        return name
+
+
+def _each(*clauses: str) -> Code:
+    return Brackets("*(", (Chain(tuple(("", clause) for clause in clauses)),), ")")
+
+
+def _placed(motion: np.ndarray, name: str) -> str:
+    """Always a copy, since a shape can be the child of only one assembly."""
+    if np.linalg.det(motion[:, :3]) < 0:
+        motion, name = motion * [1, 1, -1, 1], f"mirror({name}, Plane.XY)"
+    origin, x, z = (_numbers(motion[:, column]) for column in (3, 0, 2))
+    if (x, z) == ("(1, 0, 0)", "(0, 0, 1)"):
+        return f"Pos{origin} * {name}".replace("Pos(0, 0, 0)", "Pos()")
+    return f"{flat(call('Plane', origin, f'x_dir={x}', f'z_dir={z}'))}.location * {name}"
+
+
+def _numbers(values: np.ndarray) -> str:
+    return f"({', '.join(literal(round(own, _DECIMALS)) for own in values.tolist())})"
+
+
+def _colour(part: Part) -> list[str]:
+    """That of most of its area."""
+    areas = Counter[Colour | None]()
+    for colour, area in zip(part.colours, part._measures.area.tolist() if part.colours else ()):
+        areas[colour] += area
+    colour = max(areas, key=areas.__getitem__, default=None)
+    return (
+        [f"Color({', '.join(literal(round(own, 4)) for own in colour[: 3 if colour[3] == 1 else 4])})"]
+        if colour
+        else []
+    )

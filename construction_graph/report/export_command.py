@@ -1,0 +1,163 @@
+"""`occbridge export`, and the options that `recover` shares with it."""
+
+from __future__ import annotations
+
+import json
+import math
+import sys
+from enum import StrEnum
+from itertools import islice
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from occbridge.errors import OccbridgeError
+from occbridge.files.writing import check_unedited, record_unedited, safe_stem
+from occbridge.text import counted, printable
+
+from ..exporting.files import ENDINGS, file_for
+from ..exporting.programs import Programs
+from .summary import export_lines
+
+_INCH = 25.4
+
+FreeCAD = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="PATH",
+        envvar="OCCBRIDGE_FREECAD",
+        help="FreeCAD's folder, or its freecadcmd, to run the macro. [default: the one that is installed]",
+    ),
+]
+CadQuery = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="PATH",
+        envvar="OCCBRIDGE_CADQUERY",
+        help="A Python that has CadQuery, or its environment, to run the script. [default: this one]",
+    ),
+]
+Run = Annotated[bool, typer.Option(help="Run each export in its own program, and compare the solid.")]
+Force = Annotated[bool, typer.Option("--force", help="Overwrite files that have been edited.")]
+
+
+class Target(StrEnum):
+    BUILD123D = "build123d"
+    CADQUERY = "cadquery"
+    FREECAD = "freecad"
+    STEP = "step"
+
+
+def programs_for(targets: list[str], run: bool, freecad: Path | None, cadquery: Path | None) -> Programs:
+    if not (run and targets):
+        return Programs(is_wanted=False)
+    try:
+        return Programs.find(
+            freecad if "freecad" in targets else None, cadquery if "cadquery" in targets else None
+        )
+    except OccbridgeError as error:
+        raise typer.BadParameter(printable(error), param_hint="--freecad or --cadquery") from None
+
+
+def export(
+    graph: Annotated[Path, typer.Argument(metavar="GRAPH.json", help="A graph that recover has written.")],
+    to: Annotated[list[Target], typer.Option(help="What to write; may be repeated.")],
+    tree: Annotated[int, typer.Option(metavar="N", min=0, help="Which of its trees, from 0.")] = 0,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="NAME=VALUE", help="Another dimension, as in width=40 or width=1.5in."),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="PATH", help="A file, or a folder. [default: the graph's folder]")
+    ] = None,
+    freecad: FreeCAD = None,
+    cadquery: CadQuery = None,
+    run: Run = True,
+    force: Force = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+) -> None:
+    """Write a stored graph, with other dimensions if wished, for another program or as STEP."""
+    targets, values = [own.value for own in dict.fromkeys(to)], dict(map(_setting, settings or ()))
+    programs, named = programs_for(targets, run, freecad, cadquery), _named_file(out, targets)
+    # An edited part gets a name of its own, and leaves the recovered files as they are.
+    changes = [f"tree_{tree}"] * bool(tree) + [own.replace("=", "_") for own in settings or ()]
+    stem = safe_stem("-".join([graph.name.removesuffix(".json").removesuffix(".graph"), *changes]))
+    paths = {own: named or file_for(own, out or graph.parent, stem) for own in targets}
+
+    from ..exporting.exports import exports
+    from ..graph import ConstructionGraph
+    from ..model.graph import count_trees, trees_from
+
+    loaded = ConstructionGraph.load(graph)
+    if tree >= (count := count_trees(loaded.nodes)):
+        raise typer.BadParameter(f"the graph has {counted(count, 'tree')}, from 0", param_hint="--tree")
+    try:
+        loaded = loaded.with_parameters(**values)
+    except OccbridgeError as error:
+        raise typer.BadParameter(printable(error), param_hint="--set") from None
+    done = exports(loaded, next(islice(trees_from(loaded.nodes), tree, None)), paths, programs)
+    own_names = [path for result in done.values() for path in result.files if path != named]
+    for path in () if force else own_names:
+        check_unedited(path)
+    for result in done.values():
+        result.write()
+    record_unedited(*own_names)
+    warnings = ["the part is incomplete, and its remainder does not follow the dimensions"] * bool(
+        values and loaded.remainders
+    )
+    _report(graph, {target: result.to_dict() for target, result in done.items()}, warnings, as_json)
+
+
+def _setting(text: str) -> tuple[str, float]:
+    name, _, value = (own.strip() for own in text.partition("="))
+    try:
+        number = (
+            float(value.removesuffix("in")) * _INCH
+            if value.endswith("in")
+            else float(value.removesuffix("mm"))
+        )
+    except ValueError:
+        number = math.nan
+    if not (name and math.isfinite(number)):
+        raise typer.BadParameter(f"{text!r} is not like width=40 or width=1.5in", param_hint="--set")
+    return name, round(number, 9)
+
+
+def _named_file(out: Path | None, targets: list[str]) -> Path | None:
+    """`--out`, unless that is a folder."""
+    suffixes = {own: {Path("a" + ending).suffix.lower()} for own, ending in ENDINGS.items()} | {
+        "step": {".step", ".stp"}
+    }
+    if (
+        out is None
+        or out.is_dir()
+        or not (out.exists() or any(out.suffix.lower() in own for own in suffixes.values()))
+    ):
+        return None
+    if len(targets) > 1:
+        raise typer.BadParameter("several targets need a folder", param_hint="--out")
+    if out.suffix.lower() not in suffixes[targets[0]]:
+        raise typer.BadParameter(
+            f"its name must end in {Path('a' + ENDINGS[targets[0]]).suffix}", param_hint="--out"
+        )
+    return out
+
+
+def _report(graph: Path, results: dict[str, dict], warnings: list[str], as_json: bool) -> None:
+    faults = list(dict.fromkeys(own["note"] for own in results.values() if not own["files"]))
+    if as_json:
+        report = {"schema": 1, "file": str(graph), "error": "; ".join(faults) or None, "warnings": warnings}
+        print(json.dumps(report | export_entries(results)))
+    else:
+        for line in export_lines({target: own for target, own in results.items() if own["files"]}):
+            print(printable(line))
+        for message in [*(f"warning: {warning}" for warning in warnings), *faults]:
+            print(printable(f"{graph}: {message}"), file=sys.stderr)
+    if faults:
+        raise typer.Exit(1)
+
+
+def export_entries(results: dict[str, dict]) -> dict[str, dict]:
+    main_files = {target: next(iter(own["files"]), None) for target, own in results.items()}
+    return {"exports": main_files, "export_details": results}
