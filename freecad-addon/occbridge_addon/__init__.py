@@ -1,0 +1,1 @@
+"""The command Recover features, which runs occbridge as an outside program."""
