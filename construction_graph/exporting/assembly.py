@@ -6,10 +6,12 @@ import builtins
 import keyword
 import re
 import unicodedata
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from itertools import chain, count
 from pathlib import PurePath
+from textwrap import wrap
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,7 +24,7 @@ from ..targets.layout import Brackets, Chain, Code, call, flat, lines, quoted
 from ..targets.support import heading
 from .instances import Arrangement, Circle, Rows, are_same, arranged
 
-_DECIMALS = 9
+_DECIMALS, _LONGEST_NAME = 9, 24
 _TOP = '''\
 from pathlib import Path
 from runpy import run_path
@@ -46,13 +48,11 @@ _OWN_NAMES = {"load", "assemble", "result", "run_path", "import_step", "mirror",
 _IMPORTS = ("Axis", "Color", "Compound", "Plane", "Pos", "import_step", "mirror")
 
 
-@dataclass(eq=False)
-class _Kind:
-    """A part, or an assembly with the kinds and places of its children. The script states each once."""
+class _Kind(NamedTuple):
+    """A part or an assembly. The script states each once."""
 
     label: str
     variable: str
-    children: list[tuple[_Kind, np.ndarray]] = field(default_factory=list)
 
 
 def assembly_script(name: str, parts: Sequence[Part], files: Sequence[PurePath]) -> str:
@@ -74,7 +74,9 @@ def assembly_script(name: str, parts: Sequence[Part], files: Sequence[PurePath])
 class _Writer:
     def __init__(self, parts: Sequence[Part], files: Sequence[PurePath]) -> None:
         self.numbers, self.loads, self.assemblies = list[str](), list[str](), list[list[str]]()
-        self._names, self._known = set(_OWN_NAMES), list[_Kind]()
+        self._names = set(_OWN_NAMES)
+        # By name and children: the assemblies so far, each with its children's placements.
+        self._known = defaultdict[tuple[str, tuple[_Kind, ...]], list[tuple[_Kind, np.ndarray]]](list)
         self._size = max(
             own.size + float(np.ptp(np.array(own.placements)[:, :, 3], axis=0).max()) for own in parts
         )
@@ -86,16 +88,15 @@ class _Writer:
             )
 
     def _variable(self, label: str) -> str:
-        """In small letters and plain ones, so that it is none of build123d's classes."""
+        """In small letters, so that it is none of build123d's classes; without a part number in front."""
         plain = unicodedata.normalize("NFKD", label).encode("ascii", "ignore").decode().lower()
-        word = re.sub(r"[^a-z0-9]+", "_", plain).strip("_")[:40] or "part"
-        word = f"part_{word}" if word[0].isdigit() or keyword.iskeyword(word) else word
-        name = next(
-            own
-            for own in (word, *(f"{word}_{n}" for n in range(2, len(self._names) + 3)))
-            if own not in self._names
-        )
-        self._names.add(name)
+        words = " ".join(re.findall(r"[a-z0-9]+", plain)).lstrip("0123456789 ")
+        word = next(iter(wrap(words, _LONGEST_NAME)), "part").replace(" ", "_")
+        return self._unused(word + "_" * keyword.iskeyword(word))
+
+    def _unused(self, word: str) -> str:
+        names = chain([word], (f"{word}_{number}" for number in count(2)))
+        self._names.add(name := next(own for own in names if own not in self._names))
         return name
 
     def place(self, component: Component, is_root: bool = False) -> tuple[_Kind, np.ndarray]:
@@ -103,56 +104,49 @@ class _Writer:
         if component.part is not None:
             return self._parts[component.part], component.placement
         children = [self.place(child) for child in component.children]
-        for kind in self._known:
-            if kind.label == component.name and [own for own, _ in kind.children] == [
-                own for own, _ in children
-            ]:
-                here, there = (np.array([motion for _, motion in own]) for own in (children, kind.children))
-                motion = compose(here[0], inverse(there[0]))
-                if are_same(here, compose(motion, there), self._size):
-                    return kind, motion
-        self._known.append(
-            kind := _Kind(component.name, "result" if is_root else self._variable(component.name), children)
-        )
-        self.assemblies.append(
-            lines(call("assemble", quoted(kind.label), *self._instances(children)), f"{kind.variable} = ")
-        )
+        kinds, here = tuple(kind for kind, _ in children), np.array([motion for _, motion in children])
+        for kind, there in self._known[component.name, kinds]:
+            motion = compose(here[0], inverse(there[0]))
+            if are_same(here, compose(motion, there), self._size):
+                return kind, motion
+        kind = _Kind(component.name, "result" if is_root else self._variable(component.name))
+        self._known[component.name, kinds].append((kind, here))
+        instances = [
+            self._arrangement(arrangement, own.variable)
+            for own in dict.fromkeys(kinds)
+            for arrangement in arranged(here[[other is own for other in kinds]], self._size)
+        ]
+        self.assemblies.append(lines(call("assemble", quoted(kind.label), *instances), f"{kind.variable} = "))
         return kind, IDENTITY
-
-    def _instances(self, children: list[tuple[_Kind, np.ndarray]]) -> Iterator[Code]:
-        for kind in dict.fromkeys(own for own, _ in children):
-            for own in arranged(
-                np.array([motion for other, motion in children if other is kind]), self._size
-            ):
-                yield self._arrangement(own, kind.variable)
 
     def _arrangement(self, arrangement: Arrangement, name: str) -> Code:
         first = _placed(arrangement.first, name)
         if isinstance(arrangement, Circle):
-            count = self._number(f"{name}_count", arrangement.count)
+            number = self._number(f"{name}_count", arrangement.count)
             pitch = (
-                f"360 / {count}"
+                f"360 / {number}"
                 if arrangement.pitch is None
                 else self._number(f"{name}_angle", arrangement.pitch)
             )
             axis = f"Axis({_numbers(arrangement.point)}, {_numbers(arrangement.direction)})"
-            return _each(f"({first}).rotate({axis}, i * {pitch})", f"for i in range({count})")
+            return _each(f"({first}).rotate({axis}, i * {pitch})", f"for i in range({number})")
         if isinstance(arrangement, Rows):
             shifts, loops = [], []
-            for index, step, number in zip("ij", arrangement.steps, arrangement.counts):
+            for index, step, times in zip("ij", arrangement.steps, arrangement.counts):
                 length = float(np.linalg.norm(step))
-                loops.append(f"for {index} in range({self._number(f'{name}_count', number)})")
+                loops.append(f"for {index} in range({self._number(f'{name}_count', times)})")
                 pitch, along = self._number(f"{name}_pitch", length), np.round(step / length, 12)
                 terms = [
                     f"{index} * {pitch}" + f" * {literal(own)}" * (own != 1) if own else "0"
                     for own in along.tolist()
                 ]
                 shifts.append(f"Pos({', '.join(terms)})")
-            return _each(" * ".join([*shifts, first.removeprefix("Pos() * ")]), *loops)
+            moved = [f"{shift} *" for shift in shifts]
+            return _each(*moved, first.removeprefix("Pos() * "), *loops)
         return first
 
     def _number(self, word: str, value: float) -> str:
-        self.numbers.append(f"{(name := self._variable(word))} = {round(value, _DECIMALS)!r}")
+        self.numbers.append(f"{(name := self._unused(word))} = {round(value, _DECIMALS)!r}")
         return name
 
 
