@@ -23,13 +23,14 @@ from occbridge.kernel.shapes import from_text, to_text, trsf_of
 
 from . import model
 from .model.construction import Construction, Numbers
-from .model.expressions import Expression
+from .model.expressions import Expression, Values
 from .model.graph import Node, Remedies, Tree, check_nodes, count_copies, count_trees, trees_from
 from .model.storage import decode, encode, identifier
 from .targets.build123d.script import script
 from .targets.interfaces import Interface, interfaces
 from .targets.names import without_clashes
 from .targets.replay import bodies
+from .targets.soundness import sound
 
 FORMAT, VERSION = "occbridge construction graph", 2
 
@@ -50,10 +51,19 @@ class ConstructionGraph:
     # What is known of the numbers but the parameters' values.
     _numbers: Numbers = field(default=Numbers({}), repr=False)
 
+    _found: Values | None = field(default=None, repr=False)  # all its numbers as they were before any edit
+
     @cached_property
     def numbers(self) -> Numbers:
         """The parameters, with the formulas that follow from them."""
         return replace(self._numbers, parameters=self.parameters)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The kernel's shapes cannot be pickled as they are."""
+        return vars(self) | {"remainders": {id: to_text(shape) for id, shape in self.remainders.items()}}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, remainders={id: from_text(text) for id, text in state["remainders"].items()})
 
     def trees(self, *, limits: Limits | None = None) -> list[Tree]:
         """Each construction as its operations in order. The first is the one that a designer would draw."""
@@ -72,8 +82,13 @@ class ConstructionGraph:
         return Construction(self.name, tree, self.numbers.used_by(tree), self.placement, self.remedies)
 
     def history(self, tree: Tree | None = None) -> list[naming.Body]:
-        """The body, with its board, after each operation of a tree, in the construction's own frame."""
-        return list(bodies(self._or_first(tree), self.numbers.values, self.remainders, self.remedies))
+        """The body, with its board, after each operation of a tree, in the construction's own frame.
+
+        After an edit that breaks the model, `naming.OperationError` names the operation.
+        """
+        tree, values = self._or_first(tree), self.numbers.values
+        history = bodies(tree, values, self.remainders, self.remedies)
+        return list(history) if self._found is None else sound(tree, history, self._found, values)
 
     def replay(self, tree: Tree | None = None) -> naming.Body:
         """Build a tree, by default the first, where the file had the part."""
@@ -102,7 +117,8 @@ class ConstructionGraph:
             else float(value)
             for name, value in values.items()
         }
-        return replace(self, parameters={**self.parameters, **typed}, boards=())
+        found = self._found or self.numbers.values
+        return replace(self, parameters={**self.parameters, **typed}, boards=(), _found=found)
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from occbridge.kernel.arrays import norm, unit
 
 from .. import model
 from ..model.expressions import ZERO, Expression
-from ..primitives.steps import Lattice, Reflection, Repeat, Ring, Scatter
+from ..primitives.steps import Lattice, Reflection, Repeat, Ring, Scatter, Step
 from .dimensions import Dimensions
 from .solving.marks import Mark, Scale
 from .solving.offers import SURE, Offer
@@ -77,15 +77,30 @@ class Copier:
             dimensions.offers.append(Offer(spacing, name, _SPACING, (self._name, "spacing")))
             self._shift(step, spacing, None)
             return spacing, Expression(2.0)
-        pitch = dimensions.size(f"{self._name}_pitch{suffix * (not is_even)}", length, "pitch")
-        number = dimensions.count(f"{self._name}_count{suffix}", count, step)
+        pitch, number = self.pitch_and_count(step, count, letter, is_even)
         # What is repeated has its own sizes before its row has margins.
-        offers = dimensions.offers[self._first_offer :]
-        dimensions.offers[self._first_offer :] = [offer._replace(cost=offer.cost + SURE) for offer in offers]
+        marks = sorted(self.marks_on(dimensions.along(unit(step)).scale), key=lambda mark: mark.value)
+        along = {name for mark in marks for name in mark.expression.names}
+        if (
+            marks and abs(marks[-1].value - marks[0].value - length) <= dimensions.tolerance
+        ):  # cells that touch
+            dimensions.regularities.append(marks[-1].expression - marks[0].expression - pitch)
+        for place, offer in list(enumerate(dimensions.offers))[self._first_offer :]:
+            if along.intersection(offer.expression.names):
+                dimensions.offers[place] = offer._replace(cost=offer.cost + SURE)
         # Multiplied out, so that rows of n and of n - 1 have a term in common.
         span = (number - number.constant) * pitch + pitch * (number.constant - 1)
         self._shift(step * (count - 1), span, pitch)
         return pitch, number
+
+    def pitch_and_count(
+        self, step: np.ndarray, count: int, letter: str, is_even: bool
+    ) -> tuple[Expression, Expression]:
+        suffix = f"_{letter}" * bool(letter)
+        pitch = self._dimensions.size(
+            f"{self._name}_pitch{suffix * (not is_even)}", float(norm(step)), "pitch"
+        )
+        return pitch, self._dimensions.count(f"{self._name}_count{suffix}", count, step)
 
     def offsets(self, offsets: np.ndarray, axes: np.ndarray) -> Iterator[list[Expression]]:
         """Places that follow no rule. Each is measured to a copy's centre, or else to one of its faces."""
@@ -149,3 +164,19 @@ class Copier:
                     )
                     image = image._replace(pitch=mark.pitch and -mark.pitch)
                 scale.marks.append(image)
+
+
+def name_rows(dimensions: Dimensions, steps: Iterable[tuple[str, Step]]) -> None:
+    """Name each count and pitch after what a user would count: the pins, and not the cells or the gaps."""
+    rows = [
+        (name, step.adds, lattice, *row)
+        for name, step in steps
+        for lattice in step.repeats
+        if isinstance(lattice, Lattice) and name != "base"
+        for row in zip(lattice.steps, lattice.counts)
+    ]
+    for name, _, lattice, vector, count in sorted(rows, key=lambda row: (-row[4], not row[1])):
+        if count > 2:
+            letter = "xyz"[np.abs(vector).argmax()] * (len(lattice.steps) > 1)
+            is_even = np.ptp(norm(lattice.steps)) <= dimensions.tolerance
+            Copier(dimensions, name).pitch_and_count(vector, count, letter, is_even)

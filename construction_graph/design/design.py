@@ -14,12 +14,13 @@ from ..model.expressions import Expression, mapped, shortened
 from ..primitives.steps import Step
 from ..search.candidates import Candidate, Hollow
 from ..search.tree import StepTree
+from .copying import name_rows
 from .dimensioning import Dimensioner
 from .dimensions import Dimensions
-from .nouns import id_of, in_order
+from .nouns import id_of, in_order, standard_sizes
 from .shaped import wall_of
 from .sketches.teeth import teeth_of
-from .style import Style
+from .style import PLAIN, Style
 from .tidying import factored, tidied
 
 _SIZE_NAMES = {"fillet": "fillet_radius", "chamfer": "chamfer_size"}
@@ -50,24 +51,26 @@ class Design:
         )
         inches = tuple(name for name in lengths if solver.rounding.is_in_inches(solver.parameters[name]))
         formulas = {name: factored(formula) for name, formula in solver.formulas.items()}
-        return Numbers(in_order(solver.parameters), formulas, {}, inches)
+        return Numbers(in_order(solver.parameters), formulas, standard_sizes(solver.parameters), inches)
 
 
 def dimension(candidate: Candidate, style: Style, earlier: Design | None = None) -> Design:
     """With an `earlier` design of the same part, the new one shares its dimensions and operations."""
     original, steps = candidate.tree.original, candidate.tree.steps
-    dimensions = earlier.dimensions.copy() if earlier else Dimensions(original, style.rounding(original))
-    known, drawn, keys = (
-        dict(earlier.known if earlier else {}),
-        dict[Hashable, model.Boolean](),
-        [*map(_key, steps)],
+    dimensions = (
+        earlier.dimensions.copy()
+        if earlier
+        else Dimensions(original, style.rounding(original), style != PLAIN)
     )
-    dimensioner = Dimensioner(dimensions, style, candidate.tree)
+    known, keys = dict(earlier.known if earlier else {}), [*map(_key, steps)]
+    ids, new = [boolean.id for boolean in known.values()], dict[Hashable, tuple[str, Step]]()
     for step, key in zip(steps, keys):
-        if key not in known:
-            taken = {boolean.id for boolean in known.values()}
-            name = id_of(step, dimensions.tolerance, taken, is_first=step is steps[0])
-            known[key] = drawn[key] = dimensioner.boolean(step, name)
+        if key not in known and key not in new:
+            ids.append(id_of(step, dimensions.tolerance, ids, is_first=step is steps[0]))
+            new[key] = ids[-1], step
+    name_rows(dimensions, new.values())
+    dimensioner = Dimensioner(dimensions, style, candidate.tree)
+    drawn = {key: dimensioner.boolean(step, name) for key, (name, step) in new.items()}
     blends = {own: dimensions.size(_SIZE_NAMES[own.kind], own.size, own.kind) for own in candidate.networks}
     shell = candidate.hollow and (candidate.hollow, wall_of(candidate.hollow.shell, dimensions))
     dimensions.solve()

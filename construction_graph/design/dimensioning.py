@@ -146,7 +146,7 @@ def _extrusion(plane: Plane, primitives: tuple[Primitive, ...], step: Step) -> D
         points = replace(plane, levels=(level, level)).swept(outline)
         ends.append(levels.mark(level, "face", points))
         are_real &= levels.scale.marks[-1].is_real
-        if not (step.adds or first.further_numbers or plane.style.decimals):
+        if not first.further_numbers:
             levels.free_last()
     bottom, top = ends
     levels.mark((low + high) / 2, "middle", plane.swept(outline), (bottom + top) / 2, are_real)

@@ -31,7 +31,8 @@ _MOST_COUNT_GAP = 2  # the ribs between a row's cells, and the posts around them
 class Dimensions:
     """Expressions from here may hold unknowns until `solve` has run."""
 
-    def __init__(self, original: Original, rounding: Rounding) -> None:
+    def __init__(self, original: Original, rounding: Rounding, may_move: bool) -> None:
+        self._may_move = may_move  # whether a tool may reach further or less far beyond the part
         self.original, self.solver, self.owner = original, Solver(rounding), "base"
         self.tolerance, self.decimals = rounding.tolerance, rounding.decimals
         self.scales: list[Scale] = []
@@ -71,7 +72,9 @@ class Dimensions:
             first = firsts.setdefault(key := self.solver.equations.key(offer.expression), offer)
             firsts[key] = first._replace(cost=min(first.cost, offer.cost))
         self.solver.solve(self.loci, [*firsts.values(), *offers(scales, tables, self.values, self.tolerance)])
-        self.sizes = self.sizes | self.solver.sizes(firsts.values())
+        self.sizes = self.sizes | self.solver.sizes(
+            own for own in firsts.values() if str(own.name).startswith("base_")
+        )
         self.regularities, self.loci, self.offers = [], [], []
 
     def solved(self, expression: Expression) -> Expression:
@@ -156,7 +159,7 @@ class Dimensions:
                 return scale
         across = perpendicular(direction)
         frame, reach = np.column_stack([direction, across, cross(direction, across)]), None
-        if np.abs(direction).max() == 1 and not (is_radial or origin.any()):
+        if self._may_move and np.abs(direction).max() == 1 and not (is_radial or origin.any()):
             original, inset = self.original, 3 * self.original.deflection
             reach = (
                 float((original.low @ direction).min() + inset),

@@ -65,8 +65,7 @@ def dimensioned_hole(form: HoleForm, plane: Plane) -> tuple[model.Hole, Expressi
     top, bottom = (
         plane.mark(1, at, "face", np.array([own, at])) for own, at in ((head, mouth), (radius, floor))
     )
-    if not plane.style.decimals:
-        plane.ordinates[1].free_last()
+    plane.ordinates[1].free_last()
     plane.offer(bore * 2, f"{name}_diameter", SURE, ("diameter", True))
     plane.offer(rim * 2, f"{word}_diameter", SURE, ("diameter", True))
     if plane.is_face(1, mouth) and plane.is_face(1, floor):

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Container
 from itertools import count
 
 import numpy as np
 
+from ..features.threads import standard_size
 from ..primitives.primitive import Primitive
 from ..primitives.steps import Step
 from .sketches.forms import form_of
 
 _WORDS = "count", "diameter", "size", "length", "width", "height", "thickness", "depth", "pitch"
+_SAME_SIZE = 0.006  # millimetres
 _FLAT, _THIN, _SLENDER = 0.5, 1 / 3, 2.5  # ratios of one size to another
 
 
@@ -87,3 +90,17 @@ def in_order(parameters: dict[str, float]) -> dict[str, float]:
         return first in ("corner", "chamfer", "fillet"), first != "base", firsts.index(first), place
 
     return {name: parameters[name] for name in sorted(parameters, key=rank)}
+
+
+def standard_sizes(parameters: dict[str, float]) -> dict[str, str]:
+    """For each diameter of a hole that a screw calls for, which screw and what for."""
+    notes = {}
+    for name, value in parameters.items():
+        size = standard_size(value) if re.search(r"hole_(\d+_)?diameter", name) else None
+        if (
+            size
+            and abs(size.diameter - value) < _SAME_SIZE
+            and (uses := [own for own in size.uses if "nominal" not in own])
+        ):
+            notes[name] = ", or ".join(uses)
+    return notes

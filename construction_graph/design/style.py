@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from occbridge.boundary.surfaces import Kind
+from occbridge.kernel.arrays import upright
 
 from ..features.original import Original
 from ..search.tree import StepTree
@@ -43,25 +45,25 @@ ROUNDED, EXACT, PLAIN = Style(None, "add", True), Style(8, "add", True), Style(1
 
 
 def styles_for(tree: StepTree) -> tuple[Style, ...]:
-    """The likeliest to be readable and right first. A rounded corner leaves the curve that it lies on."""
-    return (EXACT, PLAIN) if _shares_a_wall(tree) else (ROUNDED, EXACT, PLAIN)
+    """The likeliest to be readable and right first. No relation joins two views of a slanted face."""
+    return (EXACT, PLAIN) if _shares_a_slope(tree) else (ROUNDED, EXACT, PLAIN)
 
 
-def _shares_a_wall(tree: StepTree) -> bool:
-    """Whether an arc or a slanted line between two corners lies on a surface that another step has too."""
+def _shares_a_slope(tree: StepTree) -> bool:
+    """Whether extrusions in two directions have a wall or an end on the same slanted face."""
     original, surfaces = tree.original, tree.original.surfaces
-    is_square = (surfaces.kind == Kind.PLANE) & (np.abs(surfaces.axis).max(1) == 1)
-    surfaces = surfaces[surfaces.analytic & ~is_square]
-    uses, has_corners = np.zeros((2, len(surfaces)), int)
-    for step in tree.steps:
-        first = step.primitives[0]
-        segments = [segment for own in step.primitives for loop in own.loops for segment in loop]
-        marks = np.array([(segment.first, segment.middle, segment.last) for segment in segments]).reshape(
-            -1, 2
-        )
-        levels = np.resize([first.start, (first.start + first.end) / 2, first.end], len(marks))
-        points = first.sweep.points(np.column_stack([marks, levels])).reshape(-1, 3, 1, 3)
-        lies_on = (np.abs(surfaces.distance(points)) < original.tolerance).all(1)
-        is_cornered = [not (first.sweep.turns or segment.is_circle) for segment in segments]
-        uses, has_corners = uses + lies_on.any(0), has_corners + lies_on[is_cornered].any(0)
-    return bool(((uses > 1) & (has_corners > 0)).any())
+    slopes = surfaces[(surfaces.kind == Kind.PLANE) & (np.abs(surfaces.axis).max(1) < 1)]
+    uses = defaultdict[bytes, np.ndarray](lambda: np.zeros(len(slopes), bool))
+    for step in (step for step in tree.steps if len(slopes) and not step.primitives[0].sweep.turns):
+        first, levels = step.primitives[0], (step.primitives[0].start, step.primitives[0].end)
+        walls = [
+            (*own.first, levels[0], *own.last, levels[1])
+            for each in step.primitives
+            for loop in each.loops
+            for own in loop
+        ]
+        ends = [(*first.polygon.bounds[:2], level, *first.polygon.bounds[2:], level) for level in levels]
+        points = first.sweep.points(np.reshape([*walls, *ends], (-1, 3))).reshape(-1, 2, 1, 3)
+        direction = (np.round(upright(first.sweep.frame[:, 2]), 6) + 0.0).tobytes()
+        uses[direction] |= (np.abs(slopes.distance(points)) < original.tolerance).all(1).any(0)
+    return bool((np.sum([np.zeros(len(slopes)), *uses.values()], axis=0) > 1).any())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
@@ -11,13 +12,15 @@ import numpy as np
 import shapely
 
 from occbridge.boundary.surfaces import Surface
-from occbridge.kernel.arrays import in_box, unit
+from occbridge.kernel.arrays import in_box, norm, unit
 from occbridge.kernel.motions import compose, move
 
 from .. import model
 from ..model.expressions import Expression
-from .curves import TURN, Loop, left_of
+from .curves import TURN, Circle, Loop, left_of
 from .sweep import Sweep
+
+_PATTERN_COST = 5  # curves
 
 
 class Parameters(Protocol):
@@ -61,6 +64,11 @@ class Primitive:
     @property
     def segment_count(self) -> int:
         return sum(map(len, self.loops))
+
+    @cached_property
+    def drawn_count(self) -> int:
+        """How many curves a designer draws: teeth round a circle are one tooth and a pattern."""
+        return sum(min(len(loop), _PATTERN_COST + len(loop) // _tooth_count(loop)) for loop in self.loops)
 
     @property
     def volume(self) -> float:
@@ -135,3 +143,14 @@ class Recognised:
     is_sole: bool = False  # nothing else should make them, so no grid gets them and every strategy takes it
     misfit: float = 0.0  # how far they may be from it
     stand_ins: dict[int, Surface] = field(default_factory=dict)  # plain surfaces for free forms beside it
+
+
+def _tooth_count(loop: Loop) -> int:
+    if len(loop) <= 2 * _PATTERN_COST:
+        return 1
+    chords = norm(np.array([segment.last - segment.first for segment in loop]))
+    lands = Counter(segment.curve for segment in loop if isinstance(segment.curve, Circle)).values()
+    counts = (count for count in lands if count > 2 and len(loop) % count == 0)
+    return max(
+        (n for n in counts if np.allclose(chords, np.roll(chords, len(loop) // n), rtol=1e-3)), default=1
+    )

@@ -96,7 +96,7 @@ class Step:
         oblique = np.abs(first.sweep.frame[:, 2]).max() < 1
         partial = first.sweep.turns and not first.is_whole_turn
         curves = (
-            sum(primitive.segment_count + _LOOP_COST * len(primitive.loops) for primitive in self.primitives)
+            sum(primitive.drawn_count + _LOOP_COST * len(primitive.loops) for primitive in self.primitives)
             - _LOOP_COST
         )
         places = sum(len(repeat.offsets) / 2 if isinstance(repeat, Scatter) else 1 for repeat in self.repeats)

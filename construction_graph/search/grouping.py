@@ -21,6 +21,7 @@ from ..primitives.primitive import Primitive, Recognised
 from ..primitives.rounding import snap
 from ..primitives.steps import Lattice, Reflection, Repeat, Ring, Scatter, Step
 from .grids.grid import Block
+from .rows import with_hidden_rows
 from .space import SearchSpace
 from .tree import StepTree, cost
 
@@ -51,6 +52,7 @@ def grouped(space: SearchSpace, blocks: Sequence[Block | Recognised], plainly: b
             _mirror(option, Reflection(np.zeros(3), normal))
         _share_sketches(option)
     steps = min(options, key=lambda option: cost(option.steps))
+    with_hidden_rows(steps)
     _order(steps)
     return steps
 

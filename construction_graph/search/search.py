@@ -13,12 +13,14 @@ from occbridge.kernel.motions import move
 from ..features.blends import Network, hard_networks
 from ..features.recognition import Features
 from ..primitives.primitive import Recognised
+from ..primitives.steps import Scatter
 from .candidates import Candidate, Origin, with_early_blends, with_shell, with_simple_blends
 from .grids.grid import Block
 from .grouping import grouped
 from .peeling import Strategy
 from .refining import peeled, refined
 from .space import SearchSpace
+from .variants import rearranged
 
 STRATEGIES = {
     "designer": (
@@ -42,8 +44,9 @@ _MOST_REPAIRS = 3  # of one candidate
 _MOST_BLEND_FAILURES = 2  # trees on which a blend may fail before it is left to extrusions and revolutions
 _PATIENCE = 4000  # faces times operations of the failed trials, up to which a blend gets further tries
 _MOST_WITH_SOLIDS = 6  # candidates
-_LONGEST_RIVAL = 3  # times the best description
-_FEW_FACES = 16  # a variant costs as much to build as the first tree, so larger parts get none
+_LONGEST_RIVAL = 1.5  # times the best description
+# A variant costs as much to build as the first tree, so larger parts get none unasked.
+_FEW_FACES, _FEW_FACES_TO_REARRANGE = 16, 64
 
 
 class Search:
@@ -113,14 +116,19 @@ class Search:
         return False
 
     def rivals(self, best: Candidate, count: int | None) -> list[Candidate]:
-        """Other constructions that are not much longer. Without a count, a small part gets one."""
+        """Other constructions that a person might choose. Without a count, only a small part gets any."""
         while count and self._strategies:
             self._search(self._strategies.pop(0))
-        rivals = {frozenset(best.key): best}
+        faces, rivals = len(best.unexplained), {frozenset(best.key): best}
+        if count == 0 or (count is None and faces > _FEW_FACES_TO_REARRANGE):
+            return []
+        others = [replace(best, tree=tree) for tree in rearranged(best.tree)]
         for rival in sorted(self._queue, key=lambda candidate: candidate.length):
-            if not rival.unexplained.any() and rival.length <= _LONGEST_RIVAL * best.length:
+            is_fair = rival.length <= _LONGEST_RIVAL * best.length and _points(rival) <= _points(best)
+            if is_fair and not rival.unexplained.any():
                 rivals.setdefault(frozenset(rival.key), rival)
-        return list(rivals.values())[1:][: len(best.unexplained) <= _FEW_FACES if count is None else count]
+        searched = list(rivals.values())[1:]
+        return [*others, *searched[: faces <= _FEW_FACES]] if count is None else [*others, *searched][:count]
 
     def _candidates(self, aside: Sequence[Network]) -> Iterator[Candidate]:
         self._space = SearchSpace(self._features, aside, self._keep_time)
@@ -198,3 +206,9 @@ class Search:
     def _add(self, candidate: Candidate, origin: Origin) -> None:
         self._queue.append(candidate)
         self._origins[candidate] = origin
+
+
+def _points(candidate: Candidate) -> int:
+    """How many places it lists one by one, where another may have a pattern."""
+    repeats = (repeat for step in candidate.tree.steps for repeat in step.repeats)
+    return sum(len(repeat.offsets) for repeat in repeats if isinstance(repeat, Scatter))

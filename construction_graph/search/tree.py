@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..features.original import Original
-from ..primitives.steps import Step
+from ..primitives.steps import OPERATION_COST, Step
 from .samples import Samples
 
 _HOLLOW, _PROUD = 0.3, 0.75  # convexities of a face
@@ -62,14 +62,19 @@ class StepTree:
 
     def atypical_faces(self) -> float:
         """A designer adds what stands out and cuts what is hollow. Count the faces made the other way."""
-        convexity = self.original.convexity
-        made = zip(self.steps, self.faces_made())
-        return float(
-            sum(
-                (convexity[faces] < _HOLLOW).sum() / 2 if step.adds else (convexity[faces] > _PROUD).sum()
-                for step, faces in made
+        convexity, boundary, count = self.original.convexity, self.original.boundary, 0.0
+        for step, faces in zip(self.steps, self.faces_made()):
+            if not step.adds:
+                count += (convexity[faces] > _PROUD).sum()
+                continue
+            hollow = faces[convexity[faces] < _HOLLOW]
+            owner, _, beyond = boundary.outline(hollow)
+            # A floor whose walls are another step's plugs a hole, which nobody would do.
+            plugs = np.bincount(owner, np.isin(beyond, faces), len(hollow)) == 0
+            count += len(hollow) / 2 + OPERATION_COST * (plugs & (convexity[hollow] < _HOLLOW / 2)).sum() * (
+                step is not self.steps[0]
             )
-        )
+        return float(count)
 
     def adopt(self, steps: list[Step], new: Sequence[Step]) -> bool:
         """Take a list with some new steps, less those that they make needless, if it holds and is cheaper."""

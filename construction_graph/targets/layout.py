@@ -69,6 +69,9 @@ def lines(
         return [whole]
     inner = indent + _INDENT
     if isinstance(code, Brackets):
+        only = code.items[0] if len(code.items) == 1 else None
+        if isinstance(only, Brackets) and len(inner + flat(only)) > WIDTH:  # two brackets share their lines
+            return lines(only, before + code.opening, code.closing + after, indent, True)
         return [indent + before + code.opening, *_items(code, inner), indent + code.closing + after]
     *head, (operator, last) = code.links
     start = f"{before}{flat(Chain(tuple(head)))} {operator} "
@@ -82,26 +85,29 @@ def lines(
         return lines(last, start, after, indent)
     if not enclosed:
         return [f"{indent}{before}(", *lines(code, "", "", inner, True), f"{indent}){after}"]
-    broken = [
-        lines(operand, f"{operator} ".lstrip() if index else before, "", indent, True)
-        for index, (operator, operand) in enumerate(code.links)
-    ]
-    broken[-1][-1] += after
-    return [line for part in broken for line in part]
+    rows, is_open = list[str](), False
+    for index, (operator, operand) in enumerate(code.links):
+        own = lines(operand, f"{operator} ".lstrip() if index else before, "", indent, True)
+        # Factors share a line; a term of a sum or a clause has its own.
+        if is_open and operator == "*" and len(rows[-1] + own[0] + after) - len(indent) < WIDTH:
+            own[0] = f"{rows.pop()} {own[0].lstrip()}"
+        rows, is_open = rows + own, len(own) == 1
+    return [*rows[:-1], rows[-1] + after]
 
 
 def _items(code: Brackets, indent: str) -> list[str]:
     comma = "," if len(code.items) > 1 else ""
-    rows, is_plain = list[str](), all(isinstance(item, str) for item in code.items) and code.closing[0] == ")"
+    rows, is_open, is_plain = list[str](), False, code.closing[0] == ")"
     for item in code.items:
         own = lines(item, "", comma, indent, True)
         if (
             (code.fill or is_plain)
-            and rows
+            and is_open
             and len(own) == 1
             and len(rows[-1]) + len(own[0]) - len(indent) < WIDTH
         ):
             rows[-1] += " " + own[0].lstrip()
         else:
             rows += own
+        is_open = len(own) == 1
     return rows

@@ -25,6 +25,13 @@ def without_clashes(write: Callable[[Construction], str], construction: Construc
     meanings.update(
         {node.func.id for node in nodes if isinstance(node, ast.Call) and isinstance(node.func, ast.Name)}
     )
+    # What is taken a member of, and an inch, may come from an import of everything.
+    owners = {
+        node.value.id
+        for node in nodes
+        if isinstance(node, ast.Attribute) and isinstance(node.value, ast.Name)
+    }
+    meanings.update({*owners, "IN"})
     names, taken = {}, {*meanings, *map(as_read, values)}
     for name in values:
         if meanings[new := as_read(name)] > 1 or new.startswith("__"):

@@ -117,7 +117,7 @@ def test_every_tree_of_a_random_part_builds_it_where_it_stands(seed):
 
 
 def test_a_pattern_and_its_mirrors_are_branches_that_rejoin():
-    graph = recover(fuse(flange(), box((-30, -2, 8), (6, 4, 5)))).graph
+    graph = recover(fuse(flange(4), box((-30, -2, 8), (6, 4, 5)))).graph
     scripts = [graph.script(tree) for tree in graph.trees()]
     assert "mirror(" not in scripts[0]
     assert any("mirror(" in script for script in scripts[1:])

@@ -44,24 +44,24 @@ def square_axis(segment: Segment, tolerance: float) -> int | None:
     return int(gaps.argmin()) if isinstance(segment.curve, Line) and gaps.min() <= tolerance else None
 
 
-def touching_point(before: Segment, after: Segment, tolerance: float) -> np.ndarray | None:
-    """Where an arc and the line or arc beside it are tangent, if they are."""
+def touch(before: Segment, after: Segment, tolerance: float) -> tuple[int, np.ndarray]:
+    """Whether an arc is tangent to the line or arc beside it, and where they meet.
+
+    That is 1 where the outline runs on smoothly, -1 where it turns back in a cusp, and else 0.
+    """
     arc, other = (before, after) if isinstance(before.curve, Circle) else (after, before)
     if not isinstance(arc.curve, Circle) or isinstance(other.curve, Spline):
-        return None
-    if heading(before, before.end) @ heading(after, after.start) < math.cos(_SMOOTH):
-        return None
-    centre, radius = arc.curve.centre, signed_radius(arc)
+        return 0, before.last
+    cosine = heading(before, before.end) @ heading(after, after.start)
+    sense, centre, radius = int(np.sign(cosine)), arc.curve.centre, signed_radius(arc)
     if isinstance(other.curve, Circle):
-        step = radius - signed_radius(other)
-        left, gap = (
-            unit(centre - other.curve.centre) * np.sign(step),
-            norm(centre - other.curve.centre) - abs(step),
-        )
+        step, reach = radius - sense * signed_radius(other), centre - other.curve.centre
+        left, gap = unit(reach) * np.sign(step), norm(reach) - abs(step)
     else:
-        left = left_of(heading(other, 0))
+        left = left_of(heading(other, 0)) * sense
         gap = (centre - other.first) @ left - radius
-    return centre - radius * left if abs(gap) <= tolerance and left.any() else None
+    is_tangent = abs(cosine) > math.cos(_SMOOTH) and abs(gap) <= tolerance and left.any()
+    return (sense, centre - radius * left) if is_tangent else (0, before.last)
 
 
 def skeleton(
@@ -102,7 +102,7 @@ def _rounded(before: Segment, arc: Segment, after: Segment, tolerance: float) ->
     radius, sides = abs(signed_radius(arc)), (before, after)
     if not _LEAST_ROUNDING < abs(arc.end - arc.start) < _MOST_ROUNDING:
         return None
-    if touching_point(before, arc, tolerance) is None or touching_point(arc, after, tolerance) is None:
+    if touch(before, arc, tolerance)[0] < 1 or touch(arc, after, tolerance)[0] < 1:
         return None
     if any(isinstance(own.curve, Circle) and radius > _LARGEST_ROUNDING * own.curve.radius for own in sides):
         return None

@@ -22,15 +22,16 @@ from .teeth import teeth_of
 
 _LEAST_PATTERN = 3
 _LEAST_LETTERS, _MOST_CORNERS = 4, 40  # free outlines in one sketch, beyond which it is artwork
+_MOST_ARCS = 0.3  # of its curves; fonts have splines
 
 
 def figures(plane: Plane, profiles: list[list[Loop]], adds: bool) -> tuple[model.Figure, ...]:
     """Each profile's outer loop and its holes; a profile in another's hole comes after that hole."""
     loops = [loop for outer, *holes in profiles for loop in (outer, *map(reversed_loop, holes))]
-    free = [len(loop) for loop in loops if not form_of(loop, plane.dimensions.tolerance)]
-    inner = replace(
-        plane, is_artwork=plane.is_artwork or (len(free) >= _LEAST_LETTERS and sum(free) > _MOST_CORNERS)
-    )
+    free = [loop for loop in loops if not form_of(loop, plane.dimensions.tolerance)]
+    arcs = [isinstance(segment.curve, Circle) for loop in free for segment in loop]
+    is_artwork = len(free) >= _LEAST_LETTERS and len(arcs) > _MOST_CORNERS and np.mean(arcs) < _MOST_ARCS
+    inner = replace(plane, is_artwork=plane.is_artwork or bool(is_artwork))
     plane = plane if len(profiles) == 1 else inner
     return tuple(
         own

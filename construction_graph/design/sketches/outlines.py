@@ -17,7 +17,7 @@ from ..dimensions import ROUND_ANGLE
 from ..solving.loci import OnCircle, OnLine
 from ..solving.offers import SURE, Offer
 from ..solving.roundness import NOT_ROUND
-from .corners import Skeleton, heading, signed_radius, square_axis, stretched, touching_point
+from .corners import Skeleton, heading, signed_radius, square_axis, stretched, touch
 from .plane import QUADRANTS, Plane
 from .sections import offer_steps
 from .splines import spline_to
@@ -26,6 +26,9 @@ _LONGEST_RADIUS_ARC = 2.6  # radians; nearer to a half turn, its radius fixes an
 # Costs, as in offers.py.
 _OVERALL, _OVERALL_TURNED, _RADIUS, _ANGLE, _ODD_ANGLE, _JOINT_ANGLE = -1.5, -0.3, -1.0, -0.3, 1.5, 2.0
 _FROM_CENTRE, _ACROSS, _ARC_RADIUS = 1.0, -0.5, -2.5
+
+# A quarter turn, the two diagonal mirrors, and a half turn.
+_DIAGONAL_SYMMETRIES = np.array([[[0, 1], [-1, 0]], [[0, 1], [1, 0]], [[0, -1], [-1, 0]], [[-1, 0], [0, -1]]])
 
 
 class _Arc(NamedTuple):
@@ -49,9 +52,7 @@ class Outline:
     def __init__(self, plane: Plane, skeleton: Skeleton) -> None:
         self._plane, self._skeleton, self._dimensions = plane, skeleton, plane.dimensions
         tolerance, loop = plane.dimensions.tolerance, skeleton.loop
-        touches = [touching_point(*pair, tolerance) for pair in zip(loop, loop[1:] + loop[:1])]
-        self._is_smooth = [point is not None for point in touches]
-        ends = [segment.last if point is None else point for segment, point in zip(loop, touches)]
+        self._senses, ends = zip(*(touch(*pair, tolerance) for pair in zip(loop, loop[1:] + loop[:1])))
         self._loop = tuple(map(stretched, loop, ends[-1:] + ends, ends))
         self._axes = [square_axis(segment, tolerance) for segment in self._loop]
         self._points = self._corners()
@@ -68,10 +69,15 @@ class Outline:
         self._angles = angles
         for index in range(len(self._loop)):
             self._joint(index, angles)
+        path = np.vstack(
+            [own.curve.path(own.start, own.end, self._dimensions.tolerance) for own in self._loop]
+        )
         for axis in (0, 1)[self._plane.is_radial :]:
-            self._extent(axis)
+            self._extent(axis, np.ptp(path, axis=0))
         if self._plane.is_radial:
             offer_steps(self._plane, self._loop, self._axes, self._points)
+        else:
+            any(map(self._is_symmetric, _DIAGONAL_SYMMETRIES))
         _, sizes, cuts, _ = self._skeleton
         radii = tuple(self._rounding(index, size) if size else ZERO for index, size in enumerate(sizes))
         chamfers = tuple(
@@ -94,6 +100,12 @@ class Outline:
                     axis, value, "face", ends, levels.get((before, axis), levels.get((index, axis)))
                 )
                 levels[before, axis] = levels[index, axis] = level
+                beside = self._axes[before], self._axes[(index + 1) % count]
+                is_sharp = not any(
+                    sizes[corner] for sizes in self._skeleton[1:3] for corner in (before, index)
+                )
+                if beside == (1 - axis, 1 - axis) and is_sharp:
+                    plane.ordinates[axis].free_last()
                 if not (plane.is_face(axis, value) or (plane.is_radial and axis == 0 and value == 0)):
                     is_real[before] = is_real[index] = False
         for index, (segment, after) in enumerate(zip(loop, loop[1:] + loop[:1])):
@@ -121,7 +133,9 @@ class Outline:
     def _anchor(self, corner: int, arc: int) -> tuple[model.Point, Expression]:
         """At one end of a line: the centre of the arc that it is tangent to, or else its corner."""
         corner, arc = corner % len(self._loop), arc % len(self._loop)
-        return self._arcs[arc] if self._is_smooth[corner] else (self._points[corner], ZERO)
+        if sense := self._senses[corner]:
+            return self._arcs[arc].centre, self._arcs[arc].radius * sense
+        return self._points[corner], ZERO
 
     def _slant(self, index: int) -> Expression:
         """Hold a slanted line by its angle, and to the lines and centres beside it. Returns that angle."""
@@ -138,12 +152,20 @@ class Outline:
             dimensions.regularities.append(
                 end[1] - start[1] - (end[0] - start[0]) * np.sign(direction.prod())
             )
-        for corner, beside in ((index - 1, index - 1), (index, (index + 1) % len(self._loop))):
-            circle = self._loop[beside].curve
-            if isinstance(circle, Circle) and not self._is_smooth[corner]:
-                gap = self._gap((circle.centre - segment.first) @ left_of(direction), "offset", _FROM_CENTRE)
-                centre = self._arcs[beside % len(self._loop)].centre
-                dimensions.loci.append(OnLine(centre, self._points[corner], gap, angle, "corner"))
+        gaps = dict[Circle, Expression]()
+        for corner, beside in ((index - 1, index - 1), (index, index + 1)):
+            circle = self._loop[beside := beside % len(self._loop)].curve
+            if isinstance(circle, Circle) and not self._senses[corner]:
+                if circle not in gaps:
+                    gaps[circle] = self._gap(
+                        (circle.centre - segment.first) @ left_of(direction),
+                        "offset",
+                        _FROM_CENTRE,
+                        f"{plane.name}_offset",
+                    )
+                dimensions.loci.append(
+                    OnLine(self._arcs[beside].centre, self._points[corner], gaps[circle], angle, "corner")
+                )
         slant = Slant(segment, angle, start, start_offset, plane.name)
         earlier = dimensions.slants.setdefault(plane.ordinates, [])
         dimensions.loci += self._beside(slant, earlier)
@@ -202,14 +224,15 @@ class Outline:
     def _joint(self, index: int, angles: dict[int, Expression]) -> None:
         """Put a corner on the arcs that end in it."""
         dimensions, point, at = self._dimensions, self._points[index], self._loop[index].last
-        sides = [index, (index + 1) % len(self._loop)]
+        sides, sense = [index, (index + 1) % len(self._loop)], self._senses[index]
         arcs, loose = [side for side in sides if side in self._arcs], []
         for side in arcs:
             (centre, radius), circle = self._arcs[side], self._loop[side].curve
             assert isinstance(circle, Circle)
             reach = at - circle.centre
             if np.abs(reach).min() > dimensions.tolerance:
-                loose.append(self._arcs[side])
+                # Its radius as seen along the line that it touches, or else along the first arc.
+                loose.append(_Arc(centre, radius * (1 if side == index and len(arcs) == 2 else sense or 1)))
                 continue
             axis = int(np.abs(reach).argmax())
             outward = radius * float(np.sign(reach[axis] * signed_radius(self._loop[side])))
@@ -217,7 +240,7 @@ class Outline:
                 point[axis] - centre[axis] - outward,
                 point[1 - axis] - centre[1 - axis],
             ]
-        if not self._is_smooth[index]:
+        if not sense:
             dimensions.loci += [OnCircle(point, centre, radius, None, "corner") for centre, radius in loose]
         elif loose:
             angle = next((angles[side] for side in sides if side in angles), None)
@@ -236,44 +259,63 @@ class Outline:
                 dimensions.loci.append(OnCircle(other, centre, other_radius - radius, angle, "centre"))
             dimensions.loci.append(OnCircle(point, loose[0].centre, -loose[0].radius, angle, "tangent"))
 
-    def _extent(self, axis: int) -> None:
-        """The middle, about which the outline may be symmetric, and the overall size."""
-        plane, dimensions = self._plane, self._dimensions
-        corners = np.array([segment.last for segment in self._loop])
-        (first, last), values = corners[:, axis].argsort(kind="stable")[[0, -1]], corners[:, axis]
-        middle, size = (
-            (values[first] + values[last]) / 2,
-            self._points[last][axis] - self._points[first][axis],
-        )
-        centre = (self._points[first][axis] + self._points[last][axis]) / 2
-        arcs = [(self._loop[index].curve.centre, arc.centre) for index, arc in self._arcs.items()]  # type: ignore[union-attr]
-        points, unknowns = (
-            np.array([*corners, *(at for at, _ in arcs)]),
-            [*self._points, *(own for _, own in arcs)],
-        )
-        images = np.where(np.arange(2) == axis, 2 * middle - points, points)
-        gaps = np.abs(images[:, None] - points).max(2)
-        is_symmetric = bool((gaps.min(1) <= 2 * dimensions.tolerance).all())
-        for one, other in enumerate(gaps.argmin(1).tolist() if is_symmetric else ()):
-            dimensions.regularities.append(unknowns[one][axis] + unknowns[other][axis] - centre * 2)
-            dimensions.regularities.append(unknowns[one][1 - axis] - unknowns[other][1 - axis])
-        levels = [segment.last[axis] for segment, own in zip(self._loop, self._axes) if own == axis]
-        are_faces = [
-            plane.is_face(axis, end) and any(abs(end - level) <= dimensions.tolerance for level in levels)
-            for end in values[[first, last]]
+    def _is_symmetric(self, linear: np.ndarray) -> bool:
+        """Hold the outline to a symmetry about its middle, if it has that one."""
+        dimensions, corners = self._dimensions, np.array([segment.last for segment in self._loop])
+        centres = [getattr(self._loop[index].curve, "centre") for index in self._arcs]  # noqa: B009
+        points = np.array([*corners, *centres]) - (corners.min(0) + corners.max(0)) / 2
+        gaps = np.abs((points @ linear)[:, None] - points).max(2)
+        if gaps.min(1).max() > 2 * dimensions.tolerance:
+            return False
+        middle = [sum(self._ends(axis), ZERO) / 2 for axis in (0, 1)]
+        unknowns = [
+            (x - middle[0], y - middle[1])
+            for x, y in (*self._points, *(own.centre for own in self._arcs.values()))
         ]
-        if is_symmetric or all(are_faces):
-            plane.mark(axis, middle, "middle", corners, centre, all(are_faces) or self._is_real[first])
-        if all(are_faces):
-            sizes = np.ptp(corners, axis=0)
-            word = "length" if plane.is_radial else plane.size_word(axis, sizes[axis] >= sizes[1 - axis])
-            word = "size" if np.ptp(sizes) <= dimensions.tolerance and not plane.is_radial else word
-            plane.offer(
-                size,
-                f"{plane.name}_{word}",
-                _OVERALL_TURNED if plane.is_radial else _OVERALL,
-                (plane.name, word),
+        for (x, y), image in zip(unknowns, gaps.argmin(1).tolist()):
+            dimensions.regularities += [
+                x * a + y * b - own for (a, b), own in zip(linear.T.tolist(), unknowns[image])
+            ]
+        return True
+
+    def _ends(self, axis: int) -> list[Expression]:
+        order = np.argsort([segment.last[axis] for segment in self._loop], kind="stable")
+        return [self._points[corner][axis] for corner in order[[0, -1]].tolist()]
+
+    def _extent(self, axis: int, sizes: np.ndarray) -> None:
+        """The middle and the overall size, where the outline's ends can be measured."""
+        plane, tolerance, (low, high) = self._plane, self._dimensions.tolerance, self._ends(axis)
+        corners = np.array([segment.last for segment in self._loop])
+        values = corners[:, axis]
+        levels = [segment.last[axis] for segment, own in zip(self._loop, self._axes) if own == axis]
+        is_round = self._dimensions.solver.rounding.length(sizes[axis])[1] < NOT_ROUND
+        are_ends = []
+        for corner, end in ((values.argmin(), low), (values.argmax(), high)):
+            value = values[corner]
+            are_ends.append(
+                plane.is_face(axis, value) and any(abs(value - own) <= tolerance for own in levels)
             )
+            # A corner at the very end serves as a face does, for the overall size and to measure from.
+            if (
+                is_round
+                and sizes[axis] <= np.ptp(values) + tolerance
+                and not (plane.is_radial or are_ends[-1])
+            ):
+                are_ends[-1] = self._is_real[corner]
+                plane.mark(
+                    axis, value, "end", np.where(np.arange(2) == axis, value, corners), end, are_ends[-1]
+                )
+        if self._is_symmetric(np.diag(np.where(np.arange(2) == axis, -1, 1))) or all(are_ends):
+            is_real = all(are_ends) or self._is_real[values.argmin()]
+            plane.mark(axis, (values.min() + values.max()) / 2, "middle", corners, (low + high) / 2, is_real)
+        if all(are_ends):
+            word = (
+                "size"
+                if np.ptp(sizes) <= tolerance
+                else plane.size_word(axis, sizes[axis] >= sizes[1 - axis])
+            )
+            word, cost = ("length", _OVERALL_TURNED) if plane.is_radial else (word, _OVERALL)
+            plane.offer(high - low, f"{plane.name}_{word}", cost, (plane.name, word))
 
     def _rounding(self, index: int, value: float) -> Expression:
         """The radius of a corner. Its centre is held too, in case another sketch has an arc about it."""

@@ -17,10 +17,12 @@ from ...primitives.curves import Circle, Loop
 from ...primitives.steps import Lattice, Repeat, Ring, Scatter
 from ..copying import Copier
 from ..dimensions import ROUND_ANGLE
+from ..solving.loci import OnCircle
 from .forms import form_of
 from .plane import Plane, shift
 from .sketching import bearings, square_lines
 
+_MOST_HELD = 8  # occurrences of a ring
 _BOLT_CIRCLE = -2.0  # a cost, as in offers.py
 
 
@@ -152,6 +154,14 @@ def _ring(plane: Plane, ring: Ring, loops: Sequence[Loop]) -> Pattern:
                 distance, "centre", plane.swept(anchor), hubs[0].expression * ordinate.sign
             )
             plane.offer(radius * 2, f"{name}_circle_diameter", _BOLT_CIRCLE, "circle")
+            # An arc of another sketch may be about one of the occurrences.
+            for turned in np.arange(
+                0, 360 * (pitch is None and ring.count <= _MOST_HELD), 360 / ring.count
+            ).tolist():
+                at = hub + distance * np.array([math.cos(way := math.radians(angle + turned)), math.sin(way)])
+                point = dimensions.solver.unknown(at[0]), dimensions.solver.unknown(at[1])
+                dimensions.loci.append(OnCircle(point, centre, radius, start + turned - 90, "centre"))
+                plane.hub(at, point, 0.0, ZERO)
         return *shift(centre), model.Polar(ZERO, count, start, pitch, ring.skipped)
 
     return Pattern(own, motion, polar)

@@ -141,7 +141,7 @@ def _rectangle(plane: Plane, form: Form, adds: bool) -> tuple[model.Shape, tuple
         for side in (-1, 1):
             wall = corners[_SIDES[:, axis] == side]
             levels.append(plane.mark(axis, wall[0, axis], "face", wall))
-            if not (adds or form.radius or form.chamfer or plane.style.decimals):
+            if not (form.radius or form.chamfer):
                 plane.ordinates[axis].free_last()
         low, high = levels
         is_real = all(plane.is_face(axis, value) for value in corners[[0, 2], axis])

@@ -9,8 +9,9 @@ import numpy as np
 
 from ...model.expressions import Expression
 
-# A tangent is a circle's extreme; a middle lies between a shape's two ends; a joint is a corner on an arc.
-Role = Literal["face", "tangent", "centre", "middle", "corner", "joint"]
+# A tangent is a circle's extreme; a middle lies between a shape's two ends; a joint is a corner on an arc;
+# and an end is the corner to which an outline reaches.
+Role = Literal["face", "tangent", "centre", "middle", "corner", "joint", "end"]
 
 
 class Mark(NamedTuple):
@@ -22,7 +23,7 @@ class Mark(NamedTuple):
     facing: int = 0  # of a face of the part: to which side the air lies
     is_real: bool = True  # false where only a tool reaches, in the air or within the material
     pitch: Expression | None = None  # at either end of a row that has a count: the step outward
-    may_move: bool = False  # a wall of a cut whose place matters only within the part
+    may_move: bool = False  # a square wall, whose place matters only within the part
 
 
 @dataclass(eq=False)
@@ -53,6 +54,7 @@ class Table(NamedTuple):
 
     values: np.ndarray
     roles: np.ndarray
+    facings: np.ndarray
     owners: np.ndarray  # numbered in the order of the tree
     boxes: np.ndarray
     overlaps: np.ndarray  # across the scale, the lesser of the two; negative for a gap
@@ -64,7 +66,14 @@ class Table(NamedTuple):
         across = boxes[:, :, 1 : 2 if scale.is_radial else 3]
         overlaps = np.minimum(across[:, None, 1], across[:, 1]) - np.maximum(across[:, None, 0], across[:, 0])
         values, roles = np.array([mark.value for mark in marks]), np.array([mark.role for mark in marks])
-        return cls(values, roles, np.array([order[mark.owner] for mark in marks]), boxes, overlaps.min(2))
+        return cls(
+            values,
+            roles,
+            np.array([mark.facing for mark in marks]),
+            np.array([order[mark.owner] for mark in marks]),
+            boxes,
+            overlaps.min(2),
+        )
 
     def having(self, *roles: Role) -> np.ndarray:
         return np.isin(self.roles, roles)

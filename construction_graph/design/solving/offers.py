@@ -13,13 +13,14 @@ from ...model.expressions import Expression
 from .marks import Mark, Scale, Table
 from .regularities import ties
 
-# Costs are in digits, and are added to those of the number itself.
+# The costs of kinds of dimension, to which that of the number's digits is added. The cheapest goes first.
 SURE = -9.0  # a size that is stated however odd it is
 LAST = 20.0  # a place that nothing depends on, so that it gets no name
-_ROLES = {"face": 0.0, "centre": 0.0, "middle": 0.3, "corner": 1.0, "tangent": 1.6, "joint": 3.0}
+_ROLES = {"face": 0.0, "centre": 0.0, "middle": 0.3, "end": 0.3, "corner": 1.0, "tangent": 1.6, "joint": 3.0}
 _OTHER_OWNER, _APART, _SKIPPING, _FROM_ORIGIN, _FROM_HUB, _FROM_BASE = 1.0, 1.5, 0.7, 1.3, 0.8, -0.2
-_WALL, _EQUAL_WALLS, _EQUAL_MARGINS, _ROW_END, _WIDTH = -0.4, -3.5, -1.7, -6.0, -0.3
+_WALL, _EQUAL_WALLS, _EQUAL_MARGINS, _ROW_END, _WIDTH = -1.2, -3.5, -1.7, -6.0, -0.3
 _CIRCLES = {"face": "", "centre": "centre_"}
+_FAR = 1.0  # for a distance across the whole part: what is near an end should stay near it
 _MOST_PARTNERS = 5
 _LEAST_EQUAL_STEPS = 3  # in one direction; two are chance
 _LONGEST_ROW_END = 2.5  # pitches; further from the end, a row stands on a body and does not size it
@@ -56,7 +57,7 @@ def offers(
         is_real = np.array([mark.is_real for mark in scale.marks])
         is_real = (ties(table, tolerance) & is_real & ~table.having("middle")).any(1) | is_real
         yield from _from_origin(scale, table, is_real, tolerance)
-        yield from _overshoots(scale, table, is_real)
+        yield from _overshoots(scale, table, is_real, tolerance)
         for pair in _pairs(scale, table, is_real, tolerance):
             alike[_family(pair), round((pair.high.value - pair.low.value) / tolerance / 4)].append(pair)
     for (family, _), pairs in alike.items():
@@ -90,8 +91,12 @@ def _pairs(scale: Scale, table: Table, is_real: np.ndarray, tolerance: float) ->
         table.having("middle", "centre"),
         table.having("tangent"),
     )
-    cost += np.where(is_width, _WIDTH - roles, _SKIPPING * np.log2(1 + skipped) + _FROM_HUB * hubs)
-    cost += np.abs(values[:, None] - values) / (np.ptp(values) + tolerance) / 4
+    cost += np.where(
+        is_width,
+        _WIDTH - roles,
+        _SKIPPING * np.log2(1 + skipped) + _FROM_HUB * hubs * (1 + 2 * same * hubs[:, None]),
+    )
+    cost += np.abs(values[:, None] - values) / (np.ptp(values) + tolerance) * _FAR * ~is_width
     # A circle is measured by its diameter, to its centre, or to its extreme for an overall size.
     faces = table.having("face")
     cost[np.outer(faces, faces) & scale.is_radial | (hubs & (np.abs(values) <= tolerance))] = np.inf
@@ -125,7 +130,10 @@ def _family(pair: _Pair) -> Hashable:
 
 def _word(pair: _Pair) -> str:
     low, high, letter = pair.low, pair.high, pair.scale.letter
-    roles, size = {low.role, high.role}, {"x": "length", "z": "height"}.get(letter, "width")
+    roles, size = (
+        {"face" if mark.role == "end" else mark.role for mark in (low, high)},
+        {"x": "length", "z": "height"}.get(letter, "width"),
+    )
     if roles <= {"centre", "middle"}:
         return "spacing" if low.owner == high.owner else "distance"
     if roles & {"centre", "middle"}:
@@ -190,21 +198,27 @@ def _from_origin(scale: Scale, table: Table, is_real: np.ndarray, tolerance: flo
             name = f"{mark.owner}_{_CIRCLES.get(mark.role, 'rim_')}diameter"
             yield Offer(mark.expression * 2, name, _ROLES[mark.role] + _FROM_ORIGIN, (mark.owner, "diameter"))
         elif has_origin:
-            name = f"{mark.owner}_{scale.letter or 'offset'}"
+            is_arc = mark.owner == "base" and mark.role == "centre"
+            name = f"{'centre' if is_arc else mark.owner}_{scale.letter or 'offset'}"
+            far = _FAR * min(abs(mark.value) / (np.ptp(table.values) + tolerance), 1)
             yield Offer(
-                mark.expression, name, _ROLES[mark.role] + _FROM_ORIGIN + 2 * (mark.role == "tangent")
+                mark.expression, name, _ROLES[mark.role] + _FROM_ORIGIN + 2 * (mark.role == "tangent") + far
             )
         else:
             yield Offer(mark.expression, None, LAST / 2)
 
 
-def _overshoots(scale: Scale, table: Table, is_real: np.ndarray) -> Iterator[Offer]:
+def _overshoots(scale: Scale, table: Table, is_real: np.ndarray, tolerance: float) -> Iterator[Offer]:
     """What makes no face keeps its distance from the nearest thing that does."""
-    solid = is_real & ~table.having("middle", "joint")
+    solid, is_held = (
+        is_real & ~table.having("middle", "joint"),
+        ~np.array([own.may_move for own in scale.marks]),
+    )
+    may_move = ~((np.abs(table.values[:, None] - table.values) <= tolerance) & is_held).any(1)
     for row in np.flatnonzero(~is_real & ~table.having("middle")).tolist() if solid.any() else ():
         gaps = np.abs(table.values - table.values[row]) + np.where(solid, 0, math.inf)
         mark, nearest = scale.marks[row], scale.marks[int(gaps.argmin())]
         offer = Offer(mark.expression - nearest.expression, None, LAST + _ROLES[mark.role] * LAST)
         side = int(np.sign(mark.value - nearest.value))
         is_outside = scale.reach and side * (nearest.value - scale.reach[side > 0]) > 0
-        yield offer._replace(stated=Expression(side * _CLEARANCE)) if is_outside and mark.may_move else offer
+        yield offer._replace(stated=Expression(side * _CLEARANCE)) if is_outside and may_move[row] else offer

@@ -9,40 +9,40 @@ import numpy as np
 from ...model.expressions import Expression
 from .marks import Scale, Table
 
+_MOST_TIES = 3  # of one mark to earlier ones, which are mostly tied among themselves
 _MIRRORED = 0.02  # of the part's size: how far a box may be from the image of another
 
 
 def ties(table: Table, tolerance: float) -> np.ndarray:
     """Which pairs of marks move together. Others at one level, far apart or of other kinds, are chance."""
     faces, centres = table.having("face"), table.having("centre")
-    middles, hubs = table.having("middle"), table.having("centre", "middle")
+    hubs = table.having("centre", "middle")
     touch, same = table.overlaps >= -tolerance, table.owners[:, None] == table.owners
-    meant = np.outer(faces, faces) | np.outer(centres, centres) | (np.outer(hubs, hubs) & touch)
-    meant |= np.outer(~middles, ~middles) & (touch | same)
+    meant = (
+        np.outer(faces, faces) & (np.outer(table.facings, table.facings) >= 0)
+        | np.outer(centres, centres)
+        | (np.outer(hubs, hubs) & touch)
+    )
+    solid = ~table.having("middle", "end")
+    meant |= np.outer(solid, solid) & (touch | same)
     return meant & (np.abs(table.values[:, None] - table.values) <= tolerance)
 
 
 def regularities(scale: Scale, table: Table, tolerance: float, size: float) -> Iterator[Expression]:
     """Expressions that are zero in the part, and are to stay so."""
     marks, tied = scale.marks, ties(table, tolerance)
-    for one, other in np.argwhere(np.triu(tied, 1) & _is_first_of_role(tied, table)).tolist():
+    for one, other in np.argwhere(np.triu(tied, 1) & (np.cumsum(tied, axis=0) <= _MOST_TIES)).tolist():
         yield marks[one].expression - marks[other].expression
     hubs = table.having("centre", "middle")
     is_centred = bool((hubs & (np.abs(table.values) <= tolerance)).any())
     for mark in marks:
         if abs(mark.value) <= tolerance and (
-            scale.is_radial or mark.role not in ("corner", "joint", "tangent")
+            scale.is_radial or mark.role not in ("corner", "joint", "tangent", "end")
         ):
             yield mark.expression
     if is_centred and not scale.is_radial:
         for one, other in np.argwhere(np.triu(_mirrored(table, tolerance, size))).tolist():
             yield marks[one].expression + marks[other].expression
-
-
-def _is_first_of_role(tied: np.ndarray, table: Table) -> np.ndarray:
-    """All faces at one level are tied, so the first of them speaks for the others."""
-    faces = np.outer(table.having("face"), table.having("face"))
-    return ~faces | (np.arange(len(tied))[:, None] == (tied & faces).argmax(0))
 
 
 def _mirrored(table: Table, tolerance: float, size: float) -> np.ndarray:

@@ -20,7 +20,8 @@ from .loci import Finding, Locus, crossing, findings, numbers_of
 from .offers import Offer
 from .roundness import Rounding
 
-_SHORT, _MOST_TERMS = 40, 2  # characters of a formula, and terms of a factor, that need no name
+_SHORT, _MOST_TERMS = 30, 2  # characters of a formula, and terms of a factor, that need no name
+_DIGIT = 1.3  # what each digit of a number adds to the cost of an offer
 _DRIFT, _ANGLE_DRIFT = 3, 0.05  # tolerances and degrees by which a formula may miss the part's number
 
 
@@ -98,6 +99,9 @@ class Solver:
                     self._formula("reach", own) if len(own) > _MOST_TERMS else own for own in arguments
                 ]
                 factor *= math.prod(signs) if term.function in ("product", "quotient") else 1
+            if term.function == "product" and (left := _cancelled(*arguments)):
+                result += left * factor
+                continue
             is_one = term.function == "quotient" and arguments[0] == arguments[1]
             result += (ONE if is_one else apply(term.function, *arguments)) * factor
         return result
@@ -122,12 +126,12 @@ class Solver:
         priced = [
             (offer, *self._rounded(offer)) for offer in offers if self.equations.free_in(offer.expression)
         ]
-        priced.sort(key=lambda own: round(own[0].cost + own[2], 6))
+        priced.sort(key=lambda own: round(own[0].cost + _DIGIT * own[2], 6))
         kin = defaultdict(list)
         for offer, number, _ in priced:
             kin[offer.family, abs(number)].append((offer, number))
         for offer, number, _ in priced:
-            if self._state(offer, number) and offer.family:
+            if self._state(offer, number) and offer.family and not offer.stated:
                 for own in kin.pop((offer.family, abs(number)), ()):
                     self._state(*own)
         for name, value in list(self.values.items()):
@@ -191,8 +195,16 @@ class Solver:
         return next((own for other, own in kin if abs(other - value) <= self.rounding.tolerance), None)
 
     def _unused(self, name: str, letter: str = "") -> str:
-        options = [name, *[f"{name}_{letter}"] * bool(letter)]
+        options = [name, *[f"{name}_{letter}"] * (bool(letter) and not name.endswith(f"_{letter}"))]
         numbered = (f"{name}_{number}" for number in count(2))
         name = next(own for own in chain(options, numbered) if own not in self.values)
         self._ages[name] = len(self._ages)
         return name
+
+
+def _cancelled(quotient: Expression, factor: Expression) -> Expression | None:
+    """`a / b * b` as `a`."""
+    match quotient.terms:
+        case ((Call("quotient", (dividend, divisor)), scale),) if divisor == factor and not quotient.constant:
+            return dividend * scale
+    return None

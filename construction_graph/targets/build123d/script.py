@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import ast
-import builtins
 import math
 import re
 from collections.abc import Iterator
@@ -17,7 +16,7 @@ from occbridge.text import printable
 from ... import model
 from ...model.construction import Construction
 from ...model.expressions import literal
-from ..layout import WIDTH, Brackets, Code, call, lines, times
+from ..layout import Code, call, lines, times
 from ..levels import with_levels
 from .operations import HELPERS, Setting, statement
 from .places import numbers_code
@@ -56,24 +55,21 @@ def script(construction: Construction, stem: str = "part") -> str:
     sums = [f"{level} = {expression}" for level, expression in numbers.formulas.items()]
     helpers = "".join(f"{text}\n" for own, text in HELPERS.items() if re.search(rf"\b{own}\(", body))
     helpers += "\n" * bool(helpers)
-    imported = _imported(list(ast.walk(ast.parse("\n".join([*sums, helpers, body])))))
-    imported = tuple(sorted({*imported, *["IN"] * bool(numbers.inches)}))
-    functions = [own for own in imported if own in vars(math)]
-    imported = tuple(own for own in imported if own not in functions)
-    plain = f"from build123d import {', '.join(imported)}"
+    nodes = ast.walk(ast.parse("\n".join([*sums, helpers, body])))
+    called = {
+        node.func.id for node in nodes if isinstance(node, ast.Call) and isinstance(node.func, ast.Name)
+    }
+    functions = sorted(called & vars(math).keys())
     header = [
         f"# {printable(name).replace('coding', 'coding_')}: recovered by occbridge. Millimetres and degrees.",
         *[f"from math import {', '.join(functions)}"] * bool(functions),
-        *(
-            [plain]
-            if len(plain) <= WIDTH
-            else lines(Brackets("from build123d import (", imported, ")", fill=True))
-        ),
+        *["from pathlib import Path"] * bool(rest),
+        *[""] * bool(functions or rest),
+        "from build123d import *",
+        *["from build123d import SkipClean"] * ("SkipClean" in called),
         *parameter_lines(construction),
         *(["", *sums] if sums else []),
     ]
-    if rest:
-        header[1:1] = ["from pathlib import Path", ""]
     return "\n".join(header) + "\n\n" + helpers + body.lstrip("\n")
 
 
@@ -94,16 +90,6 @@ def _in_inches(millimetres: float) -> str:
     if fraction == inches and fraction.denominator in (16, 32, 64):
         return f"{fraction.numerator} / {fraction.denominator} * IN"
     return f"{literal(inches)} * IN" if inches == round(inches, 5) else repr(millimetres)
-
-
-def _imported(nodes: list[ast.AST]) -> tuple[str, ...]:
-    """What the statements call or take a member of, and do not define: that is build123d's."""
-    used = [node.func for node in nodes if isinstance(node, ast.Call)]
-    used += [node.value for node in nodes if isinstance(node, ast.Attribute)]
-    own = {node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)}
-    own |= {node.arg for node in nodes if isinstance(node, ast.arg)}
-    names = {node.id for node in used if isinstance(node, ast.Name)}
-    return tuple(sorted(names - own - {"Path", *HELPERS, *vars(builtins)}))
 
 
 def _skip_merging(blocks: list[list[str]], skipped: list[bool]) -> None:

@@ -8,18 +8,24 @@ from dataclasses import replace
 from itertools import groupby
 
 from ... import model
-from ...model.expressions import Expression, literal
-from ...model.skeletons import skeleton_of
-from ..layout import Brackets, Chain, Code, call, lines
+from ...model.expressions import ZERO, Expression, literal
+from ...model.skeletons import half_of, skeleton_of
+from ..layout import Brackets, Chain, Code, call, flat, lines
 from .places import placed, point_code
+
+_LONG_OUTLINE = 330  # characters; a shorter one is no longer when it is written whole
 
 
 def sketch_code(figures: Sequence[model.Figure], name: str) -> tuple[list[str], Code]:
     """The statements that a sketch needs first, under a name, and then the sketch itself."""
     statements, links, count = list[str](), [], 0
     for figure in figures:
-        code, corners = _shape(figure.shape)
-        own = name if len(figures) == 1 else f"{name}_{(count := count + bool(corners))}"
+        side, code = _halved(figure.shape) or (None, _sharp(figure.shape))
+        code, corners = _with_corners(figure.shape, code)
+        own = name if len(figures) == 1 else f"{name}_{(count := count + bool(corners or side))}"
+        statements += lines(side, "side = ") if side else []
+        if side and len(figures) > 1 and not corners:  # the next figure may have a side of its own
+            statements, code = statements + lines(code, f"{own} = "), own
         for (kind, size), points in corners.items():
             statements += lines(code, f"{own} = ")
             code = call(
@@ -34,11 +40,13 @@ def has_splines(figures: Sequence[model.Figure]) -> bool:
     return any(isinstance(stroke, model.SplineTo) for outline in outlines for stroke in outline.strokes)
 
 
-def _shape(shape: model.Shape) -> tuple[Code, dict[tuple[str, Expression], list[model.Point]]]:
-    """With the corners that are still to be rounded or chamfered, by kind and size."""
+def _with_corners(
+    shape: model.Shape, code: Code
+) -> tuple[Code, dict[tuple[str, Expression], list[model.Point]]]:
+    """The code of a shape, and the corners still to be rounded or chamfered, by kind and size."""
     if isinstance(shape, model.Circle | model.Ellipse | model.Slot):
-        return _sharp(shape), {}
-    skeleton, code, corners = skeleton_of(shape), _sharp(shape), defaultdict(list)
+        return code, {}
+    skeleton, corners = skeleton_of(shape), defaultdict(list)
     is_rounded = isinstance(shape, model.Rectangle | model.Polygon)
     for stroke, radius, chamfer in zip(skeleton.strokes, skeleton.radii, skeleton.chamfers):
         if chamfer or (radius and not is_rounded):
@@ -66,22 +74,53 @@ def _sharp(shape: model.Shape) -> Code:
             return call("SlotOverall", str(length), str(width))
         case model.RegularPolygon(across_flats, sides):
             return call("RegularPolygon", str(across_flats * 0.5), str(sides), "major_radius=False")
-        case model.Polygon(points, ()):
-            return call("Polygon", *map(point_code, points), "align=None", fill=True)
         case model.Polygon(points, radii):
-            rounding: Code = Brackets("radius=[", tuple(map(str, radii)), "]", fill=True)
-            rounding = f"radius={radii[0]}" if len(set(radii)) == 1 else rounding
-            return call(
-                "make_face",
-                call("FilletPolyline", *map(point_code, points), rounding, "close=True", fill=True),
-            )
+            return _polygon([*map(point_code, points)], radii)
         case model.Outline(strokes):
-            return Brackets("make_face([", tuple(_curves(strokes)), "])")
+            return Brackets("make_face([", tuple(_curves(strokes[-1].end, strokes)), "])")
     raise TypeError(shape)
 
 
-def _curves(strokes: Sequence[model.Stroke]) -> Iterator[Code]:
-    here = point_code(strokes[-1].end)
+def _polygon(points: list[str], radii: Sequence[Expression]) -> Code:
+    if not radii:
+        return call("Polygon", *points, "align=None", fill=True)
+    rounding: Code = Brackets("radius=[", tuple(map(str, radii)), "]", fill=True)
+    rounding = f"radius={radii[0]}" if len(set(radii)) == 1 else rounding
+    return call("make_face", call("FilletPolyline", *points, rounding, "close=True", fill=True))
+
+
+def _halved(shape: model.Shape) -> tuple[Code, Code] | None:
+    """One side of a long outline that is symmetric, and the whole from that `side`."""
+    if not isinstance(shape, model.Polygon | model.Outline) or len(flat(_sharp(shape))) < _LONG_OUTLINE:
+        return None
+    if (half := half_of(skeleton := skeleton_of(shape))) is None:
+        return None
+    axis, first, last = half
+    strokes = skeleton.strokes[first:] + skeleton.strokes[:first]
+    radii = skeleton.radii[first:] + skeleton.radii[:first]
+    count, (start, *ends) = last - first, [stroke.end for stroke in strokes]
+    if isinstance(shape, model.Polygon):
+        is_on_axis = not start[axis], not ends[count - 1][axis]
+        back = f"side[{'-2' * is_on_axis[1]}:{'0' * is_on_axis[0]}:-1]"
+        image = f"*[({('-x, y', 'x, -y')[axis]}) for x, y in {back}]"
+        side = Brackets("[", tuple(map(point_code, [start, *ends[:count]])), "]", fill=True)
+        return side, _polygon(["*side", image], radii if shape.radii else ())
+    # A stroke that crosses the axis is its own image.
+    crossing = [(ends[count - 1], strokes[count + 1]), (strokes[-1].end, strokes[0])]
+    across = [
+        code
+        for at, stroke in crossing
+        if at[axis] and (at[axis] + stroke.end[axis]) == ZERO
+        for code in _curves(at, [stroke])
+    ]
+    whole = Brackets(
+        "make_face([", ("*side", f"mirror(side, Plane.{('YZ', 'XZ')[axis]})", *across), "])", True
+    )
+    return Brackets("[", tuple(_curves(start, strokes[1 : count + 1])), "]"), whole
+
+
+def _curves(start: model.Point, strokes: Sequence[model.Stroke]) -> Iterator[Code]:
+    here = point_code(start)
     for straight, run in groupby(strokes, lambda stroke: isinstance(stroke, model.LineTo)):
         if straight:
             ends = [point_code(stroke.end) for stroke in run]

@@ -1,8 +1,9 @@
 from parts import box, cut, flange, fuse, prism, rod
-from stages import dimensioned, searched, through_pickle
+from stages import dimensioned, through_pickle
 
-from construction_graph import model
-from construction_graph.design.style import EXACT, ROUNDED, styles_for
+from construction_graph import model, recover
+from occbridge.boundary.maximal import maximal_boundary
+from occbridge.boundary.part import Part
 
 
 def test_a_design_names_its_numbers_and_survives_a_pickle():
@@ -15,11 +16,14 @@ def test_a_design_names_its_numbers_and_survives_a_pickle():
     }.items() <= design.dimensions.values.items()
 
 
-def test_numbers_are_not_rounded_where_two_operations_share_a_slanted_wall():
+def test_two_sketches_on_one_slanted_wall_keep_it_in_an_edit():
     wedge = prism([(0, 0, 0), (41.3, 0, 0), (0, 29.7, 0)], (0, 0, 5))
     corner = prism([(41.3, 0, 5), (28.91, 8.91, 5), (26, 0, 5)], (0, 0, 7))
-    assert styles_for(searched(fuse(wedge, box((3, 3, 5), (6, 6, 7)))).tree)[0] == ROUNDED
-    assert styles_for(searched(fuse(wedge, corner)).tree)[0] == EXACT
+    graph = recover(shape := fuse(wedge, corner)).graph
+    for name, value in graph.parameters.items():
+        assert len(graph.with_parameters(**{name: 1.03 * value}).replay().cells(2)) == len(
+            maximal_boundary(Part(shape))
+        )
 
 
 def test_a_counterbore_under_a_ledge_is_not_written_as_a_hole_that_would_cut_it():

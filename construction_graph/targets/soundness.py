@@ -1,0 +1,58 @@
+"""Whether an edit leaves a model whole."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from OCP.BRepCheck import BRepCheck_Analyzer
+
+import naming
+from occbridge.kernel.shapes import cells
+
+from .. import model
+from ..model.expressions import Expression, Values
+from ..model.graph import Tree
+
+
+def sound(tree: Tree, bodies: Iterable[naming.Body], found: Values, edited: Values) -> list[naming.Body]:
+    """The bodies of an edited tree. `OperationError` names the operation at which the edit breaks it."""
+    for operation in tree:
+        if any(size(found) * size(edited) <= 0 for size in _sizes(operation) if size(found)):
+            raise naming.OperationError(
+                operation.id, "one of its sizes has become zero, or has changed sides"
+            )
+    history = list(bodies)
+    for operation, before, body in zip(tree[1:], history, history[1:]):
+        if isinstance(operation, model.Boolean) and set(map(hash, cells(body.shape, 2))) == set(
+            map(hash, cells(before.shape, 2))
+        ):
+            raise naming.OperationError(
+                operation.id, f"it no longer {'adds' if operation.kind == 'add' else 'cuts'} anything"
+            )
+    for fault, has_it in _FAULTS.items():
+        # The last body has it, and the operation to blame is the one from which on all have it.
+        first = len(history)
+        while first and has_it(history[first - 1]):
+            first -= 1
+        if first < len(history):
+            raise naming.OperationError(tree[first].id, fault)
+    return history
+
+
+_FAULTS = {
+    "it leaves nothing": lambda body: not cells(body.shape, 3),
+    "it leaves the part in several pieces": lambda body: len(cells(body.shape, 3)) > 1,
+    "it leaves an invalid solid": lambda body: not BRepCheck_Analyzer(body.shape).IsValid(),
+}
+
+
+def _sizes(operation: model.Operation) -> Iterator[Expression]:
+    """Those that must keep their sign."""
+    solid = operation.solid if isinstance(operation, model.Boolean) else operation
+    for part in (solid, *(figure.shape for figure in getattr(solid, "sketch", ()))):
+        for name in ("amount", "depth", "diameter", "head_depth", "across_flats", "size", "thickness"):
+            yield from [size] if isinstance(size := getattr(part, name, None), Expression) else []
+        # A side that is square in its sketch must not turn back.
+        points = part.points if isinstance(part, model.Polygon) else ()
+        for (x, y), (next_x, next_y) in zip(points, points[1:] + points[:1]):
+            yield from [next_x - x + next_y - y] if x == next_x or y == next_y else []
