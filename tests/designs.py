@@ -75,6 +75,8 @@ _BENT = m.Polyline(
     (at(0, 0, 0), at(length, 0, 0), at(length, width, 0), at(length, width, width)), (h, pitch)
 )
 _RIDGE = m.Polygon((at(bore - 0.5, -0.8), at(bore + bevel, 0), at(bore - 0.5, 0.8)))
+_ELL = at(0, 0), at(length, 0), at(length, pitch), at(pitch, pitch), at(pitch, width), at(0, width)
+WINDING = m.Spline((at(0, 0, 0), at(30, 0, 0), at(30, 30, 0), at(30, 30, 30)), (0, 0, 0, 0, 1, 1, 1, 1), 3)
 _LEVELS = [(m.Circle(width), ZERO), (m.Circle(width / 2), h), (m.Circle(width - h), h * 3)]
 
 DESIGNS = {
@@ -159,6 +161,11 @@ DESIGNS = {
             (m.Shift(at(18, 0)),),
         ),
     ),
+    "draft": graph_of(
+        m.Boolean("base", "add", m.Extrusion((m.Figure(m.Polygon(_ELL)),), -h, slope / 4)),
+        m.Boolean("top", "add", m.Extrusion((m.Figure(m.Polygon(_ELL)),), radius, -slope / 4)),
+    ),
+    "handle": graph_of(m.Boolean("rod", "add", m.Sweep(_RING[:1], (WINDING,)), on_top(m.Turn(slope)))),
     "twist": graph_of(
         m.Boolean(
             "base",

@@ -30,6 +30,15 @@ def creases(part, x=None, y=None, z=None, radius=None, along=None, concave=None)
                 if concave is None or solid.isInside(beside) == concave:
                     yield edge
 ''',
+    "tapered": '''
+def tapered(prism, angle):
+    """Lean the walls of an extrusion inward, with sharp corners, where `extrude` would round some."""
+    solid, plane = prism.solids().val(), prism.plane
+    walls = [face for face in solid.Faces() if abs(face.normalAt().dot(plane.zDir)) < 0.5]
+    ends = [face for face in solid.Faces() if face not in walls]
+    base = min(ends, key=lambda face: abs((face.Center() - plane.origin).dot(plane.zDir)))
+    return prism.newObject([cq.occ_impl.shapes.draft(solid, base, cq.Compound.makeCompound(walls), -angle)])
+''',
     "bent": '''
 def bent(points, radii):
     """Straight runs from point to point, with each corner bent to its radius."""

@@ -118,7 +118,7 @@ def _placed(
     links = [workplane(pose), on_workplane(pattern, values)]
     match solid:
         case model.Extrusion([model.Figure(shape, ())]) if (
-            not inner and stamp(shape) and are_apart(shape, [pattern], values)
+            not inner and not solid.taper and stamp(shape) and are_apart(shape, [pattern], values)
         ):
             return [*links, *stamp(shape), extruded(solid)]
     return [*links, at_each(statements.term("solid", _placed(solid, inner, statements, values)))]

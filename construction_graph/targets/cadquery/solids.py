@@ -12,7 +12,7 @@ from ...model.poses import Pose
 from ..layout import Brackets, Code, call
 from ..support import as_revolution, centre_of, unknown
 from .chains import Links, Statements, point_code
-from .places import workplane
+from .places import Pattern, workplane
 from .sketches import drawn, sketch_named, spline_code
 
 _UPRIGHT = Pose.of(WORKPLANES["XZ"])
@@ -37,7 +37,25 @@ def _extrusion(solid: model.Extrusion, pose: Pose, statements: Statements, value
         tool = statements.term("figure", solid_links(own, pose, statements, values))
         links = solid_links(replace(solid, sketch=tuple(outer)), pose, statements, values)
         return [*links, f".{'cut' if last.subtract else 'union'}({tool})"]
-    return [workplane(pose), *drawn(solid.sketch, statements), extruded(solid)]
+    links = [workplane(pose), *drawn(solid.sketch, statements)]
+    if (
+        solid.taper
+        and not outer
+        and not any(isinstance(own, Pattern) for own in last.places)
+        and _would_be_rounded(last.shape, solid.taper(values))
+    ):
+        return [
+            call("tapered", statements.term("prism", [*links, f".extrude({solid.amount})"]), str(solid.taper))
+        ]
+    return [*links, extruded(solid)]
+
+
+def _would_be_rounded(shape: model.Shape, taper: float) -> bool:
+    """CadQuery's own taper rounds a sharp corner that opens. Free-form walls can be leant in no other way."""
+    if isinstance(shape, model.Rectangle | model.RegularPolygon):
+        return taper < 0 and not shape.radius
+    is_free = any(isinstance(own, model.SplineTo) for own in getattr(shape, "strokes", ()))
+    return isinstance(shape, model.Polygon | model.Outline) and not is_free
 
 
 @solid_links.register

@@ -71,17 +71,22 @@ class _System:
         size = self._points.size
         self._basis, self._rows, self._errors = np.zeros((size, size)), np.zeros((size, size)), np.zeros(size)
         self._rank, self.held = 0, Held([], [], [])
-        for number, curve in enumerate(drawing.curves):
-            if curve.kind == "spline" and _is_constant(curve, drawing):
-                self.held.blocked.append(number)
-                for point in curve.points:
-                    self._accepts([point], partial(_coordinates, point, self._points[point]), _LEAST)
-            elif curve.kind in ("arc", "circle", "ellipse"):
+        blocked = self.held.blocked
+        blocked += (
+            n for n, own in enumerate(drawing.curves) if own.kind == "spline" and _is_constant(own, drawing)
+        )
+        others = [curve for number, curve in enumerate(drawing.curves) if number not in blocked]
+        # FreeCAD can lose count of the freedoms where a blocked curve has other constraints, so it gets none.
+        self._fixed = {point for number in blocked for point in drawing.curves[number].points}
+        self._fixed -= {point for curve in others for point in curve.points}
+        for curve in others:
+            if curve.kind in ("arc", "circle", "ellipse"):
                 self._accepts(curve.points, partial(_own_error, curve), _LEAST)
 
     @property
     def _freedoms(self) -> int:
-        return self._points.size - self._rank - 2 * (len(self._drawing.guides) - len(self.held.guides))
+        unused = len(self._fixed) + len(self._drawing.guides) - len(self.held.guides)
+        return self._points.size - self._rank - 2 * unused
 
     def hold(self, relations: Sequence[Relation], dimensions: Sequence[Dimension]) -> None:
         for relation in relations:
@@ -93,8 +98,8 @@ class _System:
                 self._add_guide(guide, least)
 
     def is_sound(self) -> bool:
-        if self._freedoms:
-            return False
+        if self._freedoms or not self._rank:
+            return not self._freedoms
         rows, errors = self._rows[: self._rank], self._errors[: self._rank]
         drift, _, _, stiffness = np.linalg.lstsq(rows, errors, rcond=None)
         return bool(stiffness.min() > _STIFFNESS and np.abs(drift).max() < SAME)
@@ -112,7 +117,8 @@ class _System:
             del self.held.constraints[count:], self.held.guides[-1]
 
     def _add(self, constraint: Constraint, least: float) -> None:
-        if self._freedoms and self._accepts(*_equations(constraint, self._drawing), least):
+        points, error = _equations(constraint, self._drawing)
+        if self._freedoms and self._fixed.isdisjoint(points) and self._accepts(points, error, least):
             self.held.constraints.append(constraint)
 
     def _accepts(self, points: Sequence[int], error: Error, least: float) -> bool:
@@ -176,10 +182,6 @@ def _own_error(curve: Curve, points: np.ndarray) -> np.ndarray:
         return _distance(curve.points[1], curve, points)
     spokes = [points[:, point] - points[:, curve.points[0]] for point in curve.points[1:]]
     return (spokes[0][:, 1] if curve.kind == "circle" else (spokes[0] * spokes[1]).sum(1))[None]
-
-
-def _coordinates(point: int, place: np.ndarray, points: np.ndarray) -> np.ndarray:
-    return (points[:, point] - place).T
 
 
 def _is_constant(curve: Curve, drawing: Drawing) -> bool:

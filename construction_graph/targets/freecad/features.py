@@ -8,16 +8,16 @@ from functools import singledispatch
 from typing import NamedTuple
 
 from ... import model
-from ...model.expressions import ZERO, Expression
+from ...model.expressions import ZERO, Expression, literal
 from ...model.placing import WORKPLANES
 from ...model.poses import UNMOVED, Pose
 from ...model.relations import Placed
-from ..layout import Code, call, lines, named, quoted
+from ..layout import Brackets, Code, call, lines, named, quoted
 from ..profiles import Profile, profiles_of
 from ..support import Inexpressible, centre_of, unknown
-from .paths import planar_runs, start_of
+from .paths import fixed_spline, planar_runs, start_of
 from .patterns import axis_code
-from .sketches import sketch_code
+from .sketches import placement_code, sketch_code
 from .units import ANGLE, NUMBER, Units
 
 _UPRIGHT = Pose.of(WORKPLANES["XZ"])
@@ -32,6 +32,7 @@ class Place(NamedTuple):
     plane: Pose
     inner: Pose  # the solid's own frame, in the plane's
     profile: Profile
+    is_first: bool  # in its body
 
     def sketch(self, units: Units, pose: Pose = UNMOVED) -> list[str]:
         return self.drawn("sketch", "sketch", pose, self.profile.shapes, units)
@@ -73,11 +74,25 @@ def _extrusion(solid: model.Extrusion, place: Place, units: Units) -> Iterator[s
     else:
         yield from place.sketch(units)
         properties = ["Reversed=True"] * (rises == place.cuts)
+    shapes = [shape for shape, _ in place.profile.shapes]
+    if solid.taper and place.is_first and all(map(_has_plain_walls, shapes)):
+        yield from place.feature("Pad", f"Length={units.code(length)}", *properties)
+        angle, is_inward = units.code(_size(solid.taper, units), ANGLE), solid.taper(units.values) > 0
+        yield from lines(
+            call(f"{place.body}.draft", quoted(f"{place.label} draft"), angle, f"is_inward={is_inward}")
+        )
+        return
     if solid.taper:  # what is taken out of a profile grows as that shrinks
         properties.append(
             f"TaperAngle={units.code(solid.taper * (1 if place.profile.subtract else -1), ANGLE)}"
         )
     yield from place.feature("Pocket" if place.cuts else "Pad", f"Length={units.code(length)}", *properties)
+
+
+def _has_plain_walls(shape: model.Shape) -> bool:
+    """Planes and cylinders, which are all that a Draft takes."""
+    strokes = getattr(shape, "strokes", ())
+    return not (isinstance(shape, model.Ellipse) or any(isinstance(own, model.SplineTo) for own in strokes))
 
 
 def _one_diameter(profile: Profile) -> Expression | None:
@@ -157,6 +172,17 @@ def _sweep(sweep: model.Sweep, place: Place, units: Units) -> Iterator[str]:
         yield from _helix(
             helix, *axis_code(place.body, place.label, place.plane.origin, along, units), place, units
         )
+        return
+    if spline := fixed_spline(sweep.path, units.values):
+        poles = Brackets(
+            "[", tuple(f"({', '.join(map(units.code, pole))})" for pole in spline.poles), "]", True
+        )
+        curve = call(
+            "spline", str(spline.degree), poles, Brackets("[", tuple(map(literal, spline.knots)), "]", True)
+        )
+        where = placement_code(place.plane, units)
+        yield from lines(call(f"{place.body}.curve", quoted(f"{place.label} path"), curve, *where), "path = ")
+        yield from place.feature("Pipe", "Spine=path")
         return
     runs = list(planar_runs(sweep.path, units.values))
     names = [f"path_{number + 1}" for number in range(len(runs))] if len(runs) > 1 else ["path"]

@@ -88,13 +88,19 @@ def _boolean(boolean: model.Boolean, setting: Setting) -> Iterator[str]:
     pieces = _pieces(boolean, units)
     for number, piece in enumerate(pieces):
         label = label_of(boolean.id) + f" ({number + 1})" * (len(pieces) > 1)
+        is_first = setting.is_first and number == 0
+        place = Place(
+            "body", label, boolean.kind == "cut", piece.plane, piece.inner, piece.profiles[0], is_first
+        )
         if not any(profile.subtract for profile in piece.profiles):
-            yield from _features("body", label, boolean.solid, piece, boolean.kind == "cut", units, blends)
+            yield from _features(place, boolean.solid, piece, units, blends)
             continue
-        body = "body" if setting.is_first and number == 0 else "tool"
+        body = "body" if is_first else "tool"
         yield from [f"tool = body.tool({quoted(label + ' tool')})"] * (body == "tool")
-        outline = f"{label} outline" if body == "tool" else label
-        yield from _features(body, outline, boolean.solid, piece._replace(patterns=()), False, units)
+        place = place._replace(
+            body=body, label=label + " outline" * (body == "tool"), cuts=False, is_first=True
+        )
+        yield from _features(place, boolean.solid, piece._replace(patterns=()), units)
         if piece.patterns:
             yield from lines(pattern_code(body, label, piece.patterns, True, units))
         if body == "tool":
@@ -103,24 +109,20 @@ def _boolean(boolean: model.Boolean, setting: Setting) -> Iterator[str]:
 
 
 def _features(
-    body: str,
-    label: str,
-    solid: model.Solid,
-    piece: _Piece,
-    cuts: bool,
-    units: Units,
-    blends: Sequence[str] = (),
+    first: Place, solid: model.Solid, piece: _Piece, units: Units, blends: Sequence[str] = ()
 ) -> Iterator[str]:
+    """One for each profile, with its patterns."""
     for number, profile in enumerate(piece.profiles):
-        own = label + f" {'cut-out' if profile.subtract else 'piece'} {number}" * (number > 0)
-        place = Place(body, own, cuts or profile.subtract, piece.plane, piece.inner, profile)
+        label = f"{first.label} {'cut-out' if profile.subtract else 'piece'} {number}"
+        later = first._replace(
+            label=label, cuts=first.cuts or profile.subtract, profile=profile, is_first=False
+        )
+        place = later if number else first
         yield from feature_lines(solid, place, units)
         yield from blends
-        if patterns := (
-            *(moved(own, piece.plane, units.values) for own in profile.patterns),
-            *piece.patterns,
-        ):
-            yield from lines(pattern_code(body, own, patterns, False, units))
+        own = [moved(pattern, piece.plane, units.values) for pattern in profile.patterns]
+        if own or piece.patterns:
+            yield from lines(pattern_code(place.body, place.label, [*own, *piece.patterns], False, units))
 
 
 def _pieces(boolean: model.Boolean, units: Units) -> list[_Piece]:

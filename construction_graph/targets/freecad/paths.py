@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ... import model
-from ...model.expressions import ONE, ZERO, Expression, Values, apply
+from ...model.expressions import ONE, ZERO, Expression, Values, apply, names_in
 from ...model.placing import WORKPLANES, vector
 from ...model.poses import Pose
 from ..support import Inexpressible
@@ -36,12 +36,20 @@ def start_of(path: model.Path, values: Values) -> Pose:
     return Pose(start, (x, _cross(z, x), z))
 
 
+def fixed_spline(path: model.Path, values: Values) -> model.Spline | None:
+    """A path of one spline that is not flat, and need not be a sketch since it follows no dimension."""
+    match path:
+        case [model.Spline() as spline] if not _is_flat([spline], values) and not any(names_in(spline)):
+            return spline
+    return None
+
+
 def planar_runs(path: model.Path, values: Values) -> Iterator[tuple[Pose, model.Outline]]:
     """Each run's plane, and the run as an outline that starts with the line from its end to its start."""
     run: list[Curve] = []
     for curve in (piece for whole in path for piece in _pieces(whole, values)):
         if not _is_flat([curve], values):
-            raise Inexpressible("its path is a spline that leaves the plane")
+            raise Inexpressible("its path has a spline that leaves the plane")
         if not _is_flat([*run, curve], values):
             yield _drawn(run, values)
             run = []

@@ -126,6 +126,13 @@ class Body:
         binder.MakeFace, binder.Support = False, [(sketch, "") for sketch in sketches]
         return binder
 
+    def curve(self, label: str, curve: Any, **place: Any) -> Any:
+        """One that leaves the plane, and so fits in no sketch."""
+        binder = self.new("PartDesign::ShapeBinder", label)
+        binder.Shape = Part.Wire(curve.toShape())
+        self.place(binder, "Placement", **place)
+        return binder
+
     def nearest(self, kind: str, points: list) -> tuple:
         """The "Edge" or "Face" of the body so far at each point. FreeCAD keeps track of them from then on."""
         shape, names = self.item.Tip.Shape, []
@@ -156,6 +163,23 @@ class Body:
             before.Visibility = False
         feature.Visibility = True
         return feature
+
+    def draft(self, label: str, angle: Any, is_inward: bool) -> None:
+        """Lean the walls of the body's only pad. Its own taper angle would make them free-form faces."""
+        pad = self.item.Tip
+        plane, walls, ends = pad.Profile[0].Placement, [], {}
+        for number, face in enumerate(pad.Shape.Faces, 1):
+            if abs(face.normalAt(0, 0).dot(normal := plane.Rotation.multVec(App.Vector(0, 0, 1)))) < 0.5:
+                walls.append(f"Face{number}")
+            else:
+                ends[abs((face.CenterOfMass - plane.Base).dot(normal))] = f"Face{number}"
+        neutral = pad, [ends[min(ends)]]
+        draft = self.add(
+            "Draft", label, Base=(pad, walls), NeutralPlane=neutral, Angle=angle, SupportTransform=True
+        )
+        if (draft.Shape.Volume < pad.Shape.Volume) != is_inward:  # it goes by the plane's own normal
+            draft.Reversed = True
+            self.document.recompute()
 
     def blend_to_repeat(self, kind: str, label: str, points: list, **size: Any) -> None:
         """Before a pattern, so that it follows the count. Where that makes another solid, it comes later."""

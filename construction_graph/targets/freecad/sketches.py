@@ -76,14 +76,14 @@ class _Sheet:
             own.about for own in held.constraints if isinstance(own, Relation) and own.kind == "tangent"
         }
         for number, curve in enumerate(drawing.curves):
-            for point, place in _places(curve):
-                first = self._handles.setdefault(point, (number, place))
-                is_fixed = number in held.blocked and first[0] in held.blocked
-                if first != (number, place) and point not in smooth and not is_fixed:
-                    self.constraints.append(("Coincident", *first, number, place))
             if number in held.blocked:
                 self.constraints.append(("Block", number))
-            elif curve.kind == "spline":
+                continue
+            for point, place in _places(curve):
+                first = self._handles.setdefault(point, (number, place))
+                if first != (number, place) and point not in smooth:
+                    self.constraints.append(("Coincident", *first, number, place))
+            if curve.kind == "spline":
                 self._expose_poles(number, curve)
             elif curve.kind == "ellipse":
                 self._expose_axes(number, curve)

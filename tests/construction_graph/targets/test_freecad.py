@@ -4,7 +4,7 @@ import json
 from dataclasses import replace
 
 import pytest
-from designs import DESIGNS, EDITS, PLATE, graph_of, h, measures_of, width
+from designs import DESIGNS, EDITS, PLATE, WINDING, at, graph_of, h, measures_of, width
 from programs import FOUND, answer_of, needs
 
 from construction_graph import model
@@ -73,9 +73,7 @@ def test_each_body_is_the_part_and_follows_edits_as_the_model_does(tmp_path):
         assert answer["first"] == pytest.approx(measures_of(DESIGNS[name]), 1e-3, 5e-3), name
         edited = measures_of(DESIGNS[name].with_parameters(**edits[name]))
         assert answer["edited"] == pytest.approx(edited, 1e-3, 5e-3), name
-    kinds = (
-        "Pad Pocket Revolution Groove Hole Fillet Chamfer Thickness AdditivePipe AdditiveHelix AdditiveLoft"
-    )
+    kinds = "Pad Pocket Revolution Groove Hole Fillet Chamfer Draft Thickness AdditivePipe AdditiveHelix AdditiveLoft"
     patterns = {"LinearPattern", "PolarPattern", "Mirrored", "MultiTransform", "Boolean"}
     assert {kind for answer in answers.values() for kind in answer["types"]} >= {*kinds.split(), *patterns}
 
@@ -87,12 +85,10 @@ def test_a_rectangle_is_held_by_relations_and_its_two_sizes():
 
 
 def test_what_a_body_cannot_hold_is_said_by_operation():
-    poles = tuple(tuple(map(Expression, own)) for own in [(0, 0, 0), (9, 0, 0), (9, 9, 0), (9, 9, 9)])
-    wire = model.Sweep(
-        (model.Figure(model.Circle(h / 4)),), (model.Spline(poles, (0, 0, 0, 0, 1, 1, 1, 1), 3),)
-    )
+    spline = replace(WINDING, poles=(*WINDING.poles[:-1], at(30, 30, width)))
+    wire = model.Sweep((model.Figure(model.Circle(h / 4)),), (spline,))
     graph = graph_of(PLATE, model.Boolean("wire", "add", wire), model.Shell("hollow", h / 8, ()))
-    with pytest.raises(Inexpressible, match=r"wire \(its path is a spline.*hollow \(a Thickness needs"):
+    with pytest.raises(Inexpressible, match=r"wire \(its path has a spline.*hollow \(a Thickness needs"):
         macro(graph._construction(), 1)
 
 
