@@ -77,6 +77,8 @@ _BENT = m.Polyline(
 _RIDGE = m.Polygon((at(bore - 0.5, -0.8), at(bore + bevel, 0), at(bore - 0.5, 0.8)))
 _ELL = at(0, 0), at(length, 0), at(length, pitch), at(pitch, pitch), at(pitch, width), at(0, width)
 WINDING = m.Spline((at(0, 0, 0), at(30, 0, 0), at(30, 30, 0), at(30, 30, 30)), (0, 0, 0, 0, 1, 1, 1, 1), 3)
+_SHAFT = m.Polygon((at(0, 0), at(h, 0), at(h, length), at(0, length)))
+_COLLARS = m.Shift(at(h, bore)), m.Grid((ZERO, pitch), at(1, count), False)
 _LEVELS = [(m.Circle(width), ZERO), (m.Circle(width / 2), h), (m.Circle(width - h), h * 3)]
 
 DESIGNS = {
@@ -166,6 +168,9 @@ DESIGNS = {
         m.Boolean("top", "add", m.Extrusion((m.Figure(m.Polygon(_ELL)),), radius, -slope / 4)),
     ),
     "handle": graph_of(m.Boolean("rod", "add", m.Sweep(_RING[:1], (WINDING,)), on_top(m.Turn(slope)))),
+    "collars": graph_of(
+        m.Boolean("base", "add", m.Revolution((m.Figure(_SHAFT), m.Figure(m.Circle(radius), _COLLARS, True))))
+    ),
     "twist": graph_of(
         m.Boolean(
             "base",

@@ -20,6 +20,11 @@ _X, _Y, _Z = (ONE, ZERO, ZERO), (ZERO, ONE, ZERO), (ZERO, ZERO, ONE)
 _ORIGIN, _UP = (ZERO, ZERO, ZERO), (0.0, 0.0, 1.0)
 
 
+def _constant(numbers: np.ndarray) -> model.Point3:
+    x, y, z = (Expression(round(own, 14) + 0.0) for own in numbers.tolist())
+    return x, y, z
+
+
 class Pose(NamedTuple):
     origin: model.Point3 = _ORIGIN
     axes: tuple[model.Point3, ...] = (_X, _Y, _Z)
@@ -53,6 +58,7 @@ class Pose(NamedTuple):
 
 
 UNMOVED = Pose()
+UPRIGHT = Pose.of(WORKPLANES["XZ"])  # of a sketch that is turned about z
 
 
 class Occurrences(NamedTuple):
@@ -174,11 +180,6 @@ def moved(pattern: Pattern, pose: Pose, values: Values) -> Pattern:
     if isinstance(pattern, model.Mirror):
         return model.Mirror(pose.moved(pattern.point), (x, y, z))
     return replace(pattern, point=pose.moved(pattern.point), direction=(x, y, z))
-
-
-def _constant(numbers: np.ndarray) -> model.Point3:
-    x, y, z = (Expression(round(own, 14) + 0.0) for own in numbers.tolist())
-    return x, y, z
 
 
 def _dot(a: Sequence[Expression], b: Sequence[Expression]) -> Expression:

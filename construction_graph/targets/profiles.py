@@ -54,7 +54,7 @@ def profiles_of(solid: model.Solid | model.Section, frame: Pose, values: Values)
     profiles: list[Profile] = [] if sketch else [Profile([], False, (), shapely.Polygon())]
     for figure in sketch:
         found = occurrences(figure.places, values, frame)
-        for pose, patterns in found if is_prism(solid) else _spelled_out(found, values):
+        for pose, patterns in found if is_prism(solid) else _spelled_out(found, solid, values):
             new = Profile(
                 [(figure.shape, pose)], figure.subtract, patterns, _region(figure.shape, pose, values)
             )
@@ -80,11 +80,20 @@ def are_apart(shape: model.Shape, places: Sequence[model.Place], values: Values)
     return shapely.STRtree(copies).query(copies, "intersects").shape[1] == len(copies)
 
 
-def _spelled_out(found: list[Occurrences], values: Values) -> Iterator[Occurrences]:
+def _spelled_out(
+    found: list[Occurrences], solid: model.Solid | model.Section, values: Values
+) -> Iterator[Occurrences]:
+    """Of the patterns in any other sketch, only a row along the axis of a revolution is one of solids."""
     for pose, patterns in found:
-        if any(map(is_counted, patterns)):
+        is_axial = all(
+            isinstance(own, model.Rows) and not any(x for x, _, _ in own.steps) for own in patterns
+        )
+        if is_axial and isinstance(solid, model.Revolution):
+            yield Occurrences(pose, patterns)
+        elif any(map(is_counted, patterns)):
             raise Inexpressible("a count cannot drive a pattern inside this sketch")
-        yield from (Occurrences(own.of_inner(pose)) for own in every_pose(patterns, values))
+        else:
+            yield from (Occurrences(own.of_inner(pose)) for own in every_pose(patterns, values))
 
 
 def _host(new: Profile, profiles: list[Profile]) -> Profile | None:

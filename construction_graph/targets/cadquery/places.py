@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ... import model
-from ...model.expressions import ZERO, Expression, Values
+from ...model.expressions import ONE, ZERO, Expression, Values
 from ...model.placing import WORKPLANES
 from ...model.poses import Pose
 from ..layout import Brackets, Chain, Code, call, flat, times
@@ -77,6 +77,7 @@ def _locations(places: Sequence[model.Place]) -> Code:
                 factors += [f"cq.Location(rz={start + _angle(i, count, pitch)})", f"cq.Location(x={radius})"]
                 clauses += _loops([i], [count], [(gap,) for gap in skipped])
             case model.Grid(pitches, counts, centred, skipped):
+                i, j = (ZERO if count == ONE else index for index, count in zip((i, j), counts))
                 steps = (
                     pitch * (n - (count - 1) * (centred / 2))
                     for n, pitch, count in zip((i, j), pitches, counts)
@@ -117,7 +118,7 @@ def _angle(index: Expression, count: Expression, pitch: Expression | None) -> Ex
 def _loops(
     indices: Sequence[Expression], counts: Sequence[Expression], skipped: Sequence[model.Indices]
 ) -> list[str]:
-    loops = [f"for {index} in range({count})" for index, count in zip(indices, counts)]
+    loops = [f"for {index} in range({count})" for index, count in zip(indices, counts) if index]
     place, gaps = (
         (point_code(indices), list(skipped)) if counts[1:] else (indices[0], [i for i, *_ in skipped])
     )

@@ -7,15 +7,12 @@ from functools import singledispatch
 
 from ... import model
 from ...model.expressions import ZERO, Values
-from ...model.placing import WORKPLANES
-from ...model.poses import Pose
+from ...model.poses import UPRIGHT, Pose
 from ..layout import Brackets, Code, call
 from ..support import as_revolution, centre_of, unknown
 from .chains import Links, Statements, point_code
 from .places import Pattern, workplane
 from .sketches import drawn, sketch_named, spline_code
-
-_UPRIGHT = Pose.of(WORKPLANES["XZ"])
 
 
 @singledispatch
@@ -66,7 +63,7 @@ def _flange(flange: model.Flange, pose: Pose, statements: Statements, values: Va
 @solid_links.register
 def _revolution(solid: model.Revolution, pose: Pose, statements: Statements, values: Values) -> Links:
     turn = call(".revolve", str(solid.angle or 360), "(0, 0)", "(0, 1)")
-    return [workplane(pose.of_inner(_UPRIGHT)), *drawn(solid.sketch, statements), turn]
+    return [workplane(pose.of_inner(UPRIGHT)), *drawn(solid.sketch, statements), turn]
 
 
 @solid_links.register
@@ -95,7 +92,7 @@ def _sweep(sweep: model.Sweep, pose: Pose, statements: Statements, values: Value
 @solid_links.register
 def _thread(thread: model.Thread, pose: Pose, statements: Statements, values: Values) -> Links:
     swept = call(".sweep", _path((thread.helix,), statements), "isFrenet=True")
-    return _moved([workplane(_UPRIGHT), *drawn(thread.sketch, statements), swept], pose, statements)
+    return _moved([workplane(UPRIGHT), *drawn(thread.sketch, statements), swept], pose, statements)
 
 
 @solid_links.register

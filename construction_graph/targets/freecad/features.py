@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 from ... import model
 from ...model.expressions import ZERO, Expression, literal
-from ...model.placing import WORKPLANES
-from ...model.poses import UNMOVED, Pose
+from ...model.poses import UNMOVED, UPRIGHT, Pose
 from ...model.relations import Placed
 from ..layout import Brackets, Code, call, lines, named, quoted
 from ..profiles import Profile, profiles_of
@@ -19,8 +18,6 @@ from .paths import fixed_spline, planar_runs, start_of
 from .patterns import axis_code
 from .sketches import placement_code, sketch_code
 from .units import ANGLE, NUMBER, Units
-
-_UPRIGHT = Pose.of(WORKPLANES["XZ"])
 
 
 class Place(NamedTuple):
@@ -124,7 +121,7 @@ def _drilled(
 @feature_lines.register
 def _revolution(solid: model.Revolution, place: Place, units: Units) -> Iterator[str]:
     angle = Expression(360) if solid.angle is None else solid.angle
-    yield from place.sketch(units, _UPRIGHT)
+    yield from place.sketch(units, UPRIGHT)
     yield from place.feature(
         "Groove" if place.cuts else "Revolution",
         'ReferenceAxis=(sketch, ["V_Axis"])',
@@ -154,7 +151,7 @@ def _twist(twist: model.Twist, place: Place, units: Units) -> Iterator[str]:
 
 @feature_lines.register
 def _thread(thread: model.Thread, place: Place, units: Units) -> Iterator[str]:
-    yield from place.sketch(units, _UPRIGHT)
+    yield from place.sketch(units, UPRIGHT)
     yield from _helix(thread.helix, '(sketch, ["V_Axis"])', False, place, units)
 
 

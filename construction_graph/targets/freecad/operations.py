@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ... import model
 from ...model.expressions import ZERO, names_in
 from ...model.placing import WORKPLANES
-from ...model.poses import Pattern, Pose, moved, occurrences
+from ...model.poses import UPRIGHT, Pattern, Pose, moved, occurrences
 from ..layout import Brackets, Code, call, lines, named, quoted
 from ..profiles import Profile, is_prism, profiles_of
 from ..support import Inexpressible, unknown
@@ -112,6 +112,7 @@ def _features(
     first: Place, solid: model.Solid, piece: _Piece, units: Units, blends: Sequence[str] = ()
 ) -> Iterator[str]:
     """One for each profile, with its patterns."""
+    plane = piece.plane.of_inner(UPRIGHT) if isinstance(solid, model.Revolution) else piece.plane
     for number, profile in enumerate(piece.profiles):
         label = f"{first.label} {'cut-out' if profile.subtract else 'piece'} {number}"
         later = first._replace(
@@ -120,7 +121,7 @@ def _features(
         place = later if number else first
         yield from feature_lines(solid, place, units)
         yield from blends
-        own = [moved(pattern, piece.plane, units.values) for pattern in profile.patterns]
+        own = [moved(pattern, plane, units.values) for pattern in profile.patterns]
         if own or piece.patterns:
             yield from lines(pattern_code(place.body, place.label, [*own, *piece.patterns], False, units))
 

@@ -73,9 +73,9 @@ def test_each_body_is_the_part_and_follows_edits_as_the_model_does(tmp_path):
         assert answer["first"] == pytest.approx(measures_of(DESIGNS[name]), 1e-3, 5e-3), name
         edited = measures_of(DESIGNS[name].with_parameters(**edits[name]))
         assert answer["edited"] == pytest.approx(edited, 1e-3, 5e-3), name
-    kinds = "Pad Pocket Revolution Groove Hole Fillet Chamfer Draft Thickness AdditivePipe AdditiveHelix AdditiveLoft"
-    patterns = {"LinearPattern", "PolarPattern", "Mirrored", "MultiTransform", "Boolean"}
-    assert {kind for answer in answers.values() for kind in answer["types"]} >= {*kinds.split(), *patterns}
+    kinds = """Pad Pocket Revolution Groove Hole Fillet Chamfer Draft Thickness AdditivePipe AdditiveHelix
+    AdditiveLoft LinearPattern PolarPattern Mirrored MultiTransform Boolean"""
+    assert {kind for answer in answers.values() for kind in answer["types"]} >= set(kinds.split())
 
 
 def test_a_rectangle_is_held_by_relations_and_its_two_sizes():
