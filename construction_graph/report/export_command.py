@@ -8,17 +8,23 @@ import sys
 from enum import StrEnum
 from itertools import islice
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from occbridge.batch import SCHEMA
 from occbridge.errors import OccbridgeError
+from occbridge.files.limits import Limits
 from occbridge.files.writing import check_unedited, record_unedited, safe_stem
 from occbridge.text import counted, printable
 
 from ..exporting.files import ENDINGS, file_for
 from ..exporting.programs import Programs
 from .summary import export_lines
+
+if TYPE_CHECKING:
+    from ..graph import ConstructionGraph
+    from ..model.graph import Tree
 
 _INCH = 25.4
 
@@ -84,29 +90,68 @@ def export(
     changes = [f"tree_{tree}"] * bool(tree) + [own.replace("=", "_") for own in settings or ()]
     stem = safe_stem("-".join([graph.name.removesuffix(".json").removesuffix(".graph"), *changes]))
     paths = {own: named or file_for(own, out or graph.parent, stem) for own in targets}
-
-    from ..exporting.exports import exports
-    from ..graph import ConstructionGraph
-    from ..model.graph import count_trees, trees_from
-
-    loaded = ConstructionGraph.load(graph)
-    if tree >= (count := count_trees(loaded.nodes)):
-        raise typer.BadParameter(f"the graph has {counted(count, 'tree')}, from 0", param_hint="--tree")
+    results, warnings, faults = {}, [], []
     try:
-        loaded = loaded.with_parameters(**values)
+        loaded, chosen = _edited(graph, tree, values)
+        results = _written(loaded, chosen, paths, programs, named, force)
+        if values and loaded.remainders:
+            warnings.append("the part is incomplete, and its remainder does not follow the dimensions")
+    except OccbridgeError as error:
+        faults.append(str(error))
+    faults += dict.fromkeys(own["note"] for own in results.values() if not own["files"])
+    if as_json:
+        report = {
+            "schema": SCHEMA,
+            "file": str(graph),
+            "error": "; ".join(faults) or None,
+            "warnings": warnings,
+        }
+        print(json.dumps(report | export_entries(results)))
+    else:
+        for line in export_lines({target: own for target, own in results.items() if own["files"]}):
+            print(printable(line))
+        for message in [*(f"warning: {warning}" for warning in warnings), *faults]:
+            print(printable(f"{graph}: {message}"), file=sys.stderr)
+    if faults:
+        raise typer.Exit(1)
+
+
+def _edited(path: Path, tree: int, values: dict[str, float]) -> tuple[ConstructionGraph, Tree]:
+    from ..graph import ConstructionGraph
+    from ..model.graph import count_copies, count_trees, trees_from
+
+    graph = ConstructionGraph.load(path)
+    if tree >= (count := count_trees(graph.nodes)):
+        raise typer.BadParameter(f"the graph has {counted(count, 'tree')}, from 0", param_hint="--tree")
+    chosen = next(islice(trees_from(graph.nodes), tree, None))
+    try:
+        graph = graph.with_parameters(**values) if values else graph
     except OccbridgeError as error:
         raise typer.BadParameter(printable(error), param_hint="--set") from None
-    done = exports(loaded, next(islice(trees_from(loaded.nodes), tree, None)), paths, programs)
-    own_names = [path for result in done.values() for path in result.files if path != named]
-    for path in () if force else own_names:
+    copies = sum(count_copies(operation, graph.numbers.values) for operation in chosen)
+    Limits().check("operations", copies, "with all their copies, there are {} operations")
+    return graph, chosen
+
+
+def _written(
+    graph: ConstructionGraph,
+    tree: Tree,
+    paths: dict[str, Path],
+    programs: Programs,
+    named: Path | None,
+    force: bool,
+) -> dict[str, dict]:
+    """A file that the user has `named` is overwritten; the others are guarded."""
+    from ..exporting.exports import exports
+
+    done = exports(graph, tree, paths, programs)
+    guarded = [path for result in done.values() for path in result.files if path != named]
+    for path in () if force else guarded:
         check_unedited(path)
     for result in done.values():
         result.write()
-    record_unedited(*own_names)
-    warnings = ["the part is incomplete, and its remainder does not follow the dimensions"] * bool(
-        values and loaded.remainders
-    )
-    _report(graph, {target: result.to_dict() for target, result in done.items()}, warnings, as_json)
+    record_unedited(*guarded)
+    return {target: result.to_dict() for target, result in done.items()}
 
 
 def _setting(text: str) -> tuple[str, float]:
@@ -142,20 +187,6 @@ def _named_file(out: Path | None, targets: list[str]) -> Path | None:
             f"its name must end in {Path('a' + ENDINGS[targets[0]]).suffix}", param_hint="--out"
         )
     return out
-
-
-def _report(graph: Path, results: dict[str, dict], warnings: list[str], as_json: bool) -> None:
-    faults = list(dict.fromkeys(own["note"] for own in results.values() if not own["files"]))
-    if as_json:
-        report = {"schema": 1, "file": str(graph), "error": "; ".join(faults) or None, "warnings": warnings}
-        print(json.dumps(report | export_entries(results)))
-    else:
-        for line in export_lines({target: own for target, own in results.items() if own["files"]}):
-            print(printable(line))
-        for message in [*(f"warning: {warning}" for warning in warnings), *faults]:
-            print(printable(f"{graph}: {message}"), file=sys.stderr)
-    if faults:
-        raise typer.Exit(1)
 
 
 def export_entries(results: dict[str, dict]) -> dict[str, dict]:

@@ -19,7 +19,7 @@ from typer.testing import CliRunner
 from construction_graph import model
 from construction_graph.model.graph import Node
 from construction_graph.report.export_command import export
-from occbridge import OccbridgeError, read
+from occbridge import read
 from occbridge.kernel.motions import translation
 
 HOLE = model.Boolean("hole", "cut", ROD, on_top())
@@ -60,7 +60,12 @@ def test_a_wrong_call_is_explained(run, words, message):
 
 def test_an_edit_that_breaks_the_model_writes_nothing(run, tmp_path):
     done = run("--to", "step", "--set", "bore=45")
-    assert done.exit_code == 1 and "solid" in done.output and not list(tmp_path.glob("*.step"))
+    assert done.exit_code == 1 and "hole" in done.output and not list(tmp_path.glob("*.step"))
+
+
+def test_a_bad_graph_gets_its_line_of_json(run):
+    done = run("--to", "step", "--json", graph="missing")
+    assert done.exit_code == 1 and "cannot open" in json.loads(done.stdout)["error"]
 
 
 def test_an_edited_file_is_kept_unless_it_is_named_or_forced(run, tmp_path):
@@ -68,7 +73,7 @@ def test_an_edited_file_is_kept_unless_it_is_named_or_forced(run, tmp_path):
     assert run(*words).exit_code == run(*words).exit_code == 0
     for more in (["--force"], ["--out", script]):
         script.write_text("mine")
-        assert isinstance(run(*words).exception, OccbridgeError) and script.read_text() == "mine"
+        assert "is kept" in run(*words).output and script.read_text() == "mine"
         assert run(*words, *more).exit_code == 0 and "import cadquery" in script.read_text()
 
 
