@@ -49,6 +49,8 @@ class Checker:
 
     def use_reserve(self) -> None:
         self._deadline = self._end
+        if self.timed_out or self._worker.is_spent:  # what is left to do may well end this worker
+            self._worker.prepare_successor(check.has_build123d)
 
     def run(
         self,

@@ -6,7 +6,6 @@ import dataclasses
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from itertools import combinations
 from typing import Any, Literal, NamedTuple
 
 from occbridge.errors import OccbridgeError
@@ -29,7 +28,6 @@ _FUNCTIONS: dict[Function, Callable[..., float]] = {
     "acos": lambda cosine: math.degrees(math.acos(cosine)),
     "atan2": lambda y, x: math.degrees(math.atan2(y, x)),
 }
-_MOST_SWAPS = 24  # beyond which two names in one sum are not sought
 _LARGEST_DIVISOR = 16  # a factor of 1/3 is written as a division
 
 
@@ -233,23 +231,20 @@ def mapped(value: Any, change: Callable[[Expression], Expression]) -> Any:
     return tuple(mapped(item, change) for item in value) if isinstance(value, tuple) else value
 
 
-def shortened(expression: Expression, levels: dict[str, Expression]) -> Expression:
-    """With one level or two in the place of their terms, where that leaves fewer."""
-    names = {name for name, _ in expression.terms}
-    if not any(isinstance(term, Call) for term in names) and len(names) < 2:
-        return expression
-    swaps = [
-        (Expression.of(name) - level) * sign
-        for name, level in levels.items()
-        if names & {own for own, _ in level.terms}
-        for sign in (1, -1, 0.5, -0.5)
-    ]
-    pairs = (a + b for a, b in combinations(swaps, 2)) if len(names) > 2 and len(swaps) <= _MOST_SWAPS else ()
-    return min([expression, *(swap + expression for swap in (*swaps, *pairs))], key=_weight)
-
-
-def _weight(expression: Expression) -> float:
-    """A call is longer than a name, and a name that is taken whole reads better than a share of one."""
-    return len(expression) + sum(
-        isinstance(term, Call) + (abs(factor) != 1) / 100 for term, factor in expression.terms
-    )
+def shortened(expression: Expression, levels: Mapping[str, Expression]) -> Expression:
+    """With named levels, or their halves, in the place of their terms, as long as that leaves fewer."""
+    while True:
+        factors, best = {"": expression.constant} | dict(expression.terms), (0, "", 0.0)
+        for name, level in levels.items():
+            terms = [*level.terms, *[("", level.constant)] * bool(level.constant)]
+            shares = [factors[term] / factor for term, factor in terms if factors.get(term)]
+            for share in dict.fromkeys(own for own in shares if abs(own) in (1, 0.5)):
+                saved = -1
+                for term, factor in terms:
+                    old = factors.get(term, 0.0)
+                    weight = 2 if isinstance(term, Call) else 1
+                    saved += weight * (bool(old) - (abs(old - share * factor) > 1e-12))
+                best = (saved, name, share) if saved > best[0] else best
+        if not best[0]:
+            return expression
+        expression = (Expression.of(best[1]) - levels[best[1]]) * best[2] + expression

@@ -51,6 +51,7 @@ class Worker:
         self._process: subprocess.Popen[bytes] | None = None
         self._answers: SimpleQueue[bytes] = SimpleQueue()
         self._pid, self._is_busy = 0, False  # busy while answers are due
+        self.successor: Worker | None = None
 
     def run(self, work: Callable[[], T], seconds: float = math.inf) -> T:
         return self.start(work, seconds)()
@@ -63,6 +64,12 @@ class Worker:
     def prepare(self, work: Callable[[], object]) -> None:
         """Start some work that fills the worker's caches, and do not wait for it."""
         self._send(partial(_once, work), is_awaited=False)
+
+    def prepare_successor(self, work: Callable[[], object]) -> None:
+        """Start another process to take this one's place in its pool, so that the next call need not wait."""
+        if self.successor is None:
+            self.successor = Worker()
+            self.successor.prepare(work)
 
     def stream(
         self, work: Callable[[], Iterable[T]], seconds: float = math.inf, memory: float = math.inf
@@ -112,6 +119,10 @@ class Worker:
         process.wait()
         with suppress(OSError):
             process.stdin.close()
+
+    @property
+    def is_spent(self) -> bool:
+        return self.memory > _MOST_KEPT
 
     @property
     def memory(self) -> int:
@@ -171,10 +182,11 @@ class Pool:
         try:
             yield worker
         finally:
-            if worker.memory > _MOST_KEPT:
+            if worker.successor or worker.is_spent:
                 worker.stop()
             with self._lock:
-                self._idle.append(worker)
+                self._all[self._all.index(worker)] = worker.successor or worker
+                self._idle.append(worker.successor or worker)
 
     def close(self) -> None:
         with self._lock:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 INCH = 25.4
 NOT_ROUND = 4.5  # digits
 
-_ODDS = 0.02  # of a step: an arbitrary number is this rarely taken for a multiple of it
+_ODDS = 0.006  # of a step: an arbitrary number is this rarely taken for a multiple of it
 # Each step of a scale with what it costs to write, in decimal digits.
 _METRIC = ((5, -0.2), (1, 0.0), (0.5, 0.5), (0.1, 1.0), (0.05, 1.6), (0.01, 2.0), (0.001, 3.0))
 _FRACTIONS = ((1, 0.0), (1 / 4, 0.3), (1 / 8, 0.6), (1 / 16, 0.9), (1 / 32, 1.4), (1 / 64, 1.9))

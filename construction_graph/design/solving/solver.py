@@ -55,7 +55,9 @@ class Solver:
         return self.equations.known(expression)
 
     def solved(self, expression: Expression) -> Expression:
-        return self._in_order(expression.substituted(lambda name: self.known(Expression.of(name)) or ZERO))
+        if any(isinstance(term, Call) for term, _ in expression.terms):
+            expression = expression.substituted(lambda name: self.known(Expression.of(name)) or ZERO)
+        return self._in_order(self.known(expression) or ZERO)
 
     def _in_order(self, expression: Expression) -> Expression:
         """With its terms in the order of their making, so that equal sums are written alike."""
