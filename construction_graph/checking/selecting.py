@@ -20,6 +20,8 @@ _RUNS_A_RULE = 1.5  # with fewer, a point on each is shorter
 
 def rules_for(creases: Creases, runs: list[list[int]], dimensions: Dimensions) -> tuple[model.EdgeRule, ...]:
     """The fewest rules that pick an edge of each run and no other; none where points would do better."""
+    if dimensions.is_plain:
+        return ()
     run_of = np.full(creases.count, -1)
     for number, run in enumerate(runs):
         run_of[run] = number

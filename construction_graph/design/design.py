@@ -20,7 +20,7 @@ from .dimensions import Dimensions
 from .nouns import id_of, in_order, standard_sizes
 from .shaped import wall_of
 from .sketches.teeth import teeth_of
-from .style import PLAIN, Style
+from .style import Style
 from .tidying import factored, tidied
 
 _SIZE_NAMES = {"fillet": "fillet_radius", "chamfer": "chamfer_size"}
@@ -60,7 +60,7 @@ def dimension(candidate: Candidate, style: Style, earlier: Design | None = None)
     dimensions = (
         earlier.dimensions.copy()
         if earlier
-        else Dimensions(original, style.rounding(original), style != PLAIN)
+        else Dimensions(original, style.rounding(original), style.is_plain)
     )
     known, keys = dict(earlier.known if earlier else {}), [*map(_key, steps)]
     ids, new = [boolean.id for boolean in known.values()], dict[Hashable, tuple[str, Step]]()

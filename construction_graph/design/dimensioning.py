@@ -95,7 +95,7 @@ class Dimensioner:
         profiles = [[shifted(loop, np.array([0, level])) for loop in own.loops] for own in primitives]
         copier = Copier(dimensions, plane.name)
 
-        is_hole = plane.style.named_holes and not step.adds and first.is_whole_turn and len(profiles) == 1
+        is_hole = not plane.style.is_plain and not step.adds and first.is_whole_turn and len(profiles) == 1
         hole = hole_of(profiles[0], dimensions.tolerance) if is_hole else None
         above = (
             move(inverse(copy.sweep.frame), self._material) + np.array([0, 0, level]) for copy in step.copies

@@ -20,7 +20,7 @@ from .solving.loci import Locus
 from .solving.marks import Mark, Role, Scale, Table
 from .solving.offers import Offer, offers
 from .solving.regularities import regularities
-from .solving.roundness import Rounding
+from .solving.roundness import NOT_ROUND, Rounding
 from .solving.solver import Solver
 
 ROUND_ANGLE = 15  # degrees; a multiple of it is no dimension
@@ -31,8 +31,8 @@ _MOST_COUNT_GAP = 2  # the ribs between a row's cells, and the posts around them
 class Dimensions:
     """Expressions from here may hold unknowns until `solve` has run."""
 
-    def __init__(self, original: Original, rounding: Rounding, may_move: bool) -> None:
-        self._may_move = may_move  # whether a tool may reach further or less far beyond the part
+    def __init__(self, original: Original, rounding: Rounding, is_plain: bool) -> None:
+        self.is_plain = is_plain
         self.original, self.solver, self.owner = original, Solver(rounding), "base"
         self.tolerance, self.decimals = rounding.tolerance, rounding.decimals
         self.scales: list[Scale] = []
@@ -71,11 +71,19 @@ class Dimensions:
         for offer in self.offers:
             first = firsts.setdefault(key := self.solver.equations.key(offer.expression), offer)
             firsts[key] = first._replace(cost=min(first.cost, offer.cost))
-        self.solver.solve(self.loci, [*firsts.values(), *offers(scales, tables, self.values, self.tolerance)])
+        stated = [*firsts.values(), *offers(scales, tables, self.values, self.tolerance)]
+        if self.is_plain:  # what no relation holds must not seem free to change
+            stated = [own for own in stated if own.slack is None and (not own.name or self._is_round(own))]
+        self.solver.solve([] if self.is_plain else self.loci, stated)
         self.sizes = self.sizes | self.solver.sizes(
             own for own in firsts.values() if str(own.name).startswith("base_")
         )
         self.regularities, self.loci, self.offers = [], [], []
+
+    def _is_round(self, offer: Offer) -> bool:
+        return (
+            offer.cost < 0 or self.solver.rounding.length(self.solver.value(offer.expression))[1] < NOT_ROUND
+        )
 
     def solved(self, expression: Expression) -> Expression:
         return shortened(self.solver.solved(expression), self.sizes)
@@ -159,7 +167,7 @@ class Dimensions:
                 return scale
         across = perpendicular(direction)
         frame, reach = np.column_stack([direction, across, cross(direction, across)]), None
-        if self._may_move and np.abs(direction).max() == 1 and not (is_radial or origin.any()):
+        if not self.is_plain and np.abs(direction).max() == 1 and not (is_radial or origin.any()):
             original, inset = self.original, 3 * self.original.deflection
             reach = (
                 float((original.low @ direction).min() + inset),

@@ -21,7 +21,8 @@ _FEWEST_DECIMALS = 3
 class Style(NamedTuple):
     decimals: int | None  # None where numbers may move by the original's noise, to be round or share a name
     teeth: Literal["add", "cut"] | None  # how a curve that repeats in an outline is drawn
-    named_holes: bool  # counterbores and countersinks by name, which clear the space above them
+    # Curves as they were found: no tangents or crossings worked out, no named holes, no rules for edges.
+    is_plain: bool
 
     def rounding(self, original: Original) -> Rounding:
         if self.decimals:
@@ -41,7 +42,7 @@ class Style(NamedTuple):
 
 
 # A tangent that misses its circle by 1e-8 crosses it 1e-3 from where it should touch.
-ROUNDED, EXACT, PLAIN = Style(None, "add", True), Style(8, "add", True), Style(12, None, False)
+ROUNDED, EXACT, PLAIN = Style(None, "add", False), Style(8, "add", False), Style(12, None, True)
 
 
 def styles_for(tree: StepTree) -> tuple[Style, ...]:

@@ -52,7 +52,12 @@ class Outline:
     def __init__(self, plane: Plane, skeleton: Skeleton) -> None:
         self._plane, self._skeleton, self._dimensions = plane, skeleton, plane.dimensions
         tolerance, loop = plane.dimensions.tolerance, skeleton.loop
-        self._senses, ends = zip(*(touch(*pair, tolerance) for pair in zip(loop, loop[1:] + loop[:1])))
+        self._senses, ends = zip(
+            *(
+                touch(*pair, -1 if plane.style.is_plain else tolerance)
+                for pair in zip(loop, loop[1:] + loop[:1])
+            )
+        )
         self._loop = tuple(map(stretched, loop, ends[-1:] + ends, ends))
         self._axes = [square_axis(segment, tolerance) for segment in self._loop]
         self._points = self._corners()

@@ -41,7 +41,7 @@ def figure(plane: Plane, loop: Loop, subtract: bool, adds: bool) -> model.Figure
         places = *shift(plane.point(pivot, "centre" if hub else "corner", corners)), model.Turn(turn)
         frame, plane = plane.frame, plane.turned(pivot, angle)
         loop = plane.seen_from(loop, frame)
-    sharp = skeleton(loop, tolerance, plane.is_hub, not plane.style.teeth, plane.is_radial)
+    sharp = skeleton(loop, tolerance, plane.is_hub, plane.style.is_plain, plane.is_radial)
     return model.Figure(Outline(plane, sharp).shape(), places, subtract)
 
 
