@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Literal
 
 import symmetry
@@ -60,6 +61,10 @@ def recover(
         except Exception as error:  # whatever stops the work, the best result so far is kept
             logging.getLogger(__name__).info("the search stopped", exc_info=True)
             reason = f"the search stopped: {cause_of(error)}"
+        if best is None and search and (candidate := search.best_so_far()):
+            with suppress(Exception):
+                design = dimension(candidate, styles_for(candidate.tree)[0])
+                best = Trial(candidate, design, checker.check(design, is_careful=True))
         if best is None or search is None:
             return Recovery.failed(analysis, reason, checker.timed_out)
         return write(best, analysis, search, checker, variants)
@@ -78,18 +83,15 @@ def _trials(search: Search, checker: Checker) -> Iterator[Trial]:
             if not _is_another_style_worthwhile(trials, is_hard, search):
                 break
         _, design, verdict = min(trials, key=Trial.shortfall)
-        if (
-            not is_near
-            and verdict.tree
-            and (verdict.misfit == math.inf or len(verdict.tree) < len(design.booleans))
-        ):
+        is_spoilt = verdict.misfit == math.inf or verdict.unmade or {*design.booleans} - {*verdict.tree}
+        if verdict.tree and verdict.misfit >= 1 and is_spoilt and not is_near:
             yield (careful := Trial(candidate, design, checker.check(design, is_careful=True)))
-            is_near = careful.verdict.misfit < 1
             if careful.verdict.fault is None:
                 return
-        is_near |= verdict.misfit < 1
+            is_near = careful.verdict.misfit < 1
         if verdict.fault is None:
             return
+        is_near |= verdict.misfit < 1
         is_hard |= len(trials) > 1
         search.learn(candidate, verdict.missed, verdict.strays, verdict.unmade)
 

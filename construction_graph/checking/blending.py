@@ -19,6 +19,7 @@ from .edges import SharpEdges
 from .selecting import point_on, rules_for
 
 _MOST_FAILURES = 8  # after these, the rest are left to the primitives untried
+_SMALLER = 0.95, 0.75, 0.5
 
 
 class Blender:
@@ -80,6 +81,8 @@ class Blender:
         # Nor does it make a blend that uses up a face, unless a thin strip of that face is left.
         margin = Expression(10.0 ** math.floor(math.log10(sharp.original.tolerance)))
         tries += [(ways[0], size - margin, rules)] * (len(group) == 1)
+        if len(group) == 1 and self._builder.is_careful:  # a smaller blend is nearer than none
+            tries += [(ways[0], size * share, rules) for share in _SMALLER]
         for edges, size, rules in dict.fromkeys(tries):
             picks = (
                 model.Edge(

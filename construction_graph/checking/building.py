@@ -37,7 +37,7 @@ class Builder:
 
     def __init__(self, original: Original) -> None:
         self.original, self.refused = original, frozenset[Hashable]()
-        self.is_careful = False  # whether a boolean that leaves an invalid solid counts as failed
+        self.is_careful = False  # whether a valid solid that is near counts for more than the exact steps
         self.is_late: Callable[[], bool] = bool  # once it is, nothing more is built
         self._is_valid = lru_cache(_KEPT_BODIES)(lambda body: bool(BRepCheck_Analyzer(body.shape).IsValid()))
         self.sharp_edges = lru_cache(maxsize=4)(lambda body: SharpEdges(original, body.shape))

@@ -81,7 +81,7 @@ def check(
     is_careful: bool = False,
     is_late: Callable[[], bool] = bool,
 ) -> Verdict:
-    """A variant needs no boards. A careful build leaves out each boolean that would spoil the solid."""
+    """A variant needs no boards. A careful build leaves out or shrinks what would spoil the solid."""
     builder, comparer = loaded(*original)
     builder.refused, builder.is_careful, builder.is_late = refused, is_careful, is_late
     tree, bodies, unmade = build(builder, design)

@@ -26,6 +26,7 @@ log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 _RESERVE = 0.15  # of the budget: kept for the variants, or for the remainder of an incomplete part
+_FIRST_BUILD = 0.4  # of the budget: what a search must leave, so that something is built
 _TRIES = 3
 _recoveries = count()
 
@@ -37,13 +38,14 @@ class Checker:
         worker.run(check.has_build123d)  # loading the libraries is no part of the budget
         self._worker, self._end = worker, time.monotonic() + budget
         self._deadline = self._end - _RESERVE * budget
+        self._first_deadline, self._has_built = self._end - _FIRST_BUILD * budget, False
         self._original, self._refused = (0, b""), frozenset[Hashable]()
         meshing, self.timed_out = partial(mesh_of, part), False
         self._meshing = meshing, worker.start(meshing, (1 - _RESERVE) * budget)
 
     def keep_time(self) -> None:
         """Called between any two pieces of work."""
-        if time.monotonic() > self._deadline:
+        if time.monotonic() > (self._deadline if self._has_built else self._first_deadline):
             self.timed_out = True
             raise Aborted("the time ran out", "time")
 
@@ -79,6 +81,7 @@ class Checker:
 
     def check(self, design: Design, as_variant: bool = False, is_careful: bool = False) -> Verdict:
         """A design's verdict. If it is the part, its script must be too, unless it is only a variant."""
+        self._has_built = True
         self.keep_time()
         verdict = self._built(design, as_variant, is_careful)
         if not (verdict.fault or as_variant):

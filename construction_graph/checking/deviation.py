@@ -7,17 +7,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from occbridge.boundary.mesh import Mesh, tessellate
+from occbridge.boundary.mesh import tessellate
 from occbridge.boundary.part import Part
 from occbridge.boundary.proximity import Proximity
-from occbridge.kernel.arrays import norm, spans, spread_along
 from occbridge.kernel.shapes import from_text
 
 from ..targets.faces import moved
 from .comparison import largest_solid
 
 _DEFLECTION, _PITCH = 1e-3, 5e-3  # of the size: of the meshes, and between the points that stand for them
-_MOST_SPOTS = 400_000
 _FARTHEST, _FAULTS, _INSIDE = (
     40,
     150,
@@ -42,7 +40,7 @@ def deviation_of(part: Part, built: str, placement: np.ndarray, strays: np.ndarr
         points = np.vstack(
             [meshes[side].nodes, *(rulers[side].points_inside(face, _INSIDE) for face in faces)]
         )
-        gaps = cKDTree(_spots(meshes[1 - side], _PITCH * part.size)).query(points)[0]
+        gaps = cKDTree(meshes[1 - side].spots(_PITCH * part.size)).query(points)[0]
         for point in np.vstack([points[np.argsort(-gaps, kind="stable")[:_FARTHEST]], strays]):
             if (
                 distance := next(rulers[1 - side].distances(point[None], enough=worst.distance))
@@ -50,14 +48,3 @@ def deviation_of(part: Part, built: str, placement: np.ndarray, strays: np.ndarr
                 x, y, z = point.tolist()
                 worst = Deviation(float(distance), (x, y, z))
     return worst
-
-
-def _spots(mesh: Mesh, pitch: float) -> np.ndarray:
-    """Points all over a mesh, on lines across each triangle from its shortest side."""
-    corners = mesh.nodes[mesh.triangles]
-    sides = norm(np.roll(corners, -1, axis=1) - corners)
-    pitch = max(pitch, float(np.sqrt(2 * mesh.areas.sum() / _MOST_SPOTS)), float(sides.sum()) / _MOST_SPOTS)
-    a, b, c = (corners[np.arange(len(corners)), (sides.argmin(1) + own) % 3] for own in range(3))
-    owner, rank = spans(np.zeros(len(a), int), counts := (sides.min(1) / pitch).astype(int) + 1)
-    starts = a[owner] + ((rank + 0.5) / counts[owner])[:, None] * (b - a)[owner]
-    return np.vstack([mesh.nodes, spread_along(starts, c[owner] - starts, pitch)])

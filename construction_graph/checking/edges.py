@@ -9,6 +9,7 @@ from OCP.TopoDS import TopoDS_Shape
 
 from occbridge.boundary.part import Part
 from occbridge.boundary.proximity import Proximity
+from occbridge.boundary.surfaces import Kind
 from occbridge.kernel.arrays import components, dot, norm, unit
 from occbridge.kernel.motions import move
 
@@ -76,7 +77,10 @@ class SharpEdges(Creases):
             (self.middles > original.low[support] - room) & (self.middles < original.high[support] + room)
         ).all(1)
         for edge in np.flatnonzero(near & self.is_sharp):
-            point = move(original.frame, self.middles[edge])
+            point, surface = self.middles[edge], original.surfaces[support]
+            if surface.kind == Kind.EXTRUSION:  # it goes on along its axis
+                point = point + ((original.points[support].mean(0) - point) @ surface.axis) * surface.axis
+            point = move(original.frame, point)
             # A free-form support may end where its blend begins, short of the edge, so it counts leniently.
             gaps[edge] = (
                 min(self._proximity.gap(piece, point) for piece in original.boundary.pieces[support])

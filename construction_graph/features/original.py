@@ -109,7 +109,9 @@ class Original:
             other.points[face] = new[row].project(self.points[face])
             other.leeway[face] = np.abs(new[row].distance(self.points[face])).max()
         other.low, other.high = self.low - other.leeway[:, None], self.high + other.leeway[:, None]
-        vars(other).pop("mesh_error", None)
+        other.mesh_error = np.where(
+            np.isin(np.arange(len(self)), faces), 2 * self.deflection, self.mesh_error
+        )
         return other
 
     def sketch_frame(self, z: np.ndarray, origin: np.ndarray, align: bool) -> np.ndarray:

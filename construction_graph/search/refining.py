@@ -30,7 +30,7 @@ class Blocks(NamedTuple):
 
 def peeled(space: SearchSpace, strategy: Strategy, earlier: Sequence[Block | Recognised] = ()) -> Blocks:
     """Blocks that agree with the samples so far. The `earlier` ones stay where they still do."""
-    peeling = Peeling(space, strategy, space.around(space.unfit) | space.unreliable)
+    peeling = Peeling(space, strategy, space.around(space.forsaken) | space.unreliable)
     peeling.keep(earlier[::-1])
     if strategy.features_first and not earlier:
         for feature, (faces, adds) in enumerate(space.separate):
@@ -68,7 +68,9 @@ def _counterexamples(
         return solid
 
     def wrong(fresh: Samples) -> Samples:
-        differ = (are_inside(fresh.points) != fresh.inside) & ~space.around(unexplained, fresh)
+        differ = (are_inside(fresh.points) != fresh.inside) & ~space.around(
+            unexplained & (space.forsaken | ~space.unfit), fresh
+        )
         pairs = sampler.random.permutation(np.flatnonzero(differ.reshape(-1, 2).any(1)))[:_MOST_NEW]
         return fresh.where((2 * pairs[:, None] + [0, 1]).ravel())
 

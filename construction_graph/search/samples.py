@@ -21,6 +21,7 @@ from occbridge.kernel.motions import move, turn
 
 from ..features.original import Original
 from ..primitives.primitive import Recognised
+from .approximating import Gap
 from .slivers import Slivers
 
 OFFSET = 3  # tolerances from a face to its samples
@@ -58,6 +59,8 @@ class Sampler:
         # By face: how far its neighbours may reach past it, in a file whose edges are only approximate.
         slack = max_by(original.boundary.face_of[edges.use_face], edges.slack[edges.use_edge], len(original))
         self._slack = np.minimum(slack, 2 * original.deflection) + original.leeway * ~original.claimed
+        moved = np.flatnonzero((original.leeway > 0) & ~original.claimed).tolist()
+        self._gaps = {face: Gap(original, face) for face in moved}
         self._tools = cache(self._face_tools)
         free = np.flatnonzero(~original.surfaces.analytic[original.boundary.face_of])
         self._free_points, self._free_normals = self._sample(free, np.full(len(free), _ON_FREE_FORM))[:2]
@@ -174,12 +177,9 @@ class Sampler:
         original, unsure = self.original, self.slivers.contain(points, inside)
         for solid in self._solids:
             unsure |= _are_near(solid, points, original.mesh_error[solid.walls].max())
-        for face in np.flatnonzero((original.leeway > 0) & ~original.claimed).tolist():
+        for face, gap in self._gaps.items():
             rows = in_box(points, original.low[face], original.high[face])
-            unsure[rows] |= (
-                np.abs(original.surfaces[face].distance(points[rows]))
-                < original.leeway[face] + original.tolerance
-            )
+            unsure[rows] |= gap.contains(points[rows])
         rows = np.flatnonzero(~unsure)
         rows = np.concatenate([rows, rows[: len(rows) % 2]])
         return Samples(points[rows], inside[rows], np.full(len(rows), -1))

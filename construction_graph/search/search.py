@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
@@ -21,6 +22,8 @@ from .peeling import Strategy
 from .refining import peeled, refined
 from .space import SearchSpace
 from .variants import rearranged
+
+log = logging.getLogger(__name__)
 
 STRATEGIES = {
     "designer": (
@@ -44,6 +47,7 @@ _MOST_REPAIRS = 3  # of one candidate
 _MOST_BLEND_FAILURES = 2  # trees on which a blend may fail before it is left to extrusions and revolutions
 _PATIENCE = 4000  # faces times operations of the failed trials, up to which a blend gets further tries
 _MOST_WITH_SOLIDS = 6  # candidates
+_LONG_SEARCH = 6e7  # of effort; after a longer search, its tree is tried before another is sought
 _LONGEST_RIVAL = 1.5  # times the best description
 # A variant costs as much to build as the first tree, so larger parts get none unasked.
 _FEW_FACES, _FEW_FACES_TO_REARRANGE = 16, 64
@@ -115,6 +119,10 @@ class Search:
             return True
         return False
 
+    def best_so_far(self) -> Candidate | None:
+        """For when the time runs out before any candidate has passed its tests."""
+        return min(self._queue, key=lambda own: (own.unexplained.sum(), own.length), default=None)
+
     def rivals(self, best: Candidate, count: int | None) -> list[Candidate]:
         """Other constructions that a person might choose. Without a count, only a small part gets any."""
         while count and self._strategies:
@@ -139,7 +147,7 @@ class Search:
         self._search(self._strategies.pop(0))
         if self._queue and len(self._queue[0].tree.steps) > _SHORT_TREE:  # only features keep a long one tidy
             self._strategies.sort(key=lambda strategy: not strategy.features_first)
-        if self._strategies and not self._space.is_exhausted:
+        if self._strategies and self._space.effort < _LONG_SEARCH:
             self._search(self._strategies.pop(0))
         tried = set[tuple[int, tuple[float, ...]]]()
         while not self._gives_up_blends():
@@ -154,7 +162,9 @@ class Search:
             if fresh and (min(fresh)[2] < _LONGEST_AT_ONCE * shortest or not self._strategies or not tried):
                 candidate = self._queue.pop(min(fresh)[-1])
                 # A short tree is nearly always right, and a build tells more than fresh samples do.
-                is_short = len(candidate.tree.steps) <= _SHORT_TREE and not (aside or tried)
+                is_short = len(candidate.tree.steps) <= _SHORT_TREE and not (
+                    aside or tried or self._space.unfit.any()
+                )
                 if is_short or self._passes_fresh_samples(candidate):
                     tried.add((self._origins[candidate].repairs, candidate.key))
                     yield candidate
@@ -181,6 +191,7 @@ class Search:
     ) -> None:
         self._space.effort = 0
         self._add_blocks(Origin(strategy, peeled(self._space, strategy, earlier), repairs))
+        log.debug("a search of effort %.2g", self._space.effort)
 
     def _passes_fresh_samples(self, candidate: Candidate) -> bool:
         """A candidate is put to this test once. If it fails, a corrected one takes its place in the queue."""

@@ -12,9 +12,10 @@ from occbridge.kernel.arrays import in_box
 from ..features.blends import Network
 from ..features.recognition import Features
 from ..primitives.primitive import Recognised
+from .approximating import stand_ins
 from .grids.directions import extrusions, revolutions
 from .grids.grid import Block, VoxelGrid
-from .grids.projection import project
+from .grids.projection import fitting_faces, project
 from .samples import Sampler, Samples
 
 _ON_FACES, _IN_VOLUME, _IN_ONE_GRID, _ANYWHERE = 2500, 30_000, 6000, 1000  # sample points
@@ -27,16 +28,25 @@ class SearchSpace:
     def __init__(self, features: Features, aside: Sequence[Network], keep_time: Callable[[], None]) -> None:
         """`keep_time` is called between any two pieces of work, and may raise to stop the search."""
         original, self.recognised = features.sharp_core(aside)
-        self.original, self.separate, self.sampler = (
-            original,
-            features.separate,
-            Sampler(original, self.recognised),
+        sweeps = [*extrusions(original), *revolutions(original)]
+        # The faces that no operation makes, and of those the ones that none comes near either.
+        self.unfit = ~np.any(
+            [original.blended, *(own for sweep in sweeps for own in fitting_faces(original, sweep))], axis=0
         )
+        for solid in self.recognised:
+            self.unfit[solid.walls] = False
+        nearest = stand_ins(original, self.unfit, sweeps) if self.unfit.any() else {}
+        self.forsaken = self.unfit & ~np.isin(np.arange(len(original)), list(nearest))
+        if nearest:
+            original = original.with_surfaces(nearest)
+            sweeps = [*extrusions(original), *revolutions(original)]
+        self.original, self.separate = original, features.separate
+        self.sampler = Sampler(original, self.recognised)
         self._keep_time, self.effort = keep_time, 0
         self.samples = self.sampler.on_faces(_ON_FACES)
         self.unreliable = np.zeros(0, bool)  # the samples that no longer count
         self.grids: list[VoxelGrid] = []
-        for sweep in [*extrusions(original), *revolutions(original)]:
+        for sweep in sweeps:
             keep_time()
             if projection := project(original, sweep):
                 self.grids.append(VoxelGrid(sweep, projection, original.tolerance))
@@ -53,9 +63,6 @@ class SearchSpace:
             )
         )
         self._covers: dict[Recognised, np.ndarray] = {}
-        self.unfit = ~np.any([original.blended, *(grid.faces for grid in self.grids)], axis=0)
-        for solid in self.recognised:
-            self.unfit[solid.walls] = False
 
     def __len__(self) -> int:
         return len(self.samples.points)

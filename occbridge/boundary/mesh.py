@@ -18,12 +18,12 @@ from OCP.TopAbs import TopAbs_REVERSED
 from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS_Face, TopoDS_Shape
 
-from ..kernel.arrays import cross, norm, spans
+from ..kernel.arrays import cross, norm, spans, spread_along
 from ..kernel.motions import move, rotation
 from ..kernel.shapes import cells, matrix_of
 
 _ASKEW = rotation(np.zeros(3), np.array([0.53, 0.81, 0.25]), 0.0137)[:, :3]  # rays then graze no face
-_POINTS_AT_ONCE = 20_000
+_POINTS_AT_ONCE, _MOST_SPOTS = 20_000, 400_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +46,18 @@ class Mesh:
         pairs = np.sort(np.stack([triangles, np.roll(triangles, 1, axis=1)], axis=2).reshape(-1, 2), axis=1)
         pairs, uses = np.unique(pairs, axis=0, return_counts=True)
         return self.nodes[pairs[uses == 1]]
+
+    def spots(self, pitch: float) -> np.ndarray:
+        """Points all over it, about a pitch apart: on lines across each triangle from its shortest side."""
+        corners = self.nodes[self.triangles]
+        sides = norm(np.roll(corners, -1, axis=1) - corners)
+        pitch = max(
+            pitch, float(np.sqrt(2 * self.areas.sum() / _MOST_SPOTS)), float(sides.sum()) / _MOST_SPOTS
+        )
+        a, b, c = (corners[np.arange(len(corners)), (sides.argmin(1) + own) % 3] for own in range(3))
+        owner, rank = spans(np.zeros(len(a), int), counts := (sides.min(1) / pitch).astype(int) + 1)
+        starts = a[owner] + ((rank + 0.5) / counts[owner])[:, None] * (b - a)[owner]
+        return spread_along(starts, c[owner] - starts, pitch)
 
     def sides(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Whether each point is inside, by the triangles above it, and whether those below it agree."""

@@ -52,6 +52,8 @@ def letterings(original: Original, outlines: Outlines) -> Iterator[Recognised]:
         levels, surface = surfaces.origin[faces] @ frame[:, 2], float(surfaces.origin[host] @ frame[:, 2])
         is_level = (surfaces.kind[faces] == Kind.PLANE) & (surfaces.axis[faces] @ surfaces.axis[host] > 0.5)
         is_cap = is_level & (np.abs(levels - surface) > original.tolerance)
+        if not is_cap.any():  # shallower than the tolerance
+            continue
         start, end = sorted((surface, float(levels[is_cap][0])))
         letters = tuple(
             replace(flat_of(original, cap, frame, start, end), sweep=Sweep(IDENTITY, False))

@@ -36,7 +36,7 @@ class Projection(NamedTuple):
 
 
 def project(original: Original, sweep: Sweep) -> Projection | None:
-    sides, caps = _fitting_faces(original, sweep)
+    sides, caps = fitting_faces(original, sweep)
     flat = original.surfaces.kind == Kind.PLANE
     leading = np.flatnonzero(sides & ~flat if sweep.turns else sides | caps)
     if len(leading) == 0:
@@ -81,7 +81,7 @@ def project(original: Original, sweep: Sweep) -> Projection | None:
     return Projection(traces, region[:, :2], *_levels(original, sweep, exact, limits, region), sides | caps)
 
 
-def _fitting_faces(original: Original, sweep: Sweep) -> tuple[np.ndarray, np.ndarray]:
+def fitting_faces(original: Original, sweep: Sweep) -> tuple[np.ndarray, np.ndarray]:
     """Masks of the faces that a curve of the sketch could sweep, and of those that could be its ends."""
     surfaces, sharp = original.surfaces.moved(inverse(sweep.frame)), ~original.set_aside
     limit = np.maximum(PARALLEL, 0.3 * original.tolerance / norm(original.high - original.low))
