@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Literal
 
@@ -12,6 +12,7 @@ import symmetry
 from occbridge.errors import cause_of
 from occbridge.files.document import PartLike, as_part
 from occbridge.kernel.worker import WORKERS
+from occbridge.text import counted
 
 from .checking.checker import Checker
 from .design.design import dimension
@@ -31,12 +32,13 @@ def recover(
     prefer: Literal["designer", "additive"] = "designer",
     tolerance: float | None = None,
     variants: int | None = None,
+    progress: Callable[[str], object] | None = None,
 ) -> Recovery:
     """Find the operations that build one part: a path, a shape or a `Part`.
 
     After `budget` seconds the best result so far is returned, and says so. `prefer="additive"` asks for a
     union of extrusions, with cuts only where nothing else serves. `variants` is how many other constructions
-    to build for the graph; by default one for a small part, and else none.
+    to build for the graph; by default one for a small part, and else none. `progress` is told each stage.
     """
     if not (math.isfinite(budget) and budget > 0):
         raise ValueError(f"the budget must be a positive number of seconds, not {budget}")
@@ -50,31 +52,37 @@ def recover(
 
     with WORKERS.worker() as worker:
         checker = Checker(worker, part, budget)
+        (tell := progress or str)("analysing")
         analysis = symmetry.analyse(part, tolerance)
         best, search, reason = None, None, "no operation was found"
         try:
+            tell("recognising features")
             features = recognise(analysis, checker.mesh(), with_blends=prefer == "designer")
             checker.load(features.original)
             search = Search(features, prefer, checker.keep_time)
-            for trial in _trials(search, checker):
+            tell("searching")
+            for trial in _trials(search, checker, tell):
                 best = min(best or trial, trial, key=Trial.shortfall)
         except Exception as error:  # whatever stops the work, the best result so far is kept
             logging.getLogger(__name__).info("the search stopped", exc_info=True)
             reason = f"the search stopped: {cause_of(error)}"
         if best is None and search and (candidate := search.best_so_far()):
             with suppress(Exception):
+                tell("building what has been found")
                 design = dimension(candidate, styles_for(candidate.tree)[0])
                 best = Trial(candidate, design, checker.check(design, is_careful=True))
         if best is None or search is None:
             return Recovery.failed(analysis, reason, checker.timed_out)
+        tell("writing" if best.verdict.fault is None else "measuring what is left")
         return write(best, analysis, search, checker, variants)
 
 
-def _trials(search: Search, checker: Checker) -> Iterator[Trial]:
+def _trials(search: Search, checker: Checker, tell: Callable[[str], object]) -> Iterator[Trial]:
     """Each candidate, the shortest description first, until one is the part. The verdicts alone decide."""
     is_hard = False  # the kernel has failed on right steps, so the surest style goes first
     is_near = False  # some trial has left a valid solid that is near the part
-    for _, candidate in zip(range(_MOST_CANDIDATES), search):
+    for number, candidate in zip(range(1, _MOST_CANDIDATES + 1), search):
+        tell(f"building candidate {number}, of {counted(len(candidate.tree.steps), 'step')}")
         trials: list[Trial] = []
         for style in dict.fromkeys([*[PLAIN] * is_hard, *styles_for(candidate.tree)]):
             design = dimension(candidate, style)
@@ -92,6 +100,7 @@ def _trials(search: Search, checker: Checker) -> Iterator[Trial]:
         if verdict.fault is None:
             return
         is_near |= verdict.misfit < 1
+        tell("searching again")
         is_hard |= len(trials) > 1
         search.learn(candidate, verdict.missed, verdict.strays, verdict.unmade)
 

@@ -65,7 +65,14 @@ def recover(
         "variants": variants,
     }
     targets = [own.value for own in dict.fromkeys(to or ())]
-    output = _Output(out, force, inputs.json, targets, programs_for(targets, run, freecad, cadquery))
+    output = _Output(
+        out,
+        force,
+        inputs.json,
+        targets,
+        programs_for(targets, run, freecad, cadquery),
+        len(inputs.files(out)) == 1,
+    )
     job, seconds = partial(_recover_part, output=output, **options), budget + LONGEST_EXPORT * len(targets)
     inputs.run(job, summarise, budget=seconds, out=out, assemble=partial(_write_assembly, output=output))
 
@@ -76,6 +83,7 @@ class _Output(NamedTuple):
     is_json: bool
     targets: list[str]
     programs: Programs
+    is_alone: bool = False  # several files have a bar instead
 
     def script(self, naming: batch.Naming) -> Path:
         return (self.folder / naming.file / naming.part).with_suffix(".py")
@@ -90,6 +98,7 @@ def _recover_part(part: Part, naming: batch.Naming, output: _Output, **options: 
     from ..recovery import recover
     from ..result import files_beside
     from .layers import scene
+    from .progress import stages
 
     script = output.script(naming)
     paths = {target: file_for(target, script.parent, script.stem) for target in output.targets}
@@ -97,7 +106,8 @@ def _recover_part(part: Part, naming: batch.Naming, output: _Output, **options: 
     for target, path in paths.items():
         for own in (path, *companions(target, path)):
             output.guard(own)
-    recovery = recover(part, **options)
+    with stages(part.name, output.is_alone) as progress:
+        recovery = recover(part, progress=progress, **options)
     entry = recovery.to_dict() if output.is_json else recovery._without_origins()
     done = dict.fromkeys(paths, Export({}, note="no operation was found"))
     if recovery.graph and paths:

@@ -68,6 +68,7 @@ def stand_ins(original: Original, faces: np.ndarray, sweeps: Sequence[Sweep]) ->
         options = [
             fit for sweep in [*sweeps, own] for fit in _fits(sweep, points, normals, weights, original.size)
         ]
+        options.append(_sphere(points, normals, weights))
         every = Surfaces.of(options)[np.arange(len(options))[:, None]]
         misfits = np.sqrt(every.distance(points) ** 2 @ weights) / np.where(
             every.kind[:, 0] == Kind.PLANE, 1, _FOR_A_CURVE
@@ -76,6 +77,19 @@ def stand_ins(original: Original, faces: np.ndarray, sweeps: Sequence[Sweep]) ->
         if misfits.min() < np.inf:
             found[face] = options[int(misfits.argmin())]
     return found
+
+
+def _round(points: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, float]:
+    """The centre and the radius of the best circle or sphere."""
+    offsets, roots = points - weights @ points, np.sqrt(weights)
+    centre = np.linalg.lstsq(2 * offsets * roots[:, None], dot(offsets, offsets) * roots, rcond=None)[0]
+    return weights @ points + centre, float(weights @ norm(offsets - centre))
+
+
+def _sphere(points: np.ndarray, normals: np.ndarray, weights: np.ndarray) -> Surface:
+    centre, radius = _round(points, weights)
+    sense = 1.0 if weights @ dot(points - centre, normals) > 0 else -1.0
+    return Surface(Kind.SPHERE, centre, np.zeros(3), 0, radius, sense=sense)
 
 
 def _fits(
@@ -96,11 +110,7 @@ def _fits(
         yield Surface(
             Kind.CONE, move(frame, np.array([0, 0, middle[1]])), axis, middle[0], 0, slope, np.sign(normal[0])
         )
-    roots = np.sqrt(weights)
-    centre = (
-        middle + np.linalg.lstsq(2 * offsets * roots[:, None], dot(offsets, offsets) * roots, rcond=None)[0]
-    )
-    radius = float(weights @ norm(flat - centre))
+    centre, radius = _round(flat, weights)
     if 0 < radius < _LARGEST_RADIUS * size:
         sense = 1.0 if (middle - centre) @ facing > 0 else -1.0
         if not sweep.turns:

@@ -1,0 +1,70 @@
+"""Shaped parts from end to end: each is complete, is stored, and follows an edit."""
+
+import numpy as np
+import pytest
+from parts import box, cut, ellipsoid, fuse, lettered, moved, rod, volume
+from shaped import bent_pipe, bent_sheet, disc, hollowed, lofted_through, polygon, spring, threaded
+
+from construction_graph import ConstructionGraph, recover
+from occbridge.kernel.motions import translation
+
+
+def tray(wall=2.0):
+    return fuse(hollowed(box((0, 0, 0), (60, 40, 20)), wall), rod((20, 20, wall), 3, 9 - wall))
+
+
+def adapter(height=20.0):
+    corners = [(-15, -10, 0), (15, -10, 0), (15, 10, 0), (-15, 10, 0)]
+    return lofted_through(polygon(corners), disc((0, 0, height), (0, 0, 1), 6), ruled=True)
+
+
+@pytest.mark.parametrize(
+    ("make", "types", "edit", "sibling"),
+    [
+        (bent_pipe, ["sweep"], {"bend_radius": 12, "wall_thickness": 0.5}, {"bend": 12, "inner": 3.5}),
+        (spring, ["sweep"], {"coil_pitch": 5}, {"pitch": 5}),
+        (tray, ["extrude", "shell", "extrude"], {"wall_thickness": 1.2}, {"wall": 1.2}),
+        (bent_sheet, ["extrude", "flange", "flange"], {"sheet_thickness": 2.5}, {"thickness": 2.5}),
+        (adapter, ["loft"], {"base_height": 31}, {"height": 31}),
+    ],
+)
+def test_an_edit_gives_the_sibling(make, types, edit, sibling):
+    recovery = recover(make(), variants=0)
+    construction = recovery.to_dict()["construction"]
+    assert (construction["reason"], construction["deviation"]) == (None, 0)
+    assert [operation["type"] for operation in construction["operations"]] == types
+    edited = ConstructionGraph.from_dict(recovery.graph.to_dict()).with_parameters(**edit).replay()
+    assert volume(edited) == pytest.approx(volume(make(**sibling)), rel=5e-3)
+
+
+def test_a_thread_is_named_by_its_standard():
+    recovery = recover(threaded(is_inner=True), variants=0)
+    assert recovery.complete, recovery.reason
+    assert recovery.to_dict()["construction"]["operations"][-1]["description"].startswith("cut M6 × 1 thread")
+    assert recovery.graph.parameters["thread_pitch"] == 1
+
+
+def test_lettering_is_one_last_operation_with_one_dimension():
+    stages = []
+    graph = recover(cut(lettered(), rod((36, 4, 0), 1, 5)), variants=0, progress=stages.append).graph
+    assert [operation.id for operation in graph.trees()[0]][-1] == "lettering"
+    assert {name: value for name, value in graph.parameters.items() if "letter" in name} == {
+        "lettering_depth": 0.5
+    }
+    assert [stage.split()[0] for stage in stages] == [
+        "analysing",
+        "recognising",
+        "searching",
+        "building",
+        "writing",
+    ]
+
+
+def test_a_face_that_no_operation_makes_is_approximated():
+    dome = moved(ellipsoid(16, 9, 6), translation(np.array([20.0, 15, 5])))
+    part = fuse(box((0, 0, -2), (40, 30, 9)), dome)
+    recovery = recover(part)
+    modelled = recovery.graph.replay(tuple(own for own in recovery.graph.trees()[0] if hasattr(own, "solid")))
+    assert not recovery.complete
+    assert volume(modelled) == pytest.approx(volume(part), rel=0.02)
+    assert 0.05 < recovery.deviation < 4 and recovery.deviation_at[2] >= 7 - 1e-6
