@@ -20,7 +20,7 @@ from ..primitives.sweep import Sweep
 _LEAST_AREA = 1e-3  # of the part's; a smaller face may go either way
 _MOST_SWEEPS = 4  # of extrusions that are tried: the frame's axes come first
 _AXIS_DECIMALS = 2  # of the direction in which a face is straightest, so that mirror images get like ones
-_FOR_A_CURVE = 0.6  # of a plane's misfit: what a curved surface must come under
+_FOR_A_CURVE = 0.7  # of a plane's misfit: what a curved surface must come under
 _LARGEST_RADIUS = 2  # times the part's size
 _LEAST_FACING = 0.7  # the mean cosine between the face's normals and the surface's
 _SPOTS, _NEIGHBOURS = 2000, 6  # points that stand for a face; those that tell its height at one place

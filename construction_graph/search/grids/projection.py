@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
 from OCP.BRep import BRep_Tool
 from OCP.BRepTools import BRepTools
 
@@ -25,6 +27,7 @@ _MOST_LEVELS = 120
 _ROOM, _LEAST_ROOM, _MARGIN = 0.7, 0.01, 0.03  # around the faces, of their size; the others of the part's
 _NEAR_AXIS = 0.01  # of the radius: a point this near has no reliable angle
 _MOST_LOOSE_ENDS = 40
+_OUTLINE_SLACK = 0.01  # of an approximated face's size
 
 
 class Projection(NamedTuple):
@@ -67,6 +70,8 @@ def project(original: Original, sweep: Sweep) -> Projection | None:
     if not sweep.turns:
         traces += _around_lone_caps(original, sides, caps, points)
     traces += _at_loose_ends(traces, original.tolerance)
+    for face in np.flatnonzero(caps & (original.leeway > 0)).tolist() if not sweep.turns else ():
+        traces += _within_outline(original, sweep, face)
 
     if sweep.turns:
         exact = [
@@ -189,6 +194,17 @@ def _around_lone_caps(
                 roundest(high[1 - axis], high[1 - axis] + margin),
             ):
                 yield Trace(Line(level * direction[::-1], direction), low[axis] - margin, high[axis] + margin)
+
+
+def _within_outline(original: Original, sweep: Sweep, face: int) -> Iterator[Trace]:
+    """A plane that stands in for a face does not meet that one's neighbours, so a polygon must bound it."""
+    mesh = original.mesh
+    corners = sweep.coordinates(mesh.nodes)[mesh.triangles[original.boundary.face_of[mesh.faces] == face], :2]
+    slack = _OUTLINE_SLACK * float(norm(np.ptp(corners, axis=(0, 1))))
+    shadow = shapely.union_all(shapely.make_valid(shapely.polygons(corners)))
+    for piece in shapely.get_parts(shadow.buffer(-slack / 2).simplify(slack)):
+        for first, last in pairwise(shapely.get_coordinates(piece.exterior)):
+            yield Trace(Line(first, unit(last - first)), 0, float(norm(last - first)))
 
 
 def _at_loose_ends(traces: list[Trace], tolerance: float) -> Iterator[Trace]:
