@@ -1,3 +1,5 @@
+from .checking.ranges import Range as Range
+from .checking.ranges import ranges as ranges
 from .graph import ConstructionGraph as ConstructionGraph
 from .inventory import Features as Features
 from .inventory import find_features as find_features

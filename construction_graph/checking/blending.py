@@ -76,7 +76,7 @@ class Blender:
         # The kernel follows a smooth run from any one of its edges, but not past a slight kink.
         ways = [tuple(run[0] for run in runs), tuple(edge for run in runs for edge in run)]
         selector = _selector(sharp, chosen)
-        rules = () if selector else rules_for(sharp, runs, self._dimensions)
+        rules = rules_for(sharp, runs, self._dimensions)
         tries = [(ways[0], size, rules), *((edges, size, ()) for edges in ways * (len(group) == 1))]
         # Nor does it make a blend that uses up a face, unless a thin strip of that face is left.
         margin = Expression(10.0 ** math.floor(math.log10(sharp.original.tolerance)))

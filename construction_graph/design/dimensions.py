@@ -103,12 +103,12 @@ class Dimensions:
         """A named length, shared with the equal ones of the same role."""
         return self.solver.parameter(name, self.number(value), role)
 
-    def angle(self, degrees: float, name: str | None = None) -> Expression:
+    def angle(self, degrees: float, name: str | None = None, family: str | None = None) -> Expression:
         slack = max(_ANGLE_SLACK, np.degrees(self.tolerance / self.original.size))
         value = self.solver.rounding.angle(float(degrees), slack)[0]
         if not name:
             return Expression(value)
-        named = self.solver.parameter(name, value, name)
+        named = self.solver.parameter(name, value, family or name)
         self.solver.angles.update(named.names)
         return named
 
@@ -117,7 +117,7 @@ class Dimensions:
         plain = self.angle(degrees)
         if plain.constant % ROUND_ANGLE == 0:
             return plain
-        return self.angle(abs(degrees), name) * (1 if degrees > 0 else -1)
+        return self.angle(abs(degrees), name, "angle") * (1 if degrees > 0 else -1)
 
     def count(self, name: str, count: int, course: np.ndarray) -> Expression:
         """A named count, shared with those that have its course: a step, or a point and an axis."""

@@ -14,7 +14,7 @@ from ..primitives.steps import Step
 from .sketches.forms import form_of
 
 _WORDS = "count", "diameter", "size", "length", "width", "height", "thickness", "depth", "pitch"
-_SAME_SIZE = 0.006  # millimetres
+_SAME_SIZE, _LARGEST_SCREW = 0.006, 19.0  # millimetres; a larger hole is more often for a bearing
 _FLAT, _THIN, _SLENDER = 0.5, 1 / 3, 2.5  # ratios of one size to another
 
 
@@ -96,11 +96,12 @@ def standard_sizes(parameters: dict[str, float]) -> dict[str, str]:
     """For each diameter of a hole that a screw calls for, which screw and what for."""
     notes = {}
     for name, value in parameters.items():
-        size = standard_size(value) if re.search(r"hole_(\d+_)?diameter", name) else None
+        is_for_screw = re.search(r"(hole|\bbore)_(\d+_)?diameter", name) and value < _LARGEST_SCREW
+        size = standard_size(value) if is_for_screw else None
         if (
             size
             and abs(size.diameter - value) < _SAME_SIZE
-            and (uses := [own for own in size.uses if "nominal" not in own])
+            and (uses := [own for own in size.uses if not re.search("nominal|loose", own)])
         ):
             notes[name] = ", or ".join(uses)
     return notes

@@ -158,7 +158,7 @@ class Blend:
     """Round or bevel some edges, and those that continue them smoothly.
 
     `edges` are those of the part as it was found. Where there are `rules`, they pick the same ones, and go on
-    picking the right ones when a count changes.
+    picking the right ones when a count changes. A `selector` says the same in a script's own idiom.
     """
 
     id: str

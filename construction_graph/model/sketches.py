@@ -65,6 +65,16 @@ class ArcTo:
     through: Point
 
 
+@stored_as("EllipseArc")
+class EllipseArc:
+    """Of an ellipse along x and y. At t degrees it is at the centre plus the radii times (cos t, sin t)."""
+
+    centre: Point
+    radii: Point
+    start: float
+    sweep: float  # positive if anticlockwise
+
+
 @stored_as("SplineTo")
 class SplineTo:
     end: Point
@@ -72,6 +82,7 @@ class SplineTo:
     knots: tuple[float, ...]
     degree: int
     weights: tuple[float, ...] = ()
+    ellipse: EllipseArc | None = None  # what the same curve is by name, for a target that has it
 
 
 Stroke = LineTo | RadiusArcTo | ArcTo | SplineTo

@@ -44,6 +44,15 @@ def strokes_of(shape: model.Shape, values: Values) -> list[Stroke]:
     return list(_joined(sharp, corners))
 
 
+def is_hull(outline: model.Outline, values: Values) -> bool:
+    """Whether it is two circles and the lines that touch both, as a link is."""
+    strokes = strokes_of(outline, values) if len(outline.strokes) == 4 else []
+    if [0 if own.spline else len(own.points) for own in strokes] not in ([2, 3] * 2, [3, 2] * 2):
+        return False
+    joints = zip(strokes, strokes[1:] + strokes[:1])
+    return all(_beside(a, b.points[0])[1] @ _beside(b, b.points[0])[1] > 1 - _SLACK for a, b in joints)
+
+
 def _numbers(point: model.Point, values: Values) -> np.ndarray:
     return np.array([point[0](values), point[1](values)])
 

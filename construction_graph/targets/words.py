@@ -9,6 +9,7 @@ from occbridge.text import counted, number
 from .. import model
 from ..model.expressions import Values
 from ..model.placing import product
+from ..model.strokes import is_hull
 
 
 def kind_and_type(operation: model.Operation) -> dict[str, str]:
@@ -128,13 +129,18 @@ def _shape(shape: model.Shape, values: Values) -> str:
             return f"Ø{number(diameter(values))} circle"
         case model.Ellipse((x, y)):
             return f"{number(2 * x(values))} × {number(2 * y(values))} ellipse"
-        case model.Rectangle((x, y), radius):
-            return f"{number(x(values))} × {number(y(values))} {'rounded ' * bool(radius)}rectangle"
+        case model.Rectangle((x, y), radius, chamfer):
+            corners = "rounded " if radius else "chamfered " if chamfer else ""
+            return f"{number(x(values))} × {number(y(values))} {corners}rectangle"
         case model.Slot(length, width):
             return f"{number(length(values))} × {number(width(values))} slot"
-        case model.RegularPolygon(_, sides):
-            return "hexagon" if sides == 6 else f"regular polygon of {sides} sides"
+        case model.RegularPolygon(_, sides, radius):
+            return "rounded " * bool(radius) + (
+                "hexagon" if sides == 6 else f"regular polygon of {sides} sides"
+            )
         case model.Polygon(points):
             return f"outline of {len(points)} sides"
+        case model.Outline() if is_hull(shape, values):
+            return "hull of two circles"
         case model.Outline(strokes):
             return f"outline of {counted(len(strokes), 'curve')}"

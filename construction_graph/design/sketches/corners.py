@@ -84,8 +84,9 @@ def skeleton(
                 found[index] = corner, segment.curve.radius, 0.0
         elif is_square and not is_plain and isinstance(segment.curve, Line):
             is_tip = is_radial and min(segment.first[0], segment.last[0]) <= tolerance
-            if not is_tip and (cut := _chamfered(before, segment, after, tolerance)):
-                found[index] = cut[0], 0.0, cut[1]
+            sizes = _setbacks(before, segment, after)
+            if not is_tip and is_chamfer(before, segment, after) and np.ptp(sizes) <= tolerance < sizes[0]:
+                found[index] = next(_crossings(before, after)), 0.0, float(sizes[0])
     for tried in (found, {index: own for index, own in found.items() if _is_between_lines(loop, index)}):
         sharp = _sharp(loop, tried)
         if is_plain or polygon_of(sharp.loop, 10 * tolerance).is_valid:
@@ -115,13 +116,17 @@ def _rounded(before: Segment, arc: Segment, after: Segment, tolerance: float) ->
     return corner if is_ahead else None
 
 
-def _chamfered(
-    before: Segment, line: Segment, after: Segment, tolerance: float
-) -> tuple[np.ndarray, float] | None:
+def is_chamfer(before: Segment, line: Segment, after: Segment) -> bool:
+    """Whether a line cuts a little off the corner of the two lines beside it."""
+    sizes = _setbacks(before, line, after)
+    return bool(
+        sizes.min() > 0 and sizes.max() < max(norm(side.last - side.first) for side in (before, after))
+    )
+
+
+def _setbacks(before: Segment, line: Segment, after: Segment) -> np.ndarray:
     corner = next(_crossings(before, after))
-    sizes = (corner - line.first) @ heading(before, 0), (line.last - corner) @ heading(after, 0)
-    longest = max(norm(side.last - side.first) for side in (before, after))
-    return (corner, float(sizes[0])) if abs(sizes[0] - sizes[1]) <= tolerance < sizes[0] < longest else None
+    return np.array([(corner - line.first) @ heading(before, 0), (line.last - corner) @ heading(after, 0)])
 
 
 def _crossings(one: Segment, other: Segment) -> Iterator[np.ndarray]:

@@ -29,7 +29,7 @@ def form_of(loop: Loop, tolerance: float) -> Form | None:
     if isinstance(curve, Circle) and all(segment.curve is curve for segment in loop):
         return Form("circle", curve.centre, 0.0, (2 * curve.radius,) * 2)
     if all(isinstance(segment.curve, Spline) for segment in loop):
-        return _ellipse(loop, tolerance)
+        return ellipse_of(loop, tolerance)
     if not all(isinstance(segment.curve, Line | Circle) for segment in loop):
         return None
     for is_plain in (True, False):  # a regular octagon is no chamfered square
@@ -92,7 +92,7 @@ def _slot(loop: Loop, tolerance: float) -> Form | None:
     return Form("slot", (a.centre + b.centre) / 2, _bearing(b.centre - a.centre, 180), (length, 2 * a.radius))
 
 
-def _ellipse(loop: Loop, tolerance: float) -> Form | None:
+def ellipse_of(loop: Loop, tolerance: float) -> Form | None:
     points = np.concatenate(
         [segment.curve.at(np.linspace(segment.start, segment.end, 25)) for segment in loop]
     )

@@ -17,15 +17,15 @@ from ..dimensions import ROUND_ANGLE
 from ..solving.loci import OnCircle, OnLine
 from ..solving.offers import SURE, Offer
 from ..solving.roundness import NOT_ROUND
-from .corners import Skeleton, heading, signed_radius, square_axis, stretched, touch
+from .corners import Skeleton, heading, is_chamfer, signed_radius, square_axis, stretched, touch
 from .plane import QUADRANTS, Plane
 from .sections import offer_steps
-from .splines import spline_to
+from .splines import ellipse_to, spline_to
 
 _LONGEST_RADIUS_ARC = 2.6  # radians; nearer to a half turn, its radius fixes an arc badly
 # Costs, as in offers.py.
 _OVERALL, _OVERALL_TURNED, _RADIUS, _ANGLE, _ODD_ANGLE, _JOINT_ANGLE = -1.5, -0.3, -1.0, -0.3, 1.5, 2.0
-_FROM_CENTRE, _ACROSS, _ARC_RADIUS = 1.0, -0.5, -2.5
+_FROM_CENTRE, _ACROSS, _ARC_RADIUS, _CHAMFER = 1.0, -0.5, -2.5, -0.5
 
 # A quarter turn, the two diagonal mirrors, and a half turn.
 _DIAGONAL_SYMMETRIES = np.array([[[0, 1], [-1, 0]], [[0, 1], [1, 0]], [[0, -1], [-1, 0]], [[-1, 0], [0, -1]]])
@@ -171,6 +171,19 @@ class Outline:
                 dimensions.loci.append(
                     OnLine(self._arcs[beside].centre, self._points[corner], gaps[circle], angle, "corner")
                 )
+        sides = index - 1, (index + 1) % len(self._loop)
+        if {self._axes[side] for side in sides} == {0, 1} and is_chamfer(
+            self._loop[sides[0]], segment, self._loop[sides[1]]
+        ):
+            for axis, word in enumerate(
+                ("length", "width")[:: 1 if abs(direction[0]) > abs(direction[1]) else -1]
+            ):
+                plane.offer(
+                    (end[axis] - start[axis]) * np.sign(direction[axis]),
+                    f"chamfer_{word}",
+                    _CHAMFER,
+                    f"chamfer {word}",
+                )
         slant = Slant(segment, angle, start, start_offset, plane.name)
         earlier = dimensions.slants.setdefault(plane.ordinates, [])
         dimensions.loci += self._beside(slant, earlier)
@@ -196,7 +209,9 @@ class Outline:
         name = f"{plane.name}_{'cone_' * plane.is_radial}angle"
         if plane.is_radial and min(segment.first[0], segment.last[0]) <= dimensions.tolerance:
             lean, name, slack = lean * 2, "tip_angle", 2 * slack
-        dimensions.offers.append(Offer(lean, name, cost, name, slack=slack))
+        dimensions.offers.append(
+            Offer(lean, name, cost, name if name == "tip_angle" else "angle", slack=slack)
+        )
         return angle
 
     def _gap(self, value: float, word: str, cost: float, family: str | None = None) -> Expression:
@@ -353,7 +368,9 @@ class Outline:
     def _stroke(self, index: int) -> model.Stroke:
         segment, end = self._loop[index], self._points[index]
         if isinstance(segment.curve, Spline):
-            return spline_to(self._dimensions, segment, self._points[index - 1], end)
+            start, plane = self._points[index - 1], self._plane
+            ellipse = None if plane.style.is_plain else ellipse_to(plane, segment, start, end)
+            return ellipse or spline_to(self._dimensions, segment, start, end)
         if isinstance(segment.curve, Line):
             return model.LineTo(end)
         (x, y), radius = self._arcs[index]

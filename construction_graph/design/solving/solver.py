@@ -101,6 +101,8 @@ class Solver:
                     self._formula("reach", own) if len(own) > _MOST_TERMS else own for own in arguments
                 ]
                 factor *= math.prod(signs) if term.function in ("product", "quotient") else 1
+            if term.function in ("asin", "atan2", "sin", "tan") and self.value(arguments[0]) < 0:
+                arguments[0], factor = -arguments[0], -factor
             if term.function == "product" and (left := _cancelled(*arguments)):
                 result += left * factor
                 continue

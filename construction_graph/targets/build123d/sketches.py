@@ -37,7 +37,11 @@ def sketch_code(figures: Sequence[model.Figure], name: str) -> tuple[list[str], 
 
 def has_splines(figures: Sequence[model.Figure]) -> bool:
     outlines = (figure.shape for figure in figures if isinstance(figure.shape, model.Outline))
-    return any(isinstance(stroke, model.SplineTo) for outline in outlines for stroke in outline.strokes)
+    return any(
+        isinstance(stroke, model.SplineTo) and not stroke.ellipse
+        for outline in outlines
+        for stroke in outline.strokes
+    )
 
 
 def _with_corners(
@@ -93,7 +97,7 @@ def _halved(shape: model.Shape) -> tuple[Code, Code] | None:
     """One side of a long outline that is symmetric, and the whole from that `side`."""
     if not isinstance(shape, model.Polygon | model.Outline) or len(flat(_sharp(shape))) < _LONG_OUTLINE:
         return None
-    if (half := half_of(skeleton := skeleton_of(shape))) is None:
+    if (half := half_of(skeleton := skeleton_of(shape))) is None or half[2] - half[1] < 2:
         return None
     axis, first, last = half
     strokes = skeleton.strokes[first:] + skeleton.strokes[:first]
@@ -133,6 +137,15 @@ def _curves(start: model.Point, strokes: Sequence[model.Stroke]) -> Iterator[Cod
                     yield call("RadiusArc", here, end, str(radius))
                 case model.ArcTo(_, through):
                     yield call("ThreePointArc", here, point_code(through), end)
+                case model.SplineTo(ellipse=model.EllipseArc(centre, (x, y), first, sweep)):
+                    yield call(
+                        "EllipticalCenterArc",
+                        point_code(centre),
+                        str(x),
+                        str(y),
+                        literal(first),
+                        f"arc_size={literal(sweep)}",
+                    )
                 case model.SplineTo(_, poles, knots, degree, weights):
                     lists: list[Code] = [
                         Brackets("[", (here, *map(point_code, poles), end), "]", True),
