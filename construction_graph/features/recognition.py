@@ -71,22 +71,28 @@ class Features:
 def recognise(analysis: Analysis, mesh: Mesh, with_blends: bool = True) -> Features:
     """Without blends, there is no shell and no sheet metal either: all is left to extrusions."""
     outlines = Outlines(analysis._matcher.boundary)
-    sheet = own if with_blends and (own := find_sheet(outlines)) and own.bends else None
-    original = Original(analysis, natural_frame(analysis, sheet and base_of(sheet, outlines.boundary)), mesh)
-    solids = list(tubes(original))
-    if (frame := own_frame(original, solids)) is not None:
-        solids = list(tubes(original := Original(analysis, frame, mesh)))
-    plain = Features(original, blend_networks(outlines) if with_blends else [], list(_separate(original)), [])
-    features = plain.with_solids(solids)
-    features = features.with_solids(list(screws(features.original)))
-    plain = features if features.original.claimed.any() else plain
-    features = features.with_solids(list(letterings(features.original, outlines)))
-    if sheet:
-        features = features.with_solids(list(flanges(features.original, outlines, sheet)))
-    elif with_blends:
-        features = features.with_shell(find_shell(outlines))
-    has_other_way = features.original.claimed.sum() > plain.original.claimed.sum()
-    return replace(features, fallback=plain if has_other_way else None)
+    original, sheet = _as_sheet(analysis, mesh, outlines) if with_blends else (None, [])
+    original = original or Original(analysis, natural_frame(analysis), mesh)
+    swept = list(tubes(original))
+    if (frame := own_frame(original, swept)) is not None:
+        swept = list(tubes(original := Original(analysis, frame, mesh)))
+    bare = Features(original, blend_networks(outlines) if with_blends else [], list(_separate(original)), [])
+    needed = bare.with_solids(swept)
+    needed = needed.with_solids(list(screws(needed.original)))
+    optional = [*letterings(needed.original, outlines), *sheet]
+    features = needed.with_solids(optional).with_shell(
+        find_shell(outlines) if with_blends and not sheet else None
+    )
+    return replace(features, fallback=needed if optional else None)
+
+
+def _as_sheet(analysis: Analysis, mesh: Mesh, outlines: Outlines) -> tuple[Original | None, list[Recognised]]:
+    """A part of bent sheet, standing on its base, and its flats and flanges."""
+    if (sheet := find_sheet(outlines)) and sheet.bends:
+        original = Original(analysis, natural_frame(analysis, base_of(sheet, outlines.boundary)), mesh)
+        if solids := list(flanges(original, outlines, sheet)):
+            return original, solids
+    return None, []
 
 
 def _separate(original: Original) -> Iterator[tuple[np.ndarray, bool]]:

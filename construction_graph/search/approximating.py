@@ -23,6 +23,7 @@ _AXIS_DECIMALS = 2  # of the direction in which a face is straightest, so that m
 _FOR_A_CURVE = 0.7  # of a plane's misfit: what a curved surface must come under
 _LARGEST_RADIUS = 2  # times the part's size
 _LEAST_FACING = 0.7  # the mean cosine between the face's normals and the surface's
+_BEYOND = 3  # times its misfit: how far past the face the surface may run before it meets a neighbour
 _SPOTS, _NEIGHBOURS = 2000, 6  # points that stand for a face; those that tell its height at one place
 
 
@@ -36,7 +37,7 @@ class Gap:
             math.sqrt(own.areas.sum() / _SPOTS) + original.deflection,
             3 * original.deflection,
         )
-        spots = own.spots(self._pitch)
+        spots, self.reach = own.spots(self._pitch), self._pitch + _BEYOND * original.leeway[face]
         self._heights, self._feet = self._surface.distance(spots), cKDTree(self._surface.project(spots))
 
     def contains(self, points: np.ndarray) -> np.ndarray:
@@ -46,7 +47,7 @@ class Gap:
             self._surface.distance(points),
         )
         low, high = theirs.min(1, initial=0) - self._margin, theirs.max(1, initial=0) + self._margin
-        return np.asarray((apart[:, 0] < self._pitch) & (low < heights) & (heights < high))
+        return np.asarray((apart[:, 0] < self.reach) & (low < heights) & (heights < high))
 
 
 def stand_ins(original: Original, faces: np.ndarray, sweeps: Sequence[Sweep]) -> dict[int, Surface]:

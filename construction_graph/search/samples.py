@@ -178,7 +178,7 @@ class Sampler:
         for solid in self._solids:
             unsure |= _are_near(solid, points, original.mesh_error[solid.walls].max())
         for face, gap in self._gaps.items():
-            rows = in_box(points, original.low[face], original.high[face])
+            rows = in_box(points, original.low[face] - gap.reach, original.high[face] + gap.reach)
             unsure[rows] |= gap.contains(points[rows])
         rows = np.flatnonzero(~unsure)
         rows = np.concatenate([rows, rows[: len(rows) % 2]])
@@ -202,7 +202,7 @@ class Sampler:
     def _clear_of_others(self, points: np.ndarray, normals: np.ndarray, faces: np.ndarray) -> np.ndarray:
         """Whether no other face could come between a point and its samples."""
         original, clear = self.original, np.ones(len(points), bool)
-        for face, rows in self._near_faces(points, 0):
+        for face, rows in self._near_faces(points, original.leeway[list(self._gaps)].max(initial=0)):
             surface, rows = original.surfaces[face], rows[faces[rows] != face]
             gap = np.abs(surface.distance(points[rows]))
             is_near = (

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 import pytest
-from parts import box, cut, flange, fuse, lettered, moved, random_motion, volume
-from shaped import bent_pipe, bent_sheet, disc, lofted_through, polygon, solid, spring, threaded
+from parts import blended, box, cut, flange, fuse, lettered, moved, random_motion, volume
+from shaped import bent_pipe, bent_sheet, disc, hollowed, lofted_through, polygon, solid, spring, threaded
 from stages import recognised
 
 import naming
@@ -77,6 +77,17 @@ def test_a_sheet_is_a_base_and_its_flanges():
     assert base.volume == pytest.approx(60 * 40 * 1.5)
     sizes = sorted((own.end, own.length, own.radius, math.degrees(own.angle)) for own in flanges)
     assert np.array(sizes) == pytest.approx(np.array([(32, 21.5, 2, 90), (50, 11.5, 2, 90)]))
+
+
+def test_a_hollow_with_rounded_corners_is_a_shell_and_no_sheet():
+    features = recognised(
+        hollowed(blended(box((0, 0, 0), (60, 40, 20)), 5, lambda point: point[2] < 19), 1.5)
+    )
+    assert (features.solids, features.shell.thickness, features.shell.inner.sum()) == (
+        [],
+        pytest.approx(1.5),
+        17,
+    )
 
 
 def test_a_spline_keeps_its_ends_and_comes_within_its_tolerance():
