@@ -47,7 +47,10 @@ class Pieces:
         nearest = np.argsort(
             np.linalg.norm(self._centres - self._centres[row], axis=1).round(6), kind="stable"
         )
-        others = [self._telling[self._cells[other]] for other in nearest.tolist() if other != row]
+        rest = [self._cells[other] for other in nearest.tolist() if other != row]
+        others, around = [self._telling[other] for other in rest], self._neighbours[cell]
+        # An island may have no divider that this piece lacks. Then its own neighbours mark it.
+        marks = [self._telling[other] - around or self._neighbours[other] for other in rest]
         held = Counter(n for theirs in others for n in theirs & own)
         telling = [n for n in own if held[n] == 0] or [m for m in own if held[m] < len(others)]
         neighbours = _varied(sorted(telling, key=lambda n: (held[n], self._order(n))), _MOST_NEIGHBOURS)
@@ -58,7 +61,7 @@ class Pieces:
             len(self._cells),
             tuple(neighbours),
             shared,
-            tuple(_foreign(self._neighbours[cell], neighbours, others, self._order)),
+            tuple(_foreign(around, neighbours, marks, self._order)),
             "" if own in others else self._digests[cell],
             *self.position(cell),
         )
@@ -92,6 +95,8 @@ class Pieces:
         if twins := [cell for cell in self._twins(piece) if cell in found.cells]:
             # A face keeps its box when an island is cut out of it.
             cells = [cell for cell in found.cells if _holds(box, boxes[cell])] if self._outlined else twins
+            if len(cells) > 1 and any(self._digests[cell] == piece.digest for cell in twins):
+                return Resolution("ambiguous", cells, "it has no new divider, so its islands may be old ones")
             return Resolution("split" if len(cells) > 1 else "found", cells)
         reach = box + _REACH * np.ptp(box, axis=0).max() * np.array([[-1], [1]])
         if all(_holds(reach, boxes[cell]) for cell in found.cells):

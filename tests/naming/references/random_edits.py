@@ -171,6 +171,9 @@ def verdict(old, new, dimension, number, becomes, motion, answer):
         return "undecided"
     if len(pieces) == 1 or given - possible:
         return "wrong"
+    rivals = old.places[dimension][sorted(pieces - {number})][:, None] - new.places[dimension][nearest]
+    if nearest and 0 in np.linalg.norm(rivals, axis=2).argmin(1):  # they have moved by about their pitch
+        return "undecided"
     if len(possible) == len(pieces) and gaps[nearest[0]] < CLEARLY * min(gaps[nearest[1]], size or np.inf):
         return "right" if given == {nearest[0]} else "wrong"
     return "undecided"

@@ -181,7 +181,7 @@ def test_no_name_depends_on_how_the_ids_are_spelt(seed):
     assert names("abcd") == names("dcba")
 
 
-@pytest.mark.parametrize("seed", [*range(1000, 1000 + len(EDITS)), 2009, 2143, 2206, 731117])
+@pytest.mark.parametrize("seed", [*range(1000, 1000 + len(EDITS)), 2009, 2143, 2206, 731117, 902082])
 def test_random_edits_of_random_models(seed):
     _, results = judged(seed)
     verdicts = [said for said, *_ in results]
