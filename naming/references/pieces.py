@@ -89,6 +89,10 @@ class Pieces:
 
     def checked(self, piece: Piece, found: Resolution) -> Resolution:
         """A new cell elsewhere may have a piece's neighbours too, and is no part of it."""
+        # A seam is no neighbour, so what is beside one of the pieces that it divides may pass to the other.
+        at_seam = found.status == "found" and any(map(self._meets_a_piece, found.cells))
+        if at_seam and len(self._cells) == piece.among and not self.confirms(piece, found.cells):
+            return Resolution("ambiguous", self._cells, "its neighbours may have passed over a seam")
         if found.status != "split":
             return found
         box, boxes = np.array(piece.box, float), dict(zip(self._cells, self._boxes))
@@ -130,6 +134,11 @@ class Pieces:
         return Resolution(
             "ambiguous", successors or self._cells, "no one piece has the neighbours that this one had"
         )
+
+    def _meets_a_piece(self, cell: int) -> bool:
+        """Whether a face has a neighbour of its own origin."""
+        own = self._neighbours[cell]
+        return any(("", f"{source}:{word}") in own for source, word in own)
 
     def _succeeds(self, cell: int, piece: Piece, gone: set[str]) -> bool:
         """Whether a cell is on the piece's side of more of its dividers than on their far side."""

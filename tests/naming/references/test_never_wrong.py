@@ -181,6 +181,16 @@ def test_no_name_depends_on_how_the_ids_are_spelt(seed):
     assert names("abcd") == names("dcba")
 
 
+def test_a_neighbour_that_passes_over_a_seam_takes_no_reference_with_it():
+    def pin_beside_boss(x):
+        base = naming.fuse(block(), block("boss", (35, 27.8, 6), (9.3, 6, 17)), id="add boss")
+        return naming.fuse(base, naming.track(rod((x, 22, 5), 6.6, 17), "pin"), id="add pin")
+
+    old, new = pin_beside_boss(36), pin_beside_boss(44)
+    answer = new.resolve(old.reference(near(old, 2, 41.2, 25, 16)))
+    assert answer.status == "ambiguous" and len(answer.cells) == 2
+
+
 @pytest.mark.parametrize("seed", [*range(1000, 1000 + len(EDITS)), 2009, 2143, 2206, 731117, 902082])
 def test_random_edits_of_random_models(seed):
     _, results = judged(seed)
