@@ -69,6 +69,7 @@ def _about_own_origin(figure: model.Figure, axes: Sequence[int]) -> model.Figure
         isinstance(own, model.SplineTo) for own in shape.strokes
     ):
         points = [stroke.end for stroke in shape.strokes]
+        points += [stroke.through for stroke in shape.strokes if isinstance(stroke, model.ArcTo)]
     else:
         return figure
     for axis in axes:

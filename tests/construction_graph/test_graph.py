@@ -28,6 +28,35 @@ def test_a_stored_graph_of_version_1_opens_whole(graph):
         assert volume(graph.replay(tree)) == pytest.approx(23089.971)
 
 
+def test_a_stored_graph_of_version_2_opens_whole_and_follows_its_formulas():
+    graph = ConstructionGraph.load(sample := SAMPLE.with_name("version-2.graph.json"))
+    assert holds(json.loads(json.dumps(graph.to_dict())), json.loads(sample.read_text()))
+    assert volume(graph.replay()) == pytest.approx(2081.06917)
+    assert volume(graph.with_parameters(base_diameter=30).replay()) == pytest.approx(2784.08367)
+    assert "hole_diameter = 0.136 * IN  # #8-32 UNC tap drill" in graph.script()
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"formulas": {"corner_y": {"constant": 0, "terms": {"corner_y": 1}}}}, "corner_y"),
+        ({"formulas": {"hole_count": 3}}, "both a parameter and a formula"),
+        ({"notes": {"hole_count": 3}}, "damaged"),
+    ],
+)
+def test_damaged_formulas_get_their_cause(change, cause):
+    stored = json.loads(SAMPLE.with_name("version-2.graph.json").read_text())
+    with pytest.raises(ReadError, match=cause):
+        ConstructionGraph.from_dict(stored | change)
+
+
+def test_a_graph_with_a_remainder_can_be_pickled_without_build123d(graph):
+    state = replace(graph, remainders={"remainder": box((0, 0, 0), (1, 2, 3))}).__getstate__()
+    assert isinstance(state["remainders"]["remainder"], str)
+    (copy := object.__new__(ConstructionGraph)).__setstate__(state)
+    assert volume(copy.remainders["remainder"]) == pytest.approx(6)
+
+
 def test_each_operation_leaves_a_board_that_holds_every_cell_once(graph):
     for body in graph.history():
         for dimension in range(4):

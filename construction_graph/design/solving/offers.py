@@ -137,13 +137,7 @@ def _word(pair: _Pair) -> str:
     if roles <= {"centre", "middle"}:
         return "spacing" if low.owner == high.owner else "distance"
     if roles & {"centre", "middle"}:
-        return (
-            f"centre_{letter or 'offset'}"
-            if low.owner == high.owner
-            else "margin"
-            if "face" in roles
-            else "offset"
-        )
+        return "centre_distance" if low.owner == high.owner else "margin" if "face" in roles else "offset"
     if low.owner != high.owner:
         return (
             "inset" if low.facing * high.facing > 0 else "gap" if low.facing > 0 > high.facing else "offset"
