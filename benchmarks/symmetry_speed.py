@@ -1,7 +1,6 @@
 """Processor time from file to JSON, over the time that the kernel takes only to read the same file.
 
 python benchmarks/symmetry_speed.py FOLDER      real parts, against the stock reader
-python benchmarks/symmetry_speed.py FOLDER duplicates       the same for finding the duplicates among them
 python benchmarks/symmetry_speed.py FACES       made parts with that many faces, and with a tenth
 """
 
@@ -14,7 +13,6 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -64,15 +62,6 @@ def real_parts(folder: Path) -> None:
                 continue
     median, slow = np.percentile(ratios[1:], [50, 95])  # the first one pays for the imports
     print(f"{len(ratios)} parts: median {median:.2f} times the reading, 95th percentile {slow:.2f}")
-
-
-def duplicates(folder: Path) -> None:
-    files = []
-    for file in find_files([folder]):
-        with suppress(occbridge.OccbridgeError):
-            files += [file] * bool(file.suffix.lower() in (".step", ".stp") and occbridge.read(file))
-    ratio = seconds(symmetry.duplicates, files) / sum(seconds(read_only, file) for file in files)
-    print(f"duplicates among {len(files)} files: {ratio:.2f} times the reading")
 
 
 def plate(*outlines: np.ndarray) -> TopoDS_Shape:
@@ -159,4 +148,4 @@ if __name__ == "__main__":
     if sys.argv[1].isdigit():
         made_parts(int(sys.argv[1]))
     else:
-        (duplicates if sys.argv[2:] == ["duplicates"] else real_parts)(Path(sys.argv[1]))
+        real_parts(Path(sys.argv[1]))
