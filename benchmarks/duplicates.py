@@ -64,16 +64,12 @@ def main(sets: Iterator[list[TopoDS_Shape]]) -> None:
         command = ["occbridge", "duplicates", folder, "--json", "--workers", "1"]
         report = json.loads(subprocess.run(command, capture_output=True).stdout)
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    found, wanted = (
-        [{own["file"] for own in group} for group in report["groups"]],
-        [own for own in wanted if len(own) > 1],
-    )
-    print(
-        f"{report['parts']} parts: {(usage.ru_utime + usage.ru_stime) / reading:.1f} times the reading of {reading:.0f} s"
-    )
-    print(
-        f"{sum(own in found for own in wanted)} of {len(wanted)} groups exact, and {sum(own not in wanted for own in found)} others"
-    )
+    ratio = (usage.ru_utime + usage.ru_stime) / reading
+    print(f"{report['parts']} parts: {ratio:.1f} times the reading of {reading:.0f} s")
+    found = [{own["file"] for own in group} for group in report["groups"]]
+    wanted = [files for files in wanted if len(files) > 1]
+    exact = sum(files in found for files in wanted)
+    print(f"{exact} of {len(wanted)} groups exact, and {len(found) - exact} others")
 
 
 if __name__ == "__main__":
