@@ -90,6 +90,7 @@ class Dimensioner:
         assert isinstance(circle.curve, Circle)
         hub, corners = circle.curve.centre, circle.curve.at(np.arange(4) * TURN / 4)
         centre = plane.point(hub, "centre", corners)
+        plane.on_circle(hub, centre)
         section = replace(plane.turned(hub, 0), is_radial=True)
         level = float(first.sweep.frame[:, 3] @ plane.frame[:, 2])
         profiles = [[shifted(loop, np.array([0, level])) for loop in own.loops] for own in primitives]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -146,9 +147,12 @@ def _lines(script: str, operations: int) -> list[list[int]]:
         if not isinstance(statement, ast.Assign | ast.AugAssign):
             continue
         names = [node for node in ast.walk(statement) if isinstance(node, ast.Name)]
-        if not any(isinstance(node, ast.Call) for node in ast.walk(statement)) and names[0].id not in (
-            "part",
-            "result",
+        calls = {ast.unparse(node.func) for node in ast.walk(statement) if isinstance(node, ast.Call)}
+        if (
+            calls <= vars(math).keys()
+            and names[0].id not in ("part", "result")
+            and len(found) == 1
+            and not found[0]
         ):
             used = (line for name in names[1:] for line in dimensions.get(name.id, ()))
             dimensions[names[0].id] = {statement.lineno - 1, *used}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 WIDTH = 120
@@ -73,16 +74,18 @@ def lines(
         if isinstance(only, Brackets) and len(inner + flat(only)) > WIDTH:  # two brackets share their lines
             return lines(only, before + code.opening, code.closing + after, indent, True)
         return [indent + before + code.opening, *_items(code, inner), indent + code.closing + after]
-    *head, (operator, last) = code.links
-    start = f"{before}{flat(Chain(tuple(head)))} {operator} "
-    fits_alone = len(inner + flat(last)) + 2 <= WIDTH
-    if (
-        operator == "*"
-        and isinstance(last, Brackets)
-        and not fits_alone
-        and len(indent + start + last.opening) <= WIDTH
-    ):
-        return lines(last, start, after, indent)
+    # In a product, brackets that need lines of their own open on the first and close on the last.
+    for place, (operator, operand) in enumerate(code.links):
+        start = f"{before}{flat(Chain(code.links[:place]))} {operator} " if place else before
+        end = f" {flat(Chain(code.links[place + 1 :]))}".rstrip() + after
+        is_long = isinstance(operand, Brackets) and len(inner + flat(operand)) + 2 > WIDTH
+        is_product = all(own == "*" for own, _ in code.links[1:])
+        if (
+            is_product
+            and is_long
+            and max(len(start + getattr(operand, "opening", "")), len(end) + 2) + len(indent) <= WIDTH
+        ):
+            return lines(operand, start, end, indent)
     if not enclosed:
         return [f"{indent}{before}(", *lines(code, "", "", inner, True), f"{indent}){after}"]
     rows, is_open = list[str](), False
@@ -111,3 +114,12 @@ def _items(code: Brackets, indent: str) -> list[str]:
             rows += own
         is_open = len(own) == 1
     return rows
+
+
+def fits(code: Code, before: str = "") -> bool:
+    return len(before + flat(code)) <= WIDTH
+
+
+def summed(name: str, links: Sequence[tuple[str, Code]]) -> list[str]:
+    """A sum that is too long for a line, as a statement for each term."""
+    return [line for operator, code in links for line in lines(code, f"{name} {operator}= ")]

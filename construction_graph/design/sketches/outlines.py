@@ -22,6 +22,7 @@ from .plane import QUADRANTS, Plane
 from .sections import offer_steps
 from .splines import ellipse_to, spline_to
 
+_ROUND_END = 1  # digits; the end of a spline that has more is a point of a table
 _LONGEST_RADIUS_ARC = 2.6  # radians; nearer to a half turn, its radius fixes an arc badly
 # Costs, as in offers.py.
 _OVERALL, _OVERALL_TURNED, _RADIUS, _ANGLE, _ODD_ANGLE, _JOINT_ANGLE = -1.5, -0.3, -1.0, -0.3, 1.5, 2.0
@@ -120,7 +121,7 @@ class Outline:
                 value, role = segment.last[axis], "corner" if is_corner else "joint"
                 levels[index, axis] = (
                     self._dimensions.solver.unknown(value)
-                    if is_free
+                    if is_free and self._dimensions.solver.rounding.length(value)[1] > _ROUND_END
                     else plane.mark(axis, value, role, segment.last, None, is_real[index])  # type: ignore[arg-type]
                 )
         self._is_real = is_real
@@ -326,7 +327,7 @@ class Outline:
                     axis, value, "end", np.where(np.arange(2) == axis, value, corners), end, are_ends[-1]
                 )
         if self._is_symmetric(np.diag(np.where(np.arange(2) == axis, -1, 1))) or all(are_ends):
-            is_real = all(are_ends) or self._is_real[values.argmin()]
+            is_real = all(are_ends) or (self._is_real[values.argmin()] and self._is_real[values.argmax()])
             plane.mark(axis, (values.min() + values.max()) / 2, "middle", corners, (low + high) / 2, is_real)
         if all(are_ends):
             word = (

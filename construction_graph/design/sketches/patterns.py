@@ -54,9 +54,22 @@ def in_plane(plane: Plane, repeat: Repeat, loops: Sequence[Loop]) -> Pattern | N
         copier = Copier(plane.dimensions, plane.name)
 
         def points() -> tuple[model.Place, ...]:
-            return (
-                model.Points(tuple((x, y) for x, y in copier.offsets(repeat.offsets, plane.frame[:, :2]))),
-            )
+            first = [
+                [
+                    own.expression * ordinate.sign
+                    for own in copier.marks_on(ordinate.scale)
+                    if own.role == "centre"
+                ]
+                for ordinate in plane.ordinates
+            ]
+            places = tuple((x, y) for x, y in copier.offsets(repeat.offsets, plane.axes))
+            for (x, y), offset in (
+                list(zip(places, repeat.offsets @ plane.axes))[1:]
+                if loops[0][0].is_circle and all(first)
+                else ()
+            ):
+                plane.on_circle(_anchor(loops) + offset, (first[0][0] + x, first[1][0] + y))
+            return (model.Points(places),)
 
         return Pattern(plane, translation(np.zeros(3)), points)
     if isinstance(repeat, Lattice) and np.abs(repeat.steps @ cross(*plane.axes.T)).max() <= tolerance / max(

@@ -14,13 +14,15 @@ from occbridge.kernel.arrays import cross, norm
 from occbridge.kernel.motions import compose, move, rotation, translation
 
 from ... import model
-from ...model.expressions import Expression
+from ...model.expressions import ZERO, Expression
 from ...primitives.curves import Circle, Loop, Segment, moved_loop
-from ..dimensions import Dimensions, Ordinate
+from ..dimensions import ROUND_ANGLE, Dimensions, Ordinate
+from ..solving.loci import OnCircle
 from ..solving.marks import Role
 from ..solving.offers import Offer
 from ..style import Style
 
+_ROUND, _ANGLE = 2.3, -1.0  # digits; a cost, as in offers.py
 _Z = np.array([0.0, 0, 1])
 _SQUARE = np.array([[-1.0, -1], [1, -1], [1, 1], [-1, 1]])
 QUADRANTS = (0, 1), (1, 1), (0, -1), (1, -1)  # a circle's extremes, anticlockwise: an axis and a side
@@ -134,6 +136,22 @@ class Plane:
                     abs(value - other_value) <= dimensions.tolerance
                 )
         earlier.append((at.tolist(), centre, float(value), radius))
+
+    def on_circle(self, at: np.ndarray, centre: model.Point) -> None:
+        """Offer a centre by its angle and its distance from the origin, where that is the round number."""
+        dimensions, distance = self.dimensions, float(norm(at))
+        x, y, diameter = (dimensions.solver.rounding.length(own)[1] for own in (*at.tolist(), 2 * distance))
+        if diameter <= _ROUND < min(x, y) and not self.style.is_plain:
+            degrees, slack = (
+                math.degrees(math.atan2(at[1], at[0])),
+                math.degrees(dimensions.tolerance / distance),
+            )
+            radius, angle = dimensions.solver.unknown(distance), dimensions.solver.unknown(degrees)
+            dimensions.loci.append(OnCircle(centre, (ZERO, ZERO), radius, angle - 90, "centre"))
+            self.offer(radius * 2, f"{self.name}_circle_diameter", 0, "circle")
+            name = f"{self.name}_angle" if dimensions.angle(degrees).constant % ROUND_ANGLE else None
+            lean = angle - 90 * round(degrees / 90)
+            dimensions.offers.append(Offer(lean, name, _ANGLE, "angle", slack=slack))
 
     def radii(self, centre: np.ndarray) -> Ordinate:
         return self.dimensions.around(self.frame[:, 2], move(self.frame, np.append(centre, 0)))

@@ -105,6 +105,7 @@ def _named(plane: Plane, form: Form, adds: bool) -> tuple[model.Shape, tuple[mod
         circle = Circle(form.centre, form.sizes[0] / 2)
         centre, radius, is_real = plane.circle(Segment(circle, 0, TURN, *circle.at(np.zeros(2))))
         if is_real:
+            plane.on_circle(form.centre, centre)
             plane.offer(radius * 2, f"{name}_diameter", _DIAMETER, ("diameter", not adds))
         return model.Circle(radius * 2), shift(centre)
     is_square = np.abs(np.sin(np.radians(2 * form.angle))) * max(form.sizes) <= dimensions.tolerance

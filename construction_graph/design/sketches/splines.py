@@ -24,10 +24,11 @@ def spline_to(
     assert isinstance(segment.curve, Spline)
     poles, weights, knots = _stretch(segment.curve, segment.start, segment.end)
     inner = [(dimensions.constant(x), dimensions.constant(y)) for x, y in poles[1:-1].tolist()]
-    for index, (x, y), step in ((0, start, poles[1] - poles[0]), (-1, end, poles[-2] - poles[-1]))[
-        : 2 * (len(inner) > 1)
-    ]:
-        inner[index] = x + dimensions.constant(step[0]), y + dimensions.constant(step[1])
+    for index in {0, len(inner) - 1} if inner else ():
+        ends = [(own, poles[index + 1] - poles[place]) for own, place in ((start, 0), (end, -1))]
+        ends = ends if len(inner) == 1 else [ends[index > 0]]
+        x, y = (min(ends, key=lambda own: abs(own[1][axis])) for axis in (0, 1))
+        inner[index] = x[0][0] + dimensions.constant(x[1][0]), y[0][1] + dimensions.constant(y[1][1])
     fine = [tuple((np.round(row, dimensions.decimals + 3) + 0.0).tolist()) for row in (knots, weights)]
     return model.SplineTo(
         end, tuple(inner), fine[0], segment.curve.degree, fine[1] if np.ptp(weights) > 1e-12 else ()

@@ -25,6 +25,7 @@ _MOST_PARTNERS = 5
 _LEAST_EQUAL_STEPS = 3  # in one direction; two are chance
 _LONGEST_ROW_END = 2.5  # pitches; further from the end, a row stands on a body and does not size it
 _CLEARANCE = 1.0  # millimetres by which a tool passes the outside of the part
+_THIN_TUBE = 0.06  # of the radius: such a wall is stated, and not both of its diameters
 _THIN, _NARROW = 0.6, 0.9  # of a wall's longer and shorter extent
 
 
@@ -99,7 +100,13 @@ def _pairs(scale: Scale, table: Table, is_real: np.ndarray, tolerance: float) ->
     cost += np.abs(values[:, None] - values) / (np.ptp(values) + tolerance) * _FAR * ~is_width
     # A circle is measured by its diameter, to its centre, or to its extreme for an overall size.
     faces = table.having("face")
-    cost[np.outer(faces, faces) & scale.is_radial | (hubs & (np.abs(values) <= tolerance))] = np.inf
+    is_thin = (np.abs(values[:, None] - values) < _THIN_TUBE * values) & (
+        np.outer(table.facings, table.facings) < 0
+    )
+    cost[
+        np.outer(faces, faces) & scale.is_radial & ~(is_thin & (table.overlaps > 0))
+        | (hubs & (np.abs(values) <= tolerance))
+    ] = np.inf
     cost[(tangents[:, None] | tangents) & ~(same & (faces[:, None] | faces))] = np.inf
     cost[~(may_serve & is_real[:, None]) | (low == high) | (same & (middles[:, None] | middles))] = np.inf
     found = set[tuple[int, int]]()
@@ -121,6 +128,8 @@ def _family(pair: _Pair) -> Hashable:
     """Walls are alike anywhere; margins, and the steps of an outline, only within one feature."""
     low, high = pair.low, pair.high
     if low.facing < 0 < high.facing:
+        if pair.scale.is_radial:
+            return "wall"
         overlap = (np.minimum(low.box[1], high.box[1]) - np.maximum(low.box[0], high.box[0]))[1:]
         if high.value - low.value < min(_THIN * overlap.max(), _NARROW * overlap.min()):
             return "wall"
@@ -156,7 +165,7 @@ def _offer(pair: _Pair, family: Hashable, places: int, ways: int) -> Offer:
     name = word if pair.owner == "base" and "_" in word else f"{pair.owner}_{word}"
     if family == "wall":
         name = "wall_thickness" if places > 1 or pair.owner == "base" else f"{pair.owner}_wall"
-        cost += _EQUAL_WALLS if places > 1 else _WALL
+        cost += 2 * SURE if pair.scale.is_radial else _EQUAL_WALLS if places > 1 else _WALL
     elif family and word in ("margin", "inset") and ways > 1:
         name, cost = "edge_margin" if word == "margin" else name, cost + _EQUAL_MARGINS
     elif ways == 1 and places < _LEAST_EQUAL_STEPS and word not in ("margin", "inset"):

@@ -10,7 +10,7 @@ from occbridge.text import printable
 
 from ... import model
 from ...model.graph import Remedies
-from ..layout import Brackets, Chain, Code, call, flat, lines, times
+from ..layout import Brackets, Chain, Code, call, fits, flat, lines, summed, times
 from .edges import HELPERS as EDGE_HELPERS
 from .edges import edges_code
 from .paths import path_code
@@ -29,7 +29,7 @@ def flange_section(thickness, radius, angle, length):
 '''
 }
 _OPERATORS = {"add": "part += ", "cut": "part -= "}
-_LONGEST_INLINE_SKETCH = 64
+_LONGEST_INLINE_SKETCH = 72
 
 
 def remainder_file(stem: str, id: str) -> str:
@@ -83,7 +83,10 @@ def _remainder(remainder: model.Remainder, setting: Setting) -> Iterator[str]:
 
 @statement.register
 def _blend(blend: model.Blend, setting: Setting) -> Iterator[str]:
-    yield from lines(call(blend.kind, edges_code(blend), str(blend.size)), "part = ")
+    if not fits(call(blend.kind, edges := edges_code(blend), str(blend.size)), "part = "):
+        yield from summed("edges", edges.links if isinstance(edges, Chain) else [("", edges)])
+        edges = "edges"
+    yield from lines(call(blend.kind, edges, str(blend.size)), "part = ")
 
 
 @statement.register
@@ -98,8 +101,13 @@ def _shell(shell: model.Shell, setting: Setting) -> Iterator[str]:
 @statement.register
 def _boolean(boolean: model.Boolean, setting: Setting) -> Iterator[str]:
     terms = _Terms(boolean.id)
-    tool, many = placed(boolean.places, _solid(boolean.solid, terms))
+    tool, many = placed(boolean.places, solid := _solid(boolean.solid, terms))
     yield from terms.lines
+    if tool is not solid and not fits(
+        tool, f"{boolean.id} = Part() + " if setting.is_first else f"{boolean.id} += "
+    ):
+        yield from lines(solid, f"{boolean.id} = ")
+        tool, many = placed(boolean.places, boolean.id)
     for copies in boolean.copies:
         yield from lines(tool, f"{boolean.id} = ")
         tool, many = copied(copies, boolean.id, many), True

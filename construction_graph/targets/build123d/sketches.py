@@ -10,7 +10,7 @@ from itertools import groupby
 from ... import model
 from ...model.expressions import ZERO, Expression, literal
 from ...model.skeletons import half_of, skeleton_of
-from ..layout import Brackets, Chain, Code, call, flat, lines
+from ..layout import Brackets, Chain, Code, call, fits, flat, lines, summed
 from .places import placed, point_code
 
 _LONG_OUTLINE = 330  # characters; a shorter one is no longer when it is written whole
@@ -18,21 +18,26 @@ _LONG_OUTLINE = 330  # characters; a shorter one is no longer when it is written
 
 def sketch_code(figures: Sequence[model.Figure], name: str) -> tuple[list[str], Code]:
     """The statements that a sketch needs first, under a name, and then the sketch itself."""
-    statements, links, count = list[str](), [], 0
-    for figure in figures:
-        side, code = _halved(figure.shape) or (None, _sharp(figure.shape))
-        code, corners = _with_corners(figure.shape, code)
-        own = name if len(figures) == 1 else f"{name}_{(count := count + bool(corners or side))}"
-        statements += lines(side, "side = ") if side else []
-        if side and len(figures) > 1 and not corners:  # the next figure may have a side of its own
-            statements, code = statements + lines(code, f"{own} = "), own
-        for (kind, size), points in corners.items():
-            statements += lines(code, f"{own} = ")
-            code = call(
-                kind, call("near", f"{own}.vertices()", *map(point_code, points), fill=True), str(size)
-            )
-        links.append(("-" if figure.subtract else "+", placed(figure.places, code)[0]))
-    return statements, links[0][1] if len(links) == 1 else Chain((("", links[0][1]), *links[1:]))
+    drawn = [_figure(figure, "outline" if place else name) for place, figure in enumerate(figures)]
+    signs = ["", *("-" if figure.subtract else "+" for figure in figures[1:])]
+    (first, code), *others = drawn
+    whole = Chain(tuple(zip(signs, (own for _, own in drawn)))) if others else code
+    if not others or (fits(whole, f"{name} = ") and not any(own for own, _ in others)):
+        return first, whole
+    return [
+        line for sign, (own, code) in zip(signs, drawn) for line in (*own, *summed(name, [(sign, code)]))
+    ], name
+
+
+def _figure(figure: model.Figure, name: str) -> tuple[list[str], Code]:
+    side, code = _halved(figure.shape) or (None, _sharp(figure.shape))
+    statements, (code, corners) = lines(side, "side = ") if side else [], _with_corners(figure.shape, code)
+    for (kind, size), points in corners.items():
+        statements += lines(code, f"{name} = ")
+        vertices = call("near", f"{name}.vertices()", *map(point_code, points), fill=True)
+        if not fits(code := call(kind, vertices, str(size)), f"{name} = "):
+            statements, code = statements + lines(vertices, "corners = "), call(kind, "corners", str(size))
+    return statements, placed(figure.places, code)[0]
 
 
 def has_splines(figures: Sequence[model.Figure]) -> bool:
