@@ -25,6 +25,12 @@ class Equations:
         self._solved: dict[str | Call, Terms] = {}
         self._users: dict[str | Call, dict[str | Call, None]] = defaultdict(dict)
 
+    def __len__(self) -> int:
+        return len(self._solved)
+
+    def __contains__(self, unknown: str | Call) -> bool:
+        return unknown in self._solved
+
     def copy(self) -> Equations:
         other = copy.copy(self)
         other._solved = {unknown: dict(terms) for unknown, terms in self._solved.items()}

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.expressions import Expression
+from ...model.expressions import ZERO, Expression
 from .marks import Mark, Scale, Table
 from .regularities import ties
 
@@ -39,6 +39,7 @@ class Offer(NamedTuple):
     letter: str = ""  # tells it from its namesake in another direction
     slack: float | None = None  # for an angle: how many degrees it may move by, to be round
     stated: Expression | None = None  # what it is known to equal
+    after: Expression = ZERO  # what it is measured from, where that must be fixed first
 
 
 class _Pair(NamedTuple):
@@ -170,7 +171,11 @@ def _offer(pair: _Pair, family: Hashable, places: int, ways: int) -> Offer:
         name, cost = "edge_margin" if word == "margin" else name, cost + _EQUAL_MARGINS
     elif ways == 1 and places < _LEAST_EQUAL_STEPS and word not in ("margin", "inset"):
         family = None
-    return Offer(pair.high.expression - pair.low.expression, name, cost, family, pair.scale.letter)
+    earlier = [
+        own.expression for own in (pair.low, pair.high) if own.owner != pair.owner and family != "wall"
+    ]
+    size = pair.high.expression - pair.low.expression
+    return Offer(size, name, cost, family, pair.scale.letter, after=sum(earlier, ZERO))
 
 
 def _at_row_end(
@@ -187,9 +192,9 @@ def _at_row_end(
             halves = round(2 * distance / pitch)
             is_even = abs(distance - halves * pitch / 2) <= tolerance
             if is_even and 0 < halves <= 2 * (_LONGEST_ROW_END if is_centred else 1):
-                return offer._replace(cost=SURE, stated=end.pitch * (side * halves / 2))
+                return offer._replace(cost=SURE, after=ZERO, stated=end.pitch * (side * halves / 2))
             if 0 < distance < pitch:
-                return offer._replace(cost=offer.cost + _ROW_END)
+                return offer._replace(cost=offer.cost + _ROW_END, after=ZERO)
     return offer
 
 

@@ -8,8 +8,9 @@ from __future__ import annotations
 import copy
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from heapq import heappop
 from itertools import chain, count
 
 from occbridge.errors import OccbridgeError
@@ -134,13 +135,29 @@ class Solver:
         kin = defaultdict(list)
         for offer, number, _ in priced:
             kin[offer.family, abs(number)].append((offer, number))
-        for offer, number, _ in priced:
+        for offer, number, _ in map(priced.__getitem__, self._in_turn([own[0].after for own in priced])):
             if self._state(offer, number) and offer.family and not offer.stated:
                 for own in kin.pop((offer.family, abs(number)), ()):
-                    self._state(*own)
+                    if not self.equations.free_in(own[0].after):
+                        self._state(*own)
         for name, value in list(self.values.items()):
             if is_unknown(name):
                 self._state(Offer(Expression.of(name), None, 0), self.rounding.length(value)[0])
+
+    def _in_turn(self, references: list[Expression]) -> Iterator[int]:
+        """Their places in order, each once it is fixed: no feature places the one that it stands on."""
+        ready, waiting = list(range(len(references))), defaultdict[str | Call, list[int]](list)
+        while ready:
+            if free := self.equations.free_in(references[place := heappop(ready)]):
+                waiting[free[0]].append(place)
+                continue
+            count = len(self.equations)
+            yield place
+            for unknown in (
+                [own for own in waiting if own in self.equations] if len(self.equations) > count else ()
+            ):
+                ready = sorted(ready + waiting.pop(unknown))
+        yield from sorted(chain(*waiting.values()))
 
     def _rounded(self, offer: Offer) -> tuple[float, float]:
         value = self.value(offer.expression)

@@ -103,8 +103,8 @@ def _boolean(boolean: model.Boolean, setting: Setting) -> Iterator[str]:
     terms = _Terms(boolean.id)
     tool, many = placed(boolean.places, solid := _solid(boolean.solid, terms))
     yield from terms.lines
-    if tool is not solid and not fits(
-        tool, f"{boolean.id} = Part() + " if setting.is_first else f"{boolean.id} += "
+    if len(flat(tool)) > len(flat(solid)) and not fits(
+        tool, "part = Part() + " if setting.is_first and many else "part += "
     ):
         yield from lines(solid, f"{boolean.id} = ")
         tool, many = placed(boolean.places, boolean.id)
