@@ -20,6 +20,7 @@ from ..targets.replay import applied
 from .edges import SharpEdges
 
 LONGEST_CALL = 10  # seconds of processor time; the kernel's booleans and fillets can run for ever
+_FACES_FOR_A_CALL = 600  # a larger part gets so much longer: one pattern may make all its faces
 _ROUGH = 0.02  # of the volume: the kernel's quick rule is no better on splines
 _KEPT_BODIES = 128
 
@@ -37,6 +38,7 @@ class Builder:
 
     def __init__(self, original: Original) -> None:
         self.original, self.refused = original, frozenset[Hashable]()
+        self.longest_call = LONGEST_CALL * max(1, len(original) / _FACES_FOR_A_CALL)
         self.is_careful = False  # whether a valid solid that is near counts for more than the exact steps
         self.is_late: Callable[[], bool] = bool  # once it is, nothing more is built
         self._is_valid = lru_cache(_KEPT_BODIES)(lambda body: bool(BRepCheck_Analyzer(body.shape).IsValid()))
@@ -55,7 +57,7 @@ class Builder:
         return result if result and (not self.is_careful or self._is_valid(result)) else None
 
     def _called(self, body: naming.Body | None, call: Call) -> naming.Body | None:
-        begin(call, LONGEST_CALL, processor_time=True)
+        begin(call, self.longest_call, processor_time=True)
         try:
             result = applied(call.operation, body, dict(call.values))
             return result if self._is_plausible(call.operation, body, result) else None

@@ -23,7 +23,7 @@ from ..features.original import Original
 from ..model.expressions import Values
 from ..model.graph import Remedies, Tree
 from ..targets.solids import tools_of
-from .building import LONGEST_CALL, Builder
+from .building import Builder
 from .comparison import Comparer, compare
 from .ordering import build
 
@@ -116,7 +116,7 @@ def have_same_solids(one: model.Boolean, other: model.Boolean, values: Values, t
 def script_fault(original: tuple[int, bytes], text: str, operations: int) -> str | None:
     if not has_build123d():
         return None
-    begin(None, LONGEST_CALL * operations, processor_time=True)
+    begin(None, loaded(*original)[0].longest_call * operations, processor_time=True)
     names: dict[str, Any] = {}
     try:
         with warnings.catch_warnings(action="ignore"):

@@ -22,7 +22,7 @@ def hollowed(builder: Builder, design: Design, body: naming.Body) -> tuple[model
     hollow, thickness = design.shell
     shell = model.Shell("shell", thickness, tuple(_openings(design, body, hollow.shell.outer)))
     result = builder.applied(body, shell, design.dimensions.values) if shell.openings else None
-    return result and (shell, result)
+    return None if result is None else (shell, result)
 
 
 def _openings(design: Design, body: naming.Body, outer: np.ndarray) -> Iterator[model.Opening]:

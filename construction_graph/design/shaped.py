@@ -28,7 +28,6 @@ from ..model.expressions import ZERO, Expression, apply
 from ..model.placing import WORKPLANES
 from ..primitives.curves import Circle, Line, Loop, Segment, polygon_of, reversed_loop
 from ..primitives.primitive import Primitive
-from ..primitives.shaped import Shaped
 from ..primitives.steps import Step
 from .copying import Copier
 from .dimensions import Dimensions
@@ -126,7 +125,7 @@ def wall_of(shell: Shell, dimensions: Dimensions) -> Expression:
 
 
 @singledispatch
-def _placed(primitive: Shaped, drawing: _Drawing) -> Placed:
+def _placed(primitive: Primitive, drawing: _Drawing) -> Placed:
     raise TypeError(primitive)
 
 

@@ -13,9 +13,9 @@ import shapely
 from occbridge.boundary.maximal import MaximalBoundary
 from occbridge.boundary.surfaces import Kind
 from occbridge.kernel.arrays import cross, norm, unit, upright
-from occbridge.kernel.motions import foot, move
+from occbridge.kernel.motions import compose, foot, inverse, move, rotation, translation
 
-from ...primitives.curves import Circle, Segment, polygon_of
+from ...primitives.curves import Circle, Line, Segment, polygon_of
 from ...primitives.primitive import Primitive, Recognised
 from ...primitives.rounding import snap
 from ...primitives.shaped import Shaped
@@ -46,6 +46,13 @@ class Flange(Shaped):
 
     def noun(self, adds: bool) -> str:
         return "flange" if self.length else "bend"
+
+    @property
+    def joints(self) -> list[np.ndarray]:
+        """The frames of its two ends, in the middle of its thickness, with x along the sheet."""
+        turned = rotation(np.array([0, self.radius + self.thickness, 0]), np.array([0.0, 0, 1]), self.angle)
+        first, last = (translation(np.array([own, self.thickness / 2, 0])) for own in (0, self.length))
+        return [compose(self.sweep.frame, own) for own in (first, compose(turned, last))]
 
     def holds(self, points: np.ndarray) -> np.ndarray:
         return shapely.contains_xy(self.polygon, points[:, 0], points[:, 1])
@@ -95,8 +102,12 @@ def flanges(original: Original, outlines: Outlines, sheet: Sheet) -> Iterator[Re
             solids.append(Recognised(True, flange, np.array(bend.faces + [end, back[end]] * is_plain), True))
             solids += [_flat(original, outlines, end, back[end], sides)] if is_new and not is_plain else []
             reached += [end] * is_new
+    joints = [
+        own for solid in solids if isinstance(solid.primitive, Flange) for own in solid.primitive.joints
+    ]
     for place, solid in enumerate(solids[::-1], 1):  # as the search goes, from the last to the first
-        yield replace(solid, primitive=replace(solid.primitive, precedence=place))
+        own = _meeting(own, joints, original) if isinstance(own := solid.primitive, Flat) else own
+        yield replace(solid, primitive=replace(own, precedence=place))
 
 
 def _bend(original: Original, outlines: Outlines, faces: np.ndarray) -> _Bend | None:
@@ -154,6 +165,22 @@ def _flat(original: Original, outlines: Outlines, front: int, back: int, sides: 
     ]
     flat = Flat(plain.sweep, plain.loops, plain.polygon, start, end)
     return Recognised(True, flat, np.array([front, back, *rims]), True)
+
+
+def _meeting(flat: Flat, joints: list[np.ndarray], original: Original) -> Flat:
+    """With its corners exactly on the ends of its bends: a file's noise would leave a crack there."""
+    slack, middle = _SLACK * original.tolerance, (flat.start + flat.end) / 2
+    local = (compose(inverse(flat.sweep.frame), joint) for joint in joints)
+    lines = [own for own in local if abs(own[2, 3] - middle) < slack and abs(own[2, 0]) < SMOOTH]
+    segments = list(flat.loops[0])
+    for place, segment in enumerate(segments):
+        for line in lines:
+            if abs(gap := (segments[place].last - line[:2, 3]) @ line[:2, 0]) < slack:
+                segments[place] = segment._replace(last=segments[place].last - gap * line[:2, 0])
+    loop = tuple(
+        line_between(own.first, own.last) if isinstance(own.curve, Line) else own for own in closed(segments)
+    )
+    return replace(flat, loops=(loop, *flat.loops[1:]))
 
 
 def _flange(

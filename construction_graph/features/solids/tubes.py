@@ -147,9 +147,8 @@ def _spine(path: tuple[Run | BSpline, ...] | Helix, step: float) -> np.ndarray:
     for own in path:
         corners = own.points if isinstance(own, Run) else own.c
         places = shares(norm(np.diff(corners, axis=0)).sum())
-        if isinstance(own, Run):
-            own = make_interp_spline(np.linspace(0, 1, len(corners)), corners, min(len(corners) - 1, 3))
-        pieces.append(own(places))
+        evenly, degree = np.linspace(0, 1, len(corners)), min(len(corners) - 1, 3)
+        pieces.append((make_interp_spline(evenly, corners, degree) if isinstance(own, Run) else own)(places))
     return np.concatenate([pieces[0][:1], *(own[1:] for own in pieces)])
 
 
