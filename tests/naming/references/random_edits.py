@@ -159,6 +159,10 @@ def verdict(old, new, dimension, number, becomes, motion, answer):
     gaps = np.linalg.norm(new.places[dimension] - place, axis=1)
     if len(given) == 1 and gaps[min(given)] < ON and (not possible or given <= possible):
         return "right"
+    if dimension == 2 and answer.status == "merged" and not possible:  # a thin strip of a merged face
+        points = Face(old.cells.cell(2, number)).points()
+        if points and Face(*answer.cells).holds(points) == len(points):
+            return "right"
     if not known or not all(side for cell in given for side in new.sides[dimension][cell]):
         return "undecided"
     if given == possible and (len(pieces) == 1 or not possible):
