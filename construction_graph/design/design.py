@@ -66,7 +66,7 @@ def dimension(candidate: Candidate, style: Style, earlier: Design | None = None)
     ids, new = [boolean.id for boolean in known.values()], dict[Hashable, tuple[str, Step]]()
     for step, key in zip(steps, keys):
         if key not in known and key not in new:
-            ids.append(id_of(step, dimensions.tolerance, ids, is_first=step is steps[0]))
+            ids.append(id_of(step, original, ids, is_first=step is steps[0]))
             new[key] = ids[-1], step
     name_rows(dimensions, new.values())
     dimensioner = Dimensioner(dimensions, style, candidate.tree)

@@ -153,6 +153,11 @@ def _extrusion(plane: Plane, primitives: tuple[Primitive, ...], step: Step) -> D
     levels.mark((low + high) / 2, "middle", plane.swept(outline), (bottom + top) / 2, are_real)
     if are_real:
         word = length_word(step, levels.scale.letter)
-        plane.offer(top - bottom, f"{plane.name}_{word}", _LENGTH, (plane.name.split("_")[0], word))
+        plane.offer(
+            top - bottom,
+            f"{plane.name}_{word}",
+            _LENGTH,
+            (plane.name.rstrip("_0123456789").split("_")[-1], word),
+        )
     solid = first.solid(sketch, bottom - top if is_downward else top - bottom, dimensions)
     return solid, top if is_downward else bottom, ()

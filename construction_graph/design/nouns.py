@@ -4,34 +4,42 @@ from __future__ import annotations
 
 import re
 from collections.abc import Container
-from itertools import count
+from itertools import chain, count
 
 import numpy as np
 
+from ..features.original import Original
 from ..features.threads import standard_size
 from ..primitives.primitive import Primitive
 from ..primitives.steps import Step
 from .sketches.forms import form_of
+from .solving.marks import SIDES
 
 _WORDS = "count", "diameter", "size", "length", "width", "height", "thickness", "depth", "pitch"
 _SAME_SIZE, _LARGEST_SCREW = 0.006, 19.0  # millimetres; a larger hole is more often for a bearing
+_OFF_CENTRE = 0.15  # of the part's extent
 _FLAT, _THIN, _SLENDER = 0.5, 1 / 3, 2.5  # ratios of one size to another
 
 
-def id_of(step: Step, tolerance: float, taken: Container[str], is_first: bool) -> str:
-    """Its noun; where that is taken, with the side that it is on, or else with a number."""
-    noun = "base" if is_first else step.primitives[0].noun(step.adds) or _noun(step, tolerance)
-    is_sideways = abs(step.primitives[0].sweep.frame[2, 2]) < 0.5 and noun in (
-        "hole",
-        "pocket",
-        "slot",
-        "boss",
+def id_of(step: Step, original: Original, taken: Container[str], is_first: bool) -> str:
+    """Its noun; where that is taken, with the side of the part that it is on, or else with a number."""
+    noun = "base" if is_first else step.primitives[0].noun(step.adds) or _noun(step, original.tolerance)
+    low, high = original.low.min(0), original.high.max(0)
+    place = (step.boxes.mean((0, 1)) - (low + high) / 2) / (high - low)
+    axes = [
+        axis
+        for axis in np.argsort(-np.round(np.abs(place), 3), kind="stable")
+        if abs(place[axis]) > _OFF_CENTRE
+    ]
+    words = [SIDES["xyz"[axis]][int(place[axis] > 0)] for axis in axes]
+    words += ["side"] * bool(abs(step.primitives[0].sweep.frame[2, 2]) < 0.5)
+    words += ["centre" if len(step.copies) == 1 else "paired" if len(step.copies) == 2 else "pattern"] * (
+        not axes
     )
-    names = [noun, *[f"side_{noun}"] * bool(is_sideways)]
-    numbered = (f"{noun}_{number}" for number in count(2))
-    return next((name for name in names if name not in taken), None) or next(
-        n for n in numbered if n not in taken
+    names = chain(
+        [noun], (f"{word}_{noun}" for word in words if not is_first), (f"{noun}_{n}" for n in count(2))
     )
+    return next(name for name in names if name not in taken)
 
 
 def length_word(step: Step, letter: str) -> str:

@@ -66,7 +66,7 @@ class Outline:
             index: self._arc(own) for index, own in enumerate(self._loop) if isinstance(own.curve, Circle)
         }
 
-    def shape(self) -> model.Shape:
+    def shape(self, adds: bool) -> model.Shape:
         angles = {
             index: self._slant(index)
             for index, (segment, axis) in enumerate(zip(self._loop, self._axes))
@@ -81,7 +81,7 @@ class Outline:
         for axis in (0, 1)[self._plane.is_radial :]:
             self._extent(axis, np.ptp(path, axis=0))
         if self._plane.is_radial:
-            offer_steps(self._plane, self._loop, self._axes, self._points)
+            offer_steps(self._plane, self._loop, self._axes, self._points, not adds)
         else:
             any(map(self._is_symmetric, _DIAGONAL_SYMMETRIES))
         _, sizes, cuts, _ = self._skeleton

@@ -13,12 +13,14 @@ _DIAMETER, _LENGTH, _LENGTH_TO_CORNER = SURE, -0.6, 0.3  # costs, as in offers.p
 _SHORT = 0.4  # of its diameter: the length of a flange, a collar or a lip
 
 
-def offer_steps(plane: Plane, loop: Loop, axes: Sequence[int | None], points: Sequence[model.Point]) -> None:
+def offer_steps(
+    plane: Plane, loop: Loop, axes: Sequence[int | None], points: Sequence[model.Point], is_cut: bool
+) -> None:
     """A diameter and a length for each cylinder of a half section that the part has."""
     walls = [index for index, axis in enumerate(axes) if axis == 0 and plane.is_face(0, loop[index].last[0])]
     for index in walls:
-        noun, is_outer = _noun(plane.name, loop, walls, index), _is_outer(loop, index)
-        is_hole = is_outer == plane.name.startswith(("hole", "bore", "groove"))
+        noun, is_outer = _noun(plane.name, is_cut, loop, walls, index), _is_outer(loop, index)
+        is_hole = is_outer == is_cut
         plane.offer(points[index][0] * 2, f"{noun}_diameter", _DIAMETER, ("diameter", is_hole))
         length = (points[index][1] - points[index - 1][1]) * (1 if is_outer else -1)
         sides = axes[index - 1], axes[(index + 1) % len(axes)]
@@ -34,13 +36,13 @@ def _is_outer(loop: Loop, index: int) -> bool:
     return bool(loop[index].last[1] > loop[index].first[1])
 
 
-def _noun(owner: str, loop: Loop, walls: list[int], index: int) -> str:
+def _noun(owner: str, is_cut: bool, loop: Loop, walls: list[int], index: int) -> str:
     is_outer, (radius, _) = _is_outer(loop, index), loop[index].last
     kin = sorted(
         (own for own in walls if _is_outer(loop, own) == is_outer), key=lambda own: loop[own].middle[1]
     )
     radii, place = [loop[own].last[0] for own in kin], kin.index(index)
-    is_end, is_cut = place in (0, len(kin) - 1), owner.startswith(("hole", "bore", "groove"))
+    is_end = place in (0, len(kin) - 1)
     is_short = abs(loop[index].last[1] - loop[index].first[1]) < _SHORT * 2 * radius
     if is_outer == is_cut:  # a hole
         word = "" if radius == min(radii) else "counterbore" if is_end else "recess"

@@ -42,7 +42,7 @@ def figure(plane: Plane, loop: Loop, subtract: bool, adds: bool) -> model.Figure
         frame, plane = plane.frame, plane.turned(pivot, angle)
         loop = plane.seen_from(loop, frame)
     sharp = skeleton(loop, tolerance, plane.is_hub, plane.style.is_plain, plane.is_radial)
-    return model.Figure(Outline(plane, sharp).shape(), places, subtract)
+    return model.Figure(Outline(plane, sharp).shape(adds), places, subtract)
 
 
 def bearings(loop: Loop) -> list[float]:

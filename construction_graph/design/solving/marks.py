@@ -12,6 +12,7 @@ from ...model.expressions import Expression
 # A tangent is a circle's extreme; a middle lies between a shape's two ends; a joint is a corner on an arc;
 # and an end is the corner to which an outline reaches.
 Role = Literal["face", "tangent", "centre", "middle", "corner", "joint", "end"]
+SIDES = {"x": ("left", "right"), "y": ("front", "rear"), "z": ("bottom", "top")}
 
 
 class Mark(NamedTuple):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.expressions import ZERO, Expression
-from .marks import Mark, Scale, Table
+from .marks import SIDES, Mark, Scale, Table
 from .regularities import ties
 
 # The costs of kinds of dimension, to which that of the number's digits is added. The cheapest goes first.
@@ -175,7 +175,11 @@ def _offer(pair: _Pair, family: Hashable, places: int, ways: int) -> Offer:
         own.expression for own in (pair.low, pair.high) if own.owner != pair.owner and family != "wall"
     ]
     size = pair.high.expression - pair.low.expression
-    return Offer(size, name, cost, family, pair.scale.letter, after=sum(earlier, ZERO))
+    # Of several with one name, each says to which side of its feature it lies.
+    side = (
+        SIDES[letter][pair.low.owner == pair.owner] if (letter := pair.scale.letter) and earlier else letter
+    )
+    return Offer(size, name, cost, family, side, after=sum(earlier, ZERO))
 
 
 def _at_row_end(
