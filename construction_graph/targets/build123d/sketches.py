@@ -22,7 +22,8 @@ def sketch_code(figures: Sequence[model.Figure], name: str) -> tuple[list[str], 
     signs = ["", *("-" if figure.subtract else "+" for figure in figures[1:])]
     (first, code), *others = drawn
     whole = Chain(tuple(zip(signs, (own for _, own in drawn)))) if others else code
-    if not others or (fits(whole, f"{name} = ") and not any(own for own, _ in others)):
+    is_table = "lettering" in name or "spline" in name  # data, which reads best as one block
+    if not others or ((is_table or fits(whole, f"{name} = ")) and not any(own for own, _ in others)):
         return first, whole
     return [
         line for sign, (own, code) in zip(signs, drawn) for line in (*own, *summed(name, [(sign, code)]))
