@@ -49,6 +49,7 @@ class Worker:
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
+        self._requests: SimpleQueue[bytes] = SimpleQueue()
         self._answers: SimpleQueue[bytes] = SimpleQueue()
         self._pid, self._is_busy = 0, False  # busy while answers are due
         self.successor: Worker | None = None
@@ -117,6 +118,7 @@ class Worker:
         with suppress(OSError, AttributeError):  # the children of one that crashed; Windows has no groups
             os.killpg(process.pid, signal.SIGKILL)
         process.wait()
+        self._requests.put(b"")
         with suppress(OSError):
             process.stdin.close()
 
@@ -152,14 +154,12 @@ class Worker:
                 env=_ONE_THREAD | dict(os.environ) | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
                 start_new_session=True,  # Ctrl-C goes to the caller alone
             )
-            self._answers = SimpleQueue()
+            self._requests.put(b"")
+            self._requests, self._answers = SimpleQueue(), SimpleQueue()
+            threading.Thread(target=_feed, args=(self._process.stdin, self._requests), daemon=True).start()
             threading.Thread(target=_relay, args=(self._process.stdout, self._answers), daemon=True).start()
-        assert self._process.stdin
         # Pickled twice, so that work which the worker cannot import leaves the stream in order.
-        request = pickle.dumps((pickle.dumps(work), seconds, is_awaited, _folder()))
-        with suppress(OSError):  # its death shows when the answer is due
-            self._process.stdin.write(request)
-            self._process.stdin.flush()
+        self._requests.put(pickle.dumps((pickle.dumps(work), seconds, is_awaited, _folder())))
         return self._process
 
 
@@ -218,6 +218,14 @@ def _folder() -> Path | None:
     with suppress(OSError):
         return Path.cwd()
     return None
+
+
+def _feed(pipe: IO[bytes], requests: SimpleQueue[bytes]) -> None:
+    """A large request blocks until the worker reads it, and the caller's deadline must not wait for that."""
+    with suppress(OSError, ValueError):  # the worker's death shows when the answer is due
+        for request in iter(requests.get, b""):
+            pipe.write(request)
+            pipe.flush()
 
 
 def _relay(pipe: IO[bytes], answers: SimpleQueue[bytes]) -> None:

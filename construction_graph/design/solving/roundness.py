@@ -17,7 +17,8 @@ _IMPERIAL = tuple(
     sorted(((step * INCH, cost) for step, cost in _FRACTIONS + _DECIMALS), key=lambda own: own[1])
 )
 _FOREIGN = 1.5  # digits, for millimetres in a part that is drawn in inches
-_INCH_SAVING, _LEAST_LENGTHS = 0.75, 3  # digits saved on the mean length, for a part to count as in inches
+_CLEARLY = 0.5  # digits, by which a length is rounder in one unit
+_LEAST_LENGTHS, _LEAST_SHARE = 2, 0.25  # that are rounder in inches, in a part that is drawn in them
 
 
 @dataclass(frozen=True)
@@ -27,10 +28,12 @@ class Rounding:
     is_imperial: bool = False
 
     def for_part(self, lengths: Iterable[float]) -> Rounding:
-        """With the unit in which some lengths of a part are rounder."""
+        """In inches where most of those lengths of a part that are round at all are rounder so."""
         distinct = sorted({round(length, 4): length for length in lengths}.values())
         savings = [self._on(_METRIC, own)[1] - self._on(_IMPERIAL, own)[1] for own in distinct]
-        return replace(self, is_imperial=sum(savings) > _INCH_SAVING * max(len(savings), _LEAST_LENGTHS))
+        imperial, metric = (sum(own * way > _CLEARLY for own in savings) for way in (1, -1))
+        least = max(2 * metric + 1, _LEAST_LENGTHS, _LEAST_SHARE * len(savings))
+        return replace(self, is_imperial=imperial >= least)
 
     def length(self, value: float) -> tuple[float, float]:
         """A length without its noise, and how many digits it takes."""

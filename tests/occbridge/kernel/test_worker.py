@@ -2,6 +2,7 @@ import ctypes
 import os
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from operator import truediv
@@ -75,3 +76,9 @@ def test_leaving_a_stream_stops_the_work(worker):
     next(results)
     results.close()
     assert not psutil.pid_exists(pid)
+
+
+def test_the_deadline_holds_while_a_large_request_waits_for_the_worker(worker):
+    worker.prepare(partial(time.sleep, 600))
+    with pytest.raises(Aborted, match="time ran out"):
+        worker.run(partial(len, bytes(10**7)), 0.5)

@@ -53,5 +53,6 @@ def test_a_point_stays_on_its_two_curves_through_an_edit(seed):
 def test_a_part_is_in_inches_only_if_that_makes_its_lengths_rounder():
     rounding = Rounding(1e-4, 4)
     assert rounding.for_part([6.35, 4.7625, 38.1, 19.05]).is_in_inches(4.7625)
+    assert rounding.for_part([6.35, 4.7625, 38.1, 5, 0.82917, 2.01143, 2.18531, 3.13277]).is_imperial
     assert not rounding.for_part([25.4, 10, 6.5, 40]).is_imperial
     assert rounding.length(20.00004) == (20, -0.2)
