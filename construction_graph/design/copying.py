@@ -123,9 +123,10 @@ class Copier:
                     value=first.value + own, expression=first.expression + place[-1] * ordinate.sign
                 )
                 role = "centre" if first.role == "middle" else first.role
-                ordinate.scale.marks.append(
-                    moved._replace(role=role, box=first.box + offset @ ordinate.scale.frame)
-                )
+                moved = moved._replace(role=role, box=first.box + offset @ ordinate.scale.frame)
+                ordinate.scale.marks.append(moved)
+                if len(offsets) == 2 and role == "centre":  # a pair may lie astride something
+                    ordinate.scale.marks.append(_between(first, moved))
             yield place
 
     def _shift(self, vector: np.ndarray, length: Expression, pitch: Expression | None) -> None:
@@ -146,9 +147,7 @@ class Copier:
                 scale.marks.append(last._replace(box=mark.box + step, pitch=pitch and pitch * sign))
             low, high = (pick(marks, key=lambda mark: mark.value) for pick in (min, max))
             middle = (low.expression + high.expression + length * sign) / 2
-            box = np.array(
-                [np.min([own.box[0] for own in marks], 0), np.max([own.box[1] for own in marks], 0)]
-            )
+            box = _box_of(marks)
             scale.marks.append(Mark((low.value + high.value + step[0]) / 2, middle, "middle", low.owner, box))
 
     def _mirror(self, normal: np.ndarray) -> None:
@@ -164,6 +163,15 @@ class Copier:
                     )
                     image = image._replace(pitch=mark.pitch and -mark.pitch)
                 scale.marks.append(image)
+
+
+def _box_of(marks: list[Mark]) -> np.ndarray:
+    return np.array([np.min([own.box[0] for own in marks], 0), np.max([own.box[1] for own in marks], 0)])
+
+
+def _between(one: Mark, other: Mark) -> Mark:
+    middle = (one.expression + other.expression) / 2
+    return Mark((one.value + other.value) / 2, middle, "middle", one.owner, _box_of([one, other]))
 
 
 def name_rows(dimensions: Dimensions, steps: Iterable[tuple[str, Step]]) -> None:

@@ -14,6 +14,7 @@ from ..model.expressions import Expression, mapped, shortened
 from ..primitives.steps import Step
 from ..search.candidates import Candidate, Hollow
 from ..search.tree import StepTree
+from .bolt_circles import on_bolt_circle
 from .copying import name_rows
 from .dimensioning import Dimensioner
 from .dimensions import Dimensions
@@ -67,7 +68,7 @@ def dimension(candidate: Candidate, style: Style, earlier: Design | None = None)
     for step, key in zip(steps, keys):
         if key not in known and key not in new:
             ids.append(id_of(step, original, ids, is_first=step is steps[0]))
-            new[key] = ids[-1], step
+            new[key] = ids[-1], on_bolt_circle(step, dimensions)
     name_rows(dimensions, new.values())
     dimensioner = Dimensioner(dimensions, style, candidate.tree)
     drawn = {key: dimensioner.boolean(step, name) for key, (name, step) in new.items()}

@@ -134,3 +134,15 @@ def test_a_row_that_a_slot_notches_is_one_row_and_the_slot():
     graph = recover(row - b.Pos(0, 2, 12) * b.Box(30, 4, 8)).graph
     assert [operation.kind for operation in graph.trees()[0]] == ["add", "add", "cut"]
     assert [value for name, value in graph.parameters.items() if "count" in name] == [5]
+
+
+@pytest.mark.parametrize(
+    ("places", "wanted"),
+    [
+        (b.PolarLocations(31, 4, 45), "hole_circle_diameter = 62.0"),
+        (b.GridLocations(31, 31, 2, 2), "hole_spacing = 31.0"),
+    ],
+)
+def test_four_holes_are_a_circle_or_a_square_by_which_size_is_round(places, wanted):
+    plate = b.Box(90, 74, 5) - b.Cylinder(11, 5) - places * b.Cylinder(1.7, 5)
+    assert wanted in recover(plate, variants=0).script
