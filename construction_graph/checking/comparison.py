@@ -81,7 +81,8 @@ def largest_solid(shape: TopoDS_Shape) -> Part:
 def _summary(part: Part) -> tuple[np.ndarray, np.ndarray]:
     area, centroid, _ = part._measures
     points = np.vstack([part._edges.nodes, part._edges.vertices])
-    places = np.array([area @ centroid / area.sum(), points.min(0) / 2, points.max(0) / 2])
+    # Edges only hint at the extent of a curved face, so the box counts less than the centre.
+    places = np.array([area @ centroid / area.sum(), points.min(0) / 3, points.max(0) / 3])
     return np.array([part.volume, area.sum(), part._gyration]), places
 
 

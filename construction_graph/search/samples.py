@@ -124,6 +124,8 @@ class Sampler:
 
     def _by_kernel(self, points: np.ndarray) -> Samples:
         original, inside = self.original, []
+        for solid in self._solids:  # they would not count, and the kernel is at its slowest there
+            points = points[~_are_near(solid, points, original.mesh_error[solid.walls].max())]
         gaps = self._proximity.distances(move(original.frame, points), 2 * original.tolerance)
         points = points[np.fromiter(gaps, float) > original.tolerance]
         for point in move(original.frame, points).tolist():
