@@ -11,7 +11,7 @@ from scipy.interpolate import BSpline
 from shapely.affinity import affine_transform
 
 from .. import model
-from ..model.expressions import Values
+from ..model.expressions import Values, names_in
 from ..model.placing import product, vector
 from ..model.poses import Occurrences, Pattern, Pose, every_pose, is_counted, occurrences
 from ..model.relations import Placed
@@ -20,6 +20,7 @@ from .support import Inexpressible
 
 _SAMPLES = np.linspace(0, 1, 257)  # along a curve
 _APART = 3e-4  # of the larger outline: twice what so many chords can be off
+_ROOM = 0.05  # of a hole's size: how far it must be from the outline around it
 
 
 @dataclass
@@ -35,9 +36,13 @@ class Profile:
         """A pattern may reach anywhere, once its count is edited."""
         return not self.patterns and self.region.distance(region) > _margin(self.region, region)
 
-    def encloses(self, region: shapely.Geometry) -> bool:
-        is_inside = not self.patterns and self.region.contains(region)
-        return is_inside and self.region.boundary.distance(region) > _margin(self.region, region)
+    def encloses(self, hole: Profile) -> bool:
+        """With room for edits, since an outline that came to cross another would be padded wrongly."""
+        ((shape, pose),) = hole.shapes
+        is_tied = not any(names_in([shape, pose])) or any(pose.origin == own.origin for _, own in self.shapes)
+        least = max(_margin(self.region, hole.region), 0 if is_tied else _ROOM * _size(hole.region))
+        is_inside = not self.patterns and self.region.contains(hole.region)
+        return is_inside and self.region.boundary.distance(hole.region) > least
 
     def take(self, other: Profile) -> None:
         self.shapes += other.shapes
@@ -98,7 +103,7 @@ def _spelled_out(
 
 def _host(new: Profile, profiles: list[Profile]) -> Profile | None:
     touched = [profile for profile in profiles if not profile.is_clear_of(new.region)]
-    if new.subtract and len(touched) == 1 and not touched[0].subtract and touched[0].encloses(new.region):
+    if new.subtract and len(touched) == 1 and not touched[0].subtract and touched[0].encloses(new):
         return touched[0]
     if profiles and profiles[-1].subtract == new.subtract and profiles[-1].is_clear_of(new.region):
         return profiles[-1]
@@ -106,7 +111,11 @@ def _host(new: Profile, profiles: list[Profile]) -> Profile | None:
 
 
 def _margin(*regions: shapely.Geometry) -> float:
-    return _APART * max(float(np.ptp(np.reshape(region.bounds, (2, 2)), axis=0).max()) for region in regions)
+    return _APART * max(map(_size, regions))
+
+
+def _size(region: shapely.Geometry) -> float:
+    return float(np.ptp(np.reshape(region.bounds, (2, 2)), axis=0).max())
 
 
 def _region(shape: model.Shape, pose: Pose, values: Values) -> shapely.Geometry:
