@@ -32,6 +32,9 @@ from .driver import DOCUMENT, SOLID
 from .files import LONGEST_EXPORT, TITLES, companions, original_beside
 from .programs import NotRun, Programs, run
 
+# Beyond so many operations, CadQuery's merging failed or hung on several real parts that it builds without.
+_MOST_MERGED = 25
+
 Contents = dict[Path, bytes]
 
 
@@ -118,7 +121,8 @@ class _Exporter:
         """CadQuery's kernel is older, and its merging of faces fails more often."""
         construction = with_plain_holes(self._construction, self._bodies)
         every = replace(construction.remedies, unmerged=tuple(own.id for own in construction.operations))
-        for own in (construction, replace(construction, remedies=every)):
+        ways = [construction, replace(construction, remedies=every)]
+        for own in reversed(ways) if len(construction.operations) > _MOST_MERGED else ways:
             yield self._with_remainders(path, without_clashes(partial(cadquery_script, stem=path.stem), own))
 
     def _freecad(self, path: Path) -> Iterator[Contents]:
