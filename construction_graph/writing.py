@@ -77,7 +77,7 @@ def write(
     deviation = None
     with suppress(Aborted):
         measuring = partial(deviation_of, analysis.part, verdict.shape, design.placement, verdict.strays)
-        deviation = checker.run(measuring) if verdict.shape else None
+        deviation = checker.run(measuring, grace=checker.reserve) if verdict.shape else None
     whole, is_local = with_remainder(graph(), verdict, analysis.part, analysis.tolerance, checker.run)
     reason += "; the remainder is the whole part" * (not is_local)
     return Recovery(analysis, whole, False, reason, unexplained, checker.timed_out, _deviation=deviation)

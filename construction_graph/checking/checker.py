@@ -38,6 +38,7 @@ class Checker:
         worker.run(check.has_build123d)  # loading the libraries is no part of the budget
         self._worker, self._end = worker, time.monotonic() + budget
         self._deadline = self._end - _RESERVE * budget
+        self.reserve = _RESERVE * budget
         self._first_deadline, self._has_built = self._end - _FIRST_BUILD * budget, False
         self._original, self._refused = (0, b""), frozenset[Hashable]()
         meshing, self.timed_out = partial(mesh_of, part), False

@@ -17,6 +17,7 @@ _DELAY, _TICK = 2.0, 1.0  # seconds before the line appears, and between its upd
 def stages(name: str, is_wanted: bool = True) -> Iterator[Callable[[str], object]]:
     """A function that takes each stage. Nothing is shown unless standard error is a terminal."""
     line = tqdm(
+        desc=printable(name),
         bar_format="{desc} [{elapsed}]",
         leave=False,
         delay=_DELAY,
