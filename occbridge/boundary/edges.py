@@ -16,6 +16,7 @@ from OCP.TopAbs import TopAbs_EDGE
 from OCP.TopExp import TopExp, TopExp_Explorer
 from OCP.TopoDS import TopoDS_Shape
 
+from ..errors import OccbridgeError
 from ..kernel.arrays import cross, dot, norm, spans, unit
 from ..kernel.shapes import ShapeIndex, as_edge, as_vertex, index_of
 from .grids import divided, intervals
@@ -76,6 +77,8 @@ def read_edges(shape: TopoDS_Shape, faces: list[Any]) -> Edges:
     vertices = [as_vertex(corners.FindKey(number + 1)) for number in range(corners.Extent())]
     find, first, last = corners.FindIndex, TopExp.FirstVertex_s, TopExp.LastVertex_s
     ends = np.array([(find(first(edge)), find(last(edge))) for edge in shapes], int).reshape(-1, 2) - 1
+    if (ends < 0).any():
+        raise OccbridgeError("the part cannot be measured: one of its edges has no end")
     return Edges(
         shapes,
         ends,

@@ -11,6 +11,7 @@ import numpy as np
 from OCP.TopAbs import TopAbs_SOLID
 from OCP.TopoDS import TopoDS_Shape
 
+from ..errors import OccbridgeError
 from ..kernel.arrays import norm
 from ..kernel.motions import IDENTITY
 from ..kernel.shapes import cells, from_text, to_text
@@ -79,6 +80,8 @@ class Part:
 
     @cached_property
     def _middle(self) -> np.ndarray:
+        if not self._edges.shapes:
+            raise OccbridgeError("the part cannot be measured: it has no edge with a length")
         weights = norm(self._edges.steps)
         return weights @ self._edges.nodes / weights.sum()
 

@@ -29,7 +29,7 @@ _POLE = 1e-6  # millimetres across a side of a surface that has shrunk to a poin
 
 
 def has_lost_poles(face: TopoDS_Shape, text: StepText, number: int) -> bool:
-    """Whether the file gives a face a pole or a seam, and the kernel has left it none."""
+    """Whether the file gives a face a pole, alone or as a seam's free end, and the kernel left it none."""
     surface = BRep_Tool.Surface_s(as_face(face), TopLoc_Location())
     if not isinstance(surface, Geom_SurfaceOfRevolution | Geom_BSplineSurface):
         return False
@@ -42,7 +42,11 @@ def has_lost_poles(face: TopoDS_Shape, text: StepText, number: int) -> bool:
     edges = Counter(
         edge for loop in loops for use in references(loop) for edge in references(text.entity(use))
     )
-    return any(b"VERTEX_LOOP" in loop.upper() for loop in loops) or 2 in edges.values()
+    on_seams, on_others = (
+        {end for edge, count in edges.items() if count == uses for end in references(text.entity(edge))[:2]}
+        for uses in (2, 1)
+    )
+    return any(b"VERTEX_LOOP" in loop.upper() for loop in loops) or bool(on_seams - on_others)
 
 
 def with_beads_restored(

@@ -14,6 +14,7 @@ SHAPES = {
     "apple": lambda: moved(spindle(3, 12), random_motion(1)),
     "cavity": lambda: cut(box((-15, -15, -15), (30, 30, 30)), spindle(10, 4)),
     "ogive": lambda: cut(spindle(10, 4), box((-9, -9, -22), (18, 18, 19))),
+    "barrel": lambda: cut(spindle(10, 4), box((-9, -9, -22), (18, 18, 19)), box((-9, -9, 5), (18, 18, 9))),
     "dented": lambda: cut(spindle(10, 4), ball((0, 4, 0), 1)),
     "drilled": lambda: cut(spindle(10, 4), rod((0, -9, 0), 1, 18, (0, 1, 0))),
     "drilled through its seam": lambda: cut(as_nurbs(ball((0, 0, 0), 4)), rod((-9, 0, 0), 1, 18, (1, 0, 0))),
