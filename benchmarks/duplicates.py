@@ -28,6 +28,7 @@ from occbridge.kernel.shapes import trsf_of
 
 RANDOM = np.random.default_rng(0)
 COPIES = 20
+TIMED = 1000  # files, or up to twice as many, on which the two readers are timed
 
 
 def copy_of(shape: TopoDS_Shape, scale: float) -> TopoDS_Shape:
@@ -53,6 +54,11 @@ def made_parts(count: int) -> Iterator[list[TopoDS_Shape]]:
         yield [shape, copy_of(shape, 1)] if number < count // COPIES else [shape]
 
 
+def own_read(file: Path) -> None:
+    with suppress(occbridge.OccbridgeError):
+        occbridge.read(file)
+
+
 def main(sets: Iterator[list[TopoDS_Shape]]) -> None:
     with tempfile.TemporaryDirectory() as folder:
         wanted = []
@@ -60,12 +66,17 @@ def main(sets: Iterator[list[TopoDS_Shape]]) -> None:
             wanted.append({str(Path(folder, f"{number}-{place}.step")) for place in range(len(shapes))})
             for shape, file in zip(shapes, sorted(wanted[-1])):
                 write_step(shape, Path(file))
-        reading = sum(seconds(read_only, file) for files in wanted for file in files)
+        files = sorted(Path(folder).iterdir())
+        timed = files[:: max(len(files) // TIMED, 1)]
+        stock, reading = (
+            len(files) * np.mean([seconds(read, file) for file in timed]) for read in (read_only, own_read)
+        )
         command = ["occbridge", "duplicates", folder, "--json", "--workers", "1"]
         report = json.loads(subprocess.run(command, capture_output=True).stdout)
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    ratio = (usage.ru_utime + usage.ru_stime) / reading
-    print(f"{report['parts']} parts: {ratio:.1f} times the reading of {reading:.0f} s")
+    spent = usage.ru_utime + usage.ru_stime
+    print(f"{report['parts']} parts: {spent / stock:.1f} times the stock reader's {stock:.0f} s", end=", ")
+    print(f"and {spent / reading:.1f} times the {reading:.0f} s of occbridge.read")
     found = [{own["file"] for own in group} for group in report["groups"]]
     wanted = [files for files in wanted if len(files) > 1]
     exact = sum(files in found for files in wanted)

@@ -23,6 +23,7 @@ from .task import Outcome, Task
 _KEPT = 30 * 24 * 3600  # seconds
 _TABLE = """
     PRAGMA synchronous = OFF;
+    PRAGMA journal_mode = PERSIST;  -- or each outcome would make a file and delete it
     CREATE TABLE IF NOT EXISTS done (key BLOB PRIMARY KEY, time REAL, outcome BLOB);
     CREATE INDEX IF NOT EXISTS by_time ON done (time);
 """

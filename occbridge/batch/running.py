@@ -24,6 +24,7 @@ from . import options
 from .task import Assemble, Job, Outcome, Rewrite, Task
 
 if TYPE_CHECKING:  # these load only once there is work, so that --help is quick
+    from ..kernel.worker import Pool
     from .console import Console, Summary
     from .journal import Journal
     from .workers import Submit
@@ -122,7 +123,7 @@ class Batch:
             _write_page(self.html, [drawn[place] for place in sorted(drawn)])
         _conclude(console, len(files))
 
-    def _gather(self, job: Job) -> list[Outcome]:
+    def _gather(self, job: Job, pool: Pool) -> list[Outcome]:
         """Each file's outcome, for a report on all at once. Only warnings and errors are shown."""
         from .console import Console
         from .journal import Journal
@@ -132,7 +133,7 @@ class Batch:
         with (
             closing(Console(len(files), lambda part: ())) as console,
             closing(Journal(console.note)) as journal,
-            self._workers(console) as submit,
+            self._workers(console, pool) as submit,
             _interruption() as stopped,
         ):
             for place, outcome in _outcomes(tasks, submit, journal, self.resume, stopped):
@@ -147,13 +148,13 @@ class Batch:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         return self.workers or cores or 1
 
-    def _workers(self, console: Console) -> AbstractContextManager[Submit]:
+    def _workers(self, console: Console, pool: Pool | None = None) -> AbstractContextManager[Submit]:
         from .cluster import cluster_workers
         from .workers import local_workers
 
         if self.scheduler:
             return cluster_workers(self.scheduler, console.note)
-        return local_workers(self._cores)
+        return local_workers(self._cores, pool)
 
 
 def _outcomes(

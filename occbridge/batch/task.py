@@ -98,7 +98,8 @@ def perform(task: Task, begin: Callable[[str, float], None]) -> Iterator[Update]
             encoding=task.encoding,
             colours=task.with_scenes or bool(task.rewrite or task.assemble),
         )
-        yield {"warnings": document.warnings, "files": list(map(str, document._references))}
+        if document.warnings or document._references:
+            yield {"warnings": document.warnings, "files": list(map(str, document._references))}
     except Exception as error:
         yield {"errors": [cause_of(error)]}
         return

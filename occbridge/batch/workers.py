@@ -16,13 +16,15 @@ Submit = Callable[[Task], "Future[Outcome]"]
 
 
 @contextmanager
-def local_workers(count: int) -> Iterator[Submit]:
-    pool, threads = Pool(), ThreadPoolExecutor(count)
+def local_workers(count: int, lent: Pool | None = None) -> Iterator[Submit]:
+    """A pool that is `lent` stays open for further work."""
+    pool, threads = lent or Pool(), ThreadPoolExecutor(count)
     try:
         yield lambda task: threads.submit(outcome_of, task, pool)
     finally:
         threads.shutdown(wait=False, cancel_futures=True)
-        pool.close()
+        if not lent:
+            pool.close()
 
 
 def outcome_of(task: Task, pool: Pool = WORKERS) -> Outcome:

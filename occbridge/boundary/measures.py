@@ -30,8 +30,10 @@ class Measures(NamedTuple):
     volume: np.ndarray  # of the cone from one common apex; the rows of a closed shell add up to its volume
 
 
-def measure(faces: list[Any], surfaces: Surfaces, edges: Edges, apex: np.ndarray) -> tuple[Measures, float]:
-    """Each face's measures, and the radius of gyration of them all about their centre."""
+def measure(
+    faces: list[Any], surfaces: Surfaces, edges: Edges, apex: np.ndarray
+) -> tuple[Measures, np.ndarray]:
+    """Each face's measures, and the mean second moments of them all about their centre, three by three."""
     use, node = edges.nodes_of(edges.use_edge)
     face, steps = edges.use_face[use], edges.steps[node] * edges.use_sign[use, None]
     points, count = edges.nodes[node] - apex, len(faces)
@@ -43,17 +45,23 @@ def measure(faces: list[Any], surfaces: Surfaces, edges: Edges, apex: np.ndarray
     spoke = points - pivot
     flat_area = dot(cross(spoke, steps), axis) / 2
     flat_middle = pivot + 2 / 3 * spoke
-    flat = [flat_area, *flat_middle.T, dot(origin, axis) / 3, dot(spoke, spoke) / 18]
+    flat = [flat_area, *flat_middle.T, dot(origin, axis) / 3, *spoke.T / 18**0.5]
 
     base, sense = origin + dot(pivot - origin, axis)[:, None] * axis, surfaces.sense[face]
     height = dot(points - base, axis)
     outward = unit(points - base - height[:, None] * axis)
     round_area = -sense * height * dot(cross(axis, outward), steps)
     round_middle = points - height[:, None] * axis / 2
-    rounded = [round_area, *round_middle.T, sense * (dot(base, outward) + radius) / 3, height**2 / 12]
+    rounded = [
+        round_area,
+        *round_middle.T,
+        sense * (dot(base, outward) + radius) / 3,
+        *height * axis.T / 12**0.5,
+    ]
 
     rows = np.where(surfaces.kind[face] == Kind.PLANE, flat, rounded).T
-    rows[:, 5] += dot(rows[:, 1:4], rows[:, 1:4])
+    arms = rows[:, [[1, 2, 3], [5, 6, 7]]]  # each one's middle, and its spread about that
+    rows = np.hstack([rows[:, :5], (arms.swapaxes(1, 2) @ arms).reshape(-1, 9)])
     rows[:, 1:] *= rows[:, :1]
     sums = sum_by(face, rows, count)
     has_spline = np.bincount(edges.use_face, ~edges.exact[edges.use_edge], count) > 0
@@ -67,11 +75,11 @@ def measure(faces: list[Any], surfaces: Surfaces, edges: Edges, apex: np.ndarray
         sums[:, 4] = np.where(np.isnan(sums[:, 4]), cones, sums[:, 4])
     area, mean = sums[:, 0], sums.sum(0) / max(sums[:, 0].sum(), 1e-300)
     centroid = apex + sums[:, 1:4] / np.where(area > 0, area, 1)[:, None]
-    return Measures(area, centroid, sums[:, 4]), float(np.sqrt(abs(mean[5] - mean[1:4] @ mean[1:4])))
+    return Measures(area, centroid, sums[:, 4]), mean[5:].reshape(3, 3) - np.outer(mean[1:4], mean[1:4])
 
 
 def _integrals(face: Any, kind: int, apex: np.ndarray, has_spline: bool) -> np.ndarray:
-    """A face's area, its first moment about the apex, its cone's volume and its polar second moment.
+    """A face's area, its first moment about the apex, its cone's volume and its nine second moments.
 
     The volume is NaN where the outline gives it more quickly.
     """
@@ -81,13 +89,15 @@ def _integrals(face: Any, kind: int, apex: np.ndarray, has_spline: bool) -> np.n
         sheet, precision = GProp_GProps(), [] if is_patch_of_torus else [_UNREFINED]
         BRepGProp.SurfaceProperties_s(face, sheet, *precision)
         area, arm, inertia = sheet.Mass(), sheet.CentreOfMass().Coord() - apex, sheet.MatrixOfInertia()
-        polar = sum(inertia.Value(i, i) for i in (1, 2, 3)) / 2 + area * arm @ arm
-        sums = np.array([area, *area * arm, _cone(face, apex) if is_patch_of_torus else np.nan, polar])
+        inertia = np.array([inertia.Row(row).Coord() for row in (1, 2, 3)])
+        second = inertia.trace() / 2 * np.eye(3) - inertia + area * np.outer(arm, arm)
+        sums = np.array([area, *area * arm, _cone(face, apex) if is_patch_of_torus else np.nan, *second.flat])
     else:
         points, areas, normals = quadrature(face)
         arms = points - apex
-        sums = np.array([areas.sum(), *areas @ arms, np.vdot(arms, normals) / 3, areas @ dot(arms, arms)])
-    return sums if sums[0] >= 0 else sums * [-1, -1, -1, -1, 1, -1]  # an outline may run the wrong way
+        second = (areas * arms.T) @ arms
+        sums = np.array([areas.sum(), *areas @ arms, np.vdot(arms, normals) / 3, *second.flat])
+    return sums if sums[0] >= 0 else sums * [-1, -1, -1, -1, 1, *[-1] * 9]  # an outline may run the wrong way
 
 
 def _cone(face: Any, apex: np.ndarray) -> float:

@@ -101,8 +101,13 @@ class Part:
     @property
     def _gyration(self) -> float:
         """The root mean square distance of the boundary from its centre."""
-        return self._integrals[1]
+        return float(np.sqrt(abs(self._integrals[1].trace())))
+
+    @property
+    def _spread(self) -> float:
+        """That distance along the one direction in which it is greatest."""
+        return float(np.sqrt(np.linalg.norm(self._integrals[1], 2)))
 
     @cached_property
-    def _integrals(self) -> tuple[Measures, float]:
+    def _integrals(self) -> tuple[Measures, np.ndarray]:
         return measure(self.faces, self._surfaces, self._edges, self._middle)

@@ -20,6 +20,7 @@ from occbridge.text import counted, printable
 
 if TYPE_CHECKING:
     from occbridge.boundary.part import Part
+    from occbridge.kernel.worker import Pool
 
     from ..congruence.grouping import Duplicate, Entry, Match
     from ..congruence.records import Record
@@ -30,19 +31,20 @@ _MOST_GROUPS, _MOST_SHAPES = 50, 3  # on the page
 @batch.command
 def duplicates(inputs: batch.Batch, tolerance: batch.Tolerance = None) -> None:
     """Find the parts that are the same, or mirror images, within and across files."""
-    outcomes = inputs._gather(partial(_record, tolerance=tolerance))
+    from occbridge.kernel.worker import Pool
 
-    from ..congruence.grouping import Entry, grouped
-    from ..congruence.records import Record
+    with closing(Pool()) as pool:  # the workers that read also compare, since each takes seconds to start
+        outcomes = inputs._gather(partial(_record, tolerance=tolerance), pool)
 
-    entries = [
-        Entry(
-            outcome.file, None if outcome.errors else index, Record(**part)
-        )  # a lost part shifts the others
-        for outcome in outcomes
-        for index, part in enumerate(outcome.parts)
-    ]
-    found, failures = _compared(entries, inputs, tolerance)
+        from ..congruence.grouping import Entry, grouped
+        from ..congruence.records import Record
+
+        entries = [  # a lost part shifts the others' numbers
+            Entry(outcome.file, None if outcome.errors else index, Record(**part))
+            for outcome in outcomes
+            for index, part in enumerate(outcome.parts)
+        ]
+        found, failures = _compared(entries, inputs, tolerance, pool)
     groups = grouped(entries, found)
     errors = [(own.file, error) for own in outcomes for error in own.errors] + failures
     if inputs.json:
@@ -71,10 +73,10 @@ def _record(part: Part, naming: batch.Naming, tolerance: float | None) -> batch.
 
 
 def _compared(
-    entries: list[Entry], inputs: batch.Batch, tolerance: float | None
+    entries: list[Entry], inputs: batch.Batch, tolerance: float | None, pool: Pool
 ) -> tuple[list[Match], list[tuple[str, str]]]:
     """Each set of suspects goes to a worker. A part that it fails on is left out, with the cause."""
-    from occbridge.kernel.worker import Aborted, Pool
+    from occbridge.kernel.worker import Aborted
 
     from ..congruence.records import suspects
 
@@ -99,7 +101,7 @@ def _compared(
                 if len(rows) == len(found):
                     return found
 
-    with ThreadPoolExecutor(inputs._cores) as threads, closing(Pool()) as pool:
+    with ThreadPoolExecutor(inputs._cores) as threads, closing(pool):  # first, so that Ctrl-C need not wait
         sets = threads.map(compare, suspects([entry.record for entry in entries]))
         return [match for found in sets for match in found], sorted(failures)
 

@@ -77,6 +77,20 @@ def test_parts_with_the_same_invariants_are_told_apart_on_the_geometry():
     assert digest(symmetry.duplicates(plates)) == [[(0, False), (2, False)]]
 
 
+def test_the_spread_tells_apart_parts_of_one_area_volume_and_gyration():
+    pairs = [[rod((s * x, s * y, 0), 2.5, 9) for s in (1, -1)] for x, y in ((6, 0), (0, 6))]
+    plates = [Part(cut(box((-20, -9, 0), (40, 18, 9)), *holes)) for holes in pairs]
+    records = [Record.of(plate, None) for plate in plates]
+    assert records[0].low[:3] == pytest.approx(records[1].low[:3])
+    assert suspects(records) == []
+
+
+@pytest.mark.parametrize("form", [lambda shape: shape, as_nurbs])
+def test_the_spread_of_a_rod(form):
+    part = Part(moved(form(rod((0, 0, 0), 1, 12)), random_motion(3)))
+    assert part._spread == pytest.approx(((24 * 12 + 2 * 36) / 26) ** 0.5, rel=1e-6)
+
+
 def test_a_tolerance_forgives_a_hole_out_of_place():
     plates = [drilled_plate([(x, 20)]) for x in (20, 20.02)]
     assert [len(symmetry.duplicates(plates, tolerance=own)) for own in (None, 0.1)] == [0, 1]
