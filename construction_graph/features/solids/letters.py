@@ -51,10 +51,13 @@ def letterings(original: Original, outlines: Outlines) -> Iterator[Recognised]:
         frame = original.sketch_frame(upright(surfaces.axis[host]), np.zeros(3), align=True)
         levels, surface = surfaces.origin[faces] @ frame[:, 2], float(surfaces.origin[host] @ frame[:, 2])
         is_level = (surfaces.kind[faces] == Kind.PLANE) & (surfaces.axis[faces] @ surfaces.axis[host] > 0.5)
-        is_cap = is_level & (np.abs(levels - surface) > original.tolerance)
-        if not is_cap.any():  # shallower than the tolerance
+        # By the file's own numbers: print can be shallower than the tolerance, and is then only set aside.
+        relief = original.boundary.surfaces[host].distance(original.boundary.centroid[faces])
+        is_cap = is_level & (np.abs(relief) > lettering.depth / 2)
+        if not is_cap.any():
             continue
-        start, end = sorted((surface, float(levels[is_cap][0])))
+        floor = float(levels[is_cap][0])
+        start, end = sorted((surface, floor if floor != surface else surface - lettering.depth))
         letters = tuple(
             replace(flat_of(original, cap, frame, start, end), sweep=Sweep(IDENTITY, False))
             for cap in faces[is_cap].tolist()
