@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from scipy.interpolate import BSpline, make_interp_spline
@@ -144,6 +145,7 @@ def _spine(path: tuple[Run | BSpline, ...] | Helix, step: float) -> np.ndarray:
     if isinstance(path, Helix):
         return path.at(path.turns * shares(path.turns * TURN * path.radius))
     pieces = []
+    own: Any
     for own in path:
         corners = own.points if isinstance(own, Run) else own.c
         places = shares(norm(np.diff(corners, axis=0)).sum())
