@@ -87,8 +87,11 @@ class ConstructionGraph:
         After an edit that breaks the model, `naming.OperationError` names the operation.
         """
         tree, values = self._or_first(tree), self.numbers.values
-        history = bodies(tree, values, self.remainders, self.remedies)
-        return list(history) if self._found is None else sound(tree, history, self._found, values)
+
+        def build(values: Values) -> list[naming.Body]:
+            return list(bodies(tree, values, self.remainders, self.remedies))
+
+        return build(values) if self._found is None else sound(tree, build, self._found, values)
 
     def replay(self, tree: Tree | None = None) -> naming.Body:
         """Build a tree, by default the first, where the file had the part."""

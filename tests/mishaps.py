@@ -78,7 +78,8 @@ def check_with_a_crash_in_one_blend(original, design, refused, *options):
     from construction_graph.checking import building, check
 
     def applied(operation, *rest):
-        return ctypes.string_at(0) if operation.kind == "fillet" and not refused else real(operation, *rest)
+        is_full_size = operation.kind == "fillet" and not operation.size.constant
+        return ctypes.string_at(0) if is_full_size else real(operation, *rest)
 
     real, building.applied = building.applied, applied
     try:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 
 from OCP.BRepCheck import BRepCheck_Analyzer
 
@@ -14,29 +14,35 @@ from ..model.expressions import Expression, Values
 from ..model.graph import Tree
 
 
-def sound(tree: Tree, bodies: Iterable[naming.Body], found: Values, edited: Values) -> list[naming.Body]:
+def sound(
+    tree: Tree, build: Callable[[Values], list[naming.Body]], found: Values, edited: Values
+) -> list[naming.Body]:
     """The bodies of an edited tree. `OperationError` names the operation at which the edit breaks it."""
     for operation in tree:
         if any(size(found) * size(edited) <= 0 for size in _sizes(operation) if size(found)):
             raise naming.OperationError(
                 operation.id, "one of its sizes has become zero, or has changed sides"
             )
-    history = list(bodies)
-    for operation, before, body in zip(tree[1:], history, history[1:]):
-        if isinstance(operation, model.Boolean) and set(map(hash, cells(body.shape, 2))) == set(
-            map(hash, cells(before.shape, 2))
-        ):
-            raise naming.OperationError(
-                operation.id, f"it no longer {'adds' if operation.kind == 'add' else 'cuts'} anything"
-            )
+    if faults := list(_faults(tree, history := build(edited))):
+        earlier = set(_faults(tree, build(found)))  # a part may be in pieces by design
+        for fault, id in (own for own in faults if own not in earlier):
+            raise naming.OperationError(id, fault)
+    return history
+
+
+def _faults(tree: Tree, history: list[naming.Body]) -> Iterator[tuple[str, str]]:
+    """Each with the id of the operation that is to blame."""
+    faces = [set(map(hash, cells(body.shape, 2))) for body in history]
+    for operation, before, after in zip(tree[1:], faces, faces[1:]):
+        if isinstance(operation, model.Boolean) and before == after:
+            yield f"it no longer {'adds' if operation.kind == 'add' else 'cuts'} anything", operation.id
     for fault, has_it in _FAULTS.items():
         # The last body has it, and the operation to blame is the one from which on all have it.
         first = len(history)
         while first and has_it(history[first - 1]):
             first -= 1
         if first < len(history):
-            raise naming.OperationError(tree[first].id, fault)
-    return history
+            yield fault, tree[first].id
 
 
 _FAULTS = {

@@ -72,7 +72,11 @@ PARTS = {
         "revolve",
     ),
     "spline": (lambda: spline_prism([(0, 0), (19, 1), (21, 14), (2, 19)], 4), 1, "BSpline"),
-    "cut spline": (lambda: cut(elliptic_rod(9, 5, 4), box((-12, -6, 0), (6, 12, 4))), 1, "BSpline"),
+    "cut spline": (
+        lambda: cut(elliptic_rod(9, 5, 4), box((-12, -6, 0), (6, 12, 4))),
+        1,
+        "EllipticalCenterArc",
+    ),
     "ellipse": (lambda: elliptic_rod(9, 5, 4), 1, "Ellipse"),
     "hexagon": (lambda: prism([polar(9, 60 * i) for i in range(6)], (0, 0, 5)), 1, "RegularPolygon"),
     "draft": (

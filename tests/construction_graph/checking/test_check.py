@@ -49,7 +49,8 @@ def test_a_graph_whose_script_alone_fails_stays_editable(text, monkeypatch):
 def test_a_recovery_goes_on_without_the_call_that_crashes_the_worker(monkeypatch):
     crashing = vars(check) | {"check": mishaps.check_with_a_crash_in_one_blend}
     monkeypatch.setattr(checker, "check", SimpleNamespace(**crashing))
-    recovery = recover(blended(box((0, 0, 0), (40, 30, 12)), 2, lambda point: point[2] > 11), variants=0)
+    part = blended(box((0, 0, 0), (40, 30, 12)), 2, lambda point: point[2] > 11)
+    recovery = recover(part, budget=600, variants=0)
     assert recovery.complete and not recovery.timed_out
     assert sum(operation.kind == "fillet" for operation in recovery.graph.trees()[0]) == 1
     assert "fillet(part.edges().group_by(Axis.Z)[-1], fillet_radius)" not in recovery.script

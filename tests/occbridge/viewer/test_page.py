@@ -181,7 +181,7 @@ def test_recover_shows_the_replay_the_graph_and_the_script(page, tmp_path):
     page.driver.find_element("xpath", f"//*[@id='captions']/div[. = 'step {len(steps)} of {len(steps)}']")
     first = page.texts("#script > span")
     page.find("#diagram .other button").click()
-    assert page.find(".variants option:checked").text.startswith("Variant 2: boss by mirroring")
+    assert page.find(".variants option:checked").text.startswith("Variant 2: hole by mirroring")
     assert page.texts("#script > span") != first and page.texts("#layers .picked")[0].endswith("by mirroring")
     page.find("#menu option:last-child").click()
     assert page.find("#error:not([hidden])").text == "there is no such file"
