@@ -15,6 +15,7 @@ from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeFace
 from OCP.BRepGProp import BRepGProp
 from OCP.Geom import Geom_BSplineSurface, Geom_SurfaceOfRevolution
 from OCP.GProp import GProp_GProps
+from OCP.Precision import Precision
 from OCP.ShapeAnalysis import ShapeAnalysis_Surface
 from OCP.TopAbs import TopAbs_SHELL
 from OCP.TopLoc import TopLoc_Location
@@ -35,7 +36,8 @@ def has_lost_poles(face: TopoDS_Shape, text: StepText, number: int) -> bool:
         return False
     if not (surface.IsUClosed() or surface.IsVClosed()) or _has_pole(face):
         return False
-    if ShapeAnalysis_Surface(surface).NbSingularities(_POLE) != 2:
+    is_endless = any(map(Precision.IsInfinite_s, surface.Bounds()))  # OCCT 7.9 overflows at a hyperbola's end
+    if is_endless or ShapeAnalysis_Surface(surface).NbSingularities(_POLE) != 2:
         return False
     bounds = references(text.entity(number))[:-1]
     loops = [text.entity(loop) for bound in bounds for loop in references(text.entity(bound))]

@@ -4,6 +4,7 @@ import math
 import re
 from itertools import pairwise
 
+import OCP
 import pytest
 from OCP.BRep import BRep_Builder, BRep_Tool
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge, BRepBuilderAPI_MakeFace, BRepBuilderAPI_MakeWire
@@ -92,7 +93,12 @@ def test_a_spindle_as_a_cavity(name, tmp_path):
 @pytest.mark.parametrize("name", ARCS)
 def test_a_conic_turned_part_of_the_way(name, tmp_path):
     shape = BRepPrimAPI_MakeRevol(section(name, -1), gp_Ax1(), PI / 2).Shape()
-    check(moved(shape, random_motion(2)), ARCS[name][5] / 4, tmp_path / "part.step")
+    shape, path = moved(shape, random_motion(2)), tmp_path / "part.step"
+    if ARCS[name][0] is gp_Hypr and OCP.__version__.startswith("7.9"):  # which cannot read it
+        write_step(shape, path)
+        assert "results may be off" in occbridge.read(path).warnings[0]
+    else:
+        check(shape, ARCS[name][5] / 4, path)
 
 
 @pytest.mark.parametrize("hand", [1, -1])
