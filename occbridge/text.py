@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 
+INCH = 25.4  # millimetres
+
 _LABEL_WIDTH = 13
 
 

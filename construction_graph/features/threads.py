@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from occbridge.kernel.arrays import cross, dot, norm
-from occbridge.text import number
+from occbridge.text import INCH, number
 
 from .outlines import Outlines, tidy
 
@@ -21,7 +21,6 @@ _STEEPEST = 1.0  # rise for each turn over the diameter; anything steeper is a t
 _SAME_PITCH, _SAME_MAJOR = 0.005, 0.08  # shares; models leave much clearance on the diameter
 _NEAR = 0.03  # share of its diameter by which a hole may miss a standard size
 _SAME_SIZE = 0.015  # millimetres; tables round to a hundredth
-_INCH = 25.4
 _MINOR = 5 * math.sqrt(3) / 8  # pitches by which a 60° thread's minor diameter is less than its major
 
 # Diameter: the coarse pitch of ISO 261, then the fine, medium and coarse clearance holes of ISO 273.
@@ -135,7 +134,7 @@ def standard_name(diameter: float, pitch: float) -> str | None:
         for own in _METRIC_PITCHES
         if own <= coarse
     ]
-    unified = [(row[1] * _INCH, _INCH / row[0], f"{name}-{row[0]} UNC") for name, row in _UNIFIED.items()]
+    unified = [(row[1] * INCH, INCH / row[0], f"{name}-{row[0]} UNC") for name, row in _UNIFIED.items()]
     near = [
         (abs(diameter / size - 1), name)
         for size, own, name in metric + unified
@@ -155,7 +154,7 @@ def _standard_holes() -> Iterator[tuple[float, str]]:
             yield diameter, f"{name} {fit} clearance"
     for name, (count, *inches) in _UNIFIED.items():
         for diameter, use in zip(inches, ("nominal", "tap drill", "close clearance", "free clearance")):
-            yield diameter * _INCH, f"{name}-{count} UNC {use}"
+            yield diameter * INCH, f"{name}-{count} UNC {use}"
 
 
 _HOLES = sorted(_standard_holes())

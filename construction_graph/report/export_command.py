@@ -16,7 +16,7 @@ from occbridge.batch import SCHEMA
 from occbridge.errors import OccbridgeError
 from occbridge.files.limits import Limits
 from occbridge.files.writing import check_unedited, record_unedited, safe_stem
-from occbridge.text import counted, printable
+from occbridge.text import INCH, counted, printable
 
 from ..exporting.files import ENDINGS, file_for
 from ..exporting.programs import Programs
@@ -26,7 +26,6 @@ if TYPE_CHECKING:
     from ..graph import ConstructionGraph
     from ..model.graph import Tree
 
-_INCH = 25.4
 
 FreeCAD = Annotated[
     Path | None,
@@ -158,7 +157,7 @@ def _setting(text: str) -> tuple[str, float]:
     name, _, value = (own.strip() for own in text.partition("="))
     try:
         number = (
-            float(value.removesuffix("in")) * _INCH
+            float(value.removesuffix("in")) * INCH
             if value.endswith("in")
             else float(value.removesuffix("mm"))
         )

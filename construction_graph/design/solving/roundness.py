@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-INCH = 25.4
+from occbridge.text import INCH
+
 NOT_ROUND = 4.5  # digits
 
 _ODDS = 0.006  # of a step: an arbitrary number is this rarely taken for a multiple of it

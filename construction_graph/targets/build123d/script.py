@@ -11,7 +11,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from occbridge.text import printable
+from occbridge.text import INCH, printable
 
 from ... import model
 from ...model.construction import Construction
@@ -21,7 +21,7 @@ from ..levels import with_levels
 from .operations import HELPERS, Setting, statement
 from .places import numbers_code
 
-_INCH, _FINEST_FRACTION = 25.4, 64
+_FINEST_FRACTION = 64
 
 
 def script(construction: Construction, stem: str = "part") -> str:
@@ -85,7 +85,7 @@ def parameter_lines(construction: Construction) -> Iterator[str]:
 
 def _in_inches(millimetres: float) -> str:
     """As a fraction where a decimal would be longer; in millimetres after an edit to some other size."""
-    inches = round(millimetres / _INCH, 9)
+    inches = round(millimetres / INCH, 9)
     fraction = Fraction(inches).limit_denominator(_FINEST_FRACTION)
     if fraction == inches and fraction.denominator in (16, 32, 64):
         return f"{fraction.numerator} / {fraction.denominator} * IN"

@@ -5,6 +5,8 @@ from __future__ import annotations
 import ast
 import math
 
+from occbridge.text import INCH
+
 from ... import model
 from ...model.construction import Construction
 from ...model.poses import Pose
@@ -58,7 +60,7 @@ def script(construction: Construction, stem: str = "part") -> str:
     standard = [f"from math import {', '.join(functions)}"] * bool(functions)
     standard += ["from pathlib import Path"] * (made < len(operations))
     top = [[heading(construction.name), *standard, *[""] * bool(standard), "import cadquery as cq"]]
-    top += [["IN = 25.4"] * bool(numbers.inches), list(parameter_lines(construction))[1:], formulas]
+    top += [[f"IN = {INCH}"] * bool(numbers.inches), list(parameter_lines(construction))[1:], formulas]
     helpers = "".join(f"{text}\n" for name, text in HELPERS.items() if name in called)
     return (
         "".join("\n".join(own) + "\n\n" for own in top if own) + helpers + "\n" * bool(helpers) + body + "\n"

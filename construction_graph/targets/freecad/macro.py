@@ -9,7 +9,7 @@ from importlib.resources import files
 
 import numpy as np
 
-from occbridge.text import printable
+from occbridge.text import INCH, printable
 
 from ... import model
 from ...model.construction import Construction
@@ -22,8 +22,6 @@ from .blends import repeated_blends
 from .operations import Setting, label_of, statements
 from .sketches import placement_code
 from .units import ANGLE, LENGTH, Units
-
-_INCH = 25.4
 
 
 def macro(construction: Construction, volume: float, original: str | None = None) -> str:
@@ -67,7 +65,7 @@ def _numbers(construction: Construction, units: Units) -> Iterator[str]:
             value, unit = numbers.parameters[name], units.units[name]
             kind = {LENGTH: "Length" if value > 0 else "Distance", ANGLE: "Angle"}.get(unit, "Integer")
             text = (
-                f'"{literal(value / _INCH)} in"' if name in numbers.inches and unit == LENGTH else str(value)
+                f'"{literal(value / INCH)} in"' if name in numbers.inches and unit == LENGTH else str(value)
             )
             more = [label_of(id), *([printable(numbers.notes[name])] if name in numbers.notes else [])]
             yield from lines(
