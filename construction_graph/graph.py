@@ -30,6 +30,7 @@ from .targets.build123d.script import script
 from .targets.interfaces import Interface, interfaces
 from .targets.names import without_clashes
 from .targets.replay import bodies
+from .targets.solids import centred
 from .targets.soundness import sound
 
 FORMAT, VERSION = "occbridge construction graph", 2
@@ -79,6 +80,7 @@ class ConstructionGraph:
 
     def _construction(self, tree: Tree | None = None) -> Construction:
         tree = self._or_first(tree)
+        tree = tuple(centred(operation, self.numbers.values) for operation in tree)
         return Construction(self.name, tree, self.numbers.used_by(tree), self.placement, self.remedies)
 
     def history(self, tree: Tree | None = None) -> list[naming.Body]:

@@ -54,27 +54,26 @@ def recover(
         checker = Checker(worker, part, budget)
         (tell := progress or str)("analysing")
         analysis = symmetry.analyse(part, tolerance)
-        best, search, reason = None, None, "no operation was found"
+        trials, search, reason = list[Trial](), None, "no operation was found"
         try:
             tell("recognising features")
             features = recognise(analysis, checker.mesh(), with_blends=prefer == "designer")
             checker.load(features.original)
             search = Search(features, prefer, checker.keep_time)
             tell("searching")
-            for trial in _trials(search, checker, tell):
-                best = min(best or trial, trial, key=Trial.shortfall)
+            trials.extend(_trials(search, checker, tell))
         except Exception as error:  # whatever stops the work, the best result so far is kept
             logging.getLogger(__name__).info("the search stopped", exc_info=True)
             reason = f"the search stopped: {cause_of(error)}"
-        if best is None and search and (candidate := search.best_so_far()):
+        if not trials and search and (candidate := search.best_so_far()):
             with suppress(Exception):
                 tell("building what has been found")
                 design = dimension(candidate, styles_for(candidate.tree)[0])
-                best = Trial(candidate, design, checker.check(design, is_careful=True))
-        if best is None or search is None:
+                trials.append(Trial(candidate, design, checker.check(design, is_careful=True)))
+        if not trials or search is None:
             return Recovery.failed(analysis, reason, checker.timed_out)
-        tell("writing" if best.verdict.fault is None else "measuring what is left")
-        return write(best, analysis, search, checker, variants)
+        tell("measuring what is left" if all(own.verdict.fault for own in trials) else "writing")
+        return write(trials, analysis, search, checker, variants)
 
 
 def _trials(search: Search, checker: Checker, tell: Callable[[str], object]) -> Iterator[Trial]:

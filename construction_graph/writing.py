@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import math
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -29,6 +30,8 @@ from .search.variants import as_mirrors
 
 log = logging.getLogger(__name__)
 
+_MOST_STAND_INS = 3  # further trials whose scripts are run, where the best one's fails
+
 
 class Trial(NamedTuple):
     """One pass through the stages."""
@@ -52,15 +55,16 @@ class Trial(NamedTuple):
 
 
 def write(
-    best: Trial, analysis: Analysis, search: Search, checker: Checker, variants: int | None
+    trials: list[Trial], analysis: Analysis, search: Search, checker: Checker, variants: int | None
 ) -> Recovery:
+    checker.use_reserve()
+    best, script_fault = _best(trials, checker)
     _, design, verdict = best
     branches = Branches(best.candidate.tree, design, verdict.tree or design.booleans)
 
     def graph() -> ConstructionGraph:
         return replace(branches.graph(), boards=verdict.boards, remedies=verdict.remedies)
 
-    checker.use_reserve()
     if verdict.fault is None:
         interfaces = None
         try:
@@ -74,6 +78,7 @@ def write(
     if verdict.is_of_script:  # the graph lacks nothing, and no remainder would mend the script
         return Recovery(analysis, graph(), False, verdict.fault, (), checker.timed_out)
     reason, unexplained = _reason(best)
+    reason += f"; `modelled` is not verified: {script_fault}" * bool(script_fault)
     deviation = None
     with suppress(Aborted):
         measuring = partial(deviation_of, analysis.part, verdict.shape, design.placement, verdict.strays)
@@ -81,6 +86,18 @@ def write(
     whole, is_local = with_remainder(graph(), verdict, analysis.part, analysis.tolerance, checker.run)
     reason += "; the remainder is the whole part" * (not is_local)
     return Recovery(analysis, whole, False, reason, unexplained, checker.timed_out, _deviation=deviation)
+
+
+def _best(trials: list[Trial], checker: Checker) -> tuple[Trial, str | None]:
+    """The best trial whose script makes its solid too; else the best of all, and its script's fault."""
+    best, *others = sorted(trials, key=Trial.shortfall)
+    if not best.verdict.shape:
+        return best, None
+    if not (fault := checker.script_fault(best.design, best.verdict, checker.reserve)):
+        return best, None
+    valid = [own for own in others if own.verdict.misfit < math.inf and own.verdict.shape]
+    sound = (own for own in valid[:_MOST_STAND_INS] if not checker.script_fault(own.design, own.verdict))
+    return next(((own, None) for own in sound), (best, fault))
 
 
 def _add_redrawn(branches: Branches, best: Trial, checker: Checker) -> None:

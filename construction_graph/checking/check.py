@@ -15,7 +15,7 @@ from OCP.BOPAlgo import BOPAlgo_Options
 import naming
 from occbridge.boundary.part import Part
 from occbridge.kernel.serving import begin
-from occbridge.kernel.shapes import cells, to_text, trsf_of
+from occbridge.kernel.shapes import cells, from_text, to_text, trsf_of
 
 from .. import model
 from ..design.design import Design
@@ -24,7 +24,7 @@ from ..model.expressions import Values
 from ..model.graph import Remedies, Tree
 from ..targets.solids import tools_of
 from .building import Builder
-from .comparison import Comparer, compare
+from .comparison import Comparer, compare, unlike
 from .ordering import build
 
 _STRAYS_A_FACE = 20  # a wrong face has about so many stray points
@@ -113,7 +113,8 @@ def have_same_solids(one: model.Boolean, other: model.Boolean, values: Values, t
     )
 
 
-def script_fault(original: tuple[int, bytes], text: str, operations: int) -> str | None:
+def script_fault(original: tuple[int, bytes], text: str, operations: int, built: str = "") -> str | None:
+    """Whether a script makes the part; or, where it is incomplete, the solid that the replay has `built`."""
     if not has_build123d():
         return None
     begin(None, loaded(*original)[0].longest_call * operations, processor_time=True)
@@ -124,5 +125,5 @@ def script_fault(original: tuple[int, bytes], text: str, operations: int) -> str
         shape = names["result"].wrapped
     except Exception as error:  # build123d passes the kernel's own exceptions on
         return f"the script fails in build123d: {error}"
-    fault = loaded(*original)[1].compare(shape).fault
+    fault = unlike(from_text(built), shape) if built else loaded(*original)[1].compare(shape).fault
     return fault and f"in build123d, {fault}"

@@ -86,16 +86,21 @@ class Checker:
         self.keep_time()
         verdict = self._built(design, as_variant, is_careful)
         if not (verdict.fault or as_variant):
-            tree, numbers = verdict.tree, design.numbers.used_by(verdict.tree)
-            text = script(Construction(design.name, tree, numbers, design.placement, verdict.remedies))
-            try:
-                fault = self.run(partial(check.script_fault, self._original, text, len(tree)))
-            except Aborted as error:
-                fault = f"in build123d, the script stopped: {error}"
+            fault = self.script_fault(design, verdict)
             verdict = verdict._replace(fault=fault, is_of_script=bool(fault))
         log.info("%d booleans in %s: %s", len(design.booleans), design.style, verdict.fault)
         log.debug("misfit %.2f", verdict.misfit)
         return verdict
+
+    def script_fault(self, design: Design, verdict: Verdict, grace: float = 0.0) -> str | None:
+        """Run the script of what was built, which must leave the same solid."""
+        tree, numbers = verdict.tree, design.numbers.used_by(verdict.tree)
+        text = script(Construction(design.name, tree, numbers, design.placement, verdict.remedies))
+        try:
+            work = partial(check.script_fault, self._original, text, len(tree), verdict.shape)
+            return self.run(work, grace=grace)
+        except Aborted as error:
+            return f"in build123d, the script stopped: {error}"
 
     def _built(self, design: Design, as_variant: bool, is_careful: bool) -> Verdict:
         """A call on which the kernel crashes or hangs is refused from then on.

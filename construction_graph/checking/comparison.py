@@ -74,6 +74,14 @@ class Comparer:
         return float(max(*np.abs(other_sizes / sizes - 1) / _NEAR, shifts.max()))
 
 
+def unlike(built: TopoDS_Shape, scripted: TopoDS_Shape) -> str | None:
+    """Why the largest solid of a script cannot stand for that of the replay, wherever each lies."""
+    if not cells(scripted, 3) or not BRepCheck_Analyzer((solid := largest_solid(scripted)).shape).IsValid():
+        return "the operations leave no valid solid"
+    is_same = np.allclose(_summary(solid)[0], _summary(largest_solid(built))[0], rtol=_VOLUME_SLACK, atol=0)
+    return None if is_same else "the operations leave another solid"
+
+
 def largest_solid(shape: TopoDS_Shape) -> Part:
     return max(map(Part, cells(shape, 3)), key=lambda solid: solid.volume or 0)
 

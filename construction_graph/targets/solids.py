@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from functools import singledispatch
+from typing import TypeVar
 
 import numpy as np
 from OCP.BRepOffsetAPI import BRepOffsetAPI_ThruSections
@@ -13,8 +15,9 @@ from OCP.gp import gp, gp_Vec
 from OCP.TopoDS import TopoDS_Shape
 
 import naming
+from occbridge.boundary.part import Part
 from occbridge.kernel.motions import compose
-from occbridge.kernel.shapes import as_face
+from occbridge.kernel.shapes import as_face, compound
 
 from .. import model
 from ..model.expressions import ZERO, Values
@@ -22,11 +25,31 @@ from ..model.placing import product
 from .faces import faces_of, moved
 from .paths import start_of, swept, wire_of
 
+AnyOperation = TypeVar("AnyOperation", bound=model.Operation)
+
 
 def tools_of(boolean: model.Boolean, values: Values) -> list[list[TopoDS_Shape]]:
     """For each occurrence of an operation, its solids."""
+    boolean = centred(boolean, values)
     solids = _solids(boolean.solid, values)
     return [[moved(solid, motion) for solid in solids] for motion in motions_of(boolean, values)]
+
+
+def centred(operation: AnyOperation, values: Values) -> AnyOperation:
+    """A thread with its sketch at the start of its helix, and lifted as a whole; any other as it is.
+
+    The kernel takes a section to stand on the nearest turn, and would start its sweep whole pitches off.
+    """
+    if not (isinstance(operation, model.Boolean) and isinstance(thread := operation.solid, model.Thread)):
+        return operation
+    middle = Part(compound(faces_of(thread.sketch, values)))._middle[1]
+    if not (pitch := thread.helix.pitch(values)) or not (
+        lift := thread.helix.pitch * (round(2 * middle / pitch) / 2)
+    ):
+        return operation
+    sketch = tuple(replace(own, places=(model.Shift((ZERO, -lift)), *own.places)) for own in thread.sketch)
+    places = *operation.places, model.Workplane("XY", lift)
+    return replace(operation, solid=replace(thread, sketch=sketch), places=places)
 
 
 def motions_of(boolean: model.Boolean, values: Values) -> np.ndarray:

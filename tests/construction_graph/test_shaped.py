@@ -2,10 +2,14 @@
 
 import numpy as np
 import pytest
+from designs import at, graph_of
 from parts import box, cut, ellipsoid, fuse, lettered, moved, rod, volume
 from shaped import bent_pipe, bent_sheet, disc, hollowed, lofted_through, polygon, spring, threaded
 
 from construction_graph import ConstructionGraph, recover
+from construction_graph import model as m
+from construction_graph.checking import checker
+from occbridge import Part
 from occbridge.kernel.motions import translation
 
 
@@ -68,3 +72,21 @@ def test_a_face_that_no_operation_makes_is_approximated():
     assert not recovery.complete
     assert volume(modelled) == pytest.approx(volume(part), rel=0.02)
     assert 0.05 < recovery.deviation < 4 and recovery.deviation_at[2] >= 7 - 1e-6
+
+
+def test_the_script_of_an_incomplete_part_is_run(monkeypatch):
+    pytest.importorskip("build123d")
+    dome = moved(ellipsoid(16, 9, 6), translation(np.array([20.0, 15, 5])))
+    monkeypatch.setattr(checker, "script", lambda _: "from build123d import *\nresult = Box(1, 2, 3)")
+    reason = recover(fuse(box((0, 0, -2), (40, 30, 9)), dome)).reason
+    assert "`modelled` is not verified: in build123d, the operations leave another solid" in reason
+
+
+@pytest.mark.parametrize("height", [0.7, 2.6, -4.0])
+def test_a_thread_starts_at_its_sketch(height):
+    ridge = m.Polygon((at(3, height - 0.3), at(4, height), at(3, height + 0.3)))
+    graph = graph_of(m.Boolean("ridge", "add", m.Thread((m.Figure(ridge),), m.Helix(*at(3, 1, 6)))))
+    assert Part(graph.replay().shape)._middle[2] == pytest.approx(height + 3, abs=0.05)
+    pytest.importorskip("build123d")
+    exec(graph.script(), names := {})
+    assert pytest.approx(height + 3, abs=0.05) == names["result"].center().Z
