@@ -13,9 +13,10 @@ from scipy.interpolate import BSpline
 
 from occbridge.boundary.surfaces import Kind
 from occbridge.kernel.arrays import norm, unit
-from occbridge.kernel.motions import move, turn
+from occbridge.kernel.motions import compose, move, rotation, translation, turn
 
 from .. import model
+from ..features.solids.coils import Coil
 from ..features.solids.flanges import Flange
 from ..features.solids.letters import Letters
 from ..features.solids.lofts import Loft
@@ -219,8 +220,30 @@ def _screw(screw: Screw, drawing: _Drawing) -> Placed:
         for own, along in zip(drawing.point(frame[:, 3] - base * frame[:, 2]), np.abs(frame[:, 2]) == 1)
     ]
     origin = drawing.moved((across[0], across[1], across[2]), start, frame[:, 2])
-    solid = model.Thread((model.Figure(drawing.outline(screw.loops[0], point)),), helix, screw.standard)
-    return solid, drawing.places(frame, origin)
+    sketch = (model.Figure(drawing.outline(screw.loops[0], point)),)
+    return model.Thread(sketch, helix, screw.standard, round(360 * screw.arc, 6)), drawing.places(frame, origin)
+
+
+@_placed.register
+def _coil(coil: Coil, drawing: _Drawing) -> Placed:
+    """From the start of its spring, on by the height and the turns of the stretches before it."""
+    dimensions, (radius, tip) = drawing.dimensions, coil.radii
+    wire, middle = drawing.size("wire_diameter", 2 * (tip - radius)), drawing.size("coil_diameter", 2 * radius) / 2
+    stretches, height, turned = [*coil.earlier, (coil.pitch, coil.turns)], ZERO, ZERO
+    for own in stretches:
+        name = "coil" if own[0] == coil.widest_pitch else "end"
+        pitch, turns = drawing.size(f"{name}_pitch", own[0]), dimensions.angle(own[1], f"{name}_turns")
+        height, turned = height + pitch * turns, turned + turns * (360 * coil.hand)
+    rise, frame = sum(map(math.prod, coil.earlier)), coil.sweep.frame
+    back = rotation(np.zeros(3), np.eye(3)[2], -math.tau * coil.hand * sum(own[1] for own in coil.earlier))
+    first = compose(frame, compose(translation(np.array([0, 0, -rise])), back))
+    origin, axis = drawing.point(first[:, 3]), frame[:, 2]
+    end = sum((own * share for own, share in zip(origin, dimensions.direction(axis))), height)
+    dimensions.along(axis).mark(float(frame[:, 3] @ axis) + coil.end, "face", coil.box, end, True)
+    sketch = (model.Figure(model.Circle(wire), (model.Shift((middle, ZERO)),)),)
+    helix = model.Helix(middle, pitch, pitch * turns, coil.hand < 0)
+    onward = model.Workplane("XY", height - helix.height), model.Turn(turned - turns * (360 * coil.hand))
+    return model.Coil(sketch, helix, "", round(360 * coil.arc, 6)), (*drawing.places(first, origin), *onward)
 
 
 @_placed.register

@@ -83,6 +83,14 @@ class Thread:
     sketch: Sketch
     helix: Helix
     standard: str = ""  # such as "M6 × 1", as it was recovered
+    arc: float = 0.0  # degrees; if any, the helix is a chain of equal flat arcs, each of no more than that
+
+
+@stored_as("Coil")
+class Coil(Thread):
+    """A stretch of a spring whose round section stands in a plane through its axis."""
+
+    method = "sweep"
 
 
 @stored_as("Section")
@@ -139,7 +147,7 @@ class Flange:
         return Extrusion((Figure(Outline((*strokes, LineTo((ZERO, ZERO))))),), self.width)
 
 
-Solid = Extrusion | Revolution | Hole | Twist | Lettering | Sweep | Thread | Loft | Flange
+Solid = Extrusion | Revolution | Hole | Twist | Lettering | Sweep | Thread | Coil | Loft | Flange
 
 
 @stored_as("Feature")

@@ -43,6 +43,8 @@ class Primitive:
     start: float
     end: float
     precedence: int = field(default=0, kw_only=True)  # of steps that commute, the higher is drawn first
+    # It stands on the end of another, and so is drawn alone even where a like one is its translate.
+    is_chained: bool = field(default=False, kw_only=True)
 
     def noun(self, adds: bool) -> str:
         """What the operation of a derived kind is called."""

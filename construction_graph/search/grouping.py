@@ -133,7 +133,7 @@ def _gather_translates(steps: StepTree) -> None:
     original, alike = steps.original, defaultdict(list)
     for step in steps.steps:
         primitive = step.primitives[0]
-        if not step.repeats:
+        if not (step.repeats or primitive.is_chained):
             alike[step.adds, type(primitive), primitive.sweep.turns, tuple(map(len, primitive.loops))].append(
                 step
             )
@@ -226,7 +226,8 @@ def _share_sketches(steps: StepTree) -> None:
     alike = defaultdict(list)
     for step in steps.steps:
         first = step.primitives[0]
-        if not step.repeats and not (first.sweep.turns and first.segment_count > _LONGEST_SHARED_SECTION):
+        is_long = first.sweep.turns and first.segment_count > _LONGEST_SHARED_SECTION
+        if not (step.repeats or is_long or first.is_chained):
             key = (
                 np.round([*first.sweep.frame.ravel(), first.start, first.end, *first.further_numbers], 7)
                 + 0.0

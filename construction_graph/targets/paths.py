@@ -31,7 +31,7 @@ from ..model.placing import vector
 from .faces import spline_edge
 
 _HELIX_TOLERANCE, _HELIX_SEGMENTS = 1e-9, 2000  # as in build123d
-_MOST_TURNS = 500
+_MOST_TURNS, _LEAST_ARC = 500, 15
 _SHORTEST = 1e-7  # millimetres
 
 
@@ -51,12 +51,32 @@ def start_of(wire: Any) -> np.ndarray:
     return matrix_of(trsf)
 
 
-def swept(face: TopoDS_Shape, wire: Any, is_helix: bool) -> TopoDS_Shape:
-    """On a helix the face turns with the curve, and on any other path as little as it can."""
+def swept_in_arcs(face: TopoDS_Shape, helix: model.Helix, arc: float, values: Values) -> TopoDS_Shape:
+    """Along a helix that is a chain of flat arcs. A second one above it keeps the face upright."""
+    radius, pitch, height = helix.radius(values), helix.pitch(values), helix.height(values)
+    _check_helix(radius, pitch, height)
+    if not _LEAST_ARC <= arc < 180:
+        raise OccbridgeError(f"the arcs of a helix need at least {_LEAST_ARC} degrees, and under 180")
+    count = math.ceil(360 * height / pitch / arc - 0.01) or 1
+    half = math.pi * height / pitch / count * (-1 if helix.left_handed else 1)
+    weights, wires = (1, math.cos(half), 1), []
+    for lift in (0, pitch):
+        wires.append(wire := BRepBuilderAPI_MakeWire())
+        for first in range(0, 2 * count, 2):
+            poles = [
+                gp_Pnt(radius / w * math.cos(n * half), radius / w * math.sin(n * half), lift + n * height / count / 2)
+                for n, w in enumerate(weights, first)
+            ]
+            wire.Add(spline_edge(poles, (0, 0, 0, 1, 1, 1), 2, weights))
+    return swept(face, wires[0].Wire(), False, wires[1].Wire())
+
+
+def swept(face: TopoDS_Shape, wire: Any, is_helix: bool, guide: Any = None) -> TopoDS_Shape:
+    """On a helix the face turns with the curve, and on any other path as little as it can, or to a guide."""
 
     def along(outline: TopoDS_Shape) -> TopoDS_Shape:
         builder = BRepOffsetAPI_MakePipeShell(wire)
-        builder.SetMode(is_helix)
+        builder.SetMode(*[is_helix] if guide is None else [guide, True])
         builder.Add(outline)
         builder.Build()
         builder.MakeSolid()
@@ -103,10 +123,14 @@ def _arc(*points: np.ndarray) -> Any:
     return BRepBuilderAPI_MakeEdge(GC_MakeArcOfCircle(*(gp_Pnt(*point) for point in points)).Value()).Edge()
 
 
-def _helix(radius: float, pitch: float, height: float, left_handed: bool) -> Iterator[Any]:
-    """In pieces of under a turn: the kernel sweeps a longer edge roughly, and its booleans then fail."""
+def _check_helix(radius: float, pitch: float, height: float) -> None:
     if min(radius, pitch, height) <= 0 or height > _MOST_TURNS * pitch:
         raise OccbridgeError(f"a helix needs sizes above zero, and at most {_MOST_TURNS} turns")
+
+
+def _helix(radius: float, pitch: float, height: float, left_handed: bool) -> Iterator[Any]:
+    """In pieces of under a turn: the kernel sweeps a longer edge roughly, and its booleans then fail."""
+    _check_helix(radius, pitch, height)
     slope = gp_Dir2d(-math.tau if left_handed else math.tau, pitch)
     line, cylinder = Geom2d_Line(gp_Pnt2d(), slope), Geom_CylindricalSurface(gp_Ax3(), radius)
     for start, end in pairwise(np.linspace(0, height / slope.Y(), int(height / pitch) + 2).tolist()):

@@ -23,7 +23,7 @@ from .. import model
 from ..model.expressions import ZERO, Values
 from ..model.placing import product
 from .faces import faces_of, moved
-from .paths import start_of, swept, wire_of
+from .paths import start_of, swept, swept_in_arcs, wire_of
 
 AnyOperation = TypeVar("AnyOperation", bound=model.Operation)
 
@@ -132,6 +132,8 @@ def _sweep(sweep: model.Sweep, values: Values) -> list[TopoDS_Shape]:
 
 @_solids.register
 def _thread(thread: model.Thread, values: Values) -> list[TopoDS_Shape]:
+    if thread.arc:
+        return [swept_in_arcs(face, thread.helix, thread.arc, values) for face in _profiles(thread, values)]
     return [swept(face, wire_of((thread.helix,), values), True) for face in _profiles(thread, values)]
 
 

@@ -93,6 +93,12 @@ def _thread(thread: model.Thread, values: Values) -> str:
 
 
 @describe.register
+def _coil(coil: model.Coil, values: Values) -> str:
+    diameter = number(2 * coil.helix.radius(values))
+    return f"{_sketch(coil.sketch, values)}, coiled on Ø{diameter}, {_turns(coil.helix, values)}"
+
+
+@describe.register
 def _loft(loft: model.Loft, values: Values) -> str:
     first, *between, last = loft.sections
     way = f"through {counted(len(between), 'section')} " * bool(between)

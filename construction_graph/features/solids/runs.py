@@ -35,6 +35,7 @@ class Run(NamedTuple):
     faces: tuple[int, ...]
     misfit: float = 0.0
     bend: float = 0.0  # an arc's radius
+    flattening: float = 0.0  # of a wire whose sections are slanted: `radius` is half of it less than theirs
 
     def reversed(self) -> Run:
         return self._replace(points=self.points[::-1], tangents=-self.tangents[::-1])
@@ -128,10 +129,12 @@ def _free(original: Original, face: int) -> Run | None:
     slant = np.abs(dot(unit(centres[2:] - centres[:-2]), normals[1:-1]))
     if (flattening := radius * (1 - float(np.median(slant)))) > original.tolerance:
         radius, misfit = radius - flattening / 2, misfit + flattening
+    else:
+        flattening = 0.0
     middle = count // 2
     beside = centres[middle] + (1 - 2 * ALIKE) * (rounds[middle] - centres[middle])
     is_solid = np.mean(original.mesh.sides(beside)[0]) > 0.5
-    return Run("free", centres, tangents, radius if is_solid else -radius, (face,), misfit)
+    return Run("free", centres, tangents, radius if is_solid else -radius, (face,), misfit, 0.0, flattening)
 
 
 def _circles(sections: np.ndarray) -> tuple[np.ndarray, np.ndarray, float, float] | None:

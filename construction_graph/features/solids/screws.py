@@ -24,7 +24,7 @@ from ...primitives.sweep import Sweep
 from ..original import Original
 from ..threads import standard_name
 from .profiles import anticlockwise, circle_through, closed, line_between
-from .spines import Helix, helix_through
+from .spines import AT_JOINT, Helix, helix_through, risen
 
 _ROUGH = 0.01  # of the pitch: how far an exporter's face may be from the true screw surface
 _STEEPEST = 1.5  # pitch over diameter; anything steeper is a twist
@@ -43,6 +43,7 @@ class Screw(Shaped):
     radii: tuple[float, float]  # of the surface that it starts from, and of its tip
     standard: str
     shoulders: tuple[float | None, float | None]  # the heights of the flat faces nearest to its two ends
+    arc: float  # as in `Helix`
 
     @property
     def turns(self) -> float:
@@ -56,7 +57,7 @@ class Screw(Shaped):
         return "thread"
 
     def holds(self, points: np.ndarray) -> np.ndarray:
-        radii, heights, turns = _unscrewed(points, self.pitch, self.hand, 0.0).T
+        radii, heights, turns = _unscrewed(points, self, 0.0).T
         return (turns > 0) & (turns < self.turns) & shapely.contains_xy(self.polygon, radii, heights)
 
     def skin(self, count: int, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
@@ -69,7 +70,7 @@ class Screw(Shaped):
         )
         angles, normals = self.hand * math.tau * turns, left_of(unit(here - there))
         outward = np.column_stack([np.cos(angles), np.sin(angles), 0 * angles])
-        points = here[:, :1] * outward + (here[:, 1] + self.pitch * turns)[:, None] * _Z
+        points = here[:, :1] * outward + (here[:, 1] + self.pitch * risen(turns, self.arc))[:, None] * _Z
         return points, normals[:, :1] * outward + normals[:, 1:] * _Z
 
 
@@ -98,19 +99,18 @@ def screws(original: Original) -> Iterator[Recognised]:
 def _helix_along(original: Original, edge: int) -> Helix | None:
     curve = BRepAdaptor_Curve(original.boundary.edge_pieces.shapes[edge])
     places = np.linspace(curve.FirstParameter(), curve.LastParameter(), _ON_EDGE).tolist()
-    helix = helix_through(
-        move(original.into_frame, np.array([curve.Value(own).Coord() for own in places])), original
-    )
+    points = move(original.into_frame, np.array([curve.Value(own).Coord() for own in places]))
+    helix = helix_through(points, original, in_arcs=True)
     is_thread = helix and helix.misfit < _ROUGH * helix.pitch and helix.pitch < _STEEPEST * 2 * helix.radius
     return helix if is_thread else None
 
 
-def _unscrewed(points: np.ndarray, pitch: float, hand: int, middle: float) -> np.ndarray:
+def _unscrewed(points: np.ndarray, helix: Helix | Screw, middle: float) -> np.ndarray:
     """Each point screwed back into the half plane of x, near a height: its radius, height and turns."""
     x, y, z = points.T
-    turns = hand * np.arctan2(y, x) / math.tau
-    turns += np.round((z - middle) / pitch - turns)
-    return np.column_stack([np.hypot(x, y), z - pitch * turns, turns])
+    turns = helix.hand * np.arctan2(y, x) / math.tau
+    turns += np.round((z - middle) / helix.pitch - turns)
+    return np.column_stack([np.hypot(x, y), z - helix.pitch * risen(turns, helix.arc), turns])
 
 
 def _traces(original: Original, helix: Helix, faces: np.ndarray) -> Iterator[_Trace]:
@@ -119,7 +119,7 @@ def _traces(original: Original, helix: Helix, faces: np.ndarray) -> Iterator[_Tr
     owners, limit = original.boundary.face_of[mesh.faces], 3 * helix.misfit + _ROUGH * pitch / 10
     for face in sorted(faces.tolist(), key=lambda face: -original.boundary.area[face]):
         local = move(inverse(helix.frame), original.points[face])
-        phases = np.sort(_unscrewed(local, pitch, helix.hand, 0.0)[:, 1])
+        phases = np.sort(_unscrewed(local, helix, 0.0)[:, 1])
         gaps = np.diff(phases, append=phases[0] + pitch)
         middle = phases[np.argmax(gaps)] + gaps.max() / 2 - pitch / 2
         corners = move(inverse(helix.frame), mesh.nodes[mesh.triangles[owners == face]])
@@ -132,14 +132,14 @@ def _traces(original: Original, helix: Helix, faces: np.ndarray) -> Iterator[_Tr
             (fit[1], place, both)
             for place, (points, facing, _) in enumerate(found)
             for both in [
-                np.vstack([points, _unscrewed(local, pitch, helix.hand, points[:, 1].mean())[:, :2]])
+                np.vstack([points, _unscrewed(local, helix, points[:, 1].mean())[:, :2]])
             ]
             if unit(facing) @ unit(normal) > 0 and (fit := _fitted(both, facing, limit))
         ]
         if joined:
             _, place, both = min(joined, key=lambda own: own[:2])
             found[place] = both, found[place][1], [*found[place][2], face]
-        elif _fitted(points := _unscrewed(local, pitch, helix.hand, middle)[:, :2], normal, limit):
+        elif _fitted(points := _unscrewed(local, helix, middle)[:, :2], normal, limit):
             found.append((points, normal, [face]))
     for points, normal, members in found:
         if fit := _fitted(points, normal, limit):
@@ -253,10 +253,13 @@ class _Thread:
         points = move(
             inverse(helix.frame), np.concatenate([original.points[face] for face in walls.tolist()])
         )
-        turns = _unscrewed(points, helix.pitch, helix.hand, middle)[:, 2]
+        turns = _unscrewed(points, helix, middle)[:, 2]
         (first, has_start), (last, has_end) = (
             self._end(own, way, middle, loop) for own, way in ((turns.min(), -1), (turns.max(), 1))
         )
+        if arc := helix.arc:  # the modeller's own tool ran from joint to joint
+            first = arc * math.floor((first + _RUN_OUT * (not has_start)) / arc + AT_JOINT)
+            last = arc * math.ceil((last - _RUN_OUT * (not has_end)) / arc - AT_JOINT)
         start = compose(
             translation(_Z * (middle + helix.pitch * first)),
             rotation(0 * _Z, _Z, helix.hand * math.tau * first),
@@ -275,7 +278,7 @@ class _Thread:
             Sweep(compose(helix.frame, start), False), (loop,), polygon, 0.0, length,
             np.array([[-reach, -reach, low], [reach, reach, length + high]]),
             helix.pitch, helix.hand, (foot, tip), standard_name(2 * max(foot, tip), helix.pitch) or "",
-            (before, after) if before != after else (None, None),
+            (before, after) if before != after else (None, None), helix.arc,
         )  # fmt: skip
         origin, axis = helix.frame[:, 3], helix.frame[:, 2]
         blank = Surface(Kind.CYLINDER, origin, axis, foot, sense=self._outward)
@@ -292,7 +295,7 @@ class _Thread:
             centre = move(
                 inverse(helix.frame), move(self._original.into_frame, self._original.boundary.centroid[face])
             )
-            radius, height, own = _unscrewed(centre[None], helix.pitch, helix.hand, middle)[0]
+            radius, height, own = _unscrewed(centre[None], helix, middle)[0]
             is_axial = (
                 abs(local.axis[face, 2]) < 1e-4 and abs(local.distance(np.zeros(3))[face]) < self._limit
             )

@@ -17,6 +17,9 @@ from ..original import Original
 
 _ROUGH = 0.05  # radians by which a curve's direction may be off a screw motion's, at a first look
 _LEAST_SWEEP = 1.5  # radians; a shorter piece of any curve is nearly a helix
+EXACT = 3  # tolerances from a helix
+_ARCS_A_TURN, _ARC_SLACK = np.arange(2.5, 12, 0.01), 0.02  # that are tried; degrees to a round one
+AT_JOINT = 0.01  # of an arc: an end that is so near a joint is at it
 _DEGREE, _MOST_SPANS = 5, 60
 _Z = np.array([0.0, 0, 1])
 
@@ -30,6 +33,7 @@ class Helix(NamedTuple):
     hand: int  # 1 for a right hand, and -1 for a left
     turns: float
     misfit: float
+    arc: float = 0.0  # in turns, where it is written as flat arcs; the frame then stands where two meet
 
     def at(self, turns: np.ndarray) -> np.ndarray:
         angles = self.hand * math.tau * turns
@@ -39,8 +43,19 @@ class Helix(NamedTuple):
         return move(self.frame, local)
 
 
-def helix_through(points: np.ndarray, original: Original) -> Helix | None:
-    """The screw motion that fits the tangents (Pottmann's line complex), refined on the points."""
+def risen(turns: np.ndarray, arc: float) -> np.ndarray:
+    """By how many pitches a helix has risen. A flat arc meets the true one at its ends and its middle."""
+    if not arc:
+        return turns
+    middles = (np.floor(turns / arc) + 0.5) * arc
+    return middles + arc / 2 * np.sin(math.tau * (turns - middles)) / math.sin(math.pi * arc)
+
+
+def helix_through(points: np.ndarray, original: Original, in_arcs: bool = False) -> Helix | None:
+    """The screw motion that fits the tangents (Pottmann's line complex), refined on the points.
+
+    Some modellers write a helix as a chain of flat arcs. `in_arcs` allows that, where only it is exact.
+    """
     middles, tangents = (points[1:] + points[:-1]) / 2 - points.mean(0), unit(np.diff(points, axis=0))
     turning = cross(np.eye(3), middles[:, None]).swapaxes(1, 2)
     table = np.concatenate([turning, np.broadcast_to(np.eye(3), turning.shape)], axis=2).reshape(-1, 6)
@@ -54,8 +69,14 @@ def helix_through(points: np.ndarray, original: Original) -> Helix | None:
     def about(changes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return centre + changes[:2] @ across, unit(axis + changes[2:] @ across)
 
-    best = about(least_squares(lambda changes: _fit(points, *about(changes))[1], np.zeros(4)).x)
-    helix = _fit(points, *best)[0]
+    changes = least_squares(lambda changes: _fit(points, *about(changes))[1], np.zeros(4)).x
+    (helix, errors), arcs = _fit(points, *about(changes)), (0.0, 0.0)
+    if in_arcs and helix.misfit > (exact := EXACT * original.tolerance):
+        start = [*changes, *_ripple(errors[len(points) :], _turns(points, *about(changes))[2])]
+        found = least_squares(lambda own: _fit(points, *about(own[:4]), *own[4:])[1], start, max_nfev=20).x
+        arcs = snap(360 * found[4], _ARC_SLACK) / 360, found[5]
+        rippled = _fit(points, *about(found[:4]), *arcs)[0]
+        helix, arcs = (rippled, arcs) if rippled.misfit < exact else (helix, (0.0, 0.0))
     surfaces = original.surfaces[original.surfaces.has_axis & original.surfaces.analytic]
     # An axis that the part has anyway is worth a slightly worse fit.
     for origin, direction in [*zip(surfaces.origin, surfaces.axis), *((0 * _Z, own) for own in np.eye(3))]:
@@ -63,7 +84,7 @@ def helix_through(points: np.ndarray, original: Original) -> Helix | None:
             norm(cross(direction, axis)) < _ROUGH
             and norm(foot(centre, origin, direction) - centre) < _ROUGH * helix.radius
         ):
-            other = _fit(points, origin, upright(direction))[0]
+            other = _fit(points, origin, upright(direction), *arcs)[0]
             if other.misfit < 2 * helix.misfit + original.tolerance:
                 helix = other
                 break
@@ -73,20 +94,36 @@ def helix_through(points: np.ndarray, original: Original) -> Helix | None:
     return helix._replace(radius=snap(helix.radius, slack), pitch=snap(helix.pitch, slack / helix.turns))
 
 
-def _fit(points: np.ndarray, origin: np.ndarray, axis: np.ndarray) -> tuple[Helix, np.ndarray]:
-    """The best helix about an axis, and how far each point is from it, across the axis and along it."""
-    x = perpendicular(axis)
+def _turns(points: np.ndarray, origin: np.ndarray, axis: np.ndarray) -> tuple[np.ndarray, ...]:
+    """About an axis: the points' radii and heights, their turns from the first, and the frame of that one."""
+    x = unit(points[0] - foot(points[0], origin, axis))
     frame = np.column_stack([x, cross(axis, x), axis, foot(np.zeros(3), origin, axis)])
     x, y, z = move(inverse(frame), points).T
-    radii, angles = np.hypot(x, y), np.unwrap(np.arctan2(y, x))
-    rise, base = np.polyfit(angles, z, 1)
-    errors = np.concatenate([radii - radii.mean(), z - rise * angles - base])
-    first = angles[0 if z[0] < z[-1] else -1]
-    frame = compose(frame, compose(translation(_Z * (base + rise * first)), rotation(0 * _Z, _Z, first)))
-    turns, misfit = abs(angles[-1] - angles[0]) / math.tau, float(np.abs(errors).max())
-    return Helix(
-        frame, float(radii.mean()), abs(rise) * math.tau, 1 if rise > 0 else -1, turns, misfit
-    ), errors
+    return np.hypot(x, y), z, np.unwrap(np.arctan2(y, x)) / math.tau, frame
+
+
+def _ripple(errors: np.ndarray, turns: np.ndarray) -> tuple[float, float]:
+    """The length of the arcs that would leave some errors in height, and the turns to a joint or a middle."""
+    waves = np.exp(1j * math.tau * _ARCS_A_TURN[:, None] * turns) @ errors
+    arc = 1 / _ARCS_A_TURN[best := int(np.abs(waves).argmax())]
+    return arc, arc * (float(np.angle(waves[best])) / math.tau - 0.25)
+
+
+def _fit(
+    points: np.ndarray, origin: np.ndarray, axis: np.ndarray, arc: float = 0.0, node: float = 0.0
+) -> tuple[Helix, np.ndarray]:
+    """The best helix about an axis, and how far each point is from it, across the axis and along it."""
+    radii, z, turns, frame = _turns(points, origin, axis)
+    joint = node + arc / 2 * ((z[-1] - z[0]) * turns[-1] > 0)
+    rises = joint + risen(turns - joint, arc)
+    rise, base = np.polyfit(rises, z, 1)
+    errors, hand = np.concatenate([radii - radii.mean(), z - rise * rises - base]), 1 if rise > 0 else -1
+    first, last = turns[[0, -1] if z[0] < z[-1] else [-1, 0]]
+    if arc:
+        first = joint + hand * arc * math.floor(hand * (first - joint) / arc + AT_JOINT)
+    start = compose(translation(_Z * (base + rise * first)), rotation(0 * _Z, _Z, math.tau * first))
+    sizes = float(radii.mean()), abs(rise), hand, abs(last - first), float(np.abs(errors).max())
+    return Helix(compose(frame, start), *sizes, arc), errors
 
 
 def interpolated(points: np.ndarray) -> BSpline:

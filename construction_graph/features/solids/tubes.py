@@ -22,10 +22,10 @@ from ...primitives.primitive import Recognised
 from ...primitives.shaped import Shaped
 from ...primitives.sweep import Sweep
 from ..original import Original
+from .coils import Coil, coils
 from .runs import ALIKE, Run, chains
-from .spines import Helix, helix_through, interpolated, spline_through
+from .spines import EXACT, Helix, helix_through, interpolated, spline_through
 
-_EXACT = 3  # tolerances from a helix, beyond which a spline is the better path
 _MOST_OF = 0.8  # of the area
 _ROUGH = 0.05  # of the radius
 _MOST_TURN, _BESIDE_END = 1.1 * TURN, 1e-6  # radians of one spline; a share of one curve
@@ -79,13 +79,16 @@ def tubes(original: Original) -> Iterator[Recognised]:
     for chain in (chain for chain in swept if chain[0].radius > 0):
         bore = next((own for own in bores if _have_one_path(chain, own)), [])
         bores = [own for own in bores if own is not bore]
-        yield _tube(original, chain, bore)
+        yield from (not bore and coils(original, chain)) or [_tube(original, chain, bore)]
     yield from (_tube(original, chain, []) for chain in bores)
 
 
 def own_frame(original: Original, solids: list[Recognised]) -> np.ndarray | None:
     """Where most of a part is one tube: the frame of its helix, or the part's at the start of its path."""
     area = original.boundary.area
+    if coiled := [own.primitive for own in solids if isinstance(own.primitive, Coil)]:
+        if sum(area[own.walls].sum() for own in solids) > _MOST_OF * area.sum():
+            return compose(original.frame, coiled[0].sweep.frame)
     for tube in (own.primitive for own in solids if area[own.walls].sum() > _MOST_OF * area.sum()):
         assert isinstance(tube, Tube)
         is_coil = isinstance(tube.path, Helix)
@@ -110,7 +113,7 @@ def _tube(original: Original, chain: list[Run], bore: list[Run]) -> Recognised:
     if tuple(np.round(chain[0].points[0][::-1], 3)) > tuple(np.round(chain[-1].points[-1][::-1], 3)):
         chain = [run.reversed() for run in chain[::-1]]  # from its lower end
     radius, inner = (_radius(own) if own else 0.0 for own in (chain, bore))
-    misfit, exact = max(run.misfit for run in chain + bore), _EXACT * original.tolerance
+    misfit, exact = max(run.misfit for run in chain + bore), EXACT * original.tolerance
     slack = exact if misfit < exact else _ROUGH * radius  # what cannot be exact may as well be plain
     points = np.concatenate([chain[0].points[:1], *(run.points[1:] for run in chain)])
     helix = helix_through(points, original) if all(run.kind == "free" for run in chain) else None
@@ -118,7 +121,7 @@ def _tube(original: Original, chain: list[Run], bore: list[Run]) -> Recognised:
     if helix and helix.misfit < slack:
         frame, path = helix.frame, helix._replace(frame=IDENTITY)
     else:
-        frame, path = IDENTITY, tuple(_curves(chain, slack / _EXACT))
+        frame, path = IDENTITY, tuple(_curves(chain, slack / EXACT))
     spine = _spine(path, 2 * math.sqrt(original.tolerance * radius))  # no bend is tighter than the section
     rim, length = np.array([radius, 0.0]), float(norm(np.diff(spine, axis=0)).sum())
     loop = (Segment(Circle(np.zeros(2), radius), 0.0, TURN, rim, rim),)

@@ -13,7 +13,7 @@ from ...model.graph import Remedies
 from ..layout import Brackets, Chain, Code, call, fits, flat, lines, summed, times
 from .edges import HELPERS as EDGE_HELPERS
 from .edges import edges_code
-from .paths import path_code
+from .paths import arc_helix_code, path_code
 from .places import copied, placed, point_code
 from .sketches import has_splines, sketch_code
 
@@ -26,7 +26,16 @@ def flange_section(thickness, radius, angle, length):
     end, run, across = outer @ 1, length * (outer % 1), thickness * (outer % 1).rotate(Axis.Z, 90)
     tip = [end + run, end + run + across] if length else []
     return make_face([outer, Polyline(end, *tip, end + across), *inner, Line((0, thickness), (0, 0))])
-'''
+''',
+    "arc_helix": '''
+def arc_helix(pitch, height, radius, arc, lefthand=False):
+    """A helix as the part's modeller wrote it: in flat arcs of up to `arc` degrees."""
+    count = ceil(360 * height / pitch / arc - 0.01)
+    rise, turn = height / count, (-360 if lefthand else 360) * height / count / pitch
+    weights = [1, cos(radians(turn / 2)), 1]
+    poles = [Vector(radius / weights[i], 0, i * rise / 2).rotate(Axis.Z, i * turn / 2) for i in range(3)]
+    return Wire([Pos(Z=i * rise) * Rot(Z=i * turn) * Bezier(*poles, weights=weights) for i in range(count)])
+''',
 }
 _OPERATORS = {"add": "part += ", "cut": "part -= "}
 _LONGEST_INLINE_SKETCH = 72
@@ -166,6 +175,9 @@ def _sweep(sweep: model.Sweep, terms: _Terms) -> Code:
 def _thread(thread: model.Thread, terms: _Terms) -> Code:
     terms.lines += [f"# {printable(thread.standard)}"] * bool(thread.standard)
     section = times("Plane.XZ", _enclosed(terms.sketch(thread.sketch)))
+    if thread.arc:
+        path = terms.named("path", arc_helix_code(thread))
+        return call("sweep", section, path, f"binormal=Pos(Z={thread.helix.pitch}) * {path}")
     return call("sweep", section, terms.path((thread.helix,)), "is_frenet=True")
 
 

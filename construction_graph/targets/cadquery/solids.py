@@ -8,6 +8,7 @@ from functools import singledispatch
 from ... import model
 from ...model.expressions import ZERO, Values
 from ...model.poses import UPRIGHT, Pose
+from ..build123d.paths import arc_helix_code
 from ..layout import Brackets, Code, call
 from ..support import as_revolution, centre_of, unknown
 from .chains import Links, Statements, point_code
@@ -91,7 +92,11 @@ def _sweep(sweep: model.Sweep, pose: Pose, statements: Statements, values: Value
 
 @solid_links.register
 def _thread(thread: model.Thread, pose: Pose, statements: Statements, values: Values) -> Links:
-    swept = call(".sweep", _path((thread.helix,), statements), "isFrenet=True")
+    if thread.arc:
+        path = statements.term("path", [arc_helix_code(thread)])
+        swept = call(".sweep", path, f"auxSpine=cq.Workplane(obj={path}.moved(z={thread.helix.pitch}))")
+    else:
+        swept = call(".sweep", _path((thread.helix,), statements), "isFrenet=True")
     return _moved([workplane(UPRIGHT), *drawn(thread.sketch, statements), swept], pose, statements)
 
 
