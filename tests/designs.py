@@ -81,6 +81,15 @@ _SHAFT = m.Polygon((at(0, 0), at(h, 0), at(h, length), at(0, length)))
 _COLLARS = m.Shift(at(h, bore)), m.Grid((ZERO, pitch), at(1, count), False)
 _LEVELS = [(m.Circle(width), ZERO), (m.Circle(width / 2), h), (m.Circle(width - h), h * 3)]
 
+_BEND_END = m.Datum(
+    "flange", (m.Shift(at(0, radius + wall)), m.Turn(slope * 4), m.Shift(at(0, -radius - wall)))
+)
+
+
+def _blade(size):
+    return (m.Figure(m.Rectangle((size, h)), (m.Shift(at(0, width)),)),)
+
+
 DESIGNS = {
     "shapes": graph_of(
         m.Boolean("base", "add", prism(m.Rectangle((length, width), radius))),
@@ -197,6 +206,17 @@ DESIGNS = {
         )
     ),
     "flange": graph_of(m.Boolean("flange", "add", m.Flange(wall, radius, slope * 4, pitch, width))),
+    "datum": graph_of(
+        m.Boolean("flange", "add", m.Flange(wall, radius, slope * 4, ZERO, width)),
+        m.Boolean("tab", "add", prism(m.Polygon(_ELL), -wall), (_BEND_END, m.Workplane("XZ"))),
+    ),
+    "fan": graph_of(
+        m.Boolean(
+            "base",
+            "add",
+            m.Loft(tuple(m.Section(_blade(bore + n), ZERO, slope * (2 * n)) for n in range(3)), False),
+        )
+    ),
 }
 
 

@@ -47,10 +47,9 @@ class Dimensioner:
         if isinstance(first, Shaped):
             return shaped(step, name, dimensions, self.boolean)
         dimensions.owner, copier = name, Copier(dimensions, name)
-        tilts, workplane, axes = self._workplane(first.sweep.frame[:, 2], name)
+        tilts, workplane, frame = self._stand(first, name)
         levels = np.array(first.polygon.bounds[1::2] if first.sweep.turns else (first.start, first.end))
-        low, high = (levels + first.sweep.frame[:, 3] @ axes[:, 2]).tolist()
-        frame = np.column_stack([axes, np.zeros(3)])
+        low, high = (levels + (first.sweep.frame[:, 3] - frame[:, 3]) @ frame[:, 2]).tolist()
         plane = Plane(
             dimensions, name, self._style, frame, (low, high), is_leaning=bool(first.further_numbers)
         )
@@ -63,6 +62,15 @@ class Dimensioner:
         places = *tilts, model.Workplane(workplane, level), *(pattern.places() if pattern else ()), *places
         copies = tuple(copier.copies(repeat) for repeat in step.repeats[bool(pattern) :])
         return model.Boolean(name, "add" if step.adds else "cut", solid, places, copies)
+
+    def _stand(self, primitive: Primitive, name: str) -> tuple[Places, model.PlaneName, np.ndarray]:
+        """A flat of sheet metal may be drawn at the end of its bend; all else is, about the part's origin."""
+        frame = primitive.sweep.frame
+        upright = np.column_stack([frame[:, :3] @ WORKPLANES["XZ"].T, frame[:, 3]])
+        if primitive.is_chained and (datum := self._dimensions.datum(upright)):
+            return (datum,), "XZ", frame
+        tilts, workplane, axes = self._workplane(frame[:, 2], name)
+        return tilts, workplane, np.column_stack([axes, np.zeros(3)])
 
     def _workplane(self, normal: np.ndarray, name: str) -> tuple[Places, model.PlaneName, np.ndarray]:
         """One of the three planes and how it is turned, to have a normal; and the axes that it then has."""
@@ -137,7 +145,7 @@ def _footprint(plane: Plane, primitive: Primitive) -> list[Loop]:
 def _extrusion(plane: Plane, primitives: tuple[Primitive, ...], step: Step) -> Drawn:
     dimensions, first, (low, high) = plane.dimensions, primitives[0], plane.levels
     profiles = [_footprint(plane, primitive) for primitive in primitives]
-    sketch, levels = figures(plane, profiles, step.adds), dimensions.along(plane.frame[:, 2])
+    sketch, levels = figures(plane, profiles, step.adds), dimensions.along(*plane.frame[:, 2:].T)
     outline = np.array(
         [point for loops in profiles for own in loops[0] for point in own.curve.path(own.start, own.end, 1.0)]
     )

@@ -14,6 +14,7 @@ from occbridge.boundary.surfaces import Kind
 from occbridge.kernel.arrays import cross, norm, perpendicular, upright
 from occbridge.kernel.motions import foot
 
+from .. import model
 from ..features.original import Original
 from ..model.expressions import Expression, shortened
 from .solving.loci import Locus
@@ -45,6 +46,7 @@ class Dimensions:
         self.leans: dict[str, list[Expression]] = {}
         self.phases: dict[Hashable, list[Any]] = {}
         self.sizes: dict[str, Expression] = {}  # those that follow from others, and have a name
+        self.datums: tuple[tuple[np.ndarray, model.Datum], ...] = ()  # with the frame of each
         self._counts: dict[Hashable, tuple[int, Expression]] = {}
 
     def copy(self) -> Dimensions:
@@ -127,6 +129,10 @@ class Dimensions:
                 return known[1] + gap
         self._counts[key, count] = count, self.solver.parameter(name, int(count))
         return self._counts[key, count][1]
+
+    def datum(self, frame: np.ndarray) -> model.Datum | None:
+        """That of an earlier operation, if one lies in a frame."""
+        return next((own for at, own in self.datums if np.abs(at - frame).max() < self.tolerance), None)
 
     def level(self, direction: np.ndarray, value: float) -> Expression:
         """How far along a direction from the origin something lies. It follows the face that is there."""

@@ -97,6 +97,7 @@ def _merged(places: Sequence[model.Place]) -> tuple[model.Place, ...]:
     """Without places that do nothing, and with a shift taken into the pattern or the shift before it."""
     done: list[model.Place] = []
     for place in places:
+        place = replace(place, places=_merged(place.places)) if isinstance(place, model.Datum) else place  # type: ignore[arg-type]
         before = done[-1] if done else None
         if isinstance(place, model.Turn) and not place.angle:
             continue

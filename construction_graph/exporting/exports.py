@@ -19,6 +19,7 @@ from occbridge.files.writing import replacing
 from occbridge.kernel.shapes import cells, from_text
 from occbridge.kernel.worker import Aborted, isolated
 
+from .. import model
 from ..checking.comparison import compare
 from ..graph import ConstructionGraph
 from ..model.graph import Tree
@@ -43,7 +44,7 @@ class Export(NamedTuple):
 
     files: Contents
     compared: bool = False  # it was run in its own program, and gave the solid of the operations
-    note: str | None = None  # why there is no file, or why it was not compared
+    note: str | None = None  # why there is no file, why it was not compared, or how it departs from the model
 
     def write(self) -> None:
         for path, content in reversed(self.files.items()):
@@ -70,10 +71,27 @@ def _exports(
     exporter, done = _Exporter(graph, tree), {}
     for target, path in paths.items():
         try:
-            done[target] = exporter.export(target, path, programs)
+            if target == "freecad" and (true := _on_true_helices(graph._or_first(tree))):
+                export = _Exporter(graph, true).export(target, path, programs)
+                done[target] = export._replace(
+                    note=export.note or "each chain of arcs has become a true helix"
+                )
+            else:
+                done[target] = exporter.export(target, path, programs)
         except OccbridgeError as error:
             done[target] = Export({}, note=str(error))
     return done
+
+
+def _on_true_helices(tree: Tree) -> Tree | None:
+    """FreeCAD has no other helix. None where that changes nothing."""
+    true = tuple(
+        replace(own, solid=replace(own.solid, arc=0.0))
+        if isinstance(own, model.Boolean) and isinstance(own.solid, model.Thread)
+        else own
+        for own in tree
+    )
+    return None if true == tree else true
 
 
 class _Exporter:

@@ -19,7 +19,7 @@ from .outlines import Outlines
 from .pockets import blind_pockets
 from .sheets import find_sheet
 from .solids.drafts import drafted_extrusions
-from .solids.flanges import base_of, flanges
+from .solids.flanges import base_of, flanges, on_base
 from .solids.letters import letterings
 from .solids.lofts import lofts
 from .solids.screws import screws
@@ -89,7 +89,8 @@ def recognise(analysis: Analysis, mesh: Mesh, with_blends: bool = True) -> Featu
 def _as_sheet(analysis: Analysis, mesh: Mesh, outlines: Outlines) -> tuple[Original | None, list[Recognised]]:
     """A part of bent sheet, standing on its base, and its flats and flanges."""
     if (sheet := find_sheet(outlines)) and sheet.bends:
-        original = Original(analysis, natural_frame(analysis, base_of(sheet, outlines.boundary)), mesh)
+        base = base_of(sheet, outlines.boundary)
+        original = Original(analysis, on_base(natural_frame(analysis, base), outlines, base), mesh)
         if solids := list(flanges(original, outlines, sheet)):
             return original, solids
     return None, []

@@ -7,7 +7,7 @@ from typing import Literal
 from .edges import Edge, EdgeRule, Selector
 from .expressions import ZERO, Expression, apply
 from .paths import Helix, Path
-from .places import Copies, Place, Point, Point3
+from .places import Copies, Place, Point, Point3, Tilt, Workplane
 from .sketches import Figure, LineTo, Outline, RadiusArcTo, Sketch, Stroke
 from .storage import stored_as
 
@@ -95,10 +95,15 @@ class Coil(Thread):
 
 @stored_as("Section")
 class Section:
-    """One outline without holes, parallel to the plane XY at a height."""
+    """One outline without holes, parallel to the plane XY at a height, and then turned about x by `tilt`."""
 
     sketch: Sketch
     height: Expression
+    tilt: Expression = ZERO
+
+    @property
+    def places(self) -> tuple[Place, ...]:
+        return *[Tilt("X", self.tilt)] * bool(self.tilt), Workplane("XY", self.height)
 
 
 @stored_as("Loft")

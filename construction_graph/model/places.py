@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Literal
 
 from .expressions import ZERO, Expression
-from .storage import stored_as
+from .storage import identifier, stored_as
 
 Point = tuple[Expression, Expression]
 Point3 = tuple[Expression, Expression, Expression]
@@ -78,7 +78,18 @@ class Points:
     points: tuple[Point, ...]
 
 
-Place = Workplane | Frame | Shift | Turn | Tilt | Flip | Grid | Polar | Points
+@stored_as("Datum")
+class Datum:
+    """A frame that several operations stand on, such as the far end of a bend. `owner` is that one's id."""
+
+    owner: str
+    places: tuple[Datum | Workplane | Frame | Shift | Turn, ...]
+
+    def __post_init__(self) -> None:
+        identifier(self.owner)
+
+
+Place = Datum | Workplane | Frame | Shift | Turn | Tilt | Flip | Grid | Polar | Points
 
 # Copies of a placed solid, in the part's own frame.
 

@@ -35,6 +35,8 @@ def product(places: Sequence[model.Place | model.Copies], values: Values) -> np.
 
 def _motions(place: model.Place | model.Copies, values: Values) -> np.ndarray:
     match place:
+        case model.Datum(_, places):
+            return product(places, values)
         case model.Workplane(name, offset):
             return np.column_stack([WORKPLANES[name], offset(values) * WORKPLANES[name][:, 2]])[None]
         case model.Frame(origin, x_direction, z_direction):

@@ -106,6 +106,8 @@ def every_pose(patterns: Sequence[Pattern], values: Values) -> list[Pose]:
 
 def _split(place: model.Place | model.Copies, values: Values) -> Iterator[Occurrences]:
     match place:
+        case model.Datum(_, places):
+            yield from occurrences(places, values)
         case model.Workplane(name, offset):
             yield Occurrences(Pose.of(WORKPLANES[name]).of_inner(Pose((ZERO, ZERO, offset))))
         case model.Frame(origin):

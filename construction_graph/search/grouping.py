@@ -131,15 +131,16 @@ def _repeat(steps: StepTree, faces: list[np.ndarray], repeats: tuple[Repeat, ...
 def _gather_translates(steps: StepTree) -> None:
     """One step for the primitives that differ only in where they stand."""
     original, alike = steps.original, defaultdict(list)
+    has_chain = any(step.primitives[0].is_chained for step in steps.steps)  # its ends move apart
     for step in steps.steps:
         primitive = step.primitives[0]
-        if not (step.repeats or primitive.is_chained):
+        if not (step.repeats or (primitive.is_chained and step.adds)):
             alike[step.adds, type(primitive), primitive.sweep.turns, tuple(map(len, primitive.loops))].append(
                 step
             )
     for rivals in (rivals for rivals in alike.values() if len(rivals) > 1):
         anchors, forms = map(np.array, zip(*(_form(step.primitives[0], original.size) for step in rivals)))
-        for rows in groups(cluster(forms, 2 * original.noise), least=2):
+        for rows in groups(cluster(forms, 2 * original.noise), least=2 + has_chain):
             if _face_each_other([rivals[row] for row in rows], original):
                 continue
             for members, repeat in arrangements(anchors[rows], original.noise):

@@ -64,7 +64,11 @@ def swept_in_arcs(face: TopoDS_Shape, helix: model.Helix, arc: float, values: Va
         wires.append(wire := BRepBuilderAPI_MakeWire())
         for first in range(0, 2 * count, 2):
             poles = [
-                gp_Pnt(radius / w * math.cos(n * half), radius / w * math.sin(n * half), lift + n * height / count / 2)
+                gp_Pnt(
+                    radius / w * math.cos(n * half),
+                    radius / w * math.sin(n * half),
+                    lift + n * height / count / 2,
+                )
                 for n, w in enumerate(weights, first)
             ]
             wire.Add(spline_edge(poles, (0, 0, 0, 1, 1, 1), 2, weights))

@@ -76,7 +76,7 @@ def _profiles(solid: model.Solid, values: Values) -> list[TopoDS_Shape]:
         case model.Sweep(sketch, path):
             return drawn(sketch, start_of(wire_of(path, values)))
         case model.Loft(sections):
-            planes = (product([model.Workplane("XY", own.height)], values)[0] for own in sections)
+            planes = (product(own.places, values)[0] for own in sections)
             return [face for own, plane in zip(sections, planes) for face in drawn(own.sketch, plane)]
         case model.Hole():
             return faces_of([model.Figure(model.Circle(solid.head_diameter))], values)

@@ -103,6 +103,8 @@ def _loft(loft: model.Loft, values: Values) -> str:
     first, *between, last = loft.sections
     way = f"through {counted(len(between), 'section')} " * bool(between)
     ends = f"{_sketch(first.sketch, values)}, lofted {way}to {_sketch(last.sketch, values)}"
+    if turn := abs(last.tilt(values) - first.tilt(values)):
+        return f"{ends} over {number(turn)}°"
     return f"{ends} over {number(abs(last.height(values) - first.height(values)))}"
 
 

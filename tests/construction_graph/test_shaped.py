@@ -1,5 +1,7 @@
 """Shaped parts from end to end: each is complete, is stored, and follows an edit."""
 
+import re
+
 import numpy as np
 import pytest
 from designs import at, graph_of
@@ -90,3 +92,55 @@ def test_a_thread_starts_at_its_sketch(height):
     pytest.importorskip("build123d")
     exec(graph.script(), names := {})
     assert pytest.approx(height + 3, abs=0.05) == names["result"].center().Z
+
+
+def zigzag(first=50.0, second=35.0):
+    """A base, an oblique flange, and a notched flat on the end of that."""
+    wall, bend, width, run, first, second = at(1, 2, 20, 12, first, second)
+    end = m.Shift(at(0, 3)), m.Turn(first), m.Shift(at(12, -3))
+    tip = m.Shift(at(0, 3)), m.Turn(second), m.Shift(at(0, -3)), m.Workplane("XZ")
+    notched = m.Polygon((at(0, 0), at(9, 0), at(9, 6), at(5, 6), at(5, 20), at(0, 20)))
+    base = m.Polygon((at(-40, 0), at(0, 0), at(0, 20), at(-40, 20)))
+    return graph_of(
+        m.Boolean("base", "add", m.Extrusion((m.Figure(base),), -wall), (m.Workplane("XZ"),)),
+        m.Boolean("flange", "add", m.Flange(wall, bend, first, run, width)),
+        m.Boolean("bend", "add", m.Flange(wall, bend, second, *at(0), width), end),
+        m.Boolean("tab", "add", m.Extrusion((m.Figure(notched),), -wall), (*end, *tip)),
+    ).replay()
+
+
+def test_flanges_swing_with_the_bend_that_they_stand_on():
+    recovery = recover(zigzag(), variants=0)
+    assert recovery.complete, recovery.reason
+    assert not re.search(r"\d\.\d{7}", recovery.script.split("result =")[0])
+    stored = ConstructionGraph.from_dict(recovery.graph.to_dict())
+    edited, sibling = Part(stored.with_parameters(bend_angle=70).replay().shape), Part(zigzag(70).shape)
+    assert len(edited.faces) == len(sibling.faces)
+    assert edited._middle == pytest.approx(sibling._middle, abs=0.5)
+
+
+def test_a_bend_that_grows_wider_is_cut_by_a_flare():
+    def section(turn):
+        z, (sine, cosine) = 20 - 0.8 * turn, (np.sin(turn * np.pi / 2), np.cos(turn * np.pi / 2))
+        return polygon([(r * sine, 3 - r * cosine, own) for r, own in ((1, z), (4, z), (4, 22), (1, 22))])
+
+    wall, bend, width, angle, none = at(1, 2, 20, 90, 0)
+    curve = graph_of(m.Boolean("bend", "add", m.Flange(wall, bend, angle, none, width + 1))).replay().shape
+    flared = cut(curve, lofted_through(*map(section, np.linspace(0, 1, 9)), ruled=False))
+    recovery = recover(fuse(box((-40, 0, 0), (40, 1, 20)), flared, box((2, 3, 0), (1, 15, 19.2))), variants=0)
+    assert recovery.complete, recovery.reason
+    assert recovery.graph.parameters["flare_width"] == 0.8
+
+
+def test_a_spring_on_chains_of_arcs_has_a_coil_for_each_pitch():
+    def coil(name, pitch, turns, *places):
+        wire = (m.Figure(m.Circle(*at(1)), (m.Shift(at(4, 0)),)),)
+        return m.Boolean(
+            name, "add", m.Coil(wire, m.Helix(*at(4, pitch, pitch * turns), True), "", 60), places
+        )
+
+    onward = m.Workplane("XY", *at(1)), m.Turn(*at(-180))
+    recovery = recover(graph_of(coil("end", 2, 0.5), coil("coil", 6, 0.5, *onward)).replay(), variants=0)
+    assert recovery.complete, recovery.reason
+    wanted = {"wire_diameter": 1, "coil_diameter": 8, "end_pitch": 2, "coil_pitch": 6}
+    assert wanted.items() <= recovery.graph.parameters.items()

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -19,6 +21,8 @@ from .runs import Run
 from .screws import Screw
 from .spines import EXACT, helix_through
 
+_SAME_SLOPE = 2e-3
+
 
 @dataclass(frozen=True, eq=False)
 class Coil(Screw):
@@ -31,13 +35,27 @@ class Coil(Screw):
         return "coil"
 
 
+def _stretches(chain: list[Run]) -> Iterator[Run]:
+    """The runs that follow each other at one slope, as one."""
+    run = chain[0]
+    for before, after in pairwise(chain):
+        if abs(after.slope - before.slope) < _SAME_SLOPE:
+            run = run._replace(
+                points=np.vstack([run.points, after.points[1:]]), faces=run.faces + after.faces
+            )
+        else:
+            yield run
+            run = after
+    yield run
+
+
 def coils(original: Original, chain: list[Run]) -> list[Recognised]:
     """From the lower end up; none unless every run is exactly such a stretch."""
-    if not any(run.flattening for run in chain) or any(run.kind != "free" for run in chain):
+    if any(run.kind != "free" for run in chain) or max(run.slope for run in chain) < _SAME_SLOPE:
         return []
     exact, wire = EXACT * original.tolerance, snap(chain[0].radius + chain[0].flattening / 2, original.noise)
     stretches = []
-    for run in chain:
+    for run in _stretches(chain):
         helix = helix_through(run.points, original, in_arcs=True)
         if not helix or helix.misfit > exact or helix.pitch <= 2 * wire:
             return []
@@ -45,7 +63,9 @@ def coils(original: Original, chain: list[Run]) -> list[Recognised]:
         is_upright = np.abs(run.tangents @ axis).max() * wire < exact
         if not is_upright or norm(run.points[[0, -1]] - helix.at(np.zeros(1))).min() > exact:
             return []
-        stretches.append((float(origin @ axis), helix._replace(turns=snap(helix.turns, exact / helix.radius / TURN)), run))
+        stretches.append(
+            (float(origin @ axis), helix._replace(turns=snap(helix.turns, exact / helix.radius / TURN)), run)
+        )
     _, helices, runs = zip(*sorted(stretches, key=lambda own: own[0]))
     if any(norm(cross(own.frame[:, 2], helices[0].frame[:, 2])) * own.radius > exact for own in helices):
         return []

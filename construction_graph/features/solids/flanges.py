@@ -15,6 +15,7 @@ from occbridge.boundary.surfaces import Kind
 from occbridge.kernel.arrays import cross, norm, unit, upright
 from occbridge.kernel.motions import compose, foot, inverse, move, rotation, translation
 
+from ...model.placing import WORKPLANES
 from ...primitives.curves import Circle, Line, Segment, polygon_of
 from ...primitives.primitive import Primitive, Recognised
 from ...primitives.rounding import snap
@@ -23,6 +24,7 @@ from ...primitives.sweep import Sweep
 from ..original import Original
 from ..outlines import SMOOTH, Outlines
 from ..sheets import Sheet
+from .flares import Flare, flares_of
 from .profiles import closed, flat_of, line_between
 
 _SLACK = 10  # tolerances
@@ -43,6 +45,21 @@ class Flange(Shaped):
     angle: float  # radians
     length: float
     is_last: bool = False  # nothing more is bent from it
+    stand: np.ndarray | None = None  # the far frame of the one before it, where that carries it
+    overruns: tuple[float, float] = (0.0, 0.0)  # at either end of its width, for a flare to cut off
+
+    @property
+    def carries(self) -> bool:
+        """Whether what follows it is drawn on its end, since the part's axes are of no use there."""
+        return not self.is_last and (self.stand is not None or abs(math.sin(2 * self.angle)) > SMOOTH / 100)
+
+    @property
+    def far_frame(self) -> np.ndarray:
+        """Its own frame at its far end; along the bend, that is level with the one that it stands on."""
+        frame, origin = self.joints[1], np.zeros(3) if self.stand is None else self.stand[:, 3]
+        return compose(
+            frame, translation(np.array([0, -self.thickness / 2, (origin - frame[:, 3]) @ frame[:, 2]]))
+        )
 
     def noun(self, adds: bool) -> str:
         return "flange" if self.length else "bend"
@@ -77,6 +94,16 @@ def base_of(sheet: Sheet, boundary: MaximalBoundary) -> int:
     return int(pair[np.argmin(boundary.surfaces[pair].distance(boundary.centre))])
 
 
+def on_base(frame: np.ndarray, outlines: Outlines, base: int) -> np.ndarray:
+    """A frame moved to the middle of the base, each way in which it is not at an end of that."""
+    points = move(inverse(frame), outlines.points([base]))
+    ends = np.array([points.min(0), points.max(0)])
+    is_adrift = np.abs([*ends, ends.mean(0)]).min(0) > _SLACK * outlines.tolerance
+    return compose(
+        frame, translation(ends.mean(0) * is_adrift * (np.ptp(ends, axis=0) > _SLACK * outlines.tolerance))
+    )
+
+
 def flanges(original: Original, outlines: Outlines, sheet: Sheet) -> Iterator[Recognised]:
     """From the base outward. A sheet that is one extruded section is left to the search."""
     face_of, surfaces = original.boundary.face_of, original.surfaces
@@ -90,18 +117,35 @@ def flanges(original: Original, outlines: Outlines, sheet: Sheet) -> Iterator[Re
     if any(back[other] != face for face, other in back.items()) or _is_one_section(original, waiting, flats):
         return
     reached = [base_of(sheet, original.boundary)]
-    solids = [_flat(original, outlines, reached[0], back[reached[0]], sides)]
+    solids, stands = [_flat(original, outlines, reached[0], back[reached[0]], sides)], dict[int, np.ndarray]()
     for parent in reached:
+        shaped = []  # each comes after all the bends that lead to it
         for bend in [own for own in waiting if {parent, back[parent]} & set(own.flats)]:
             waiting = [own for own in waiting if own is not bend]
             start, end = bend.flats[:: 1 if bend.flats[0] in (parent, back[parent]) else -1]
             is_new = not {end, back[end]} & set(reached)
             is_plain = is_new and _is_plain(original, bend, end) and _is_plain(original, bend, back[end])
             is_last = is_plain and not any({end, back[end]} & set(own.flats) for own in waiting)
-            flange = replace(_flange(original, bend, start, end, is_plain, sheet.thickness), is_last=is_last)
+            flange = _flange(original, bend, start, end, is_plain, sheet.thickness)
+            if flares := list(flares_of(original, bend.faces, flange.sweep.frame, flange.angle)):
+                bend = _overrun(bend, flares, original.surfaces.axis[bend.faces[0]])
+                flange = _flange(original, bend, start, end, is_plain, sheet.thickness)
+            low, high = (sum(own.overrun for own, _ in flares if own.side == side) for side in (-1, 1))
+            flange = replace(
+                flange,
+                is_last=is_last,
+                stand=stands.get(parent),
+                is_chained=parent in stands,
+                overruns=(low, high),
+            )
+            stands |= {end: flange.far_frame} if is_new and flange.carries else {}
             solids.append(Recognised(True, flange, np.array(bend.faces + [end, back[end]] * is_plain), True))
-            solids += [_flat(original, outlines, end, back[end], sides)] if is_new and not is_plain else []
+            solids += [
+                Recognised(False, own, np.array([face]), True, original.tolerance) for own, face in flares
+            ]
+            shaped += [end] * (is_new and not is_plain)
             reached += [end] * is_new
+        solids += [_flat(original, outlines, own, back[own], sides, stands.get(own)) for own in shaped]
     joints = [
         own for solid in solids if isinstance(solid.primitive, Flange) for own in solid.primitive.joints
     ]
@@ -122,6 +166,15 @@ def _bend(original: Original, outlines: Outlines, faces: np.ndarray) -> _Bend | 
     return _Bend(
         [outer, *inner], (int(flats[0]), int(flats[1])), np.array([(own.min(), own.max()) for own in levels])
     )
+
+
+def _overrun(bend: _Bend, flares: list[tuple[Flare, int]], axis: np.ndarray) -> _Bend:
+    """Run on past each flare."""
+    spans = bend.spans.copy()
+    for flare, _ in flares:
+        side = flare.side * round(flare.sweep.frame[:, 0] @ axis)
+        spans[:, int(side > 0)] = side * ((side * spans[:, int(side > 0)]).max() + flare.overrun)
+    return bend._replace(spans=spans)
 
 
 def _behind(original: Original, face: int, flats: np.ndarray, thickness: float) -> int:
@@ -152,18 +205,28 @@ def _is_plain(original: Original, bend: _Bend, flat: int, with_holes: bool = Fal
     return bool(is_flush and abs(width * length - area) < slack * min(width, length) / 2)
 
 
-def _flat(original: Original, outlines: Outlines, front: int, back: int, sides: np.ndarray) -> Recognised:
+def _flat(
+    original: Original,
+    outlines: Outlines,
+    front: int,
+    back: int,
+    sides: np.ndarray,
+    stand: np.ndarray | None = None,
+) -> Recognised:
     """Drawn from the larger of its faces, since the other may be countersunk."""
     surfaces, area = original.surfaces, original.boundary.area
     frame = original.sketch_frame(upright(surfaces.axis[front]), np.zeros(3), align=True)
-    start, end = sorted((surfaces.origin[[front, back]] @ frame[:, 2]).tolist())
+    if stand is not None:
+        frame = compose(stand, np.column_stack([WORKPLANES["XZ"], np.zeros(3)]))
+    levels = (surfaces.origin[[front, back]] - frame[:, 3]) @ frame[:, 2]
+    start, end = sorted(levels.tolist())
     plain = flat_of(original, max(front, back, key=area.__getitem__), frame, start, end)
     rims = [
         face
         for face in sorted(outlines.neighbours[front] & outlines.neighbours[back])
         if np.isin(list(outlines.neighbours[face]), sides).sum() == 2
     ]
-    flat = Flat(plain.sweep, plain.loops, plain.polygon, start, end)
+    flat = Flat(plain.sweep, plain.loops, plain.polygon, start, end, is_chained=stand is not None)
     return Recognised(True, flat, np.array([front, back, *rims]), True)
 
 

@@ -36,6 +36,7 @@ class Run(NamedTuple):
     misfit: float = 0.0
     bend: float = 0.0  # an arc's radius
     flattening: float = 0.0  # of a wire whose sections are slanted: `radius` is half of it less than theirs
+    slope: float = 0.0  # the mean sine of that slant
 
     def reversed(self) -> Run:
         return self._replace(points=self.points[::-1], tangents=-self.tangents[::-1])
@@ -131,10 +132,12 @@ def _free(original: Original, face: int) -> Run | None:
         radius, misfit = radius - flattening / 2, misfit + flattening
     else:
         flattening = 0.0
-    middle = count // 2
+    middle, slope = count // 2, float(np.sqrt(1 - np.minimum(slant, 1) ** 2).mean())
     beside = centres[middle] + (1 - 2 * ALIKE) * (rounds[middle] - centres[middle])
     is_solid = np.mean(original.mesh.sides(beside)[0]) > 0.5
-    return Run("free", centres, tangents, radius if is_solid else -radius, (face,), misfit, 0.0, flattening)
+    return Run(
+        "free", centres, tangents, radius if is_solid else -radius, (face,), misfit, 0.0, flattening, slope
+    )
 
 
 def _circles(sections: np.ndarray) -> tuple[np.ndarray, np.ndarray, float, float] | None:

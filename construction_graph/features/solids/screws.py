@@ -131,9 +131,7 @@ def _traces(original: Original, helix: Helix, faces: np.ndarray) -> Iterator[_Tr
         joined = [
             (fit[1], place, both)
             for place, (points, facing, _) in enumerate(found)
-            for both in [
-                np.vstack([points, _unscrewed(local, helix, points[:, 1].mean())[:, :2]])
-            ]
+            for both in [np.vstack([points, _unscrewed(local, helix, points[:, 1].mean())[:, :2]])]
             if unit(facing) @ unit(normal) > 0 and (fit := _fitted(both, facing, limit))
         ]
         if joined:

@@ -86,9 +86,9 @@ def tubes(original: Original) -> Iterator[Recognised]:
 def own_frame(original: Original, solids: list[Recognised]) -> np.ndarray | None:
     """Where most of a part is one tube: the frame of its helix, or the part's at the start of its path."""
     area = original.boundary.area
-    if coiled := [own.primitive for own in solids if isinstance(own.primitive, Coil)]:
-        if sum(area[own.walls].sum() for own in solids) > _MOST_OF * area.sum():
-            return compose(original.frame, coiled[0].sweep.frame)
+    coiled = [own for own in solids if isinstance(own.primitive, Coil)]
+    if sum(area[own.walls].sum() for own in coiled) > _MOST_OF * area.sum():
+        return compose(original.frame, coiled[0].primitive.sweep.frame)
     for tube in (own.primitive for own in solids if area[own.walls].sum() > _MOST_OF * area.sum()):
         assert isinstance(tube, Tube)
         is_coil = isinstance(tube.path, Helix)

@@ -14,7 +14,7 @@ from ..layout import Brackets, Chain, Code, call, fits, flat, lines, summed, tim
 from .edges import HELPERS as EDGE_HELPERS
 from .edges import edges_code
 from .paths import arc_helix_code, path_code
-from .places import copied, placed, point_code
+from .places import copied, datum_lines, placed, point_code
 from .sketches import has_splines, sketch_code
 
 HELPERS = EDGE_HELPERS | {
@@ -49,6 +49,7 @@ class Setting(NamedTuple):
     is_first: bool
     stem: str
     remedies: Remedies
+    datums: dict[str, model.Datum]  # those that the script has defined so far
 
 
 class _Terms:
@@ -111,6 +112,7 @@ def _shell(shell: model.Shell, setting: Setting) -> Iterator[str]:
 def _boolean(boolean: model.Boolean, setting: Setting) -> Iterator[str]:
     terms = _Terms(boolean.id)
     tool, many = placed(boolean.places, solid := _solid(boolean.solid, terms))
+    yield from datum_lines(boolean.places, setting.datums)
     yield from terms.lines
     if len(flat(tool)) > len(flat(solid)) and not fits(
         tool, "part = Part() + " if setting.is_first and many else "part += "
@@ -184,7 +186,7 @@ def _thread(thread: model.Thread, terms: _Terms) -> Code:
 @_solid.register
 def _loft(loft: model.Loft, terms: _Terms) -> Code:
     sections = tuple(
-        placed([model.Workplane("XY", own.height)], _enclosed(terms.sketch(own.sketch, f"profile_{n}")))[0]
+        placed(own.places, _enclosed(terms.sketch(own.sketch, f"profile_{n}")))[0]
         for n, own in enumerate(loft.sections, 1)
     )
     return call("loft", Brackets("[", sections, "]"), *["ruled=True"] * loft.ruled)

@@ -15,7 +15,9 @@ def path_code(path: model.Path) -> Code:
 
 def arc_helix_code(thread: model.Thread) -> Code:
     sizes = map(str, (thread.helix.pitch, thread.helix.height, thread.helix.radius))
-    return call("arc_helix", *sizes, f"arc={literal(thread.arc)}", *["lefthand=True"] * thread.helix.left_handed)
+    return call(
+        "arc_helix", *sizes, f"arc={literal(thread.arc)}", *["lefthand=True"] * thread.helix.left_handed
+    )
 
 
 def _curve(curve: model.Polyline | model.Arc | model.Spline | model.Helix) -> Code:

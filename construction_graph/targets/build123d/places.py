@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ... import model
 from ...model.expressions import Expression, literal
-from ..layout import Brackets, Chain, Code, call, flat, times
+from ..layout import Brackets, Chain, Code, call, flat, lines, times
 
 _AXES = {(1, 0, 0): "X", (0, 1, 0): "Y", (0, 0, 1): "Z"}
 _PLANES = {(1, 0, 0): "YZ", (0, 1, 0): "XZ", (0, 0, 1): "XY"}
@@ -44,15 +44,29 @@ def placed(places: Sequence[model.Place], code: Code) -> tuple[Code, bool]:
             factors[-1] = call("Pos", *map(str, place.point), str(previous.offset))
         elif text := _place(place):
             # A plane that is multiplied from the left does not turn as a location does.
-            is_turned_plane = factors and isinstance(place, model.Workplane) and place.name != "XY"
-            factors.append(f"{text}.location" if is_turned_plane else text)
+            is_plane = isinstance(place, model.Frame) or (
+                isinstance(place, model.Workplane) and place.name != "XY"
+            )
+            factors.append(f"{flat(text)}.location" if is_plane and factors else text)
     if pattern is not None and places[pattern + 1 :]:
         code = Brackets("(", (placed(places[pattern + 1 :], code)[0],), ")")
     return times(*factors, code), pattern is not None
 
 
+def datum_lines(places: Sequence[model.Place], defined: dict[str, model.Datum]) -> Iterator[str]:
+    """A statement for each datum among some places, unless an earlier one has defined it."""
+    for datum in places:
+        if isinstance(datum, model.Datum) and defined.get(datum.owner) != datum:
+            yield from datum_lines(datum.places, defined)
+            *outer, last = datum.places or [model.Turn(Expression())]
+            yield from lines(placed(outer, _place(last) or "Pos()")[0], f"{_place(datum)} = ")
+            defined[datum.owner] = datum
+
+
 def _place(place: model.Place) -> Code:
     match place:
+        case model.Datum(owner):
+            return f"{owner}_frame"
         case model.Workplane("XY", offset):
             return f"Pos(Z={offset})" if offset else ""
         case model.Workplane(name, offset):

@@ -39,7 +39,10 @@ def script(construction: Construction, stem: str = "part") -> str:
     )
     name, operations, remedies = construction.name, construction.operations, construction.remedies
     numbers, placement = construction.numbers, construction.placement
-    blocks = [list(statement(own, Setting(n == 0, stem, remedies))) for n, own in enumerate(operations)]
+    datums: dict[str, model.Datum] = {}
+    blocks = [
+        list(statement(own, Setting(n == 0, stem, remedies, datums))) for n, own in enumerate(operations)
+    ]
     _skip_merging(blocks, [operation.id in remedies.unmerged for operation in operations])
     if rest := [block for block, own in zip(blocks, operations) if isinstance(own, model.Remainder)]:
         solid = "max(part.solids(), key=lambda solid: solid.volume)" if remedies.has_crumbs else "part"

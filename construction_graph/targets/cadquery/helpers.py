@@ -62,6 +62,19 @@ def helix(pitch, height, radius, lefthand=False):
     piece = cq.Wire.makeHelix(pitch, rise, radius, lefthand=lefthand).Edges()[0]
     return cq.Wire.assembleEdges([piece.moved(z=i * rise, rz=i * turn) for i in range(count)])
 ''',
+    "arc_helix": '''
+def arc_helix(pitch, height, radius, arc, lefthand=False):
+    """A helix as the part's modeller wrote it: in flat arcs of up to `arc` degrees."""
+    from math import ceil, hypot, radians, sin
+
+    count, hand = ceil(360 * height / pitch / arc - 0.01), -1 if lefthand else 1
+    rise, half = height / count, 180 * height / count / pitch
+    climb = rise / 2 / sin(radians(half))
+    plane = (0, 0, rise / 2), (0, -climb, hand * radius), (1, 0, 0)
+    piece = cq.Edge.makeEllipse(radius, hypot(radius, climb), *plane, -half, half)
+    pieces = [piece.moved(z=i * rise, rz=(2 * i + 1) * half * hand) for i in range(count)]
+    return cq.Wire.assembleEdges(pieces)
+''',
     "bspline": '''
 def bspline(degree, poles, knots, weights=None):
     """An edge from its control points."""

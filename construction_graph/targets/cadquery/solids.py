@@ -104,7 +104,9 @@ def _thread(thread: model.Thread, pose: Pose, statements: Statements, values: Va
 def _loft(loft: model.Loft, pose: Pose, statements: Statements, values: Values) -> Links:
     """`Workplane.loft` would space the sections evenly, and so give another smooth surface."""
     sections = tuple(
-        f"{sketch_named(own.sketch, statements)}.wires().val().moved(z={own.height})" for own in loft.sections
+        f"{sketch_named(own.sketch, statements)}.wires().val().moved(z={own.height})"
+        + f".moved(rx={own.tilt})" * bool(own.tilt)
+        for own in loft.sections
     )
     solid = call("cq.Solid.makeLoft", Brackets("[", sections, "]"), f"ruled={loft.ruled}")
     return _moved([call("cq.Workplane().add", solid)], pose, statements)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ... import model
 from ...model.expressions import ZERO, Expression, literal
-from ...model.poses import UNMOVED, UPRIGHT, Pose
+from ...model.poses import UNMOVED, UPRIGHT, Pose, occurrences
 from ...model.relations import Placed
 from ..layout import Brackets, Code, call, lines, named, quoted
 from ..profiles import Profile, profiles_of
@@ -198,7 +198,11 @@ def _loft(loft: model.Loft, place: Place, units: Units) -> Iterator[str]:
         if more:
             raise Inexpressible("a section of a loft must be one outline")
         yield from place.drawn(
-            name, f"section {number}", Pose((ZERO, ZERO, section.height)), profile.shapes, units
+            name,
+            f"section {number}",
+            occurrences(section.places, units.values)[0].pose,
+            profile.shapes,
+            units,
         )
     yield from place.feature("Loft", f"Sections=[{', '.join(names[1:])}]", f"Ruled={loft.ruled}")
 
