@@ -69,15 +69,18 @@ def with_faces_sewn(products: Sequence[Product]) -> tuple[list[Product], dict[in
         own._replace(shape=shapes[identity(own.shape)].Located(own.shape.Location())) for own in products
     ]
     uses = Counter(identity(own.shape) for own in products)
-    # Some programs write each face as a product. Those are sewn only where they close.
+    # Some programs write each face as a product. Those are sewn where they close, or have one name.
     lone = {
         n: own.shape
         for n, own in enumerate(products)
         if uses[identity(own.shape)] < 2 and _is_open(own.shape)
     }
-    if len(lone) < 2 or not (sewn := sew(list(lone.values()))).solids:
+    if len(lone) < 2:
         return products, origins
-    names = {products[number].name for number in lone}
+    sewn, names = sew(list(lone.values())), {products[number].name for number in lone}
+    sheets = sum(len(sheets_of(shape)) for shape in lone.values())
+    if not (sewn.solids or (len(names) == 1 and len(sewn.sheets) < sheets)):
+        return products, origins
     joined = Product(names.pop() if len(names) == 1 else "", compound([*sewn.solids, *sewn.sheets]))
     origins = origins | {new: origins.get(old, old) for new, old in sewn.origins.items()}
     return [*(own for number, own in enumerate(products) if number not in lone), joined], origins

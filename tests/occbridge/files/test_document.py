@@ -146,8 +146,9 @@ def test_a_sewn_product_keeps_its_instances_and_an_open_one_stays_a_sheet(tmp_pa
     assert (loose.name, loose.volume) == ("loose", pytest.approx(6)) and np.allclose(
         loose.placements, motions
     )
-    (hood,) = read_back(shell_of(unshared(brick())[:5])).parts
-    assert (len(hood.faces), hood.volume) == (5, None)
+    for joined in (shell_of, compound):  # the kernel writes each face of a compound as a product
+        (hood,) = read_back(joined(unshared(brick())[:5])).parts
+        assert (len(hood.faces), hood.volume) == (5, None)
 
 
 def test_an_inside_out_solid_is_turned(tmp_path, read_back):
