@@ -129,7 +129,9 @@ class Batch:
         from .journal import Journal
 
         files, limits, outcomes = self.files(), Limits.parse(self.limit or ()), {}
-        tasks = (Task(Path.cwd(), file, "", job, limits, self.encoding) for file in files)
+        tasks = (
+            Task(Path.cwd(), file, "", job, limits, self.encoding, checks_validity=False) for file in files
+        )
         with (
             closing(Console(len(files), lambda part: ())) as console,
             closing(Journal(console.note)) as journal,

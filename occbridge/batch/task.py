@@ -55,6 +55,7 @@ class Task:
     budget: float = 0  # seconds that the job means to spend on a part, beyond the limit on time
     rewrite: Rewrite | None = None
     assemble: Assemble | None = None
+    checks_validity: bool = True  # with the kernel, beyond what the measures show
 
 
 @dataclass
@@ -98,8 +99,9 @@ def perform(task: Task, begin: Callable[[str, float], None]) -> Iterator[Update]
             encoding=task.encoding,
             colours=task.with_scenes or bool(task.rewrite or task.assemble),
         )
-        if document.warnings or document._references:
-            yield {"warnings": document.warnings, "files": list(map(str, document._references))}
+        warnings = document._warnings(task.checks_validity)
+        if warnings or document._references:
+            yield {"warnings": warnings, "files": list(map(str, document._references))}
     except Exception as error:
         yield {"errors": [cause_of(error)]}
         return
@@ -109,7 +111,7 @@ def perform(task: Task, begin: Callable[[str, float], None]) -> Iterator[Update]
         from ..viewer.assembly import assembly_scene
 
         begin("drawing the assembly", task.limits.time)
-        yield _drawn(partial(assembly_scene, document), "the assembly", document.warnings)
+        yield _drawn(partial(assembly_scene, document), "the assembly", warnings)
     for number, (part, name) in enumerate(zip(document.parts, distinct_stems(part.name for part in parts))):
         begin(f"working on {part.name}", task.limits.time + task.budget)
         try:
@@ -121,7 +123,7 @@ def perform(task: Task, begin: Callable[[str, float], None]) -> Iterator[Update]
         parts[number], entries[number] = result.part or part, result.entry
         if task.with_scenes and result.scene:
             begin(f"drawing {part.name}", task.limits.time + task.budget)
-            yield _drawn(result.scene, part.name, document.warnings, number)
+            yield _drawn(result.scene, part.name, warnings, number)
     if task.rewrite and parts != list(document.parts):
         begin("writing the file", task.limits.time)
         try:

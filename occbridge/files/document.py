@@ -43,7 +43,10 @@ class Document:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """What was left out, guessed or mended, and which parts are not valid. Checked when first asked."""
-        flaws = (f"{part.name} {flaw}" for part in self.parts if (flaw := flaw_of(part)))
+        return self._warnings(thorough=True)
+
+    def _warnings(self, thorough: bool) -> tuple[str, ...]:
+        flaws = (f"{part.name} {flaw}" for part in self.parts if (flaw := flaw_of(part, thorough)))
         return (*self._remarks, *flaws)
 
 

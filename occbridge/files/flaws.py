@@ -22,8 +22,8 @@ def is_inside_out(part: Part) -> bool:
         return False
 
 
-def flaw_of(part: Part) -> str | None:
-    """The rest of a sentence about a part that is not valid."""
+def flaw_of(part: Part, thorough: bool = True) -> str | None:
+    """The rest of a sentence about a part that is not valid. `thorough` adds the kernel's slow check."""
     try:
         volume, is_measurable = part.volume, math.isfinite(part.size)
     except Exception:
@@ -36,7 +36,7 @@ def flaw_of(part: Part) -> str | None:
     if (gap := part._edges.slack.max()) > _WIDEST_GAP * part.size:
         return f"has edges that miss their faces or their ends by {gap:.3g} mm, so results may be off"
     is_huge = np.bincount(part._edges.use_face, minlength=1).max() > _MOST_EDGES
-    if not is_huge and not BRepCheck_Analyzer(part.shape).IsValid():
+    if thorough and not is_huge and not BRepCheck_Analyzer(part.shape).IsValid():
         return "fails the kernel's check of validity; it is taken as it is, and results may be off"
     return None
 
