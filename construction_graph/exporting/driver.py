@@ -6,6 +6,7 @@ The variables OCCBRIDGE_TARGET and OCCBRIDGE_MODEL say what to do. The results g
 import importlib
 import os
 import runpy
+import traceback
 import zipfile
 from pathlib import Path
 from typing import Any
@@ -58,7 +59,14 @@ def main(target: str) -> None:
         report = FAULT
         build(target, program)
     except Exception as error:
-        Path(report).write_text(str(error) or type(error).__name__, "utf-8")
+        Path(report).write_text(described(error), "utf-8")
+
+
+def described(error: Exception) -> str:
+    """With the line of the model that raised it, which tells the operation."""
+    frames = traceback.extract_tb(error.__traceback__)
+    lines = [own.line for own in frames if own.filename == os.environ["OCCBRIDGE_MODEL"]]
+    return "".join(f"`{line}` fails: " for line in lines[:1]) + (str(error) or type(error).__name__)
 
 
 if not __package__:  # FreeCAD imports a file, where Python runs it

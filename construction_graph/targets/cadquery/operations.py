@@ -28,6 +28,7 @@ _SELECTORS = {"all": "", "along": '"|{}"', "lowest": '"<{}"', "highest": '">{}"'
 class Setting(NamedTuple):
     is_first: bool
     merges: bool  # whether faces are merged after a boolean
+    has_split_faces: bool  # whether an earlier boolean has left its faces unmerged
     stem: str
     values: Values
 
@@ -52,7 +53,9 @@ def _blend(blend: model.Blend, statements: Statements, setting: Setting) -> None
         edges = f".edges({_SELECTORS[blend.selector.rule].format(blend.selector.axis)})"
     else:
         edges = _nearest("edges", blend.edges)
-    statements.state("part", ["part", edges, f".{blend.kind}({blend.size})"])
+    # Across split faces, CadQuery's kernel can leave a flaw that its own repair mends.
+    repair = [".map(cq.Shape.fix)"] * setting.has_split_faces
+    statements.state("part", ["part", edges, f".{blend.kind}({blend.size})", *repair])
 
 
 def _rule(rule: model.EdgeRule) -> Code:

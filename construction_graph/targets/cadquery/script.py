@@ -37,12 +37,17 @@ _OWN_NAMES = {
 def script(construction: Construction, stem: str = "part") -> str:
     """A remainder is read from beside the script, where its file's name starts with `stem`."""
     construction = with_levels(construction)
-    operations, numbers = construction.operations, construction.numbers
+    operations, numbers, unmerged = (
+        construction.operations,
+        construction.numbers,
+        construction.remedies.unmerged,
+    )
 
     def block(operation: model.Operation) -> list[str]:
         statements = Statements(operation.id + "_" * (operation.id in _OWN_NAMES))
-        merges = operation.id not in construction.remedies.unmerged
-        write(operation, statements, Setting(operation is operations[0], merges, stem, numbers.values))
+        earlier = operations[: operations.index(operation)]
+        merges, has_split_faces = operation.id not in unmerged, any(own.id in unmerged for own in earlier[1:])
+        write(operation, statements, Setting(not earlier, merges, has_split_faces, stem, numbers.values))
         return statements.lines
 
     blocks, made = each_written(block, operations, "CadQuery"), len(modelled(operations))

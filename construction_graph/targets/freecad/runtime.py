@@ -256,10 +256,14 @@ def fault_of(build: Any, body: Body, volume: float) -> str | None:
         return str(error)
     body.document.recompute()
     shape = body.item.Shape
+    if not shape.isValid():
+        features = (own for own in body.item.Group if hasattr(own, "BaseFeature") and own.Shape.Solids)
+        first = next((own for own in features if not own.Shape.isValid()), body.item)
+        return f"{first.Label} leaves no valid solid"
     # The kernel's quick integration can be off by percents on swept splines, but not on their NURBS.
     if all(abs(own().Volume / volume - 1) > VOLUME_SLACK for own in (lambda: shape, shape.toNurbs)):
         return f"its volume is {shape.Volume:.6g} mm³, and should be {volume:.6g} mm³"
-    return None if shape.isValid() else "it is no valid solid"
+    return None
 
 
 def show_original(document: Any, file: Path) -> None:

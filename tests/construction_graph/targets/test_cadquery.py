@@ -9,6 +9,7 @@ from designs import DESIGNS, EDITS, PLATE, ROD, at, bore, graph_of, h, measures_
 from programs import FOUND, answer_of, needs
 
 from construction_graph import model
+from construction_graph.exporting.programs import run
 from construction_graph.model.expressions import Expression, mapped
 from construction_graph.targets.cadquery.script import script
 from construction_graph.targets.names import without_clashes
@@ -70,6 +71,20 @@ def test_a_script_states_the_same_numbers_as_that_for_build123d():
     graph = DESIGNS["patterns"]
     assert numbers(script_of(graph)) == numbers(graph.script())
     assert "bore = 5.0  # M6 tap drill" in numbers(graph.script())
+
+
+def test_only_a_blend_across_split_faces_is_repaired():
+    construction = DESIGNS["blends"]._construction()
+    assert "fix" not in script(construction)
+    text = script(replace(construction, remedies=replace(construction.remedies, unmerged=("boss",))))
+    assert re.findall(r"\.(\w+)\(\w+\)\s*\.map\(cq.Shape.fix\)", text) == ["fillet"]
+
+
+@needs("CadQuery")
+def test_a_script_that_fails_is_told_by_its_line(tmp_path):
+    (model_file := tmp_path / "part_cq.py").write_text("size = 0\npart = 1 / size\n")
+    fault = run("cadquery", FOUND.cadquery, model_file, tmp_path)
+    assert fault == "`part = 1 / size` fails: division by zero"
 
 
 def test_holes_and_patterns_are_cadquerys_own():
