@@ -135,6 +135,16 @@ DESIGNS = {
             (m.Mirror(at(0, 0, 0), (1.0, 0.0, 0.0)), m.Rows((at(0, pitch, 0),), at(2))),
         ),
     ),
+    "tilted": graph_of(
+        m.Boolean("base", "add", prism(m.Circle(width)), (m.Tilt("Y", slope),)),
+        m.Boolean("pin", "add", ROD, (m.Tilt("Y", slope), m.Polar(reach, count))),
+        m.Boolean(
+            "key",
+            "add",
+            m.Twist((m.Figure(m.Rectangle((bore, radius))),), h * 2, slope),
+            (m.Tilt("Y", slope), m.Workplane("XY", wall)),
+        ),
+    ),
     "gear": graph_of(
         m.Boolean("base", "add", m.Revolution((m.Figure(_SECTION),))),
         m.Boolean(

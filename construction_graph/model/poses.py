@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import NamedTuple
 
@@ -15,9 +15,29 @@ from .. import model
 from .expressions import ONE, ZERO, Expression, Values, apply, names_in
 from .placing import WORKPLANES, product, vector
 
-Pattern = model.Rows | model.Around | model.Mirror  # with no place skipped
 _X, _Y, _Z = (ONE, ZERO, ZERO), (ZERO, ONE, ZERO), (ZERO, ZERO, ONE)
 _ORIGIN, _UP = (ZERO, ZERO, ZERO), (0.0, 0.0, 1.0)
+
+
+@dataclass(frozen=True)
+class Circular:
+    """A `model.Around` whose axis can follow a dimension, as on a tilted plane."""
+
+    point: model.Point3
+    direction: model.Point3
+    count: Expression
+    pitch: Expression | None
+
+
+@dataclass(frozen=True)
+class Mirroring:
+    """A `model.Mirror` whose normal can follow a dimension."""
+
+    point: model.Point3
+    direction: model.Point3
+
+
+Pattern = model.Rows | Circular | Mirroring  # with no place skipped
 
 
 def _constant(numbers: np.ndarray) -> model.Point3:
@@ -75,7 +95,7 @@ def occurrences(
     found = [Occurrences(frame)]
     for place in places:
         found = [
-            Occurrences(pose.of_inner(first), (*(moved(own, pose, values) for own in more), *patterns))
+            Occurrences(pose.of_inner(first), (*(moved(own, pose) for own in more), *patterns))
             for pose, patterns in found
             for first, more in _split(place, values)
         ]
@@ -94,10 +114,11 @@ def every_pose(patterns: Sequence[Pattern], values: Values) -> list[Pose]:
         if isinstance(pattern, model.Rows):
             places = np.ndindex(*(round(count(values)) for count in pattern.counts))
             steps = [Pose(Pose(_ORIGIN, pattern.steps).turned(list(map(Expression, own)))) for own in places]
-        elif isinstance(pattern, model.Around):
+        elif isinstance(pattern, Circular):
             count = round(pattern.count(values))
             pitch = pattern.pitch or Expression(360 / count)
-            steps = [_rotation(pattern.point, pattern.direction, pitch * n) for n in range(count)]
+            direction = vector(pattern.direction, values)
+            steps = [_rotation(pattern.point, direction, pitch * n) for n in range(count)]
         else:
             raise TypeError("a mirror is no rigid motion")
         poses = [step.of_inner(pose) for step in steps for pose in poses]
@@ -122,8 +143,8 @@ def _split(place: model.Place | model.Copies, values: Values) -> Iterator[Occurr
             yield Occurrences(Pose.of(np.diag([1.0, -1, -1])))
         case model.Points(points) | model.Offsets(points):
             yield from (Occurrences(Pose(Pose().moved(point))) for point in points)
-        case model.Mirror():
-            yield Occurrences(Pose(), (place,))
+        case model.Mirror(point, normal):
+            yield Occurrences(Pose(), (Mirroring(point, _constant(np.array(normal))),))
         case model.Grid((x, y), counts, centred, skipped):
             corner = Pose().moved(
                 [pitch * (count - 1) * (-centred / 2) for pitch, count in zip((x, y), counts)]
@@ -136,8 +157,8 @@ def _split(place: model.Place | model.Copies, values: Values) -> Iterator[Occurr
         case model.Around(point, direction, count, pitch, skipped):
             step = Expression(360) / count if pitch is None else pitch
             for (first,), (number,) in _blocks([count], [(gap,) for gap in skipped], values):
-                around = model.Around(point, direction, number, step if skipped else pitch)
-                yield Occurrences(_rotation(point, direction, step * first), (around,) * (number != ONE))
+                circle = Circular(point, _constant(np.array(direction)), number, step if skipped else pitch)
+                yield Occurrences(_rotation(point, direction, step * first), (circle,) * (number != ONE))
         case model.Rows(steps, counts, skipped):
             for firsts, numbers in _blocks(counts, skipped, values):
                 ways = [way for way in zip(steps, numbers) if way[1] != ONE]
@@ -163,7 +184,7 @@ def _blocks(
         first += length
 
 
-def _rotation(point: model.Point3, direction: model.Direction, angle: Expression) -> Pose:
+def _rotation(point: model.Point3, direction: model.Direction | np.ndarray, angle: Expression) -> Pose:
     along, cos, sin = unit(np.array(direction)), apply("cos", angle), apply("sin", angle)
     axes = []
     for axis in np.eye(3):
@@ -173,15 +194,11 @@ def _rotation(point: model.Point3, direction: model.Direction, angle: Expression
     return Pose(point, tuple(axes)).of_inner(Pose(point).inverse())
 
 
-def moved(pattern: Pattern, pose: Pose, values: Values) -> Pattern:
+def moved(pattern: Pattern, pose: Pose) -> Pattern:
     """A pattern that is given in a pose's frame."""
     if isinstance(pattern, model.Rows):
         return replace(pattern, steps=tuple(map(pose.turned, pattern.steps)))
-    direction = pattern.normal if isinstance(pattern, model.Mirror) else pattern.direction
-    x, y, z = (pose.linear(values) @ direction).tolist()
-    if isinstance(pattern, model.Mirror):
-        return model.Mirror(pose.moved(pattern.point), (x, y, z))
-    return replace(pattern, point=pose.moved(pattern.point), direction=(x, y, z))
+    return replace(pattern, point=pose.moved(pattern.point), direction=pose.turned(pattern.direction))
 
 
 def _dot(a: Sequence[Expression], b: Sequence[Expression]) -> Expression:

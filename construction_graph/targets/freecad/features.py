@@ -133,7 +133,7 @@ def _revolution(solid: model.Revolution, place: Place, units: Units) -> Iterator
 @feature_lines.register
 def _twist(twist: model.Twist, place: Place, units: Units) -> Iterator[str]:
     frame, height = place.plane.of_inner(place.inner), _size(twist.amount, units)
-    along = frame.linear(units.values)[:, 2] * twist.amount(units.values)
+    along = [own * math.copysign(1, twist.amount(units.values)) for own in frame.axes[2]]
     axis, is_reversed = axis_code(
         place.body, place.label, frame.moved(centre_of(twist, units.values)), along, units
     )
@@ -165,7 +165,7 @@ def _helix(helix: model.Helix, axis: Code, is_reversed: bool, place: Place, unit
 def _sweep(sweep: model.Sweep, place: Place, units: Units) -> Iterator[str]:
     yield from place.sketch(units, start_of(sweep.path, units.values))
     if isinstance(helix := sweep.path[0], model.Helix):
-        along = place.plane.linear(units.values)[:, 2]
+        along = place.plane.axes[2]
         yield from _helix(
             helix, *axis_code(place.body, place.label, place.plane.origin, along, units), place, units
         )

@@ -121,7 +121,7 @@ def _features(
         place = later if number else first
         yield from feature_lines(solid, place, units)
         yield from blends
-        own = [moved(pattern, plane, units.values) for pattern in profile.patterns]
+        own = [moved(pattern, plane) for pattern in profile.patterns]
         if own or piece.patterns:
             yield from lines(pattern_code(place.body, place.label, [*own, *piece.patterns], False, units))
 

@@ -9,14 +9,15 @@ import numpy as np
 from occbridge.kernel.arrays import unit
 
 from ... import model
-from ...model.expressions import ZERO, Expression, apply, literal, names_in
+from ...model.expressions import ZERO, Expression, apply, names_in
 from ...model.placing import vector
-from ...model.poses import Pattern
+from ...model.poses import Circular, Mirroring, Pattern
 from ..layout import Brackets, Code, call, named, quoted
-from .units import ANGLE, NUMBER, Units
+from .units import ANGLE, LENGTH, NUMBER, Unit, Units
 
 _WORDS = {"LinearPattern": "row", "PolarPattern": "circle", "Mirrored": "mirror"}
 _EXACT = 1e-14
+_ORIGIN = ZERO, ZERO, ZERO
 
 
 def pattern_code(body: str, label: str, patterns: Sequence[Pattern], whole: bool, units: Units) -> Code:
@@ -34,12 +35,13 @@ def pattern_code(body: str, label: str, patterns: Sequence[Pattern], whole: bool
 
 
 def _properties(body: str, label: str, pattern: Pattern, units: Units) -> Iterator[Code]:
-    if isinstance(pattern, model.Mirror):
+    if isinstance(pattern, Mirroring):
         yield "Mirrored"
-        yield named("MirrorPlane", _plane(body, label, pattern.point, unit(np.array(pattern.normal)), units))
-    elif isinstance(pattern, model.Around):
+        yield named("MirrorPlane", _plane(body, label, pattern.point, pattern.direction, units))
+    elif isinstance(pattern, Circular):
         sign = -1 if pattern.pitch and pattern.pitch(units.values) < 0 else 1
-        axis, is_reversed = axis_code(body, label, pattern.point, sign * np.array(pattern.direction), units)
+        along = [own * sign for own in pattern.direction]
+        axis, is_reversed = axis_code(body, label, pattern.point, along, units)
         yield from ("PolarPattern", named("Axis", axis), *["Reversed=True"] * is_reversed)
         if pattern.pitch is None:
             yield "Angle=360"
@@ -61,9 +63,8 @@ def _row(body: str, label: str, step: model.Point3, units: Units) -> tuple[Code,
     along = unit(vector(step, units.values))
     pitch = sum((own * share for own, share in zip(step, along.tolist())), ZERO)
     if not any(names_in([own - pitch * share for own, share in zip(step, along.tolist())])):
-        return *axis_code(body, label, (ZERO, ZERO, ZERO), along, units), pitch
-    towards = f"vector({'; '.join(map(units.text, step))})"
-    direction = call(f"{body}.datum", '"Line"', quoted(f"{label} direction"), quoted(towards))
+        return *axis_code(body, label, _ORIGIN, list(map(Expression, along.tolist())), units), pitch
+    direction = _datum(body, "Line", f"{label} direction", _ORIGIN, step, units, LENGTH)
     sizes = [own for own in step if own]
     pitch = sizes[0] * float(np.sign(sizes[0](units.values)))
     for size in sizes[1:]:
@@ -72,23 +73,39 @@ def _row(body: str, label: str, step: model.Point3, units: Units) -> tuple[Code,
 
 
 def axis_code(
-    body: str, label: str, point: model.Point3, along: np.ndarray, units: Units
+    body: str, label: str, point: model.Point3, along: Sequence[Expression], units: Units
 ) -> tuple[Code, bool]:
     """One of the origin's where that serves, and whether it points the other way."""
-    along = unit(along)
-    index = int(np.abs(along).argmax())
-    if abs(along[index]) > 1 - _EXACT and not any(own for n, own in enumerate(point) if n != index):
-        return f'{body}.origin("{"XYZ"[index]}_Axis")', bool(along[index] < 0)
+    index = _axis_along(along)
+    if index is not None and not any(own for n, own in enumerate(point) if n != index):
+        return f'{body}.origin("{"XYZ"[index]}_Axis")', along[index].constant < 0
     return _datum(body, "Line", f"{label} axis", point, along, units), False
 
 
-def _plane(body: str, label: str, point: model.Point3, normal: np.ndarray, units: Units) -> Code:
-    index = int(np.abs(normal).argmax())
-    if abs(normal[index]) > 1 - _EXACT and not point[index]:
+def _plane(body: str, label: str, point: model.Point3, normal: model.Point3, units: Units) -> Code:
+    index = _axis_along(normal)
+    if index is not None and not point[index]:
         return f'{body}.origin("{("YZ", "XZ", "XY")[index]}_Plane")'
     return _datum(body, "Plane", f"{label} mirror plane", point, normal, units)
 
 
-def _datum(body: str, kind: str, label: str, point: model.Point3, z: np.ndarray, units: Units) -> Code:
+def _axis_along(direction: Sequence[Expression]) -> int | None:
+    """Which of the origin's axes a direction keeps to, whatever the dimensions are."""
+    if any(names_in(direction)):
+        return None
+    shares = np.abs(unit(vector(direction, {})))
+    return int(shares.argmax()) if shares.max() > 1 - _EXACT else None
+
+
+def _datum(
+    body: str,
+    kind: str,
+    label: str,
+    point: model.Point3,
+    z: Sequence[Expression],
+    units: Units,
+    of_z: Unit = NUMBER,
+) -> Code:
     offset = [f"offset=({', '.join(map(units.code, point))})"] * any(point)
-    return call(f"{body}.datum", f'"{kind}"', quoted(label), f"({', '.join(map(literal, z))})", *offset)
+    towards = quoted(units.vector(z, of_z)) if any(names_in(z)) else f"({', '.join(map(units.code, z))})"
+    return call(f"{body}.datum", f'"{kind}"', quoted(label), towards, *offset)

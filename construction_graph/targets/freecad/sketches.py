@@ -15,7 +15,7 @@ from ...model.poses import Pose
 from ...model.relations import Curve, Drawing, Placed, Relation
 from ..layout import Brackets, Code, call, quoted
 from .constraints import ORIGIN, Constraint, Dimension, Incidence, hold
-from .units import NUMBER, Units
+from .units import Units
 
 _START, _END, _CENTRE = 1, 2, 3  # FreeCAD's numbers for the points of a curve
 _AXES: dict[str | int, tuple[int, ...]] = {"X": (-1,), "Y": (-2,), "origin": (-1, _START)}
@@ -34,8 +34,7 @@ def placement_code(pose: Pose, units: Units) -> list[Code]:
     """The arguments `offset` and `turn`, where they are needed."""
     offset = [f"offset=({', '.join(map(units.code, pose.origin))})"] * any(pose.origin)
     if any(names_in(pose.axes)):
-        vectors = (f"vector({'; '.join(units.text(own, NUMBER) for own in axis)})" for axis in pose.axes)
-        expression = f"create(<<rotation>>; {'; '.join(vectors)})"
+        expression = f"create(<<rotation>>; {'; '.join(map(units.vector, pose.axes))})"
         return [*offset, f"turn={quoted(expression)}"]
     turn = Rotation.from_matrix(pose.linear({})).as_rotvec(degrees=True)
     if (angle := float(np.linalg.norm(turn))) < 1e-12:

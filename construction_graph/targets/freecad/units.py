@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ... import model
@@ -49,6 +49,9 @@ class Units:
     def code(self, expression: Expression, unit: Unit = LENGTH) -> str:
         """For the macro: a number, or a string where it follows the dimensions."""
         return quoted(self.text(expression, unit)) if any(expression.names) else literal(expression({}))
+
+    def vector(self, parts: Sequence[Expression], unit: Unit = NUMBER) -> str:
+        return f"vector({'; '.join(self.text(own, unit) for own in parts)})"
 
     def text(self, expression: Expression, unit: Unit = LENGTH) -> str:
         """The model lays the sum out, with each term standing in as a name."""

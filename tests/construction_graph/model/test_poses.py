@@ -8,7 +8,7 @@ from designs import NUMBERS, at, count, h, pitch, slope
 
 from construction_graph import model as m
 from construction_graph.model.placing import product, vector
-from construction_graph.model.poses import occurrences
+from construction_graph.model.poses import Circular, Mirroring, occurrences
 from occbridge.kernel.motions import compose
 
 PLACES = [
@@ -28,12 +28,21 @@ PLACES = [
 ]
 
 
+def as_copies(pattern):
+    match pattern:
+        case Circular(point, direction, number, step):
+            return m.Around(point, tuple(vector(direction, NUMBERS)), number, step)
+        case Mirroring(point, normal):
+            return m.Mirror(point, tuple(vector(normal, NUMBERS)))
+    return pattern
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_the_occurrences_are_all_the_places(seed):
     places, found = random.Random(seed).sample(PLACES, 3), []
     for pose, patterns in occurrences(places, NUMBERS):
         first = np.column_stack([pose.linear(NUMBERS), vector(pose.origin, NUMBERS)])
-        found += list(compose(product(patterns[::-1], NUMBERS), first))
+        found += list(compose(product(list(map(as_copies, patterns[::-1])), NUMBERS), first))
     wanted = product(places, NUMBERS)
     gaps = np.abs(wanted[:, None] - np.array(found)).max((2, 3))
     assert len(found) == len(wanted) and max(gaps.min(0).max(), gaps.min(1).max()) < 1e-9
