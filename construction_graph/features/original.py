@@ -53,6 +53,7 @@ class Original:
         self.networks: tuple[Network, ...] = ()
         # By face: whether a recognised solid makes it, and how far from it the operations may leave theirs.
         self.claimed, self.leeway = np.zeros(len(self), bool), np.zeros(len(self))
+        self.apart = np.zeros(len(self), bool)  # of the claimed ones, those that need no samples either
 
         owner = np.zeros(len(mesh.nodes), int)
         owner[mesh.triangles] = self.boundary.face_of[mesh.faces][:, None]

@@ -22,12 +22,14 @@ from .solids.drafts import drafted_extrusions
 from .solids.flanges import base_of, flanges, on_base
 from .solids.letters import letterings
 from .solids.lofts import lofts
+from .solids.prisms import lone_prisms
 from .solids.screws import screws
 from .solids.tubes import own_frame, tubes
 from .solids.twists import twisted_extrusions
 from .walls import Shell, find_shell
 
 _LEAST_POCKETS = 2
+_MANY_FACES = 500  # with fewer, the search can afford to weigh each feature against the others
 _MOST_SIDES = 8  # of a polygon; more are teeth
 # Each finds solids that the search cannot draw, on the part as it is without its blends.
 _SOLID_RECOGNISERS = twisted_extrusions, lofts, drafted_extrusions
@@ -42,13 +44,22 @@ class Features:
     solids: list[Recognised]  # those that show whatever becomes of the blends
     shell: Shell | None = None
     fallback: Features | None = None  # without the solids that the search could also draw
+    # In a large part, the solids that touch nothing else, in rounds; those of one round commute.
+    apart: Sequence[Sequence[Recognised]] = ()
 
     def with_solids(self, solids: list[Recognised]) -> Features:
         """A face that one of them claims is no blend, and no other feature's."""
         original = self.original.with_solids(solids)
         networks = [own for own in self.networks if not original.claimed[own.faces].any()]
         separate = [(np.where(original.claimed, -1, faces), adds) for faces, adds in self.separate]
-        return Features(original, networks, separate, self.solids + solids)
+        return Features(original, networks, separate, self.solids + solids, apart=self.apart)
+
+    def with_apart(self, rounds: Sequence[Sequence[Recognised]]) -> Features:
+        solids = [solid for own in rounds for solid in own]
+        rest = self.with_solids(solids)
+        rest.original.apart = rest.original.claimed & ~self.original.claimed
+        separate = [(faces, adds) for faces, adds in rest.separate if faces.max() >= 0]
+        return replace(rest, separate=separate, solids=self.solids, apart=rounds)
 
     def with_shell(self, shell: Shell | None) -> Features:
         """What stands in the hollow is peeled first, and then the hollow itself, so that it is a cut."""
@@ -79,11 +90,13 @@ def recognise(analysis: Analysis, mesh: Mesh, with_blends: bool = True) -> Featu
     bare = Features(original, blend_networks(outlines) if with_blends else [], list(_separate(original)), [])
     needed = bare.with_solids(swept)
     needed = needed.with_solids(list(screws(needed.original)))
-    optional = [*letterings(needed.original, outlines), *sheet]
-    features = needed.with_solids(optional).with_shell(
-        find_shell(outlines) if with_blends and not sheet else None
-    )
-    return replace(features, fallback=needed if optional else None)
+    letters = list(letterings(needed.original, outlines))
+    features = needed.with_solids([*letters, *sheet])
+    if len(original) > _MANY_FACES and with_blends and not sheet:
+        features = needed.with_apart([*lone_prisms(features.original, outlines), letters])
+    is_optional = (features.original.claimed != needed.original.claimed).any()
+    features = features.with_shell(find_shell(outlines) if with_blends and not sheet else None)
+    return replace(features, fallback=needed if is_optional else None)
 
 
 def _as_sheet(analysis: Analysis, mesh: Mesh, outlines: Outlines) -> tuple[Original | None, list[Recognised]]:

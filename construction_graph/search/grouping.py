@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import compress
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
@@ -22,8 +23,10 @@ from ..primitives.rounding import snap
 from ..primitives.steps import Lattice, Reflection, Repeat, Ring, Scatter, Step
 from .grids.grid import Block
 from .rows import with_hidden_rows
-from .space import SearchSpace
 from .tree import StepTree, cost
+
+if TYPE_CHECKING:
+    from .space import SearchSpace
 
 _MOST_FIGURES = 8
 _LONGEST_SHARED_SECTION = 5  # curves; a longer half section reads better alone
@@ -37,7 +40,7 @@ def grouped(space: SearchSpace, blocks: Sequence[Block | Recognised], plainly: b
         space.samples,
         (Step(block.adds, (p,)) for block, p in zip(blocks, primitives) if p.polygon.area > 0),
     )
-    for faces, repeats, back in _patterns(space.original):
+    for faces, repeats, back in patterns(space.original):
         _repeat(steps, faces, repeats, back)
     if plainly:
         _gather_translates(steps)
@@ -75,7 +78,7 @@ def _without_like_loops(steps: Sequence[Step]) -> Iterator[Step]:
             yield Step(False, (replace(whole, loops=(reversed_loop(loop),), polygon=shapely.Polygon(ring)),))
 
 
-def _patterns(original: Original) -> Iterator[tuple[list[np.ndarray], tuple[Repeat, ...], np.ndarray]]:
+def patterns(original: Original) -> Iterator[tuple[list[np.ndarray], tuple[Repeat, ...], np.ndarray]]:
     """For each repetition: the faces of its occurrences, its repeats, and the motion back to place 0."""
     repetitions, face_of = original.repetitions, original.boundary.face_of
     for repetition in sorted(repetitions, key=lambda found: found.parent is None):
@@ -139,7 +142,9 @@ def _gather_translates(steps: StepTree) -> None:
                 step
             )
     for rivals in (rivals for rivals in alike.values() if len(rivals) > 1):
-        anchors, forms = map(np.array, zip(*(_form(step.primitives[0], original.size) for step in rivals)))
+        anchors, forms = map(
+            np.array, zip(*(anchor_and_form(step.primitives[0], original.size) for step in rivals))
+        )
         for rows in groups(cluster(forms, 2 * original.noise), least=2 + has_chain):
             if _face_each_other([rivals[row] for row in rows], original):
                 continue
@@ -159,7 +164,7 @@ def _face_each_other(pair: Sequence[Step], original: Original) -> bool:
     return bool(norm(np.sort(first.box * (1 - 2 * np.abs(axis)), axis=0) - last.box).max() < original.noise)
 
 
-def _form(primitive: Primitive, size: float) -> tuple[np.ndarray, np.ndarray]:
+def anchor_and_form(primitive: Primitive, size: float) -> tuple[np.ndarray, np.ndarray]:
     """A point that moves with a primitive, and numbers that do not."""
     segments, frame = [segment for loop in primitive.loops for segment in loop], primitive.sweep.frame
     points = np.array(

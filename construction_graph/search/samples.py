@@ -21,6 +21,7 @@ from occbridge.kernel.motions import move, turn
 
 from ..features.original import Original
 from ..primitives.primitive import Recognised
+from .apart import Apart
 from .approximating import Gap
 from .slivers import Slivers
 
@@ -52,8 +53,15 @@ class Samples(NamedTuple):
 class Sampler:
     """Makes samples of one original. Where it cannot be sure of a point, it leaves that point out."""
 
-    def __init__(self, original: Original, solids: Sequence[Recognised] = ()) -> None:
-        self.original, self.random = original, np.random.default_rng(0)
+    def __init__(
+        self, original: Original, solids: Sequence[Recognised] = (), apart: Apart | None = None
+    ) -> None:
+        self.original, self.random, self._hide = (
+            original,
+            np.random.default_rng(0),
+            (apart or Apart(original, ())).hide,
+        )
+        self._is_free = ~original.surfaces.analytic & ~original.apart
         self._solids = [solid for solid in solids if solid.is_sole]
         self.slivers, edges = Slivers(original), original.boundary.edge_pieces
         # By face: how far its neighbours may reach past it, in a file whose edges are only approximate.
@@ -62,7 +70,7 @@ class Sampler:
         moved = np.flatnonzero((original.leeway > 0) & ~original.claimed).tolist()
         self._gaps = {face: Gap(original, face) for face in moved}
         self._tools = cache(self._face_tools)
-        free = np.flatnonzero(~original.surfaces.analytic[original.boundary.face_of])
+        free = np.flatnonzero(self._is_free[original.boundary.face_of])
         self._free_points, self._free_normals = self._sample(free, np.full(len(free), _ON_FREE_FORM))[:2]
         self._free_tree, self._proximity = cKDTree(self._free_points), Proximity(original.part)
         starts, ends = original.mesh.rims(free).swapaxes(0, 1)
@@ -70,15 +78,15 @@ class Sampler:
 
     def on_faces(self, total: int) -> Samples:
         """Pairs astride every face: about `total` by area, and some on the smallest face too."""
-        original, area = self.original, self.original.part._measures.area
+        original, pieces = self.original, np.flatnonzero(~self.original.apart[self.original.boundary.face_of])
+        area = original.part._measures.area[pieces]
         share = np.sqrt(area) / np.sqrt(area).sum() + area / area.sum()
-        points, normals, pieces = self._sample(
-            np.arange(len(area)), (_LEAST_PER_FACE + total * share / 2).astype(int)
-        )
+        points, normals, pieces = self._sample(pieces, (_LEAST_PER_FACE + total * share / 2).astype(int))
         faces = original.boundary.face_of[pieces]
         analytic, own = original.surfaces.analytic[faces, None], original.surfaces[faces]
         points = np.where(analytic, own.project(points), points)
         clear = self._clear_of_others(points, normals, faces) & ~self.slivers.hide(points, faces)
+        clear &= ~self._hide(points)
         clear[clear] = self._clear_of_free_forms(points[clear], normals[clear])
         points, normals, faces = self.slivers.on_supports(points[clear], normals[clear], faces[clear])
         steps = (OFFSET * original.tolerance + (original.leeway * original.claimed)[faces, None]) * normals
@@ -112,18 +120,18 @@ class Sampler:
     def beside_faces(self, pairs: np.ndarray) -> Samples:
         """Some of the pairs that are astride no face, but too near a curved one for the mesh to tell."""
         original, middles = self.original, pairs.mean(1)
-        clear = ~self.slivers.are_near(middles)
+        clear = ~self.slivers.are_near(middles) & ~self._hide(middles)
         for face, rows in self._near_faces(middles, 0):
             clear[rows] &= (
                 np.abs(original.surfaces[face].distance(middles[rows])) > OFFSET * original.tolerance
             )
-        for face in np.flatnonzero(~original.surfaces.analytic).tolist():
+        for face in np.flatnonzero(self._is_free).tolist():
             clear[in_box(middles, original.low[face], original.high[face])] = False
         chosen = self.random.permutation(np.flatnonzero(clear))[: 2 * _MOST_FAULTS]
         return self._by_kernel(pairs[chosen].reshape(-1, 3))
 
     def _by_kernel(self, points: np.ndarray) -> Samples:
-        original, inside = self.original, []
+        original, inside, points = self.original, [], points[~self._hide(points)]
         for solid in self._solids:  # they would not count, and the kernel is at its slowest there
             points = points[~_are_near(solid, points, original.mesh_error[solid.walls].max())]
         gaps = self._proximity.distances(move(original.frame, points), 2 * original.tolerance)
@@ -139,7 +147,7 @@ class Sampler:
 
     def in_volume(self, points: np.ndarray) -> Samples:
         """The points that are clear of the faces by more than the mesh's error, and their sides."""
-        original, sure = self.original, np.ones(len(points), bool)
+        original, sure = self.original, ~self._hide(points)
         margin = original.tolerance + _MESH_MARGIN * original.mesh_error
         for face, rows in self._near_faces(points, margin[:, None] + original.deflection):
             sure[rows] &= np.abs(original.surfaces[face].distance(points[rows])) > margin[face]
@@ -153,10 +161,10 @@ class Sampler:
     def confirmed(self, samples: Samples) -> Samples:
         """Without the points that are near a free form after all; one wrong sample spoils a search."""
         original, rows = self.original, np.flatnonzero(samples.face < 0)
-        if original.surfaces.analytic.all():
+        if not self._is_free.any():
             return samples
         reach, points = 4 * original.deflection, samples.points[rows]
-        free = ~original.surfaces.analytic
+        free = self._is_free
         boxed = (
             ((points[:, None] > original.low[free] - reach) & (points[:, None] < original.high[free] + reach))
             .all(2)
@@ -192,7 +200,7 @@ class Sampler:
         low, high, ordered = original.low - reach, original.high + reach, points[order]
         starts, ends = np.searchsorted(ordered[:, 0], [low[:, 0], high[:, 0]])
         found = []
-        for face in np.flatnonzero(original.surfaces.analytic & (ends > starts)).tolist():
+        for face in np.flatnonzero(original.surfaces.analytic & ~original.apart & (ends > starts)).tolist():
             _, y, z = ordered[starts[face] : ends[face]].T
             rows = np.flatnonzero(
                 (low[face, 1] < y) & (y < high[face, 1]) & (low[face, 2] < z) & (z < high[face, 2])

@@ -19,8 +19,9 @@ from .candidates import Candidate, Origin, with_early_blends, with_shell, with_s
 from .grids.grid import Block
 from .grouping import grouped
 from .peeling import Strategy
-from .refining import peeled, refined
+from .refining import Blocks, peeled, refined
 from .space import SearchSpace
+from .tree import StepTree
 from .variants import rearranged
 
 log = logging.getLogger(__name__)
@@ -102,7 +103,7 @@ class Search:
             if self.is_to_blame(tried, strays):
                 self._search(origin.strategy, origin.found.blocks, origin.repairs + 1)
             else:
-                plain = grouped(space, origin.found.blocks, plainly=True)
+                plain = self._tree(origin.found, plainly=True)
                 self._add(replace(tried, tree=plain, networks=space.original.networks), origin)
 
     def is_to_blame(self, tried: Candidate, strays: np.ndarray) -> bool:
@@ -205,8 +206,12 @@ class Search:
                 self._add_blocks(origin._replace(found=found, passes=True))
         return bool(self._origins[candidate].passes)
 
+    def _tree(self, found: Blocks, plainly: bool = False) -> StepTree:
+        tree, apart = grouped(self._space, found.blocks, plainly), self._space.apart.steps
+        return tree.with_steps([*tree.steps, *apart]) if tree.steps and apart else tree
+
     def _add_blocks(self, origin: Origin) -> None:
-        tree = grouped(self._space, origin.found.blocks)
+        tree = self._tree(origin.found)
         if tree.steps and tree.steps[0].adds:
             candidate = Candidate(tree, self._space.original.networks, origin.found.unexplained)
             for own in filter(None, [candidate, with_simple_blends(candidate, self._simple)]):

@@ -12,6 +12,7 @@ from occbridge.kernel.arrays import in_box
 from ..features.blends import Network
 from ..features.recognition import Features
 from ..primitives.primitive import Recognised
+from .apart import Apart
 from .approximating import stand_ins
 from .grids.directions import extrusions, revolutions
 from .grids.grid import Block, VoxelGrid
@@ -35,13 +36,15 @@ class SearchSpace:
         )
         for solid in self.recognised:
             self.unfit[solid.walls] = False
+        self.unfit &= ~original.apart
         nearest = stand_ins(original, self.unfit, sweeps) if self.unfit.any() else {}
         self.forsaken = self.unfit & ~np.isin(np.arange(len(original)), list(nearest))
         if nearest:
             original = original.with_surfaces(nearest)
             sweeps = [*extrusions(original), *revolutions(original)]
         self.original, self.separate = original, features.separate
-        self.sampler = Sampler(original, self.recognised)
+        self.apart = Apart(original, features.apart)
+        self.sampler = Sampler(original, self.recognised, self.apart)
         self._keep_time, self.effort = keep_time, 0
         self.samples = self.sampler.on_faces(_ON_FACES)
         self.unreliable = np.zeros(0, bool)  # the samples that no longer count

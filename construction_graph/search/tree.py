@@ -5,12 +5,15 @@ from __future__ import annotations
 import copy
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..features.original import Original
 from ..primitives.steps import OPERATION_COST, Step
-from .samples import Samples
+
+if TYPE_CHECKING:
+    from .samples import Samples
 
 _HOLLOW, _PROUD = 0.3, 0.75  # convexities of a face
 _OVERLAP = 0.3  # of a step's samples: with so many in a new step, it may be needless

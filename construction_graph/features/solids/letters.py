@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import shapely
@@ -22,6 +23,7 @@ from ..pockets import find_prisms
 from .profiles import flat_of
 
 _LEAST_EDGES, _LEAST_OUTLINES = 6, 2  # of a letter; of such outlines in one face
+_SAME_DECIMALS = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,11 +42,12 @@ class Letters(Shaped):
 
 
 def letterings(original: Original, outlines: Outlines) -> Iterator[Recognised]:
+    """One for all the letters between two levels, whichever faces they are in."""
     is_long = np.bincount(outlines.loop) >= _LEAST_EDGES
     hosts = outlines.face[np.unique(outlines.loop, return_index=True)[1][is_long]]
     if np.bincount(hosts, minlength=1).max() < _LEAST_OUTLINES:
         return
-    surfaces = original.surfaces
+    surfaces, found = original.surfaces, dict[tuple[Any, ...], Any]()
     for lettering in find_lettering(outlines, find_prisms(outlines, (), ())):
         faces = np.unique(original.boundary.face_of[list(lettering.faces)])
         host = min(set(outlines.beyond[outlines.uses_of(faces.tolist())].tolist()) - set(faces.tolist()))
@@ -62,9 +65,14 @@ def letterings(original: Original, outlines: Outlines) -> Iterator[Recognised]:
             replace(flat_of(original, cap, frame, start, end), sweep=Sweep(IDENTITY, False))
             for cap in faces[is_cap].tolist()
         )
+        key = lettering.raised, *np.round([*frame.ravel(), start, end, surface], _SAME_DECIMALS).tolist()
+        _, others, walls = found.get(key, (None, (), []))
+        found[key] = (frame, surface), others + letters, [*walls, *faces[~is_level | is_cap].tolist()]
+    for (raised, *_), ((frame, surface), letters, walls) in found.items():
         x0, y0, x1, y1 = shapely.total_bounds([letter.polygon for letter in letters])
-        bounds, around = np.array([[x0, y0, start], [x1, y1, end]]), shapely.box(x0, y0, x1, y1)
+        start, end, around = letters[0].start, letters[0].end, shapely.box(x0, y0, x1, y1)
+        bounds = np.array([[x0, y0, start], [x1, y1, end]])
         solid = Letters(
             Sweep(frame, False), letters[0].loops[:1], around, start, end, bounds, letters, surface
         )
-        yield Recognised(lettering.raised, solid, faces[~is_level | is_cap], is_sole=True)
+        yield Recognised(raised, solid, np.array(walls), is_sole=True)
