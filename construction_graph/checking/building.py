@@ -6,12 +6,12 @@ from collections.abc import Callable, Hashable
 from functools import lru_cache
 from typing import NamedTuple
 
-from OCP.BRepCheck import BRepCheck_Analyzer
 from OCP.BRepGProp import BRepGProp
 from OCP.GProp import GProp_GProps
 
 import naming
 from occbridge.kernel.serving import begin
+from occbridge.kernel.shapes import is_valid
 
 from .. import model
 from ..features.original import Original
@@ -41,7 +41,7 @@ class Builder:
         self.longest_call = LONGEST_CALL * max(1, len(original) / _FACES_FOR_A_CALL)
         self.is_careful = False  # whether a valid solid that is near counts for more than the exact steps
         self.is_late: Callable[[], bool] = bool  # once it is, nothing more is built
-        self._is_valid = lru_cache(_KEPT_BODIES)(lambda body: bool(BRepCheck_Analyzer(body.shape).IsValid()))
+        self._is_valid = lru_cache(_KEPT_BODIES)(lambda body: is_valid(body.shape))
         self.sharp_edges = lru_cache(maxsize=4)(lambda body: SharpEdges(original, body.shape))
         self._result, self._volume = lru_cache(_KEPT_BODIES)(self._called), lru_cache(4)(_volume)
 

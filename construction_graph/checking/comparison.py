@@ -6,7 +6,6 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from OCP.BRepCheck import BRepCheck_Analyzer
 from OCP.TopoDS import TopoDS_Shape
 from scipy.spatial import cKDTree
 
@@ -14,7 +13,7 @@ from occbridge.boundary.maximal import maximal_boundary
 from occbridge.boundary.part import Part
 from occbridge.boundary.proximity import Proximity
 from occbridge.kernel.arrays import norm
-from occbridge.kernel.shapes import cells
+from occbridge.kernel.shapes import cells, is_valid
 from occbridge.text import counted
 
 REACH = 5  # tolerances: how far the two boundaries may be apart
@@ -60,14 +59,14 @@ class Comparer:
             fault = f"the operations leave {len(solids)} solids"
         elif abs(rebuilt._measures.volume.sum() / (part.volume or 1) - 1) > _VOLUME_SLACK:
             fault = "the rebuilt solid has another volume"
-        elif not BRepCheck_Analyzer(shape).IsValid():
+        elif not is_valid(shape):
             fault = "the kernel's booleans leave an invalid solid"
         slivers = max(int(made.maximal.surfaces.analytic.sum() - given.maximal.surfaces.analytic.sum()), 0)
         misfit = self._misfit(rebuilt if len(solids) == 1 else largest_solid(shape)) if fault else 0.0
         return Comparison(fault, missed, np.vstack([lacking, surplus]), slivers, misfit)
 
     def _misfit(self, solid: Part) -> float:
-        if not (solid.volume and BRepCheck_Analyzer(solid.shape).IsValid()):
+        if not (solid.volume and is_valid(solid.shape)):
             return np.inf
         (sizes, places), (other_sizes, other_places) = _summary(self._part), _summary(solid)
         shifts = np.abs(other_places - places) / (_NEAR_PLACE * self._part.size)
@@ -76,7 +75,7 @@ class Comparer:
 
 def unlike(built: TopoDS_Shape, scripted: TopoDS_Shape) -> str | None:
     """Why the largest solid of a script cannot stand for that of the replay, wherever each lies."""
-    if not cells(scripted, 3) or not BRepCheck_Analyzer((solid := largest_solid(scripted)).shape).IsValid():
+    if not cells(scripted, 3) or not is_valid((solid := largest_solid(scripted)).shape):
         return "the operations leave no valid solid"
     is_same = np.allclose(_summary(solid)[0], _summary(largest_solid(built))[0], rtol=_VOLUME_SLACK, atol=0)
     return None if is_same else "the operations leave another solid"

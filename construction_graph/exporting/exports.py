@@ -9,14 +9,13 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from OCP.BRepCheck import BRepCheck_Analyzer
 from OCP.TopoDS import TopoDS_Shape
 
 from occbridge.boundary.part import RELATIVE_TOLERANCE, Part
 from occbridge.errors import OccbridgeError
 from occbridge.files.step.export import step_of
 from occbridge.files.writing import replacing
-from occbridge.kernel.shapes import cells, from_text
+from occbridge.kernel.shapes import cells, from_text, is_valid
 from occbridge.kernel.worker import Aborted, isolated
 
 from .. import model
@@ -111,7 +110,7 @@ class _Exporter:
     @cached_property
     def _is_sound(self) -> bool:
         shape = self._modelled.shape
-        return len(cells(shape, 3)) == 1 and BRepCheck_Analyzer(shape).IsValid()
+        return len(cells(shape, 3)) == 1 and is_valid(shape)
 
     def export(self, target: str, path: Path, programs: Programs) -> Export:
         if target == "step":

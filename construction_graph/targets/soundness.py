@@ -4,10 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from OCP.BRepCheck import BRepCheck_Analyzer
-
 import naming
-from occbridge.kernel.shapes import cells
+from occbridge.kernel.shapes import cells, is_valid
 
 from .. import model
 from ..model.expressions import Expression, Values
@@ -48,7 +46,7 @@ def _faults(tree: Tree, history: list[naming.Body]) -> Iterator[tuple[str, str]]
 _FAULTS = {
     "it leaves nothing": lambda body: not cells(body.shape, 3),
     "it leaves the part in several pieces": lambda body: len(cells(body.shape, 3)) > 1,
-    "it leaves an invalid solid": lambda body: not BRepCheck_Analyzer(body.shape).IsValid(),
+    "it leaves an invalid solid": lambda body: not is_valid(body.shape),
 }
 
 

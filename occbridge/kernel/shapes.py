@@ -10,6 +10,9 @@ from typing import Any
 import numpy as np
 from OCP.BRep import BRep_Builder
 from OCP.BRepAlgoAPI import BRepAlgoAPI_Common
+from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy
+from OCP.BRepCheck import BRepCheck_Analyzer
+from OCP.BRepLib import BRepLib
 from OCP.BRepTools import BRepTools
 from OCP.gp import gp_Trsf
 from OCP.Message import Message
@@ -49,6 +52,7 @@ as_vertex, as_edge, as_wire, as_face, as_solid = (
     for name in ("Vertex", "Edge", "Wire", "Face", "Solid")
 )
 CELL_CASTS = (as_vertex, as_edge, as_face, as_solid)
+_MANY_EDGES = 600  # with fewer, a copy costs more than it saves
 
 
 def unwrap(shape: Any) -> TopoDS_Shape:
@@ -127,6 +131,19 @@ def trsf_of(matrix: np.ndarray) -> gp_Trsf:
     trsf = gp_Trsf()
     trsf.SetValues(*np.asarray(matrix, float)[:3].ravel())
     return trsf
+
+
+def is_valid(shape: TopoDS_Shape) -> bool:
+    """The kernel's verdict. It projects the edges of a flat face anew for each pair of that face's holes.
+
+    So a shape with many edges is judged by a copy that stores those projections.
+    """
+    if index_of(shape, 1).Extent() > _MANY_EDGES:
+        shape = BRepBuilderAPI_Copy(shape, False, False).Shape()
+        for face in map(as_face, cells(shape, 2)):
+            for edge in explore(face, TopAbs_EDGE):
+                BRepLib.BuildPCurveForEdgeOnPlane_s(as_edge(edge), face)
+    return bool(BRepCheck_Analyzer(shape).IsValid())
 
 
 def to_text(shape: TopoDS_Shape) -> str:

@@ -19,6 +19,7 @@ _ROUGH = 0.05  # radians by which a curve's direction may be off a screw motion'
 _LEAST_SWEEP = 1.5  # radians; a shorter piece of any curve is nearly a helix
 EXACT = 3  # tolerances from a helix
 _ARCS_A_TURN, _ARC_SLACK = np.arange(2.5, 12, 0.01), 0.02  # that are tried; degrees to a round one
+_MOST_RIPPLE = 0.03  # of the pitch: how far the widest arcs stray from the true helix
 AT_JOINT = 0.01  # of an arc: an end that is so near a joint is at it
 _DEGREE, _MOST_SPANS = 5, 60
 _Z = np.array([0.0, 0, 1])
@@ -71,7 +72,7 @@ def helix_through(points: np.ndarray, original: Original, in_arcs: bool = False)
 
     changes = least_squares(lambda changes: _fit(points, *about(changes))[1], np.zeros(4)).x
     (helix, errors), arcs = _fit(points, *about(changes)), (0.0, 0.0)
-    if in_arcs and helix.misfit > (exact := EXACT * original.tolerance):
+    if in_arcs and _MOST_RIPPLE * helix.pitch > helix.misfit > (exact := EXACT * original.tolerance):
         start = [*changes, *_ripple(errors[len(points) :], _turns(points, *about(changes))[2])]
         found = least_squares(lambda own: _fit(points, *about(own[:4]), *own[4:])[1], start, max_nfev=20).x
         arcs = snap(360 * found[4], _ARC_SLACK) / 360, found[5]
