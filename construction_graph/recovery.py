@@ -16,7 +16,7 @@ from occbridge.text import counted
 
 from .checking.checker import Checker
 from .design.design import dimension
-from .design.style import PLAIN, ROUNDED, styles_for
+from .design.style import PLAIN, ROUNDED, STYLES
 from .features.recognition import recognise
 from .result import Recovery
 from .search.search import STRATEGIES, Search
@@ -68,7 +68,7 @@ def recover(
         if not trials and search and (candidate := search.best_so_far()):
             with suppress(Exception):
                 tell("building what has been found")
-                design = dimension(candidate, styles_for(candidate.tree)[0])
+                design = dimension(candidate, ROUNDED)
                 trials.append(Trial(candidate, design, checker.check(design, is_careful=True)))
         if not trials or search is None:
             return Recovery.failed(analysis, reason, checker.timed_out)
@@ -83,7 +83,7 @@ def _trials(search: Search, checker: Checker, tell: Callable[[str], object]) -> 
     for number, candidate in zip(range(1, _MOST_CANDIDATES + 1), search):
         tell(f"building candidate {number}, of {counted(len(candidate.tree.steps), 'step')}")
         trials: list[Trial] = []
-        for style in dict.fromkeys([*[PLAIN] * is_hard, *styles_for(candidate.tree)]):
+        for style in dict.fromkeys([*[PLAIN] * is_hard, *STYLES]):
             design = dimension(candidate, style)
             trials.append(Trial(candidate, design, checker.check(design)))
             yield trials[-1]

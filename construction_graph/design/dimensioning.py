@@ -122,15 +122,16 @@ class Dimensioner:
             angle = dimensions.angle(math.degrees(first.end - first.start), f"{plane.name}_angle")
             revolution = model.Revolution(figures(section, profiles, step.adds), angle)
             drawn = revolution, Expression(), (*shift(centre), model.Turn(start))
-        # A wall that is tangent to one of its cylinders then follows that one's diameter.
+        # An extrusion that runs on from its section, as a wall does from a cylinder, then follows that.
         for mark in copier.marks_on(section.ordinates[0].scale):
-            for axis, side in QUADRANTS if mark.facing else ():
+            for axis, side in QUADRANTS if mark.is_real and mark.value > dimensions.tolerance else ():
                 point, reach = (
                     hub + side * mark.value * np.eye(2)[axis],
                     mark.box[:, 1] * section.ordinates[1].sign,
                 )
                 wall = replace(plane, levels=(reach[0], reach[1]))
-                wall.mark(axis, point[axis], "tangent", point, centre[axis] + mark.expression * side)
+                place = centre[axis] + mark.expression * side
+                wall.mark(axis, point[axis], "tangent", point, place, bool(mark.facing))
         return drawn
 
 
@@ -153,7 +154,8 @@ def _extrusion(plane: Plane, primitives: tuple[Primitive, ...], step: Step) -> D
     ends, are_real = [], True
     for level in (low, high):
         points = replace(plane, levels=(level, level)).swept(outline)
-        ends.append(levels.mark(level, "face", points))
+        # Where a leaning wall ends, the part has an edge, if no face.
+        ends.append(levels.mark(level, "face", points, None, (plane.is_leaning and step.adds) or None))
         are_real &= levels.scale.marks[-1].is_real
         if not first.further_numbers:
             levels.free_last()

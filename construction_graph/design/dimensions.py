@@ -26,6 +26,7 @@ from .solving.solver import Solver
 
 ROUND_ANGLE = 15  # degrees; a multiple of it is no dimension
 _ANGLE_SLACK = 1e-5  # degrees
+_PARALLEL = 1 - 1e-12  # the cosine between two directions that are one
 _MOST_COUNT_GAP = 2  # the ribs between a row's cells, and the posts around them
 
 
@@ -42,6 +43,8 @@ class Dimensions:
         self.offers: list[Offer] = []
         # For later sketches: slanted lines and centres by plane, angles by owner, and phases by ring.
         self.slants: dict[Hashable, list[Any]] = {}
+        # What holds a slanted line to the scale across it, if another operation comes to be measured on that.
+        self.holds: list[tuple[Scale, list[Locus], list[Offer]]] = []
         self.hubs: dict[Hashable, list[Any]] = {}
         self.leans: dict[str, list[Expression]] = {}
         self.phases: dict[Hashable, list[Any]] = {}
@@ -54,7 +57,7 @@ class Dimensions:
         other = copy.copy(self)
         twins = {scale: replace(scale, marks=list(scale.marks)) for scale in self.scales}
         other.solver, other.scales, other._counts = self.solver.copy(), [*twins.values()], dict(self._counts)
-        other.slants, other.hubs, other.leans = {}, {}, {}
+        other.slants, other.hubs, other.leans, other.holds = {}, {}, {}, []
         other.phases = {key: [*own] for key, own in self.phases.items()}
         return other
 
@@ -63,7 +66,9 @@ class Dimensions:
         return self.solver.values
 
     def solve(self) -> None:
-        scales = [scale for scale in self.scales if scale.marks]
+        scales = [scale for scale in self.scales if scale.marks and scale.is_measured]
+        for _, loci, angles in (own for own in self.holds if own[0].is_measured):
+            self.loci, self.offers = self.loci + loci, angles + self.offers
         tables = [Table.of(scale) for scale in scales]
         seen = (regularities(*own, self.tolerance, self.original.size) for own in zip(scales, tables))
         for zero in chain(self.regularities, *seen):
@@ -80,7 +85,7 @@ class Dimensions:
         self.sizes = self.sizes | self.solver.sizes(
             own for own in firsts.values() if str(own.name).startswith("base_")
         )
-        self.regularities, self.loci, self.offers = [], [], []
+        self.regularities, self.loci, self.offers, self.holds = [], [], [], []
 
     def _is_round(self, offer: Offer) -> bool:
         return (
@@ -154,11 +159,14 @@ class Dimensions:
         best = min(there, key=lambda mark: (mark.role != "face", mark.role == "middle"), default=None)
         return best and self.solved(best.expression)
 
-    def along(self, direction: np.ndarray, origin: np.ndarray | None = None) -> Ordinate:
+    def along(
+        self, direction: np.ndarray, origin: np.ndarray | None = None, is_measured: bool = True
+    ) -> Ordinate:
         """The coordinates along one direction. Opposite directions share their marks."""
         own = upright(direction)
-        origin = np.zeros(3) if origin is None else own * (origin @ own)
-        return Ordinate(self, self._scale(own, origin, False), 1 if own @ direction > 0 else -1)
+        scale = self._scale(own, np.zeros(3) if origin is None else own * (origin @ own), False)
+        scale.is_measured |= is_measured
+        return Ordinate(self, scale, 1 if own @ direction > 0 else -1)
 
     def around(self, direction: np.ndarray, point: np.ndarray) -> Ordinate:
         """The radii about one axis."""
@@ -168,7 +176,7 @@ class Dimensions:
     def _scale(self, direction: np.ndarray, origin: np.ndarray, is_radial: bool) -> Scale:
         origin = origin * (np.abs(origin) > self.tolerance)
         for scale in self.scales:
-            is_parallel = scale.is_radial == is_radial and np.abs(scale.frame[:, 0] - direction).max() < 1e-7
+            is_parallel = scale.is_radial == is_radial and scale.frame[:, 0] @ direction > _PARALLEL
             if is_parallel and np.abs(scale.origin - origin).max() <= self.tolerance:
                 return scale
         across = perpendicular(direction)
@@ -179,7 +187,7 @@ class Dimensions:
                 float((original.low @ direction).min() + inset),
                 float((original.high @ direction).max() - inset),
             )
-        self.scales.append(Scale(frame, origin, is_radial, reach))
+        self.scales.append(Scale(frame, origin, is_radial, reach, is_measured=is_radial))
         return self.scales[-1]
 
 

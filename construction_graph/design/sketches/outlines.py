@@ -14,7 +14,7 @@ from ... import model
 from ...model.expressions import ZERO, Expression
 from ...primitives.curves import Circle, Line, Segment, Spline, left_of
 from ..dimensions import ROUND_ANGLE
-from ..solving.loci import OnCircle, OnLine
+from ..solving.loci import Locus, OnCircle, OnLine
 from ..solving.offers import SURE, Offer
 from ..solving.roundness import NOT_ROUND
 from .corners import Skeleton, heading, is_chamfer, signed_radius, square_axis, stretched, touch
@@ -114,6 +114,8 @@ class Outline:
                     plane.ordinates[axis].free_last()
                 if not (plane.is_face(axis, value) or (plane.is_radial and axis == 0 and value == 0)):
                     is_real[before] = is_real[index] = False
+            elif isinstance(segment.curve, Line) and not plane.has_wall(segment):
+                is_real[index - 1] = is_real[index] = False
         for index, (segment, after) in enumerate(zip(loop, loop[1:] + loop[:1])):
             is_corner = isinstance(segment.curve, Line) and isinstance(after.curve, Line)
             is_free = isinstance(segment.curve, Spline) or isinstance(after.curve, Spline)
@@ -150,7 +152,7 @@ class Outline:
             self._anchor(index - 1, index - 1),
             self._anchor(index, index + 1),
         )
-        angle, direction = self._angle(segment), heading(segment, 0)
+        (angle, offers), direction = self._angle(segment), heading(segment, 0)
         name = "tangent" if start_offset or end_offset else "corner"
         if angle.terms or end_offset - start_offset:
             dimensions.loci.append(OnLine(end, start, end_offset - start_offset, angle, name))
@@ -158,6 +160,11 @@ class Outline:
             dimensions.regularities.append(
                 end[1] - start[1] - (end[0] - start[0]) * np.sign(direction.prod())
             )
+        if not plane.has_wall(segment):
+            return angle
+        dimensions.offers += offers
+        if not (plane.is_radial or plane.is_leaning):
+            self._hold_across(segment, angle, offers, [(start, start_offset), (end, end_offset)])
         gaps = dict[Circle, Expression]()
         for corner, beside in ((index - 1, index - 1), (index, index + 1)):
             circle = self._loop[beside := beside % len(self._loop)].curve
@@ -191,13 +198,28 @@ class Outline:
         earlier.append(slant)
         return angle
 
-    def _angle(self, segment: Segment) -> Expression:
-        """In degrees from x. Lines of one sketch that lean alike, either way, share a number."""
+    def _hold_across(
+        self,
+        line: Segment,
+        angle: Expression,
+        offers: list[Offer],
+        anchors: list[tuple[model.Point, Expression]],
+    ) -> None:
+        """Another operation may have the line's face as an end, or as a square wall of a tilted sketch."""
+        plane, (ordinate, value) = self._plane, self._plane.across(line)
+        level = ordinate.mark(value, "face", plane.swept(np.array([line.first, line.last])))
+        loci: list[Locus] = [OnLine(at, (ZERO, ZERO), level + gap, angle, "slope") for at, gap in anchors]
+        # It leans as that plane is tilted, and a round tilt has no name.
+        tilts = [own._replace(name=own.name if own.cost > SURE else None, cost=2 * SURE) for own in offers]
+        plane.dimensions.holds.append((ordinate.scale, loci, tilts))
+
+    def _angle(self, segment: Segment) -> tuple[Expression, list[Offer]]:
+        """In degrees from x, with its dimension. Lines of one sketch that lean alike, either way, share a number."""
         plane, dimensions, (x, y) = self._plane, self._dimensions, segment.last - segment.first
         degrees, slack = math.degrees(math.atan2(y, x)), math.degrees(dimensions.tolerance / math.hypot(x, y))
         rounded, digits = dimensions.solver.rounding.angle(degrees, slack)
         if rounded % 90 == 45:
-            return Expression(rounded)
+            return Expression(rounded), []
         angle = dimensions.solver.unknown(degrees)
         # From the axis for a cone, and else from the nearer of the two directions.
         square = 90 + 180 * round((degrees - 90) / 180) if plane.is_radial else 90 * round(degrees / 90)
@@ -210,10 +232,7 @@ class Outline:
         name = f"{plane.name}_{'cone_' * plane.is_radial}angle"
         if plane.is_radial and min(segment.first[0], segment.last[0]) <= dimensions.tolerance:
             lean, name, slack = lean * 2, "tip_angle", 2 * slack
-        dimensions.offers.append(
-            Offer(lean, name, cost, name if name == "tip_angle" else "angle", slack=slack)
-        )
-        return angle
+        return angle, [Offer(lean, name, cost, name if name == "tip_angle" else "angle", slack=slack)]
 
     def _gap(self, value: float, word: str, cost: float, family: str | None = None) -> Expression:
         if abs(value) <= self._dimensions.tolerance:

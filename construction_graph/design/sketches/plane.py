@@ -15,10 +15,10 @@ from occbridge.kernel.motions import compose, move, rotation, translation
 
 from ... import model
 from ...model.expressions import ZERO, Expression
-from ...primitives.curves import Circle, Loop, Segment, moved_loop
+from ...primitives.curves import Circle, Line, Loop, Segment, left_of, moved_loop
 from ..dimensions import ROUND_ANGLE, Dimensions, Ordinate
-from ..solving.loci import OnCircle
-from ..solving.marks import Role
+from ..solving.loci import OnCircle, OnLine
+from ..solving.marks import Mark, Role
 from ..solving.offers import Offer
 from ..style import Style
 
@@ -92,6 +92,37 @@ class Plane:
     def is_face(self, axis: int, value: float) -> bool:
         """Whether the part has a face, anywhere, at a coordinate."""
         return self.is_leaning or self.ordinates[axis].facing(value, np.zeros((1, 3))) is not None
+
+    def across(self, line: Segment) -> tuple[Ordinate, float]:
+        """The direction to the left of a slanted line, and how far along it that line lies."""
+        assert isinstance(line.curve, Line)
+        left = left_of(line.curve.direction) * math.copysign(1, line.end - line.start)
+        ordinate = self.dimensions.along(self.axes @ left, self.frame[:, 3], is_measured=False)
+        return ordinate, float(left @ line.curve.point)
+
+    def share(self, turned: Ordinate, marks: list[Mark], pivot: model.Point, angle: Expression) -> None:
+        """Put the faces of a figure that is turned about a pivot on the scale from this plane's origin too.
+
+        That scale runs to the left of `angle`.
+        """
+        dimensions, direction = self.dimensions, turned.scale.frame[:, 0]
+        scale = dimensions.along(direction, self.frame[:, 3], is_measured=False).scale
+        if scale is not turned.scale:
+            start = dimensions.solver.unknown(gap := float((turned.scale.origin - scale.origin) @ direction))
+            locus = OnLine(pivot, (ZERO, ZERO), start * turned.sign, angle, "slope")
+            dimensions.holds.append((scale, [locus], []))
+            scale.marks += [
+                own._replace(value=own.value + gap, expression=own.expression + start)
+                for own in marks
+                if own.role == "face"
+            ]
+
+    def has_wall(self, line: Segment) -> bool:
+        """Whether the part has the face of a slanted line. Of a cone or a drafted wall, that is assumed."""
+        if self.is_radial or self.is_leaning:
+            return True
+        ordinate, value = self.across(line)
+        return ordinate.facing(value, np.zeros((1, 3))) is not None
 
     def offer(
         self, expression: Expression, name: str, cost: float, family: Hashable = None, letter: str = ""

@@ -12,6 +12,7 @@ from occbridge.kernel.arrays import norm
 from ... import model
 from ...model.expressions import ZERO, Expression
 from ...primitives.curves import TURN, Circle, Line, Loop, Segment, Spline
+from ..copying import Copier
 from ..solving.offers import SURE
 from .corners import skeleton, square_axis
 from .forms import Form, form_of
@@ -32,17 +33,23 @@ def figure(plane: Plane, loop: Loop, subtract: bool, adds: bool) -> model.Figure
         return model.Figure(*_named(plane, form, adds), subtract)
     if plane.is_artwork or _is_data(loop, tolerance):
         return model.Figure(_as_found(plane, loop), (), subtract)
-    places: tuple[model.Place, ...] = ()
-    if not plane.is_radial and (angle := _own_angle(loop, tolerance)):
-        arcs = [segment.curve for segment in loop if isinstance(segment.curve, Circle)]
-        hub = max(arcs, key=lambda circle: (plane.is_hub(circle), circle.radius), default=None)
-        pivot, corners = hub.centre if hub else loop[0].first, np.array([segment.first for segment in loop])
-        turn = plane.dimensions.bearing(angle, f"{plane.name}_angle")
-        places = *shift(plane.point(pivot, "centre" if hub else "corner", corners)), model.Turn(turn)
-        frame, plane = plane.frame, plane.turned(pivot, angle)
-        loop = plane.seen_from(loop, frame)
-    sharp = skeleton(loop, tolerance, plane.is_hub, plane.style.is_plain, plane.is_radial)
-    return model.Figure(Outline(plane, sharp).shape(adds), places, subtract)
+    if plane.is_radial or not (angle := _own_angle(loop, tolerance)):
+        return model.Figure(_outline(plane, loop, adds), (), subtract)
+    arcs = [segment.curve for segment in loop if isinstance(segment.curve, Circle)]
+    hub = max(arcs, key=lambda circle: (plane.is_hub(circle), circle.radius), default=None)
+    pivot, corners = hub.centre if hub else loop[0].first, np.array([segment.first for segment in loop])
+    origin = plane.point(pivot, "centre" if hub else "corner", corners)
+    turn, turned = plane.dimensions.bearing(angle, f"{plane.name}_angle"), plane.turned(pivot, angle)
+    copier = Copier(plane.dimensions, plane.name)
+    shape = _outline(turned, turned.seen_from(loop, plane.frame), adds)
+    for axis, ordinate in enumerate(turned.ordinates):
+        plane.share(ordinate, copier.marks_on(ordinate.scale), origin, turn + 90 * (axis - 1))
+    return model.Figure(shape, (*shift(origin), model.Turn(turn)), subtract)
+
+
+def _outline(plane: Plane, loop: Loop, adds: bool) -> model.Shape:
+    sharp = skeleton(loop, plane.dimensions.tolerance, plane.is_hub, plane.style.is_plain, plane.is_radial)
+    return Outline(plane, sharp).shape(adds)
 
 
 def bearings(loop: Loop) -> list[float]:

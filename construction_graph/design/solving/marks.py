@@ -36,6 +36,7 @@ class Scale:
     is_radial: bool
     reach: tuple[float, float] | None  # just within the ends of the part, along one of its axes
     marks: list[Mark] = field(default_factory=list)
+    is_measured: bool = False  # false while only the slanted lines of sketches lie across it
 
     @property
     def letter(self) -> str:

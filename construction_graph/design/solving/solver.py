@@ -17,6 +17,7 @@ from occbridge.errors import OccbridgeError
 
 from ...model.expressions import ONE, ZERO, Call, Expression, apply
 from .equations import Equations, is_unknown
+from .identities import as_sum
 from .loci import Finding, Locus, crossing, findings, numbers_of
 from .offers import Offer
 from .roundness import Rounding
@@ -76,9 +77,13 @@ class Solver:
 
     def named(self, name: str, expression: Expression) -> Expression:
         """A formula by name, where it is too long to stand in its place."""
-        expression = self._plain(expression)
+        plain = as_sum(expression, self.parameters, self.formulas) if self._has_calls(expression) else None
+        expression = self._plain(expression if plain is None else plain)
         calls = Expression(0.0, tuple(own for own in expression.terms if isinstance(own[0], Call)))
         return expression if len(str(calls)) <= _SHORT else expression - calls + self._formula(name, calls)
+
+    def _has_calls(self, expression: Expression) -> bool:
+        return any(isinstance(term, Call) or term in self.formulas for term, _ in expression.terms)
 
     def _formula(self, name: str, expression: Expression) -> Expression:
         sign = 1 if (value := self.value(expression)) >= 0 else -1

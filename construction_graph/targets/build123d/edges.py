@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from ... import model
+from ...model.expressions import Expression
 from ..layout import Chain, Code, call
 from .places import point_code
 
@@ -38,7 +41,13 @@ def edges_code(blend: model.Blend) -> Code:
     if blend.rules:
         links = tuple(("+" * bool(index), _picked(rule)) for index, rule in enumerate(blend.rules))
         return Chain(links) if len(links) > 1 else links[0][1]
-    return call("near", "part.edges()", *(point_code(edge.point) for edge in blend.edges), fill=True)
+    return nearest("part.edges()", [edge.point for edge in blend.edges])
+
+
+def nearest(cells: str, points: Sequence[Sequence[Expression]]) -> Code:
+    if len(points) == 1:
+        return f"{cells}.sort_by_distance({point_code(points[0])})[0]"
+    return call("near", cells, *map(point_code, points), fill=True)
 
 
 def _picked(rule: model.EdgeRule) -> str:

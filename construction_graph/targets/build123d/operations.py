@@ -111,14 +111,11 @@ def _shell(shell: model.Shell, setting: Setting) -> Iterator[str]:
 @statement.register
 def _boolean(boolean: model.Boolean, setting: Setting) -> Iterator[str]:
     terms = _Terms(boolean.id)
-    tool, many = placed(boolean.places, solid := _solid(boolean.solid, terms))
+    solid = _solid(boolean.solid, terms)
     yield from datum_lines(boolean.places, setting.datums)
     yield from terms.lines
-    if len(flat(tool)) > len(flat(solid)) and not fits(
-        tool, "part = Part() + " if setting.is_first and many else "part += "
-    ):
-        yield from lines(solid, f"{boolean.id} = ")
-        tool, many = placed(boolean.places, boolean.id)
+    statements, tool, many = _tool(boolean, solid, setting.is_first)
+    yield from statements
     for copies in boolean.copies:
         yield from lines(tool, f"{boolean.id} = ")
         tool, many = copied(copies, boolean.id, many), True
@@ -128,6 +125,22 @@ def _boolean(boolean: model.Boolean, setting: Setting) -> Iterator[str]:
         yield from lines(call("part.fuse", Brackets("*(", (tool,), ")") if many else tool), "part = ")
     else:
         yield from lines(tool, _OPERATORS[boolean.kind])
+
+
+def _tool(boolean: model.Boolean, solid: Code, is_first: bool) -> tuple[list[str], Code, bool]:
+    """A solid at its places. Where a line is too short for both, one or each gets a statement of its own."""
+    ways = []
+    for statements, own in (([], solid), (lines(solid, f"{boolean.id} = "), boolean.id)):
+        tool, many = placed(boolean.places, own)
+        ways.append((statements, tool))
+        if isinstance(tool, Chain) and len(tool.links) > 1:
+            name, (*places, (_, last)) = f"{boolean.id}_place{'s' * many}", tool.links
+            where = times(*(factor for _, factor in places))
+            ways.append(([*statements, *lines(where, f"{name} = ")], times(name, last)))
+    start = f"{boolean.id} = " if boolean.copies else "part = Part() + " if is_first and many else "part += "
+    # Of equally long ways, that which names the solid is the clearest.
+    ways[1:] = sorted(ways[1:], key=lambda way: not way[0][0].startswith(f"{boolean.id} = "))
+    return *min(ways, key=lambda way: len(way[0]) + len(lines(way[1], start))), many
 
 
 @singledispatch

@@ -11,6 +11,7 @@ from ... import model
 from ...model.expressions import ZERO, Expression, literal
 from ...model.skeletons import half_of, skeleton_of
 from ..layout import Brackets, Chain, Code, call, fits, flat, lines, summed
+from .edges import nearest
 from .places import placed, point_code
 
 _LONG_OUTLINE = 330  # characters; a shorter one is no longer when it is written whole
@@ -35,7 +36,7 @@ def _figure(figure: model.Figure, name: str) -> tuple[list[str], Code]:
     statements, (code, corners) = lines(side, "side = ") if side else [], _with_corners(figure.shape, code)
     for (kind, size), points in corners.items():
         statements += lines(code, f"{name} = ")
-        vertices = call("near", f"{name}.vertices()", *map(point_code, points), fill=True)
+        vertices = nearest(f"{name}.vertices()", points)
         if not fits(code := call(kind, vertices, str(size)), f"{name} = "):
             statements, code = statements + lines(vertices, "corners = "), call(kind, "corners", str(size))
     return statements, placed(figure.places, code)[0]

@@ -40,7 +40,7 @@ def test_a_graph_whose_script_alone_fails_stays_editable(text, monkeypatch):
     pytest.importorskip("build123d")
     monkeypatch.setattr(checker, "script", lambda *_: text)
     monkeypatch.setattr("construction_graph.recovery._MOST_CANDIDATES", 1)
-    monkeypatch.setattr("construction_graph.recovery.styles_for", lambda _: [ROUNDED])
+    monkeypatch.setattr("construction_graph.recovery.STYLES", [ROUNDED])
     recovery = recover(box((0, 0, 0), (10, 20, 4)))
     assert not recovery.complete and recovery.reason.startswith("in build123d")
     assert volume(recovery.graph.with_parameters(base_thickness=3).replay()) == pytest.approx(600)
