@@ -50,8 +50,8 @@ def recover(
     if part.volume is None:
         return Recovery.failed(symmetry.analyse(part, tolerance), "an open shell is no solid to rebuild")
 
-    with WORKERS.worker() as worker:
-        checker = Checker(worker, part, budget)
+    with WORKERS.worker() as worker, WORKERS.worker() as scripter:
+        checker = Checker(worker, scripter, part, budget)
         (tell := progress or str)("analysing")
         analysis = symmetry.analyse(part, tolerance)
         trials, search, reason = list[Trial](), None, "no operation was found"

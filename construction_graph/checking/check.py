@@ -56,6 +56,10 @@ class Verdict(NamedTuple):
         return len(self.missed) + len(self.strays) / _STRAYS_A_FACE
 
 
+def start() -> None:
+    """Nothing: a worker that has run this has loaded the libraries."""
+
+
 @cache
 def has_build123d() -> bool:
     try:

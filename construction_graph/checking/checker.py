@@ -1,4 +1,4 @@
-"""The caller's side of the worker process: it keeps the time, and goes on after a crash."""
+"""The caller's side of the worker processes: it keeps the time, and goes on after a crash."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ from occbridge.kernel.worker import Aborted, Worker
 from ..design.design import Design
 from ..features.original import Original, mesh_of
 from ..model.construction import Construction
+from ..model.graph import Remedies, Tree
 from ..targets.build123d.script import script
 from . import check
 from .building import Call
@@ -34,56 +35,74 @@ _recoveries = count()
 class Checker:
     """All that a recovery asks of the kernel's algorithms. The clock is here, and it only stops the work."""
 
-    def __init__(self, worker: Worker, part: Part, budget: float) -> None:
-        worker.run(check.has_build123d)  # loading the libraries is no part of the budget
-        self._worker, self._end = worker, time.monotonic() + budget
+    def __init__(self, worker: Worker, scripter: Worker, part: Part, budget: float) -> None:
+        """One worker replays designs, and the other runs their scripts. Their loading is not timed."""
+        scripter.prepare(check.has_build123d)
+        worker.run(check.start)
+        self._worker, self._scripter, self._loading = worker, scripter, 0.0
+        self._ahead: tuple[object, Callable[[], str | None]] | None = None
+        self._end = self._now() + budget
         self._deadline = self._end - _RESERVE * budget
         self.reserve = _RESERVE * budget
         self._first_deadline, self._has_built = self._end - _FIRST_BUILD * budget, False
         self._original, self._refused = (0, b""), frozenset[Hashable]()
-        meshing, self.timed_out = partial(mesh_of, part), False
-        self._meshing = meshing, worker.start(meshing, (1 - _RESERVE) * budget)
+        self.timed_out = False
+        self._meshing = self._start(worker, partial(mesh_of, part), 0.0)
+
+    def _now(self) -> float:
+        return time.monotonic() - self._loading
 
     def keep_time(self) -> None:
         """Called between any two pieces of work."""
-        if time.monotonic() > (self._deadline if self._has_built else self._first_deadline):
+        if self._now() > (self._deadline if self._has_built else self._first_deadline):
             self.timed_out = True
             raise Aborted("the time ran out", "time")
 
     def use_reserve(self) -> None:
         self._deadline = self._end
         if self.timed_out or self._worker.is_spent:  # what is left to do may well end this worker
-            self._worker.prepare_successor(check.has_build123d)
+            self._worker.prepare_successor(check.start)
 
-    def run(
-        self,
-        work: Callable[[], T],
-        started: Callable[[], T] | None = None,
-        tries: int = _TRIES,
-        grace: float = 0.0,
-    ) -> T:
-        """Work in the worker, within the time that is left. After a kill from outside, it starts again."""
-        try:
-            return started() if started else self._worker.run(work, self._deadline + grace - time.monotonic())
-        except Aborted as error:
-            if error.cause == "killed" and tries > 1:
-                return self.run(work, tries=tries - 1, grace=grace)
-            self.timed_out |= error.cause in ("time", "step", "killed")
-            raise
+    def run(self, work: Callable[[], T], grace: float = 0.0) -> T:
+        """Work in the worker, within the time that is left."""
+        return self._start(self._worker, work, grace)()
+
+    def _start(
+        self, worker: Worker, work: Callable[[], T], grace: float, tries: int = _TRIES
+    ) -> Callable[[], T]:
+        """Returns the function that waits for the result. After a kill from outside, the work starts again."""
+        seconds = self._deadline + grace - self._now()
+        self.timed_out |= seconds <= 0
+        started = worker.start(work, seconds)
+
+        def result() -> T:
+            try:
+                return started()
+            except Aborted as error:
+                if error.cause == "killed" and tries > 1:
+                    return self._start(worker, work, grace, tries - 1)()
+                self.timed_out |= error.cause in ("time", "step", "killed")
+                raise
+
+        return result
 
     def mesh(self) -> Mesh:
         """The part's, which the worker has been making meanwhile."""
-        return self.run(*self._meshing)
+        return self._meshing()
 
     def load(self, original: Original) -> None:
-        """Let the worker prepare its comparison while the search runs."""
+        """Let the workers prepare their comparisons while the search runs."""
         self._original = next(_recoveries), pickle.dumps(original)
-        self._worker.prepare(partial(check.loaded, *self._original))
+        for worker in (self._worker, self._scripter):
+            worker.prepare(partial(check.loaded, *self._original))
 
     def check(self, design: Design, as_variant: bool = False, is_careful: bool = False) -> Verdict:
         """A design's verdict. If it is the part, its script must be too, unless it is only a variant."""
-        self._has_built = True
+        is_first, self._has_built = not self._has_built, True
         self.keep_time()
+        if is_first and not (design.blends or design.shell):  # its script is known, and is mostly right
+            key = design, design.booleans, Remedies(), ""
+            self._ahead = key, self._start_script(*key, 0.0)
         verdict = self._built(design, as_variant, is_careful)
         if not (verdict.fault or as_variant):
             fault = self.script_fault(design, verdict)
@@ -94,13 +113,25 @@ class Checker:
 
     def script_fault(self, design: Design, verdict: Verdict, grace: float = 0.0) -> str | None:
         """Run the script of what was built, which must leave the same solid."""
-        tree, numbers = verdict.tree, design.numbers.used_by(verdict.tree)
-        text = script(Construction(design.name, tree, numbers, design.placement, verdict.remedies))
+        key, ahead, self._ahead = (design, verdict.tree, verdict.remedies, verdict.shape), self._ahead, None
         try:
-            work = partial(check.script_fault, self._original, text, len(tree), verdict.shape)
-            return self.run(work, grace=grace)
+            return (ahead[1] if ahead and ahead[0] == key else self._start_script(*key, grace))()
         except Aborted as error:
             return f"in build123d, the script stopped: {error}"
+
+    def _start_script(
+        self, design: Design, tree: Tree, remedies: Remedies, built: str, grace: float
+    ) -> Callable[[], str | None]:
+        text = script(
+            Construction(design.name, tree, design.numbers.used_by(tree), design.placement, remedies)
+        )
+        if not self._loading:
+            start = time.monotonic()
+            self._scripter.run(check.has_build123d)
+            self._loading = time.monotonic() - start
+        return self._start(
+            self._scripter, partial(check.script_fault, self._original, text, len(tree), built), grace
+        )
 
     def _built(self, design: Design, as_variant: bool, is_careful: bool) -> Verdict:
         """A call on which the kernel crashes or hangs is refused from then on.
@@ -109,7 +140,7 @@ class Checker:
         """
         while True:
             try:
-                is_late = partial(_is_past, time.time() + self._deadline - time.monotonic())
+                is_late = partial(_is_past, time.time() + self._deadline - self._now())
                 work = partial(
                     check.check, self._original, design, self._refused, as_variant, is_careful, is_late
                 )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -73,9 +74,13 @@ def _about_own_origin(figure: model.Figure, axes: Sequence[int]) -> model.Figure
     else:
         return figure
     for axis in axes:
-        levels = list(dict.fromkeys(point[axis] for point in points))
-        options = [*levels, *((levels[0] + other) / 2 for other in levels[1:])]
-        lengths = [_length([own, *(point[axis] - own for point in points)]) for own in options]
+        uses = Counter(point[axis] for point in points)
+        first, *others = uses
+        options = [first, *others, *((first + other) / 2 for other in others)]
+        lengths = [
+            _length([own]) + sum(count * _length([level - own]) for level, count in uses.items())
+            for own in options
+        ]
         if min(lengths) < _SHORTER * _length(point[axis] for point in points):
             origin[axis] = options[lengths.index(min(lengths))]
 

@@ -97,11 +97,17 @@ class Expression:
         return len(self.terms) + bool(self.constant)
 
     def __add__(self, other: Expression | float) -> Expression:
-        other, factors = _expression(other), dict(self.terms)
+        return self._plus(_expression(other), 1)
+
+    def __sub__(self, other: Expression | float) -> Expression:
+        return self._plus(_expression(other), -1)
+
+    def _plus(self, other: Expression, sign: int) -> Expression:
+        factors = dict(self.terms)
         for term, factor in other.terms:
-            factors[term] = factors.get(term, 0.0) + factor
-        terms = tuple((term, factor) for term, factor in factors.items() if abs(factor) > 1e-12)
-        return Expression(round(self.constant + other.constant, 12) + 0.0, terms)
+            factors[term] = factors.get(term, 0.0) + sign * factor
+        terms = tuple([own for own in factors.items() if abs(own[1]) > 1e-12])
+        return Expression(round(self.constant + sign * other.constant, 12) + 0.0, terms)
 
     def __mul__(self, other: Expression | float) -> Expression:
         other = _expression(other)
@@ -121,9 +127,6 @@ class Expression:
 
     def __neg__(self) -> Expression:
         return self * -1
-
-    def __sub__(self, other: Expression | float) -> Expression:
-        return self + -other
 
     def __str__(self) -> str:
         return self.text(PYTHON)

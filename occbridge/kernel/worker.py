@@ -101,6 +101,14 @@ class Worker:
             if self._is_busy:
                 self.stop()
 
+    def drop_work(self) -> None:
+        """Forget the work that nobody has waited for, and stop it if it has not ended."""
+        with suppress(Empty):
+            while self._is_busy:
+                self._is_busy = pickle.loads(self._answers.get_nowait())[0] not in ("end", "error")
+        if self._is_busy:
+            self.stop()
+
     def stop(self) -> None:
         """End the process and whatever it has started."""
         if (process := self._process) is None or process.stdin is None or process.stdin.closed:
@@ -142,8 +150,7 @@ class Worker:
     def _send(
         self, work: Callable[[], Any], seconds: float = math.inf, is_awaited: bool = True
     ) -> subprocess.Popen[bytes]:
-        if self._is_busy:  # nobody waited for the last work
-            self.stop()
+        self.drop_work()
         self._is_busy = is_awaited
         if self._process is None or self._process.poll() is not None:
             # -P: a script in the user's folder must not stand in for a module.
@@ -182,6 +189,7 @@ class Pool:
         try:
             yield worker
         finally:
+            worker.drop_work()
             if worker.successor or worker.is_spent:
                 worker.stop()
             with self._lock:

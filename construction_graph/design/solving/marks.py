@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -38,7 +39,7 @@ class Scale:
     marks: list[Mark] = field(default_factory=list)
     is_measured: bool = False  # false while only the slanted lines of sketches lie across it
 
-    @property
+    @cached_property
     def letter(self) -> str:
         """Of the part's axis that it runs along; empty for any other direction."""
         axis = np.abs(self.frame[:, 0])
@@ -78,4 +79,4 @@ class Table(NamedTuple):
         )
 
     def having(self, *roles: Role) -> np.ndarray:
-        return np.isin(self.roles, roles)
+        return np.any([self.roles == role for role in roles], axis=0)

@@ -87,7 +87,8 @@ class Solver:
 
     def _formula(self, name: str, expression: Expression) -> Expression:
         sign = 1 if (value := self.value(expression)) >= 0 else -1
-        same = (own for own, formula in self.formulas.items() if not (formula - expression * sign))
+        equal = (own for own in self.formulas if math.isclose(self.values[own], value * sign, abs_tol=1e-9))
+        same = (own for own in equal if not (self.formulas[own] - expression * sign))
         name = next(same, None) or self._unused(name)
         self.formulas[name], self.values[name] = expression * sign, value * sign
         return Expression.of(name) * sign
