@@ -70,7 +70,7 @@ class Checker:
     def _start(
         self, worker: Worker, work: Callable[[], T], grace: float, tries: int = _TRIES
     ) -> Callable[[], T]:
-        """Returns the function that waits for the result. After a kill from outside, the work starts again."""
+        """Returns the function that waits for the result. After a kill from outside, it starts again."""
         seconds = self._deadline + grace - self._now()
         self.timed_out |= seconds <= 0
         started = worker.start(work, seconds)

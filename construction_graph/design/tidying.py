@@ -25,8 +25,11 @@ def tidied(boolean: model.Boolean) -> model.Boolean:
         is_radial = isinstance(solid, model.Revolution)
         sketch = tuple(_about_own_origin(figure, (1,) if is_radial else (0, 1)) for figure in sketch)
         own = _merged(sketch[0].places)
-        if len(sketch) == 1 and isinstance(solid, model.Extrusion):
-            sketch, places = (replace(sketch[0], places=()),), (*places, *own)
+        is_shared = all(_merged(figure.places) == own for figure in sketch) and (
+            len(sketch) == 1 or all(isinstance(place, model.Shift | model.Turn) for place in own)
+        )
+        if is_shared and isinstance(solid, model.Extrusion):
+            sketch, places = tuple(replace(figure, places=()) for figure in sketch), (*places, *own)
         elif (
             len(sketch) == len(own) == 1
             and is_radial

@@ -17,10 +17,11 @@ from symmetry import Repetition
 from symmetry.repetitions.lattices import pair, straight_layouts
 
 from ..features.original import Original
-from ..primitives.curves import reversed_loop
+from ..primitives.curves import TURN, Circle, Line, Segment, polygon_of, reversed_loop
 from ..primitives.primitive import Primitive, Recognised
 from ..primitives.rounding import snap
 from ..primitives.steps import Lattice, Reflection, Repeat, Ring, Scatter, Step
+from ..primitives.sweep import Sweep
 from .grids.grid import Block
 from .rows import with_hidden_rows
 from .tree import StepTree, cost
@@ -34,7 +35,7 @@ _LONGEST_SHARED_SECTION = 5  # curves; a longer half section reads better alone
 
 def grouped(space: SearchSpace, blocks: Sequence[Block | Recognised], plainly: bool = False) -> StepTree:
     """The steps that a designer would list; `plainly`, in the order found and with one figure a sketch."""
-    primitives = [block.primitive for block in blocks]
+    primitives = [_unturned(block.primitive, space.original) for block in blocks]
     steps = StepTree(
         space.original,
         space.samples,
@@ -58,6 +59,23 @@ def grouped(space: SearchSpace, blocks: Sequence[Block | Recognised], plainly: b
     with_hidden_rows(steps)
     _order(steps)
     return steps
+
+
+def _unturned(primitive: Primitive, original: Original) -> Primitive:
+    """A rod or a tube as extruded circles, where it was found as a revolved rectangle."""
+    outline, *holes = primitive.loops if type(primitive) is Primitive else [()]
+    if holes or len(outline) != 4 or not primitive.is_whole_turn:
+        return primitive
+    if not all(isinstance(own.curve, Line) and np.abs(own.curve.direction).max() == 1 for own in outline):
+        return primitive
+    (inner, low), (outer, high) = np.sort([own.first for own in outline], axis=0)[[0, -1]].tolist()
+    frame = original.sketch_frame(primitive.sweep.frame[:, 2], np.zeros(3), align=True)
+    *centre, level = move(inverse(frame), primitive.sweep.frame[:, 3]).tolist()
+    circles = [Circle(np.array(centre), radius) for radius in (outer, inner) if radius > original.tolerance]
+    rim, *bores = ((Segment(own, 0, TURN, *own.at(np.zeros(2))),) for own in circles)
+    shell, *rings = (polygon_of(loop, original.tolerance / 2).exterior for loop in (rim, *bores))
+    loops = rim, *map(reversed_loop, bores)
+    return Primitive(Sweep(frame, False), loops, shapely.Polygon(shell, rings), level + low, level + high)
 
 
 def _without_like_loops(steps: Sequence[Step]) -> Iterator[Step]:

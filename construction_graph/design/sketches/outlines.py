@@ -214,7 +214,7 @@ class Outline:
         plane.dimensions.holds.append((ordinate.scale, loci, tilts))
 
     def _angle(self, segment: Segment) -> tuple[Expression, list[Offer]]:
-        """In degrees from x, with its dimension. Lines of one sketch that lean alike, either way, share a number."""
+        """In degrees from x, with its offer. Lines of one sketch that lean alike share a number."""
         plane, dimensions, (x, y) = self._plane, self._dimensions, segment.last - segment.first
         degrees, slack = math.degrees(math.atan2(y, x)), math.degrees(dimensions.tolerance / math.hypot(x, y))
         rounded, digits = dimensions.solver.rounding.angle(degrees, slack)
