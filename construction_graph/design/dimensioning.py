@@ -88,7 +88,8 @@ class Dimensioner:
         axes, places = WORKPLANES[plane], list[model.Place]()
         for axis, angle in reversed(turns):
             axes = rotation(np.zeros(3), np.eye(3)[axis], math.radians(angle))[:, :3] @ axes
-            turn = self._dimensions.bearing(angle, f"{name}_tilt_angle")
+            square = 90 * round(angle / 90)  # so that it can share its number with a slanted line
+            turn = self._dimensions.bearing(angle - square, f"{name}_tilt_angle") + square
             places.insert(0, model.Turn(turn) if axis == 2 else model.Tilt("Y" if axis else "X", turn))
         return tuple(places), plane, np.where(np.abs(axes) < 1e-14, 0.0, axes)  # type: ignore[return-value]
 

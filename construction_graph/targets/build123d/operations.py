@@ -38,7 +38,7 @@ def arc_helix(pitch, height, radius, arc, lefthand=False):
 ''',
 }
 _OPERATORS = {"add": "part += ", "cut": "part -= "}
-_LONGEST_INLINE_SKETCH = 72
+_LONGEST_INLINE_SKETCH = 88
 
 
 def remainder_file(stem: str, id: str) -> str:
@@ -128,18 +128,19 @@ def _boolean(boolean: model.Boolean, setting: Setting) -> Iterator[str]:
 
 
 def _tool(boolean: model.Boolean, solid: Code, is_first: bool) -> tuple[list[str], Code, bool]:
-    """A solid at its places. Where a line is too short for both, one or each gets a statement of its own."""
+    """A solid at its places. Where a line is too short, the solid or its first places get a statement."""
+    tool, many = placed(boolean.places, solid)
+    if tool is solid or not isinstance(tool, Chain):
+        return [], tool, many
+    *places, last = (factor for _, factor in tool.links)
+    bare = last.items[0] if isinstance(last, Brackets) and last.opening == "(" else last
     ways = []
-    for statements, own in (([], solid), (lines(solid, f"{boolean.id} = "), boolean.id)):
-        tool, many = placed(boolean.places, own)
-        ways.append((statements, tool))
-        if isinstance(tool, Chain) and len(tool.links) > 1:
-            name, (*places, (_, last)) = f"{boolean.id}_place{'s' * many}", tool.links
-            where = times(*(factor for _, factor in places))
-            ways.append(([*statements, *lines(where, f"{name} = ")], times(name, last)))
+    for count in range(len(places) + 1):
+        name = f"{boolean.id}_place{'s' * (many and count == len(places))}"
+        first = lines(times(*places[:count]), f"{name} = ") if count else []
+        for second, own in (([], last), (lines(bare, f"{boolean.id} = "), boolean.id)):
+            ways.append((first + second, times(*[name] * bool(count), *places[count:], own)))
     start = f"{boolean.id} = " if boolean.copies else "part = Part() + " if is_first and many else "part += "
-    # Of equally long ways, that which names the solid is the clearest.
-    ways[1:] = sorted(ways[1:], key=lambda way: not way[0][0].startswith(f"{boolean.id} = "))
     return *min(ways, key=lambda way: len(way[0]) + len(lines(way[1], start))), many
 
 

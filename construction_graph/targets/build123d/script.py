@@ -5,7 +5,7 @@ from __future__ import annotations
 import ast
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 
@@ -15,8 +15,8 @@ from occbridge.text import INCH, printable
 
 from ... import model
 from ...model.construction import Construction
-from ...model.expressions import literal
-from ..layout import Code, call, lines, times
+from ...model.expressions import Expression, literal
+from ..layout import Code, call, fits, lines, times
 from ..levels import with_levels
 from .operations import HELPERS, Setting, statement
 from .places import numbers_code
@@ -55,7 +55,7 @@ def script(construction: Construction, stem: str = "part") -> str:
         "\n" * (len(block) > 1 or len(previous) > 1 or block is blocks[-1]) + "\n".join(block) + "\n"
         for previous, block in zip([[], *blocks], blocks)
     )
-    sums = [f"{level} = {expression}" for level, expression in numbers.formulas.items()]
+    sums = formula_lines(numbers.formulas)
     helpers = "".join(f"{text}\n" for own, text in HELPERS.items() if re.search(rf"\b{own}\(", body))
     helpers += "\n" * bool(helpers)
     nodes = ast.walk(ast.parse("\n".join([*sums, helpers, body])))
@@ -84,6 +84,20 @@ def parameter_lines(construction: Construction) -> Iterator[str]:
             value = numbers.parameters[name]
             note = f"  # {printable(numbers.notes[name])}" if name in numbers.notes else ""
             yield f"{name} = {_in_inches(value) if name in numbers.inches else repr(value)}{note}"
+
+
+def formula_lines(formulas: Mapping[str, Expression]) -> list[str]:
+    """The two coordinates of a point share a line, where they fit."""
+    rows, before = list[str](), ""
+    for name, formula in formulas.items():
+        is_pair = "_x" in before and name.startswith(before.rpartition("_x")[0] + "_y")
+        both = f"{before}, {name} = {formulas.get(before)}, {formula}"
+        if is_pair and before not in formula.names and fits(both):
+            rows[-1], before = both, ""
+        else:
+            rows.append(f"{name} = {formula}")
+            before = name
+    return rows
 
 
 def _in_inches(millimetres: float) -> str:

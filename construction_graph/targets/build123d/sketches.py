@@ -94,7 +94,7 @@ def _sharp(shape: model.Shape) -> Code:
 
 def _polygon(points: list[str], radii: Sequence[Expression]) -> Code:
     if not radii:
-        return call("Polygon", *points, "align=None", fill=True)
+        return call("Polygon", *points, fill=True)
     rounding: Code = Brackets("radius=[", tuple(map(str, radii)), "]", fill=True)
     rounding = f"radius={radii[0]}" if len(set(radii)) == 1 else rounding
     return call("make_face", call("FilletPolyline", *points, rounding, "close=True", fill=True))

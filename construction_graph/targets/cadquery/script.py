@@ -10,7 +10,7 @@ from occbridge.text import INCH
 from ... import model
 from ...model.construction import Construction
 from ...model.poses import Pose
-from ..build123d.script import parameter_lines
+from ..build123d.script import formula_lines, parameter_lines
 from ..layout import Brackets
 from ..levels import with_levels
 from ..support import each_written, heading, modelled
@@ -55,7 +55,7 @@ def script(construction: Construction, stem: str = "part") -> str:
         blocks[made].insert(0, "# Incomplete: what the operations above do not make comes from STEP files.")
         blocks[made:made] = [_placed("modelled", construction)] * bool(made)
     blocks.append(_placed("result", construction))
-    formulas = [f"{name} = {formula}" for name, formula in numbers.formulas.items()]
+    formulas = formula_lines(numbers.formulas)
     body = "\n\n".join("\n".join(own) for own in blocks)
     nodes = ast.walk(ast.parse("\n".join([*formulas, body])))
     called = {

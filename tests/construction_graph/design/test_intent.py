@@ -77,6 +77,22 @@ def test_one_edit_gives_the_sibling(make, name, old, new, word):
         assert Part(shape).volume == pytest.approx(sibling.volume, rel=1e-6)
 
 
+def wedge_with_a_boss():
+    wedge = b.extrude(b.Polygon((0, 0), (60, 0), (60, 8), (22, 27), (0, 27), align=None), 30)
+    slope = b.Plane(max(wedge.faces(), key=lambda face: face.normal_at().dot(b.Vector(1, 2, 0))))
+    return wedge + slope * b.Cylinder(6, 4, align=LOW) - slope * b.Cylinder(2.5, 12)
+
+
+def test_what_stands_on_a_slanted_face_stays_on_it():
+    graph = recover(wedge_with_a_boss(), variants=0).graph
+    faces = len(Part(graph.replay().shape).faces)
+    for name, value in graph.parameters.items():
+        edited = Part(graph.with_parameters(**{name: 1.03 * value}).replay().shape)
+        assert len(edited.faces) == faces, name
+    (height,) = (name for name, value in graph.parameters.items() if value == 4)
+    assert height.startswith("boss")
+
+
 def test_an_inch_part_is_written_in_inches_and_a_clearance_hole_says_so():
     plate = b.Box(2.5 * b.IN, 1.375 * b.IN, 3 / 16 * b.IN) - b.Cylinder(0.266 * b.IN / 2, 20)
     script = recover(plate).script

@@ -78,6 +78,15 @@ def test_leaving_a_stream_stops_the_work(worker):
     assert not psutil.pid_exists(pid)
 
 
+def test_work_that_nobody_waits_for_costs_the_worker_only_if_it_has_not_ended(worker):
+    first = worker.run(os.getpid)
+    worker.start(os.getpid)
+    wait_until(lambda: worker._answers.qsize() >= 3)
+    assert worker.run(os.getpid) == first
+    worker.start(partial(time.sleep, 600))
+    assert worker.run(os.getpid) != first
+
+
 def test_the_deadline_holds_while_a_large_request_waits_for_the_worker(worker):
     worker.prepare(partial(time.sleep, 600))
     with pytest.raises(Aborted, match="time ran out"):
