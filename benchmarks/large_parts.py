@@ -2,21 +2,22 @@
 
     python benchmarks/large_parts.py [FACES...]
 
-Each part is a plate with about so many faces. Times are those of the processor, the worker's included,
-and are given as multiples of the first part's.
+Each part is a plate or a wheel with about so many faces. Times are those of the processor, the worker's
+included, and are given as multiples of the first part's.
 """
 
 from __future__ import annotations
 
 import math
 import sys
+from functools import partial
 
 import psutil
-from build123d import Face, Pos, Rectangle, Solid, extrude
+from build123d import Cone, Cylinder, Face, PolarLocations, Pos, Rectangle, Solid, extrude
 
 from construction_graph import recover
 
-PITCH, FACES_A_WINDOW, MOST_DISTINCT = 10, 4, 1000
+PITCH, FACES_A_WINDOW, FACES_A_PIN = 10, 4, 4
 
 
 def plate(faces: int, is_distinct: bool) -> Solid:
@@ -30,6 +31,22 @@ def plate(faces: int, is_distinct: bool) -> Solid:
     return extrude(Face(Rectangle(PITCH * side + 8, PITCH * side + 4).wire(), windows), 3).solid()
 
 
+def wheel(faces: int) -> Solid:
+    """With a ring of pins that have pointed tips, which are no plain prisms."""
+    count = faces // FACES_A_PIN
+    radius, pin = PITCH * count / math.tau, Pos(Z=4) * Cylinder(2, 4) + Pos(Z=7) * Cone(2, 1, 2)
+    pin -= Pos(Z=8) * Cone(0, 0.5, 2)
+    ring = Cylinder(radius + PITCH, 4) - Cylinder(radius - PITCH, 4)
+    return (ring + PolarLocations(radius, count) * pin).solid()
+
+
+KINDS = {
+    "alike": partial(plate, is_distinct=False),
+    "distinct": partial(plate, is_distinct=True),
+    "wheel": wheel,
+}
+
+
 def spent() -> float:
     own = psutil.Process()
     return sum(sum(process.cpu_times()[:4]) for process in [own, *own.children()])
@@ -38,12 +55,12 @@ def spent() -> float:
 def main(sizes: list[int]) -> None:
     recover(plate(16, False))  # starts the worker
     unit = 0.0
-    for is_distinct in (False, True):
-        for faces in (own for own in sizes if own <= MOST_DISTINCT or not is_distinct):
-            part, start = plate(faces, is_distinct), spent()
+    for kind, make in KINDS.items():
+        for faces in sizes:
+            part, start = make(faces), spent()
             recovery = recover(part, budget=600)
             seconds = spent() - start
-            unit, kind = unit or seconds, "distinct" if is_distinct else "alike"
+            unit = unit or seconds
             outcome, count = "complete" if recovery.complete else recovery.reason, len(part.faces())
             print(
                 f"{count:>5} faces, {kind:<8} {seconds / unit:6.1f} × ({seconds:.1f} s), {outcome}",
@@ -52,4 +69,4 @@ def main(sizes: list[int]) -> None:
 
 
 if __name__ == "__main__":
-    main([int(own) for own in sys.argv[1:]] or [100, 400, 1000, 2500, 5000])
+    main([int(own) for own in sys.argv[1:]] or [1000, 5000])

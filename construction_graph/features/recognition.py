@@ -61,6 +61,12 @@ class Features:
         separate = [(faces, adds) for faces, adds in rest.separate if faces.max() >= 0]
         return replace(rest, separate=separate, solids=self.solids, apart=rounds)
 
+    def without(self, faces: np.ndarray) -> Features:
+        """The search is to see nothing of some faces, though their blends stay."""
+        original = self.original.with_solids([])
+        original.claimed, original.apart = original.claimed | faces, original.apart | faces
+        return replace(self, original=original)
+
     def with_shell(self, shell: Shell | None) -> Features:
         """What stands in the hollow is peeled first, and then the hollow itself, so that it is a cut."""
         if shell is None:
@@ -94,9 +100,8 @@ def recognise(analysis: Analysis, mesh: Mesh, with_blends: bool = True) -> Featu
     features = needed.with_solids([*letters, *sheet])
     if len(original) > _MANY_FACES and with_blends and not sheet:
         features = needed.with_apart([*lone_prisms(features.original, outlines), letters])
-    is_optional = (features.original.claimed != needed.original.claimed).any()
     features = features.with_shell(find_shell(outlines) if with_blends and not sheet else None)
-    return replace(features, fallback=needed if is_optional else None)
+    return replace(features, fallback=needed if letters or sheet or features.apart else None)
 
 
 def _as_sheet(analysis: Analysis, mesh: Mesh, outlines: Outlines) -> tuple[Original | None, list[Recognised]]:

@@ -1,4 +1,7 @@
-"""The solids of a large part that touch nothing else. The search never sees them, and they come after it."""
+"""What the search of a large part never sees.
+
+The solids that touch nothing else come after its steps, and of a long repetition it gets one occurrence.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +12,8 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from occbridge.kernel.arrays import cluster, groups
+from occbridge.kernel.arrays import cluster, groups, in_box
+from occbridge.kernel.motions import compose, inverse, move
 
 from ..features.original import Original
 from ..features.solids.letters import Letters
@@ -17,11 +21,18 @@ from ..primitives.primitive import Primitive, Recognised
 from ..primitives.steps import Step
 from .grouping import anchor_and_form, arrangements, patterns
 
+_LEAST_OCCURRENCES = 8
 _MARGIN = 3  # deflections around each, within which the mesh cannot tell a point's side
 
 
 class Apart:
     def __init__(self, original: Original, rounds: Sequence[Sequence[Recognised]]) -> None:
+        """Only a large part has any rounds, though they may be empty."""
+        self.firsts, self.copies = np.zeros(len(original), bool), np.zeros(len(original), bool)  # by face
+        self._boxes: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
+        for faces, repeats, back in patterns(original) if rounds else ():
+            if len(repeats) == 1 and len(faces) > _LEAST_OCCURRENCES:
+                self._thin(original, faces[1:], compose(repeats[0].motions, back))
         self.steps = [step for solids in rounds for step in _steps(original, solids)]
         self._zones, self._slack = [], original.tolerance
         for same in _by_levels([solid for solids in rounds for solid in solids]):
@@ -35,9 +46,25 @@ class Apart:
             )
             self._zones.append((primitives[0], zone))
 
-    def hide(self, points: np.ndarray) -> np.ndarray:
-        """Which points are in or beside one of them, and so say nothing of the rest."""
+    def _thin(self, original: Original, occurrences: list[np.ndarray], motions: np.ndarray) -> None:
+        """Hide all but the first, unless they run into each other, as the teeth of one outline do."""
+        first, others = occurrences[0], np.concatenate(occurrences[1:])
+        is_taken = (original.claimed | self.firsts | self.copies)[[*first, *others]].any()
+        if is_taken or np.isin([*first, *original.boundary.outline(first)[2]], others).any():
+            return
+        self.firsts[first], self.copies[others], margin = True, True, _MARGIN * original.deflection
+        boxes = [
+            np.array([original.low[own].min(0) - margin, original.high[own].max(0) + margin])
+            for own in occurrences
+        ]
+        self._boxes += [(box, inverse(motion), boxes[0]) for box, motion in zip(boxes[1:], motions[1:])]
+
+    def hide(self, points: np.ndarray, are_on_faces: bool = False) -> np.ndarray:
+        """Which points are in or beside what is not seen, and so say nothing of the rest."""
         hidden = np.zeros(len(points), bool)
+        for box, back, home in () if are_on_faces else self._boxes:
+            rows = in_box(points, *box)
+            hidden[rows[in_box(move(back, points[rows]), *home)]] = True
         for first, zone in self._zones:
             x, y, level = first.sweep.coordinates(points).T
             rows = np.flatnonzero((level > first.start - self._slack) & (level < first.end + self._slack))

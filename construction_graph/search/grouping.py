@@ -42,7 +42,13 @@ def grouped(space: SearchSpace, blocks: Sequence[Block | Recognised], plainly: b
         (Step(block.adds, (p,)) for block, p in zip(blocks, primitives) if p.polygon.area > 0),
     )
     for faces, repeats, back in patterns(space.original):
-        _repeat(steps, faces, repeats, back)
+        _repeat(
+            steps,
+            faces,
+            repeats,
+            back,
+            space.apart.copies[faces[-1]].all() and space.apart.firsts[faces[0]].all(),
+        )
     if plainly:
         _gather_translates(steps)
         return steps
@@ -130,8 +136,14 @@ def _repeat_of(original: Original, repetition: Repetition) -> Repeat:
     )
 
 
-def _repeat(steps: StepTree, faces: list[np.ndarray], repeats: tuple[Repeat, ...], back: np.ndarray) -> None:
-    """Repeat the steps that make the first occurrence: all at once, or else one by one."""
+def _repeat(
+    steps: StepTree, faces: list[np.ndarray], repeats: tuple[Repeat, ...], back: np.ndarray, is_alone: bool
+) -> None:
+    """Repeat the steps that make the first occurrence: all at once, or else one by one.
+
+    If that is the only one that the search has seen, they are repeated whatever that costs; and where
+    they cannot be, no steps are left.
+    """
     first, every = faces[0], np.concatenate(faces)
     made = {step: own for step, own in zip(steps.steps, steps.faces_made()) if not step.repeats}
     others = np.setdiff1d(every, first)
@@ -143,7 +155,9 @@ def _repeat(steps: StepTree, faces: list[np.ndarray], repeats: tuple[Repeat, ...
         if step not in repeated and len(own) and np.isin(own, others).mean() > 0.5
     ]
     trial = [repeated.get(step, step) for step in steps.steps if step not in needless]
-    if repeated and not steps.adopt(trial, list(repeated.values())):
+    if is_alone:
+        steps.steps = trial if repeated and steps.holds(trial) else []
+    elif repeated and not steps.adopt(trial, list(repeated.values())):
         for old, new in repeated.items():
             if old in steps.steps:
                 steps.adopt([new if step is old else step for step in steps.steps], [new])

@@ -61,6 +61,7 @@ class Sampler:
             np.random.default_rng(0),
             (apart or Apart(original, ())).hide,
         )
+        self._is_seen = original.surfaces.analytic & ~original.apart
         self._is_free = ~original.surfaces.analytic & ~original.apart
         self._solids = [solid for solid in solids if solid.is_sole]
         self.slivers, edges = Slivers(original), original.boundary.edge_pieces
@@ -86,7 +87,7 @@ class Sampler:
         analytic, own = original.surfaces.analytic[faces, None], original.surfaces[faces]
         points = np.where(analytic, own.project(points), points)
         clear = self._clear_of_others(points, normals, faces) & ~self.slivers.hide(points, faces)
-        clear &= ~self._hide(points)
+        clear &= ~self._hide(points, are_on_faces=True)
         clear[clear] = self._clear_of_free_forms(points[clear], normals[clear])
         points, normals, faces = self.slivers.on_supports(points[clear], normals[clear], faces[clear])
         steps = (OFFSET * original.tolerance + (original.leeway * original.claimed)[faces, None]) * normals
@@ -200,7 +201,7 @@ class Sampler:
         low, high, ordered = original.low - reach, original.high + reach, points[order]
         starts, ends = np.searchsorted(ordered[:, 0], [low[:, 0], high[:, 0]])
         found = []
-        for face in np.flatnonzero(original.surfaces.analytic & ~original.apart & (ends > starts)).tolist():
+        for face in np.flatnonzero(self._is_seen & (ends > starts)).tolist():
             _, y, z = ordered[starts[face] : ends[face]].T
             rows = np.flatnonzero(
                 (low[face, 1] < y) & (y < high[face, 1]) & (low[face, 2] < z) & (z < high[face, 2])

@@ -214,7 +214,8 @@ class Search:
         tree = self._tree(origin.found)
         if tree.steps and tree.steps[0].adds:
             candidate = Candidate(tree, self._space.original.networks, origin.found.unexplained)
-            for own in filter(None, [candidate, with_simple_blends(candidate, self._simple)]):
+            simple = [own for own in self._simple if not self._space.apart.firsts[own.faces].any()]
+            for own in filter(None, [candidate, with_simple_blends(candidate, simple)]):
                 self._add(own, origin)
                 if (shell := self._features.shell) and (hollowed := with_shell(own, shell)):
                     self._add(hollowed, origin)

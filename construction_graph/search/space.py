@@ -28,7 +28,8 @@ _MOST_EFFORT = 3e8  # for one search: some ten seconds
 class SearchSpace:
     def __init__(self, features: Features, aside: Sequence[Network], keep_time: Callable[[], None]) -> None:
         """`keep_time` is called between any two pieces of work, and may raise to stop the search."""
-        original, self.recognised = features.sharp_core(aside)
+        self.apart = Apart(features.original, features.apart)
+        original, self.recognised = features.without(self.apart.copies).sharp_core(aside)
         sweeps = [*extrusions(original), *revolutions(original)]
         # The faces that no operation makes, and of those the ones that none comes near either.
         self.unfit = ~np.any(
@@ -43,7 +44,6 @@ class SearchSpace:
             original = original.with_surfaces(nearest)
             sweeps = [*extrusions(original), *revolutions(original)]
         self.original, self.separate = original, features.separate
-        self.apart = Apart(original, features.apart)
         self.sampler = Sampler(original, self.recognised, self.apart)
         self._keep_time, self.effort = keep_time, 0
         self.samples = self.sampler.on_faces(_ON_FACES)

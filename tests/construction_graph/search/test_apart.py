@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
-from parts import box, cut, fuse, rod
+from parts import box, cut, fuse, moved, rod
 from stages import checked, recognised
 
 from construction_graph.design.design import dimension
 from construction_graph.design.style import ROUNDED
 from construction_graph.features import recognition
 from construction_graph.search.search import Search
+from occbridge.kernel.motions import rotation
 
 
 def panel():
@@ -36,3 +37,25 @@ def test_what_touches_nothing_else_is_kept_from_the_search(every_part_is_large):
 def test_a_pocket_with_a_slanted_floor_is_left_to_the_search(every_part_is_large):
     part = cut(box((0, 0, 0), (30, 20, 8)), rod((15, 10, 4), 3, 9, (0.3, 0, 1)), rod((5, 5, 0), 1, 8))
     assert recognised(part).original.apart.sum() == 1
+
+
+def test_one_sector_of_a_wheel_is_searched_and_then_repeated(every_part_is_large):
+    rib = cut(box((8, -1, 0), (16, 2, 9)), rod((18, -2, 9), 2, 4, (0, 1, 0)))
+    turns = rotation(np.zeros(3), np.array([0.0, 0, 1]), np.arange(9) * 2 * np.pi / 9)
+    features = recognised(
+        fuse(rod((0, 0, 0), 30, 3), rod((0, 0, 0), 10, 14), *(moved(rib, own) for own in turns))
+    )
+    for candidate in (search := Search(features, "designer", lambda: None)):
+        verdict = checked(dimension(candidate, ROUNDED), features.original)
+        if verdict.fault is None:
+            break
+        search.learn(candidate, verdict.missed, verdict.strays, verdict.unmade)
+    assert verdict.fault is None and candidate.tree.original.apart.sum() == 8 * 6
+    assert {len(step.copies) for step in candidate.tree.steps} == {1, 9}
+
+
+def test_notches_in_a_rim_are_never_drawn_into_the_repeated_base(every_part_is_large):
+    notches = (box((4 + 6 * n, 0, 0), (2, 3, 4)) for n in range(9))
+    features = recognised(cut(box((0, 0, 0), (60, 20, 4)), *notches))
+    candidate = next(iter(Search(features, "designer", lambda: None)))
+    assert checked(dimension(candidate, ROUNDED), features.original).fault is None
