@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import permutations
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from occbridge.boundary.maximal import MaximalBoundary
 from occbridge.boundary.surfaces import Kind
 from occbridge.kernel.arrays import components, cross, dot, groups, norm, unit
 
+from ..primitives.rounding import roundest
 from .outlines import SMOOTH, LocalShape, Outlines
 
 _LEAST_TURN, _MOST_TURN = 0.08, 2.9  # radians from one support to the other; a half turn is a slot's end
@@ -20,6 +22,8 @@ _LEAST_BEVEL, _MOST_BEVEL = 0.15, 1.1  # radians from a chamfer to each support;
 _SQUARE = 1e-4  # radians between two turns that are equal, or from a right angle
 _LARGEST_FILLET, _LARGEST_CHAMFER = 0.15, 0.06  # of the part's size
 _SAME_SIZE = 0.02  # a free-form fillet only approximates its radius
+_ROUGH_RADIUS = 0.1  # how far its curvature may be off at its border
+_MOST_SPRINGS, _ROUNDS = 4, 4  # edges on which a ball is measured; steps of Newton's method
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +38,7 @@ class Blend:
     depth: float  # from the face to the sharp edge
     ends: tuple[int, ...]  # the faces that it meets at a crease, other than its supports
     other_size: float | None = None  # the shorter distance of a chamfer that has two
+    is_rolled: bool = False  # a free-form fillet whose radius is known from the ball that made it
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,9 +121,10 @@ def _run_together(a: Blend, b: Blend) -> bool:
 
 def _network(boundary: MaximalBoundary, blends: tuple[Blend, ...], layer: int, cornered: set[int]) -> Network:
     exact = [blend for blend in blends if boundary.surfaces.analytic[blend.face]]
-    size = float(np.median([blend.size for blend in exact or blends]))
+    sure = exact or [blend for blend in blends if blend.is_rolled]
+    size = float(np.median([blend.size for blend in sure or blends]))
     is_simple = len(blends) == 1 and bool(exact) and blends[0].face not in cornered
-    return Network(blends, size if exact else float(f"{size:.3g}"), layer, is_simple)
+    return Network(blends, size if sure else float(f"{size:.3g}"), layer, is_simple)
 
 
 def _layers(members: list[tuple[Blend, ...]]) -> list[int]:
@@ -181,7 +187,8 @@ def _fillet(outlines: Outlines, face: int, rim: _Rim) -> Blend | None:
     springs = smooth[along]
     if len(set(rim.beyond[springs].tolist())) < 2 or radius > _LARGEST_FILLET * boundary.size:
         return None
-    normals = rim.normals[springs]
+    ball = None if surface.analytic else _ball_radius(outlines, face, springs, 1 / curvature)
+    radius, normals = ball or radius, rim.normals[springs]
     if surface.kind == Kind.TORUS:  # the edges are seen at different angles about the axis
         outward = unit(cross(cross(surface.axis, rim.points[springs] - surface.origin), surface.axis))
         normals = np.column_stack([dot(normals, outward), normals @ surface.axis])
@@ -193,7 +200,34 @@ def _fillet(outlines: Outlines, face: int, rim: _Rim) -> Blend | None:
         return None
     depth = radius * (1 / math.cos(min(turn, 2.4) / 2) - 1)
     supports = np.unique(rim.beyond[springs])
-    return Blend(face, "fillet", radius, is_convex, tuple(supports.tolist()), depth, _ends(rim, supports))
+    ends = _ends(rim, supports)
+    return Blend(
+        face, "fillet", radius, is_convex, tuple(supports.tolist()), depth, ends, is_rolled=bool(ball)
+    )
+
+
+def _ball_radius(outlines: Outlines, face: int, springs: np.ndarray, rough: float) -> float | None:
+    """Of the one ball that touches a support all along a fillet's edges, and another support too.
+
+    A spline's curvature, which gives the `rough` radius and its sign, is off by percents at its border.
+    """
+    surfaces, uses, found = outlines.surfaces, outlines.uses(face).start + springs, [np.zeros(0)]
+    for use, other in permutations(
+        uses[surfaces.analytic[outlines.beyond[uses]]][:_MOST_SPRINGS].tolist(), 2
+    ):
+        near, far = (surfaces[outlines.beyond[own]] for own in (use, other))
+        points = near.project(outlines.samples.points[outlines.along(np.array([use]))])
+        inward, radii = -near.normal(points), np.full(len(points), rough)
+        for _ in range(_ROUNDS):
+            centres = points + radii[:, None] * inward
+            radii -= (far.distance(centres) + radii) / np.maximum(1 + dot(far.normal(centres), inward), 1e-6)
+        found += [radii] * bool(outlines.beyond[use] != outlines.beyond[other])
+    radii = np.concatenate(found)
+    if len(radii := np.abs(radii[np.abs(radii / rough - 1) < _ROUGH_RADIUS])) == 0:
+        return None
+    low, middle, high = np.quantile(radii, [0.1, 0.5, 0.9]).tolist()
+    slack = max(high - low, outlines.tolerance / 10)
+    return roundest(middle - slack, middle + slack) if slack < 2 * outlines.tolerance else None
 
 
 def _chamfer(boundary: MaximalBoundary, face: int, rim: _Rim, uneven: bool) -> Blend | None:

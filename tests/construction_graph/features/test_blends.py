@@ -22,3 +22,10 @@ def test_every_face_of_a_frame_with_all_edges_rounded_is_a_plane_or_a_blend():
     analysis = symmetry.analyse(blended(cut(box((0, 0, 0), (10, 10, 10)), *bars), 0.3))
     blends = {face for network in find_networks(analysis) for face in network.faces}
     assert len(analysis.maximal_faces) - len(blends) == 30
+
+
+def test_a_fillet_on_a_slanted_bore_has_the_radius_of_its_ball_to_the_last_digit():
+    plate = cut(box((-20, -20, 0), (40, 40, 10)), rod((-1, 0, -10), 6, 30, along=(0.07, 0, 1)))
+    rounded = blended(plate, 1.524, lambda p: abs(p[2] - 10) < 1e-6 and abs(p[0]) + abs(p[1]) < 15)
+    (network,) = find_networks(symmetry.analyse(rounded))
+    assert network.size == 1.524
