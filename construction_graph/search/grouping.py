@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import compress
+from itertools import combinations, compress
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -274,8 +274,15 @@ def _share_sketches(steps: StepTree) -> None:
     for same in alike.values():
         for start in range(0, len(same), _MOST_FIGURES):
             some = [step for step in same[start : start + _MOST_FIGURES] if step in steps.steps]
-            if len(some) > 1:
-                steps.merge(some, Step(some[0].adds, tuple(step.primitives[0] for step in some)))
+            primitives = tuple(step.primitives[0] for step in some)
+            if len(some) > 1 and not _run_into_each_other(primitives):
+                steps.merge(some, Step(some[0].adds, primitives))
+
+
+def _run_into_each_other(primitives: Sequence[Primitive]) -> bool:
+    """Outlines that touch become one, which only a plain extrusion or revolution treats as it did the two."""
+    pairs = combinations(primitives, 2) if primitives[0].further_numbers else ()
+    return any(a.polygon.intersects(b.polygon) for a, b in pairs)
 
 
 def _order(steps: StepTree) -> None:
