@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import groupby
+from typing import Literal
 
 import numpy as np
 
@@ -17,23 +19,26 @@ from ..model.expressions import Expression
 from .building import Builder
 from .edges import SharpEdges
 from .selecting import point_on, rules_for
+from .staging import next_stage
 
 _MOST_FAILURES = 8  # after these, the rest are left to the primitives untried
 _SMALLER = 0.95, 0.75, 0.5
+
+Made = tuple[model.Blend, naming.Body]
 
 
 class Blender:
     """Applies networks of blends to bodies, and remembers which are done."""
 
-    def __init__(self, builder: Builder, design: Design) -> None:
+    def __init__(self, builder: Builder, design: Design, in_stages: bool) -> None:
+        """`in_stages`, a network that the kernel refuses is made a few runs at a time."""
+        self._in_stages = in_stages
         self._builder, self._sizes, self._dimensions = builder, design.blends, design.dimensions
         self.done: list[Network] = []
         self._names: list[str] = []
         self._failures = 0
 
-    def blend(
-        self, body: naming.Body, networks: Sequence[Network]
-    ) -> Iterator[tuple[model.Blend, naming.Body]]:
+    def blend(self, body: naming.Body, networks: Sequence[Network]) -> Iterator[Made]:
         """Networks of one size go in one operation, or else in halves. Larger ones go first."""
 
         def key(network: Network) -> tuple[int, bool, float]:
@@ -48,13 +53,13 @@ class Blender:
         retried = False
         while todo and self._failures < _MOST_FAILURES and not self._builder.is_late():
             group = todo.pop(0)
-            if step := self._apply(body, group):
+            for step in self._operations(body, group):
                 yield step
+                self._names.append(step[0].kind)
                 body = step[1]
-                self.done += group
-            elif len(group) > 1:
+            if len(group) > 1 and group[0] not in self.done:
                 todo[:0] = [group[: len(group) // 2], group[len(group) // 2 :]]
-            else:
+            elif group[0] not in self.done:
                 failed_on[group[0]] = body
                 self._failures += 1
             if not todo and not retried:  # a later blend may have made the edge that an earlier one lacked
@@ -65,25 +70,62 @@ class Blender:
             len(self._builder.sharp_edges(body).behind(blend)) for blend in network.blends if blend.supports
         )
 
-    def _apply(self, body: naming.Body, group: list[Network]) -> tuple[model.Blend, naming.Body] | None:
+    def _edges(self, body: naming.Body, network: Network) -> np.ndarray:
         sharp = self._builder.sharp_edges(body)
-        found = [[sharp.behind(blend) for blend in network.blends if blend.supports] for network in group]
-        if not all(any(map(len, own)) for own in found):
+        return np.unique(np.concatenate([sharp.behind(blend) for blend in network.blends if blend.supports]))
+
+    def _operations(self, body: naming.Body, group: list[Network]) -> list[Made]:
+        if step := self._apply(body, group):
+            self.done += group
+            return [step]
+        stages = self._stages(body, group[0]) if self._in_stages and len(group) == 1 else []
+        if stages and len(self._edges(stages[-1][1], group[0])) == 0:
+            self.done += group
+        return stages
+
+    def _apply(self, body: naming.Body, group: list[Network]) -> Made | None:
+        found = [self._edges(body, network) for network in group]
+        if not all(map(len, found)):
             return None
-        chosen = np.unique(np.concatenate([edges for own in found for edges in own]))
-        kind, runs = group[0].kind, sharp.chains(chosen)
-        name, size = f"{kind}_{self._names.count(kind) + 1}", self._sizes[group[0]]
-        # The kernel follows a smooth run from any one of its edges, but not past a slight kink.
-        ways = [tuple(run[0] for run in runs), tuple(edge for run in runs for edge in run)]
-        selector = _selector(sharp, chosen)
-        rules = rules_for(sharp, runs, self._dimensions)
-        tries = [(ways[0], size, rules), *((edges, size, ()) for edges in ways * (len(group) == 1))]
-        # Nor does it make a blend that uses up a face, unless a thin strip of that face is left.
-        margin = Expression(10.0 ** math.floor(math.log10(sharp.original.tolerance)))
-        tries += [(ways[0], size - margin, rules)] * (len(group) == 1)
-        if len(group) == 1 and self._builder.is_careful:  # a smaller blend is nearer than none
-            tries += [(ways[0], size * share, rules) for share in _SMALLER]
-        for edges, size, rules in dict.fromkeys(tries):
+        kind, size = group[0].kind, self._sizes[group[0]]
+        return self._made(body, kind, size, 0, np.unique(np.concatenate(found)), insists=len(group) == 1)
+
+    def _stages(self, body: naming.Body, network: Network) -> list[Made]:
+        """As much of a network as the kernel takes, and again on the result, while the edges get fewer."""
+        stages, most, size = list[Made](), math.inf, self._sizes[network]
+        while 0 < len(chosen := self._edges(body, network)) < most:
+            blended = partial(self._made, body, network.kind, size, len(stages), may_shrink=True)
+            if not (stage := next_stage(self._builder.sharp_edges(body), chosen, blended)):
+                break
+            stages.append(stage)
+            body, most = stage[1], len(chosen)
+        return stages
+
+    def _made(
+        self,
+        body: naming.Body,
+        kind: Literal["fillet", "chamfer"],
+        size: Expression,
+        stage: int,
+        chosen: np.ndarray,
+        insists: bool,
+        may_shrink: bool = False,
+    ) -> Made | None:
+        """One operation on some edges."""
+        sharp = self._builder.sharp_edges(body)
+        name, runs = f"{kind}_{self._names.count(kind) + stage + 1}", sharp.chains(chosen)
+        firsts, every = tuple(run[0] for run in runs), tuple(edge for run in runs for edge in run)
+        selector, rules = _selector(sharp, chosen), rules_for(sharp, runs, self._dimensions)
+        tries = [(firsts, size, rules)]
+        if insists:
+            # The kernel follows a smooth run from any one of its edges, but not past a slight kink.
+            tries += [(every, size, ())] * (every != firsts)
+            # Nor does it make a blend that uses up a face, unless a thin strip of that face is left.
+            margin = Expression(10.0 ** math.floor(math.log10(sharp.original.tolerance)))
+            tries.append((firsts, size - margin, rules))
+        if insists and may_shrink and self._builder.is_careful:  # a smaller blend is nearer than none
+            tries += [(firsts, size * share, rules) for share in _SMALLER]
+        for edges, size, rules in tries:
             picks = (
                 model.Edge(
                     point_on(sharp, e, self._dimensions),
@@ -93,7 +135,6 @@ class Blender:
             )
             blend = model.Blend(name, kind, size, tuple(picks), selector, rules)
             if result := self._builder.applied(body, blend, self._dimensions.values):
-                self._names.append(kind)
                 return blend, result
         return None
 

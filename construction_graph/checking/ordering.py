@@ -25,21 +25,44 @@ class Build(NamedTuple):
 
 
 def build(builder: Builder, design: Design) -> Build:
-    """Blends come last but for lettering, unless they are wanted early or the kernel refuses them there."""
-    first = _Sequence(builder, design, design.early).built()
-    refused = [network for network in first.unmade if network not in design.early]
-    if not refused or builder.is_late():
-        return first
-    second = _Sequence(builder, design, [*design.early, *refused]).built()
-    return min(first, second, key=lambda way: (len({*design.booleans} - {*way.tree}), len(way.unmade)))
+    """Blends come last but for lettering, unless they are wanted early or the kernel refuses them there.
+
+    One that it refuses in both places is made in stages, as far as that goes.
+    """
+    early = list(design.early)
+    best = _Sequence(builder, design, early).built()
+    more = [own for own in _with_supports(best.unmade, design) if own not in early]
+    if more and not builder.is_late():
+        second = _Sequence(builder, design, early + more).built()
+        if _lack(second, design) < _lack(best, design):
+            best, early = second, early + more
+    if best.unmade and not builder.is_late():
+        early = [own for own in early if own in design.early or own not in best.unmade]
+        staged = _Sequence(builder, design, early, in_stages=True).built()
+        best = min(staged, best, key=lambda way: _lack(way, design))
+    return best
+
+
+def _lack(way: Build, design: Design) -> tuple[int, int]:
+    return len({*design.booleans} - {*way.tree}), len(way.unmade)
+
+
+def _with_supports(networks: list[Network], design: Design) -> list[Network]:
+    """A blend that rests on another has no edges before that is made."""
+    supports = {face for own in networks for blend in own.blends for face in blend.supports}
+    below = [own for own in design.blends if own not in networks and supports.intersection(own.faces)]
+    return _with_supports(networks + below, design) if below else networks
 
 
 class _Sequence:
     """One order of a design's operations, with the body after each."""
 
-    def __init__(self, builder: Builder, design: Design, early: Sequence[Network]) -> None:
+    def __init__(
+        self, builder: Builder, design: Design, early: Sequence[Network], in_stages: bool = False
+    ) -> None:
         self._builder, self._design, self._early = builder, design, list(early)
-        self._blender, self._history = Blender(builder, design), list[tuple[model.Operation, naming.Body]]()
+        self._blender = Blender(builder, design, in_stages)
+        self._history = list[tuple[model.Operation, naming.Body]]()
 
     def built(self) -> Build:
         design, (first, *others) = self._design, self._design.booleans
@@ -69,9 +92,12 @@ class _Sequence:
                 self._blend(design.shell[0].networks)
                 self._history += filter(None, [hollowed(self._builder, design, self._history[-1][1])])
             if boolean is not booleans[-1]:
-                ready = [own for own in self._early if self._blender.has_edges_for(self._history[-1][1], own)]
-                self._early = [own for own in self._early if own not in ready]
-                self._blend(ready)
+                self._blend_early()
+
+    def _blend_early(self) -> None:
+        while ready := [own for own in self._early if self._blender.has_edges_for(self._history[-1][1], own)]:
+            self._early = [own for own in self._early if own not in ready]
+            self._blend(ready)
 
     def _apply(self, boolean: model.Boolean) -> bool:
         body = self._history[-1][1] if self._history else None
