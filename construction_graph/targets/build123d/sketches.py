@@ -58,7 +58,7 @@ def _with_corners(
     if isinstance(shape, model.Circle | model.Ellipse | model.Slot):
         return code, {}
     skeleton, corners = skeleton_of(shape), defaultdict(list)
-    is_rounded = isinstance(shape, model.Rectangle | model.Polygon)
+    is_rounded = isinstance(shape, model.Rectangle) or bool(_own_radii(shape))
     for stroke, radius, chamfer in zip(skeleton.strokes, skeleton.radii, skeleton.chamfers):
         if chamfer or (radius and not is_rounded):
             corners["chamfer" if chamfer else "fillet", chamfer or radius].append(stroke.end)
@@ -85,11 +85,18 @@ def _sharp(shape: model.Shape) -> Code:
             return call("SlotOverall", str(length), str(width))
         case model.RegularPolygon(across_flats, sides):
             return call("RegularPolygon", str(across_flats * 0.5), str(sides), "major_radius=False")
-        case model.Polygon(points, radii):
-            return _polygon([*map(point_code, points)], radii)
+        case model.Polygon(points):
+            return _polygon([*map(point_code, points)], _own_radii(shape))
         case model.Outline(strokes):
             return Brackets("make_face([", tuple(_curves(strokes[-1].end, strokes)), "])")
     raise TypeError(shape)
+
+
+def _own_radii(shape: model.Shape) -> Sequence[Expression]:
+    """Those that `FilletPolyline` is to draw. It cannot close an outline that touches itself."""
+    return (
+        shape.radii if isinstance(shape, model.Polygon) and len({*shape.points}) == len(shape.points) else ()
+    )
 
 
 def _polygon(points: list[str], radii: Sequence[Expression]) -> Code:
@@ -115,7 +122,7 @@ def _halved(shape: model.Shape) -> tuple[Code, Code] | None:
         back = f"side[{'-2' * is_on_axis[1]}:{'0' * is_on_axis[0]}:-1]"
         image = f"*[({('-x, y', 'x, -y')[axis]}) for x, y in {back}]"
         side = Brackets("[", tuple(map(point_code, [start, *ends[:count]])), "]", fill=True)
-        return side, _polygon(["*side", image], radii if shape.radii else ())
+        return side, _polygon(["*side", image], radii if _own_radii(shape) else ())
     # A stroke that crosses the axis is its own image.
     crossing = [(ends[count - 1], strokes[count + 1]), (strokes[-1].end, strokes[0])]
     across = [
