@@ -16,7 +16,7 @@ from occbridge.text import counted
 
 from .checking.checker import Checker
 from .design.design import dimension
-from .design.style import PLAIN, ROUNDED, STYLES
+from .design.style import EXACT, PLAIN, ROUNDED, STYLES
 from .features.recognition import recognise
 from .result import Recovery
 from .search.search import STRATEGIES, Search
@@ -78,16 +78,17 @@ def recover(
 
 def _trials(search: Search, checker: Checker, tell: Callable[[str], object]) -> Iterator[Trial]:
     """Each candidate, the shortest description first, until one is the part. The verdicts alone decide."""
-    is_hard = False  # the kernel has failed on right steps, so the surest style goes first
+    first = ROUNDED  # the style that has done best so far
+    stubborn = set[tuple[int, ...]]()  # the sets of missed faces that another style has not changed
     is_near = False  # some trial has left a valid solid that is near the part
     for number, candidate in zip(range(1, _MOST_CANDIDATES + 1), search):
         tell(f"building candidate {number}, of {counted(len(candidate.tree.steps), 'step')}")
         trials: list[Trial] = []
-        for style in dict.fromkeys([*[PLAIN] * is_hard, *STYLES]):
+        for style in STYLES[STYLES.index(first) :]:
             design = dimension(candidate, style)
             trials.append(Trial(candidate, design, checker.check(design)))
             yield trials[-1]
-            if not _is_another_style_worthwhile(trials, is_hard, search):
+            if not _is_another_style_worthwhile(trials, stubborn, search):
                 break
         _, design, verdict = min(trials, key=Trial.shortfall)
         is_spoilt = verdict.misfit == math.inf or verdict.unmade or {*design.booleans} - {*verdict.tree}
@@ -100,16 +101,17 @@ def _trials(search: Search, checker: Checker, tell: Callable[[str], object]) -> 
             return
         is_near |= verdict.misfit < 1
         tell("searching again")
-        is_hard |= len(trials) > 1
+        first = EXACT if design.style == PLAIN else design.style  # the plain style is a last resort
+        stubborn |= {own.verdict.missed for own in trials[1:]} & {verdict.missed} - {()}
         search.learn(candidate, verdict.missed, verdict.strays, verdict.unmade)
 
 
-def _is_another_style_worthwhile(trials: list[Trial], is_hard: bool, search: Search) -> bool:
+def _is_another_style_worthwhile(trials: list[Trial], stubborn: set[tuple[int, ...]], search: Search) -> bool:
     candidate, design, verdict = min(trials, key=Trial.shortfall)
-    if verdict.fault is None:  # for a script that reads better, or for fewer slivers
-        return design.style == PLAIN or (design.style == ROUNDED and verdict.slivers > 0 and len(trials) == 1)
+    if verdict.fault is None:  # for fewer slivers
+        return design.style == ROUNDED and verdict.slivers > 0 and len(trials) == 1
     if not verdict.shortfall:  # the right shape, but invalid, or wrong in the script alone
         return True
     if len(trials) > 1:
         return trials[-1].verdict.missed != trials[0].verdict.missed
-    return not (is_hard or search.is_to_blame(candidate, verdict.strays))
+    return not (verdict.missed in stubborn or search.is_to_blame(candidate, verdict.strays))

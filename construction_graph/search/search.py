@@ -176,13 +176,8 @@ class Search:
 
     def _gives_up_blends(self) -> bool:
         """Another tree may take them, and reads better than one that sweeps their faces."""
-        failures = self._failed_blends
-        most = (
-            _MOST_BLEND_FAILURES
-            if self._lost < _PATIENCE
-            else 1 - self._can_be_swept(next(iter(failures), []))
-        )
-        return len(failures) > most
+        failures, most = self._failed_blends, _MOST_BLEND_FAILURES if self._lost < _PATIENCE else 1
+        return len(failures) > most - self._can_be_swept(next(iter(failures), []))
 
     def _can_be_swept(self, networks: Sequence[Network]) -> bool:
         return all(self._features.original.surfaces.analytic[own.faces].all() for own in networks)

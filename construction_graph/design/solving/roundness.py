@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
@@ -9,7 +10,9 @@ from occbridge.text import INCH
 
 NOT_ROUND = 4.5  # digits
 
-_ODDS = 0.006  # of a step: an arbitrary number is this rarely taken for a multiple of it
+# Of a step: how rarely an arbitrary number is taken for its multiple, in a noisy file and in an exact one.
+_ODDS, _ODDS_IF_EXACT = 0.006, 0.001
+_NOISES = 4  # times the error that three quarters of a part's round lengths keep within
 # Each step of a scale with what it costs to write, in decimal digits.
 _METRIC = ((5, -0.2), (1, 0.0), (0.5, 0.5), (0.1, 1.0), (0.05, 1.6), (0.01, 2.0), (0.001, 3.0))
 _FRACTIONS = ((1, 0.0), (1 / 4, 0.3), (1 / 8, 0.6), (1 / 16, 0.9), (1 / 32, 1.4), (1 / 64, 1.9))
@@ -27,14 +30,22 @@ class Rounding:
     tolerance: float
     decimals: int
     is_imperial: bool = False
+    noise: float = math.inf
 
     def for_part(self, lengths: Iterable[float]) -> Rounding:
-        """In inches where most of those lengths of a part that are round at all are rounder so."""
+        """With a part's noise; and in inches, where most of its round lengths are rounder so."""
         distinct = sorted({round(length, 4): length for length in lengths}.values())
         savings = [self._on(_METRIC, own)[1] - self._on(_IMPERIAL, own)[1] for own in distinct]
         imperial, metric = (sum(own * way > _CLEARLY for own in savings) for way in (1, -1))
         least = max(2 * metric + 1, _LEAST_LENGTHS, _LEAST_SHARE * len(savings))
-        return replace(self, is_imperial=imperial >= least)
+        own = replace(self, is_imperial=imperial >= least)
+        errors = [
+            abs(number - length)
+            for length in distinct
+            for number, digits in [own.length(length)]
+            if digits < NOT_ROUND
+        ]
+        return replace(own, noise=_NOISES * sorted(errors)[len(errors) * 3 // 4]) if errors else own
 
     def length(self, value: float) -> tuple[float, float]:
         """A length without its noise, and how many digits it takes."""
@@ -51,6 +62,7 @@ class Rounding:
 
     def _on(self, scale: tuple[tuple[float, float], ...], value: float) -> tuple[float, float]:
         for step, digits in scale:
-            if abs((number := round(value / step) * step) - value) <= min(self.tolerance, _ODDS * step):
+            slack = min(self.tolerance, _ODDS * step, max(_ODDS_IF_EXACT * step, self.noise))
+            if abs((number := round(value / step) * step) - value) <= slack:
                 return round(number, 9) + 0.0, digits
         return round(value, self.decimals) + 0.0, NOT_ROUND
