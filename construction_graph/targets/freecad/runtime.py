@@ -261,7 +261,9 @@ def fault_of(build: Any, body: Body, volume: float) -> str | None:
         first = next((own for own in features if not own.Shape.isValid()), body.item)
         return f"{first.Label} leaves no valid solid"
     # The kernel's quick integration can be off by percents on swept splines, but not on their NURBS.
-    if all(abs(own().Volume / volume - 1) > VOLUME_SLACK for own in (lambda: shape, shape.toNurbs)):
+    # Converting a shape that has a mesh can crash it, and a copy has none.
+    forms = (lambda: shape, lambda: shape.copy().toNurbs())
+    if all(abs(own().Volume / volume - 1) > VOLUME_SLACK for own in forms):
         return f"its volume is {shape.Volume:.6g} mm³, and should be {volume:.6g} mm³"
     return None
 
