@@ -6,16 +6,21 @@ import importlib
 import pickle
 import warnings
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from OCP.BOPAlgo import BOPAlgo_Options
+from OCP.BRepAdaptor import BRepAdaptor_Surface
+from OCP.BRepBuilderAPI import BRepBuilderAPI_NurbsConvert
+from OCP.GeomAbs import GeomAbs_SurfaceOfExtrusion, GeomAbs_SurfaceOfRevolution
+from OCP.TopoDS import TopoDS_Shape
 
 import naming
 from occbridge.boundary.part import Part
 from occbridge.kernel.serving import begin
-from occbridge.kernel.shapes import cells, from_text, to_text, trsf_of
+from occbridge.kernel.shapes import as_face, cells, from_text, to_text, trsf_of
 
 from .. import model
 from ..design.design import Design
@@ -130,4 +135,16 @@ def script_fault(original: tuple[int, bytes], text: str, operations: int, built:
     except Exception as error:  # build123d passes the kernel's own exceptions on
         return f"the script fails in build123d: {error}"
     fault = unlike(from_text(built), shape) if built else loaded(*original)[1].compare(shape).fault
+    if not (fault or _can_be_weighed(shape)):
+        fault = "the kernel cannot convert the solid to NURBS, and so cannot weigh it"
     return fault and f"in build123d, {fault}"
+
+
+def _can_be_weighed(shape: TopoDS_Shape) -> bool:
+    """The kernel integrates a swept spline rightly only as NURBS, and a merged edge can bar those."""
+    kinds = {BRepAdaptor_Surface(as_face(face), False).GetType() for face in cells(shape, 2)}
+    if not kinds & {GeomAbs_SurfaceOfExtrusion, GeomAbs_SurfaceOfRevolution}:
+        return True
+    with suppress(Exception):  # OCP's exceptions share no base class of their own
+        return bool(BRepBuilderAPI_NurbsConvert(shape, True).IsDone())
+    return False
