@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import permutations
 from typing import Literal, NamedTuple
 
@@ -77,6 +77,7 @@ def blend_networks(outlines: Outlines, uneven: bool = False) -> list[Network]:
     for face, rim in enumerate(rims):
         if blend := _fillet(outlines, face, rim) or _chamfer(boundary, face, rim, uneven):
             blends[face] = blend
+    blends |= {blend.face: blend for blend in _tails(outlines, rims, blends)}
     corners = {blend.face: blend for blend in _corners(boundary, rims, blends)}
     blends |= corners
 
@@ -283,6 +284,22 @@ def _chamfer(boundary: MaximalBoundary, face: int, rim: _Rim, uneven: bool) -> B
 
 def _ends(rim: _Rim, supports: np.ndarray) -> tuple[int, ...]:
     return tuple(sorted(set(rim.beyond[np.abs(rim.turns) >= SMOOTH].tolist()) - set(supports.tolist())))
+
+
+def _tails(outlines: Outlines, rims: list[_Rim], blends: dict[int, Blend]) -> Iterator[Blend]:
+    """The faces that carry a fillet on along one of its supports, where the other is out of reach."""
+    surfaces = outlines.surfaces
+    for blend in (own for own in blends.values() if own.kind == "fillet"):
+        rim = rims[blend.face]
+        for face in set(rim.beyond[np.abs(rim.turns) < SMOOTH].tolist()) - {*blends, *blend.supports}:
+            surface, smooth = surfaces[face], rims[face].beyond[np.abs(rims[face].turns) < SMOOTH]
+            if (
+                surface.kind in (Kind.CYLINDER, Kind.TORUS)
+                and abs((surface.minor or surface.radius) - blend.size) < outlines.tolerance
+                and (surface.sense > 0) == blend.is_convex
+                and np.isin(blend.supports, smooth).any()
+            ):
+                yield replace(blend, face=face, supports=(), ends=())
 
 
 def _corners(boundary: MaximalBoundary, rims: list[_Rim], blends: dict[int, Blend]) -> Iterator[Blend]:

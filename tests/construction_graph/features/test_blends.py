@@ -29,3 +29,10 @@ def test_a_fillet_on_a_slanted_bore_has_the_radius_of_its_ball_to_the_last_digit
     rounded = blended(plate, 1.524, lambda p: abs(p[2] - 10) < 1e-6 and abs(p[0]) + abs(p[1]) < 15)
     (network,) = find_networks(symmetry.analyse(rounded))
     assert network.size == 1.524
+
+
+def test_a_fillet_that_has_lost_one_support_still_belongs_to_its_run():
+    block = blended(box((0, 0, 0), (60, 40, 20)), 8, lambda p: p[2] == 10)
+    shaved = cut(blended(block, 3, lambda p: p[2] == 20), box((0, 39, 0), (60, 1, 20)))
+    (network,) = (own for own in find_networks(symmetry.analyse(shaved)) if own.size == 3)
+    assert sorted(len(blend.supports) for blend in network.blends) == [0] + [2] * 7
