@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, permutations
 
 import numpy as np
 import shapely
@@ -16,6 +17,7 @@ from ...primitives.curves import TURN, Circle, Curve, Line, Loop, Segment, Splin
 from .crossings import crossings
 
 _GRAZING = 20  # times its length: what an outline pays for running along a grazing line
+_FLAT = 0.1  # tolerances by which a line may cut into a circle, and still only touch it
 _FEW_CURVES, _MANY_CURVES = 30, 90  # up to these, a curve runs on across all the others, or across three
 
 
@@ -100,7 +102,7 @@ class Arrangement:
         outlines = self.cells.outlines(chosen)
         rings = [ring for outline in outlines if len(ring := self.cells.ring(outline)) > 3]
         polygon = shapely.Polygon(rings[0], rings[1:]) if rings else shapely.Polygon()
-        return [tuple(self._segments(outline)) for outline in outlines], polygon
+        return [_rounded_out(tuple(self._segments(own)), _FLAT * self.tolerance) for own in outlines], polygon
 
     def _segments(self, outline: list[int]) -> Iterator[Segment]:
         def continues(before: int, half: int) -> bool:
@@ -176,6 +178,19 @@ class Arrangement:
             curve = self.curves[self.edge_curve[rows[0]]]
             chords[rows] = curve.at(self.edge_span[rows] + steps[rows]) - curve.at(self.edge_span[rows])
         return np.arctan2(chords[..., 1], chords[..., 0])
+
+
+def _rounded_out(loop: Loop, flat: float) -> Loop:
+    """A circle that touches a line may cross it by a rounding error. It is a whole circle all the same."""
+    for arc, chord in permutations(loop) if len(loop) == 2 else ():
+        sweep, is_cut = arc.end - arc.start, isinstance(chord.curve, Line)
+        if (
+            isinstance(circle := arc.curve, Circle)
+            and is_cut
+            and circle.radius * (1 + math.cos(sweep / 2)) < flat
+        ):
+            return (arc._replace(end=arc.start + math.copysign(TURN, sweep), last=arc.first),)
+    return loop
 
 
 def _border(box: np.ndarray) -> Iterator[Trace]:
