@@ -7,7 +7,7 @@ from functools import singledispatch
 from occbridge.text import counted, number
 
 from .. import model
-from ..model.expressions import Values
+from ..model.expressions import Expression, Values
 from ..model.placing import product
 from ..model.strokes import is_hull
 
@@ -15,11 +15,20 @@ from ..model.strokes import is_hull
 def kind_and_type(operation: model.Operation) -> dict[str, str]:
     """Whether it adds or cuts, and by what means. One that does neither has its type for its kind."""
     if isinstance(operation, model.Boolean):
-        return {"kind": operation.kind, "type": operation.solid.method}
+        return {"kind": operation.kind, "type": "hole" if _bores(operation) else operation.solid.method}
     return {
         "kind": operation.kind,
         "type": "remainder" if isinstance(operation, model.Remainder) else operation.kind,
     }
+
+
+def _bores(boolean: model.Boolean) -> list[Expression]:
+    """The radii of a drilled or stepped hole: a polygon with a side on the axis, turned all round and cut."""
+    match boolean.kind, boolean.solid:
+        case "cut", model.Revolution([model.Figure(model.Polygon(points), ())], None):
+            radii = [a for (a, _), (b, _) in zip(points, points[1:] + points[:1]) if a == b]
+            return [] if all(radii) else list(filter(None, radii))
+    return []
 
 
 @singledispatch
@@ -31,7 +40,9 @@ def describe(what: model.Operation | model.Solid, values: Values) -> str:
 @describe.register
 def _boolean(boolean: model.Boolean, values: Values) -> str:
     count = len(product([*boolean.places, *boolean.copies], values))
-    return f"{boolean.kind} {f'{count} × ' * (count > 1)}{describe(boolean.solid, values)}"
+    bores = sorted({2 * radius(values) for radius in _bores(boolean)})
+    what = f"Ø{'/'.join(map(number, bores))} hole, revolved" if bores else describe(boolean.solid, values)
+    return f"{boolean.kind} {f'{count} × ' * (count > 1)}{what}"
 
 
 @describe.register

@@ -104,8 +104,10 @@ def test_an_inch_part_is_written_in_inches_and_a_clearance_hole_says_so():
 def test_a_level_that_two_holes_share_by_chance_does_not_tie_them():
     drill = b.Pos(-9, -6, 12) * b.Cylinder(2, 8) + b.Pos(-9, -6, 7.4) * b.Cone(0, 2, 1.2)
     block = b.Box(40, 30, 16, align=LOW) - drill - b.Pos(16, 4, 8) * b.Rot(Y=90) * b.Cylinder(3, 8)
-    graph = recover(block).graph
+    graph = (recovery := recover(block)).graph
     (name,) = (name for name, value in graph.parameters.items() if value == 16)
+    holes = [own for own in recovery.to_dict()["construction"]["operations"] if own["type"] == "hole"]
+    assert [own["description"] for own in holes] == ["cut Ø4 hole, revolved"]
     assert volume(graph.with_parameters(**{name: 24}).replay()) == pytest.approx(block.volume + 40 * 30 * 8)
 
 
