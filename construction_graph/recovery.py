@@ -109,7 +109,12 @@ def _trials(search: Search, checker: Checker, tell: Callable[[str], object]) -> 
 def _is_another_style_worthwhile(trials: list[Trial], stubborn: set[tuple[int, ...]], search: Search) -> bool:
     candidate, design, verdict = min(trials, key=Trial.shortfall)
     if verdict.fault is None:  # for fewer slivers
-        return design.style == ROUNDED and verdict.slivers > 0 and len(trials) == 1
+        return (
+            design.style == ROUNDED
+            and verdict.slivers > 0
+            and not candidate.is_slow_to_build
+            and len(trials) == 1
+        )
     if not verdict.shortfall:  # the right shape, but invalid, or wrong in the script alone
         return True
     if len(trials) > 1:

@@ -21,6 +21,7 @@ from .edges import SharpEdges
 
 LONGEST_CALL = 10  # seconds of processor time; the kernel's booleans and fillets can run for ever
 _FACES_FOR_A_CALL = 600  # a larger part gets so much longer: one pattern may make all its faces
+_FOR_A_THREAD = 3  # times as long: the kernel takes seconds for each turn
 _ROUGH = 0.02  # of the volume: the kernel's quick rule is no better on splines
 _KEPT_BODIES = 128
 
@@ -57,7 +58,8 @@ class Builder:
         return result if result and (not self.is_careful or self._is_valid(result)) else None
 
     def _called(self, body: naming.Body | None, call: Call) -> naming.Body | None:
-        begin(call, self.longest_call, processor_time=True)
+        is_thread = isinstance(getattr(call.operation, "solid", None), model.Thread)
+        begin(call, self.longest_call * (_FOR_A_THREAD if is_thread else 1), processor_time=True)
         try:
             result = applied(call.operation, body, dict(call.values))
             return result if self._is_plausible(call.operation, body, result) else None

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..features.blends import Network
+from ..features.solids.screws import Screw
 from ..features.walls import Shell
 from ..primitives.steps import OPERATION_COST, Step
 from .peeling import Strategy
@@ -50,6 +51,11 @@ class Candidate:
         return (
             cost(self.tree.steps) + self.tree.atypical_faces() + blends + OPERATION_COST * bool(self.hollow)
         )
+
+    @property
+    def is_slow_to_build(self) -> bool:
+        """A thread takes the kernel seconds, so one that is right is not built again in another way."""
+        return any(isinstance(step.primitives[0], Screw) for step in self.tree.steps)
 
     def blamed_networks(
         self, missed: Sequence[int], strays: np.ndarray, unmade: Sequence[int]

@@ -129,7 +129,7 @@ class Search:
         while count and self._strategies:
             self._search(self._strategies.pop(0))
         faces, rivals = len(best.unexplained), {frozenset(best.key): best}
-        if count == 0 or (count is None and faces > _FEW_FACES_TO_REARRANGE):
+        if count == 0 or (count is None and (best.is_slow_to_build or faces > _FEW_FACES_TO_REARRANGE)):
             return []
         others = [replace(best, tree=tree) for tree in rearranged(best.tree)]
         for rival in sorted(self._queue, key=lambda candidate: candidate.length):
