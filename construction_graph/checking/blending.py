@@ -81,7 +81,9 @@ class Blender:
         stages = self._stages(body, group[0]) if self._in_stages and len(group) == 1 else []
         if stages and len(self._edges(stages[-1][1], group[0])) == 0:
             self.done += group
-        return stages
+            return stages
+        # A part of a network is at the kernel's limits, where a script may fail, so it has to be needed.
+        return stages if self._builder.is_careful else []
 
     def _apply(self, body: naming.Body, group: list[Network]) -> Made | None:
         found = [self._edges(body, network) for network in group]

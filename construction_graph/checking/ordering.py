@@ -27,7 +27,7 @@ class Build(NamedTuple):
 def build(builder: Builder, design: Design) -> Build:
     """Blends come last but for lettering, unless they are wanted early or the kernel refuses them there.
 
-    One that it refuses in both places is made in stages, as far as that goes.
+    One that it refuses in both places is made in stages.
     """
     early = list(design.early)
     best = _Sequence(builder, design, early).built()
