@@ -91,13 +91,33 @@ def write(
 def _best(trials: list[Trial], checker: Checker) -> tuple[Trial, str | None]:
     """The best trial whose script makes its solid too; else the best of all, and its script's fault."""
     best, *others = sorted(trials, key=Trial.shortfall)
-    if not best.verdict.shape:
+    fault = best.verdict.fault if best.verdict.is_of_script else None
+    if best.verdict.shape:
+        fault = checker.script_fault(best.design, best.verdict, checker.reserve)
+    if not fault:
         return best, None
-    if not (fault := checker.script_fault(best.design, best.verdict, checker.reserve)):
+    if unmerged := _unmerged(best, checker):
+        return unmerged, None
+    if best.verdict.is_of_script:
         return best, None
     valid = [own for own in others if own.verdict.misfit < math.inf and own.verdict.shape]
     sound = (own for own in valid[:_MOST_STAND_INS] if not checker.script_fault(own.design, own.verdict))
     return next(((own, None) for own in sound), (best, fault))
+
+
+def _unmerged(trial: Trial, checker: Checker) -> Trial | None:
+    """With a script that stops merging faces where that spoils its solid, as build123d's merging can."""
+    verdict = trial.verdict
+    if (first := checker.first_spoilt(trial.design, verdict)) is None:
+        return None
+    later = (own.id for own in verdict.tree[first:] if isinstance(own, model.Boolean))
+    unmerged = tuple(dict.fromkeys([*verdict.remedies.unmerged, *later]))
+    verdict = verdict._replace(remedies=replace(verdict.remedies, unmerged=unmerged))
+    if checker.script_fault(trial.design, verdict, checker.reserve):
+        return None
+    return trial._replace(
+        verdict=verdict._replace(fault=None, is_of_script=False) if verdict.is_of_script else verdict
+    )
 
 
 def _add_redrawn(branches: Branches, best: Trial, checker: Checker) -> None:

@@ -6,6 +6,7 @@ import logging
 import pickle
 import time
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from functools import partial
 from itertools import count
 from typing import TypeVar
@@ -22,6 +23,7 @@ from ..targets.build123d.script import script
 from . import check
 from .building import Call
 from .check import Verdict
+from .spoiling import first_spoilt
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
@@ -119,12 +121,17 @@ class Checker:
         except Aborted as error:
             return f"in build123d, the script stopped: {error}"
 
+    def first_spoilt(self, design: Design, verdict: Verdict) -> int | None:
+        """The index of the operation after which the script's solid is no longer valid, if there is one."""
+        work = partial(first_spoilt, _script(design, verdict.tree, verdict.remedies), len(verdict.tree))
+        with suppress(Aborted):
+            return self._start(self._scripter, work, self.reserve)()
+        return None
+
     def _start_script(
         self, design: Design, tree: Tree, remedies: Remedies, built: str, grace: float
     ) -> Callable[[], str | None]:
-        text = script(
-            Construction(design.name, tree, design.numbers.used_by(tree), design.placement, remedies)
-        )
+        text = _script(design, tree, remedies)
         if not self._loading:
             start = time.monotonic()
             self._scripter.run(check.has_build123d)
@@ -152,6 +159,10 @@ class Checker:
                     return Verdict(f"the replay stopped: {error}")
                 log.info("%s: %s", error.step.operation.id, error)
                 self._refused |= {error.step}
+
+
+def _script(design: Design, tree: Tree, remedies: Remedies) -> str:
+    return script(Construction(design.name, tree, design.numbers.used_by(tree), design.placement, remedies))
 
 
 def _is_past(moment: float) -> bool:
