@@ -17,9 +17,9 @@ from typing import Any
 import numpy as np
 from OCP.TopoDS import TopoDS_Shape
 
-from occbridge.kernel.shapes import compound
+from occbridge.kernel.shapes import children, compound
 
-from .boards.cells import DIMENSIONS, children
+from .boards.cells import DIMENSIONS
 from .boards.changes import NONE, Address, Changes
 from .boards.step import Copy, Step
 from .builders.binary import read_shape, write_shape

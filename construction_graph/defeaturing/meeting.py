@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 from OCP.ElCLib import ElCLib
-from OCP.Geom import Geom_BSplineCurve, Geom_Circle, Geom_Line
+from OCP.Geom import Geom_Circle, Geom_Line
 from OCP.gp import gp_Ax2, gp_Dir, gp_Pnt, gp_Vec
 from scipy.interpolate import make_interp_spline
 
 from occbridge.boundary.surfaces import Surfaces
 from occbridge.kernel.arrays import cross, dot, norm, unit
-from occbridge.kernel.shapes import IntegerArray, PointArray, RealArray
+from occbridge.kernel.shapes import PRECISION, spline_of
 
 from .edits import Refused
 
@@ -21,7 +21,6 @@ UNCLOSED = "the faces around it do not close the gap"
 
 _STEPS = 30
 _TANGENT = 1e-3  # the sine of an angle under which two surfaces do not fix a point between them
-_EXACT = 1e-7  # millimetres, the kernel's own precision
 _DEGREE, _DOUBLINGS = 5, 5  # of a spline, and of its points
 
 
@@ -37,7 +36,7 @@ def vertex_of(surfaces: Surfaces, curves: Sequence[Any], start: np.ndarray, tole
             gaps.append(point - foot.Coord())
         step = np.linalg.lstsq(np.vstack(rows), np.concatenate(gaps), _TANGENT)[0]
         point = point - step
-        if norm(step) < _EXACT / 100:
+        if norm(step) < PRECISION / 100:
             break
     if not np.abs(np.concatenate(gaps)).max() < tolerance:
         raise Refused(UNCLOSED)
@@ -69,16 +68,12 @@ def curve_of(pair: Surfaces, guide: np.ndarray, ends: np.ndarray, tolerance: flo
         degree, middles = min(_DEGREE, len(points) - 1), (places[1:] + places[:-1]) / 2
         spline = make_interp_spline(places, points, degree)
         between = _on_both(pair, spline(middles), tolerance)
-        if (error := norm(between - spline(middles)).max()) < _EXACT:
+        if (error := norm(between - spline(middles)).max()) < PRECISION:
             break
         points = np.insert(points, np.arange(1, len(points)), between, axis=0)
     if error > tolerance:
         raise Refused(UNCLOSED)
-    knots, counts = np.unique(spline.t, return_counts=True)
-    poles = _array(PointArray, [gp_Pnt(*pole) for pole in spline.c])
-    return Geom_BSplineCurve(
-        poles, _array(RealArray, knots.tolist()), _array(IntegerArray, counts.tolist()), degree
-    )
+    return spline_of([gp_Pnt(*pole) for pole in spline.c], spline.t, degree)
 
 
 def _on_both(pair: Surfaces, points: np.ndarray, tolerance: float) -> np.ndarray:
@@ -86,7 +81,7 @@ def _on_both(pair: Surfaces, points: np.ndarray, tolerance: float) -> np.ndarray
         gaps = pair.distance(points[:, None])
         steps = (np.linalg.pinv(pair.normal(points[:, None]), _TANGENT) @ gaps[..., None])[..., 0]
         points = points - steps
-        if norm(steps).max() < _EXACT / 100:
+        if norm(steps).max() < PRECISION / 100:
             break
     if not np.abs(gaps).max() < tolerance:
         raise Refused(UNCLOSED)
@@ -96,19 +91,12 @@ def _on_both(pair: Surfaces, points: np.ndarray, tolerance: float) -> np.ndarray
 def _line_or_circle(points: np.ndarray) -> Any:
     """The one that some points lie on, running their way; or else None."""
     first, second, third = points[[0, len(points) // 3, 2 * len(points) // 3]]
-    if norm(cross(points - first, unit(third - first))).max() < _EXACT * 10:
+    if norm(cross(points - first, unit(third - first))).max() < PRECISION * 10:
         return Geom_Line(gp_Pnt(*first), gp_Dir(*(third - first)))
     a, b = second - first, third - first
     normal = cross(a, b)
     centre = first + cross(dot(a, a) * b - dot(b, b) * a, normal) / (2 * dot(normal, normal))
     radius = float(norm(first - centre))
-    if max(np.ptp(norm(points - centre)), np.ptp(points @ unit(normal))) < _EXACT * 10:
+    if max(np.ptp(norm(points - centre)), np.ptp(points @ unit(normal))) < PRECISION * 10:
         return Geom_Circle(gp_Ax2(gp_Pnt(*centre), gp_Dir(*normal), gp_Dir(*(first - centre))), radius)
     return None
-
-
-def _array(kind: Any, values: Sequence[Any]) -> Any:
-    array = kind(1, len(values))
-    for place, value in enumerate(values, 1):
-        array.SetValue(place, value)
-    return array

@@ -150,7 +150,7 @@ class Removal:
         self.reasons[target] = _PLUGGED
         # A dent goes too where its rim is a whole loop.
         caps = np.flatnonzero(edit.descent.links[FACE].sum(0) == 0)
-        faces, sides = np.union1d(self.left_of(target), caps).astype(int), self._sides()
+        faces, sides = np.union1d(self.left_of(target), caps).astype(int), self.current._edges.sides
         label = components(len(after.faces), *sides[np.isin(sides, faces).all(1)].T)
         dents = [faces[rows].tolist() for rows in groups(label[faces])]
         if whole := [face for dent in dents if self._is_inner(dent) for face in dent]:
@@ -158,7 +158,7 @@ class Removal:
             self._take(edit, self._valid(edit))
 
     def _around(self, faces: list[int]) -> list[int]:
-        sides = self._sides()
+        sides = self.current._edges.sides
         return np.setdiff1d(sides[np.isin(sides, faces).any(1)], faces).tolist()
 
     def _is_disguised(self, face: int) -> bool:
@@ -167,31 +167,24 @@ class Removal:
 
     def _first_of_each_cluster(self, targets: Sequence[Target]) -> list[Target]:
         """As many as do not touch each other, the earlier first."""
-        chosen, near, sides = [], np.zeros(len(self.current.faces), bool), self._sides()
+        chosen, near, sides = [], np.zeros(len(self.current.faces), bool), self.current._edges.sides
         for target in targets:
             if (faces := self.left_of(target)) and not near[faces].any():
                 chosen.append(target)
                 near[sides[np.isin(sides, faces).any(1)]] = True
         return chosen
 
-    def _sides(self) -> np.ndarray:
-        """By edge, the faces beside it."""
-        edges = self.current._edges
-        sides = np.zeros((len(edges.shapes), 2), int)
-        sides[edges.use_edge[::-1], 0], sides[edges.use_edge, 1] = edges.use_face[::-1], edges.use_face
-        return sides
-
     def _clusters(self, targets: Sequence[Target]) -> list[list[Target]]:
         """The targets that are still there, in sets that touch each other."""
         left = [(target, faces) for target in targets if (faces := self.left_of(target))]
         within = np.array([(faces[0], face) for _, faces in left for face in faces], int).reshape(-1, 2)
-        links = np.vstack([within, (sides := self._sides())[np.isin(sides, within[:, 1]).all(1)]])
+        links = np.vstack([within, (sides := self.current._edges.sides)[np.isin(sides, within[:, 1]).all(1)]])
         label = components(len(self.current.faces), *links.T)[[faces[0] for _, faces in left]]
         return [[left[row][0] for row in rows] for rows in groups(label)]
 
     def _is_inner(self, faces: list[int]) -> bool:
         """Whether no edge of the rest of the part ends on some faces."""
-        is_own = np.isin(self._sides(), faces).any(1)
+        is_own = np.isin(self.current._edges.sides, faces).any(1)
         ends = self.current._edges.ends
         return not np.isin(ends[~is_own], ends[is_own]).any()
 

@@ -24,11 +24,11 @@ from OCP.TopoDS import TopoDS_Edge, TopoDS_Shape, TopoDS_Vertex
 from naming.boards.cells import VERTEX
 from occbridge.boundary.part import Part
 from occbridge.kernel.arrays import components
-from occbridge.kernel.shapes import as_edge, cells, explore
+from occbridge.kernel.shapes import PRECISION, as_edge, cells, explore
 
 from .edits import Edit, Refused, adopted, copied
 from .meeting import UNCLOSED, curve_of, parameter_of, vertex_of
-from .surfacing import PRECISION, face_within
+from .surfacing import face_within
 
 _SAMPLES = np.linspace(0, 1, 17)  # along each edge
 _WAYS = {1: TopAbs_FORWARD, -1: TopAbs_REVERSED}

@@ -31,12 +31,11 @@ from naming.boards.cells import FACE
 from occbridge.boundary.part import Part
 from occbridge.boundary.surfaces import Kind, Surfaces
 from occbridge.kernel.arrays import cross, norm, perpendicular, unit
-from occbridge.kernel.shapes import as_edge, as_face, cells, compound, explore
+from occbridge.kernel.shapes import PRECISION, as_edge, as_face, cells, compound, explore
 
 from .edits import Edit, Refused, adopted, copied
 
 _SAME_AREA = 0.02  # the areas of spline faces are known no better
-PRECISION = 1e-7  # the kernel's own
 
 
 def resurfaced(shape: TopoDS_Shape, sets: Sequence[Sequence[int]]) -> Edit:

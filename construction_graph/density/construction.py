@@ -7,10 +7,10 @@ from OCP.BRep import BRep_Builder
 from OCP.BRepCheck import BRepCheck_Analyzer
 from OCP.BRepPrimAPI import BRepPrimAPI_MakePrism
 from OCP.gp import gp_Vec
-from OCP.TopoDS import TopoDS_Iterator, TopoDS_Shape
+from OCP.TopoDS import TopoDS_Shape
 
 from occbridge.errors import OccbridgeError
-from occbridge.kernel.shapes import compound
+from occbridge.kernel.shapes import children, compound
 
 from .. import model
 from ..graph import ConstructionGraph, Node
@@ -37,7 +37,7 @@ def solid_of(profile: Profile, thickness: float) -> TopoDS_Shape:
         face = _checked_face(outer, hole=False)
         face.Free(True)
         for hole in holes:
-            BRep_Builder().Add(face, TopoDS_Iterator(_checked_face(hole, hole=True)).Value().Reversed())
+            BRep_Builder().Add(face, next(children(_checked_face(hole, hole=True))).Reversed())
         solids.append(BRepPrimAPI_MakePrism(face, gp_Vec(0, 0, thickness)).Shape())
     return solids[0] if len(solids) == 1 else compound(solids)
 

@@ -15,12 +15,17 @@ from OCP.BRepBuilderAPI import (
     BRepBuilderAPI_Transform,
 )
 from OCP.GC import GC_MakeArcOfCircle
-from OCP.Geom import Geom_BSplineCurve
 from OCP.gp import gp, gp_Ax2, gp_Circ, gp_Elips, gp_Pln, gp_Pnt
 from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain
 from OCP.TopoDS import TopoDS_Shape
 
-from occbridge.kernel.shapes import IntegerArray, PointArray, RealArray, cells, compound, shape_list, trsf_of
+from occbridge.kernel.shapes import (
+    cells,
+    compound,
+    shape_list,
+    spline_of,
+    trsf_of,
+)
 
 from .. import model
 from ..model.expressions import Values
@@ -80,18 +85,4 @@ def _edge(stroke: Stroke) -> Any:
 def spline_edge(
     poles: list[gp_Pnt], knots: Sequence[float], degree: int, weights: Sequence[float] = ()
 ) -> Any:
-    breaks, counts = np.unique(knots, return_counts=True)
-    arrays = (
-        _array(PointArray, poles),
-        _array(RealArray, weights or [1.0] * len(poles)),
-        _array(RealArray, breaks.tolist()),
-        _array(IntegerArray, counts.tolist()),
-    )
-    return BRepBuilderAPI_MakeEdge(Geom_BSplineCurve(*arrays, degree)).Edge()
-
-
-def _array(kind: Any, items: Sequence[Any]) -> Any:
-    array = kind(1, len(items))
-    for index, item in enumerate(items, 1):
-        array.SetValue(index, item)
-    return array
+    return BRepBuilderAPI_MakeEdge(spline_of(poles, knots, degree, weights)).Edge()

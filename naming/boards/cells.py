@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from OCP.BRep import BRep_Tool
 from OCP.TopExp import TopExp
-from OCP.TopoDS import TopoDS_Iterator, TopoDS_Shape
+from OCP.TopoDS import TopoDS_Shape
 
 from occbridge.kernel.shapes import (
     CELL_CASTS,
@@ -176,13 +176,6 @@ class JoinedCells(ShapeCells):
 
 def joined(parts: Sequence[ShapeCells]) -> ShapeCells:
     return JoinedCells(parts[0], parts[1:]) if len(parts) > 1 else parts[0] if parts else ShapeCells()
-
-
-def children(shape: TopoDS_Shape) -> Iterator[TopoDS_Shape]:
-    iterator = TopoDS_Iterator(shape)
-    while iterator.More():
-        yield iterator.Value()
-        iterator.Next()
 
 
 def own_handle(shape: TopoDS_Shape) -> TopoDS_Shape:

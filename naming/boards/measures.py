@@ -29,13 +29,6 @@ def measure(cell: Any, dimension: int) -> tuple[float, ...]:
     return (*properties.CentreOfMass().Coord(), abs(properties.Mass()) ** (1 / dimension))
 
 
-def volume(shape: Any) -> float:
-    """Negative for a solid that is inside out."""
-    properties = GProp_GProps()
-    BRepGProp.VolumeProperties_s(shape, properties)
-    return properties.Mass()
-
-
 def points_along(edge: Any) -> list[tuple[float, float, float]]:
     """The ends of a line, or enough points to bound any other curve roughly."""
     curve = BRepAdaptor_Curve(edge)

@@ -11,8 +11,9 @@ import numpy as np
 from OCP.BRep import BRep_Tool
 from OCP.BRepAdaptor import BRepAdaptor_Curve
 from OCP.gp import gp_Pnt
-from OCP.ShapeAnalysis import ShapeAnalysis_Curve
 from scipy.spatial import cKDTree
+
+from occbridge.kernel.shapes import distance_to_curve
 
 from ..boards.cells import FACE, VERTEX, ShapeCells
 from ..boards.changes import NONE
@@ -118,7 +119,7 @@ def gap(old: Any, new: Any, dimension: int) -> float:
     if any(poles):
         return _point(curves[0], 0).Distance(_point(curves[1], 0)) if all(poles) else np.inf
     return min(
-        ShapeAnalysis_Curve().Project(other, _point(curve, share), 1e-7, gp_Pnt(), 0.0, False)
+        distance_to_curve(other, _point(curve, share))
         for curve, other in (curves, curves[::-1])
         for share in _SAMPLES
     )

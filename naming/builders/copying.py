@@ -17,9 +17,9 @@ from OCP.ShapeFix import ShapeFix_ShapeTolerance
 from OCP.TopAbs import TopAbs_FORWARD
 from OCP.TopoDS import TopoDS_Shape
 
-from occbridge.kernel.shapes import cells, compound
+from occbridge.kernel.shapes import cells, children, compound
 
-from ..boards.cells import EDGE, VERTEX, children
+from ..boards.cells import EDGE, VERTEX
 from ..boards.step import Step
 
 

@@ -15,14 +15,13 @@ from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge, BRepBuilderAPI_MakeWire
 from OCP.BRepOffsetAPI import BRepOffsetAPI_ThruSections
 from OCP.BRepTools import BRepTools_WireExplorer
 from OCP.GC import GC_MakeArcOfCircle
-from OCP.Geom import Geom_BSplineCurve
 from OCP.GeomAbs import GeomAbs_Circle, GeomAbs_CN, GeomAbs_Line
 from OCP.gp import gp_Circ, gp_Pnt, gp_Vec
 from OCP.TopAbs import TopAbs_REVERSED
 from scipy.interpolate import make_interp_spline
 from scipy.optimize import least_squares
 
-from occbridge.kernel.shapes import IntegerArray, PointArray, RealArray, cells
+from occbridge.kernel.shapes import cells, spline_of
 
 from ..boards.cells import EDGE, ShapeCells
 from ..errors import OperationError
@@ -131,19 +130,4 @@ def _edge(kind: Any, points: np.ndarray) -> Any:
         circle: gp_Circ = arc.BasisCurve().Circ()
         return BRepBuilderAPI_MakeEdge(circle, places[0], places[0]).Edge()
     spline = make_interp_spline(np.linspace(0, 1, len(points)), points, _DEGREE)
-    knots, counts = np.unique(spline.t, return_counts=True)
-    columns = (
-        (PointArray, [gp_Pnt(*pole) for pole in spline.c]),
-        (RealArray, knots.tolist()),
-        (IntegerArray, counts.tolist()),
-    )
-    return BRepBuilderAPI_MakeEdge(
-        Geom_BSplineCurve(*(_array(*column) for column in columns), _DEGREE)
-    ).Edge()
-
-
-def _array(kind: Any, values: list[Any]) -> Any:
-    array = kind(1, len(values))
-    for place, value in enumerate(values, 1):
-        array.SetValue(place, value)
-    return array
+    return BRepBuilderAPI_MakeEdge(spline_of([gp_Pnt(*pole) for pole in spline.c], spline.t, _DEGREE)).Edge()

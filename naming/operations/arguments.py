@@ -7,12 +7,10 @@ from typing import Any
 
 from OCP.gp import gp_Ax1, gp_Dir, gp_Pln, gp_Pnt, gp_Trsf, gp_Vec
 
-from occbridge.kernel.shapes import matrix_of
+from occbridge.kernel.shapes import PRECISION, matrix_of
 
 from ..errors import OperationError
 from ..libraries import trsf_in
-
-_SHORTEST = 1e-7  # the kernel's own resolution
 
 
 def finite(value: float, what: str, id: str) -> float:
@@ -22,13 +20,13 @@ def finite(value: float, what: str, id: str) -> float:
 
 
 def nonzero(value: float, what: str, id: str) -> float:
-    if abs(finite(value, what, id)) < _SHORTEST:
+    if abs(finite(value, what, id)) < PRECISION:
         raise OperationError(id, f"the {what} must not be zero")
     return float(value)
 
 
 def positive(value: float, what: str, id: str) -> float:
-    if finite(value, what, id) < _SHORTEST:
+    if finite(value, what, id) < PRECISION:
         raise OperationError(id, f"the {what} must be positive, not {value}")
     return float(value)
 

@@ -10,7 +10,7 @@ import numpy as np
 from OCP.BRepFilletAPI import BRepFilletAPI_MakeChamfer, BRepFilletAPI_MakeFillet
 from OCP.gp import gp_Pnt2d
 
-from occbridge.kernel.shapes import PlanePointArray, compound
+from occbridge.kernel.shapes import PlanePointArray, array_of, compound
 
 from ..boards.cells import EDGE, FACE, SOLID, VERTEX, ShapeCells
 from ..boards.measures import measure
@@ -110,10 +110,8 @@ def _vary(builder: Any, contour: int, radii: list[float], starts: list[Any], id:
     lengths = np.array([0, *(measure(builder.Edge(contour, edge), EDGE)[3] for edge in edges)]).cumsum()
     for edge, (low, high) in zip(edges, pairwise(lengths / lengths[-1])):
         shares = [low, *knots[(knots > low + _SAME_SHARE) & (knots < high - _SAME_SHARE)], high]
-        table = PlanePointArray(1, len(shares))
-        for row, share in enumerate(shares, 1):
-            table.SetValue(row, gp_Pnt2d(share, np.interp(share, knots, radii)))
-        builder.SetRadius(table, contour, edge)
+        table = [gp_Pnt2d(share, np.interp(share, knots, radii)) for share in shares]
+        builder.SetRadius(array_of(PlanePointArray, table), contour, edge)
 
 
 def _blend(load: Callable[[ShapeCells], Any], source: Step, size: float, id: str) -> Step:

@@ -11,9 +11,9 @@ from OCP.BRepAlgoAPI import BRepAlgoAPI_Common, BRepAlgoAPI_Cut, BRepAlgoAPI_Fus
 from OCP.TopAbs import TopAbs_COMPOUND
 from OCP.TopoDS import TopoDS_Shape
 
-from occbridge.kernel.shapes import compound, index_of, members, shape_list
+from occbridge.kernel.shapes import children, compound, index_of, members, shape_list
 
-from ..boards.cells import DIMENSION_OF, EDGE, FACE, SOLID, VERTEX, children
+from ..boards.cells import DIMENSION_OF, EDGE, FACE, SOLID, VERTEX
 from ..boards.changes import NONE, Address
 from ..boards.step import Step
 from ..body import Body

@@ -6,10 +6,8 @@ import math
 from typing import Any
 
 import numpy as np
-from OCP.Bnd import Bnd_Box
 from OCP.BRepAdaptor import BRepAdaptor_Surface
 from OCP.BRepAlgoAPI import BRepAlgoAPI_Fuse, BRepAlgoAPI_Splitter
-from OCP.BRepBndLib import BRepBndLib
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge, BRepBuilderAPI_MakeFace, BRepBuilderAPI_MakeWire
 from OCP.BRepLib import BRepLib
 from OCP.BRepOffsetAPI import BRepOffsetAPI_MakePipeShell
@@ -20,7 +18,7 @@ from OCP.GeomAbs import GeomAbs_Plane
 from OCP.gp import gp_Ax3, gp_Dir, gp_Dir2d, gp_Pln, gp_Pnt, gp_Pnt2d, gp_Vec
 from OCP.TopoDS import TopoDS_Shape
 
-from occbridge.kernel.shapes import cells
+from occbridge.kernel.shapes import PRECISION, box_of, cells
 
 from ..boards.cells import FACE, SOLID, ShapeCells
 from ..boards.measures import measure
@@ -116,7 +114,7 @@ def _twisted(profile: TopoDS_Shape, vector: gp_Vec, degrees: float, centre: gp_P
         Geom_CylindricalSurface(gp_Ax3(middle, gp_Dir(vector)), 1),
     )
     helix = BRepBuilderAPI_MakeEdge(line, cylinder, 0.0, math.hypot(*slope)).Edge()
-    BRepLib.BuildCurves3d_s(helix, 1e-7, MaxSegment=_HELIX_SEGMENTS)
+    BRepLib.BuildCurves3d_s(helix, PRECISION, MaxSegment=_HELIX_SEGMENTS)
     axis = BRepBuilderAPI_MakeEdge(middle, middle.Translated(vector)).Edge()
 
     def sweep(wire: Any, is_hole: bool) -> Traced:
@@ -173,7 +171,4 @@ def _up_to(prism: Traced, stop: TopoDS_Shape, id: str) -> Traced:
 
 
 def _corners(shape: TopoDS_Shape) -> np.ndarray:
-    box = Bnd_Box()
-    BRepBndLib.Add_s(shape, box, False)
-    ranges = zip(box.CornerMin().Coord(), box.CornerMax().Coord())
-    return np.stack(np.meshgrid(*ranges), -1).reshape(-1, 3)
+    return np.stack(np.meshgrid(*box_of(shape).T), -1).reshape(-1, 3)

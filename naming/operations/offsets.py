@@ -5,21 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from OCP.BRep import BRep_Builder
 from OCP.BRepOffset import BRepOffset_Skin
-from OCP.BRepOffsetAPI import (
-    BRepOffsetAPI_MakeOffsetShape,
-    BRepOffsetAPI_MakeThickSolid,
-)
+from OCP.BRepOffsetAPI import BRepOffsetAPI_MakeOffsetShape, BRepOffsetAPI_MakeThickSolid
 from OCP.GeomAbs import GeomAbs_Arc, GeomAbs_Intersection
 from OCP.TopAbs import TopAbs_SHELL
-from OCP.TopoDS import TopoDS_Shape, TopoDS_Solid
 
-from occbridge.kernel.shapes import cells, explore, shape_list
+from occbridge.kernel.shapes import cells, explore, shape_list, solid_of, volume_of
 
 from ..boards.cells import FACE, SOLID
 from ..boards.changes import Address
-from ..boards.measures import volume
 from ..boards.step import Step
 from ..body import Body
 from ..builders.built import Built, result_of, valid
@@ -52,8 +46,8 @@ def _offset(source: Step, distance: float, rounded: bool, id: str) -> Step:
         builder.PerformByJoin(solids[0] if solids else copy, *_settings(distance, rounded))
         shape = result_of(builder, id, f"the kernel gave up: {cause}")
         if solids:
-            shape = _solid(list(explore(shape, TopAbs_SHELL)))
-            if volume(shape) <= 0 or (volume(shape) - volume(copy)) * distance <= 0:
+            shape = solid_of(explore(shape, TopAbs_SHELL))
+            if volume_of(shape) <= 0 or (volume_of(shape) - volume_of(copy)) * distance <= 0:
                 raise OperationError(id, f"the result is inside out: {cause}")
         return Built(id, [source], builder, valid(shape, id, cause), [copy])
 
@@ -80,11 +74,11 @@ def _shell(source: Step, picked: list[Address], thickness: float, rounded: bool,
         builder.MakeThickSolidByJoin(solid, removed, *_settings(thickness, rounded))
         shape = result_of(builder, id, f"the kernel gave up: {cause}")
         if not picked:  # the kernel then gives the offset skin alone
-            skin = _solid(list(explore(shape, TopAbs_SHELL)))
-            skin = skin if volume(skin) > 0 else skin.Reversed()
+            skin = solid_of(explore(shape, TopAbs_SHELL))
+            skin = skin if volume_of(skin) > 0 else skin.Reversed()
             outer, inner = (skin, solid) if thickness > 0 else (solid, skin)
-            shape = _solid([*explore(outer, TopAbs_SHELL), *explore(inner.Reversed(), TopAbs_SHELL)])
-        if volume(shape) <= 0 or (thickness < 0 and volume(shape) >= volume(solid) * (1 - 1e-9)):
+            shape = solid_of([*explore(outer, TopAbs_SHELL), *explore(inner.Reversed(), TopAbs_SHELL)])
+        if volume_of(shape) <= 0 or (thickness < 0 and volume_of(shape) >= volume_of(solid) * (1 - 1e-9)):
             raise OperationError(id, f"no hollow is left: {cause}")
         return Built(id, [source], builder, valid(shape, id, cause), [copy])
 
@@ -92,11 +86,3 @@ def _shell(source: Step, picked: list[Address], thickness: float, rounded: bool,
 def _settings(distance: float, rounded: bool) -> tuple[Any, ...]:
     join = GeomAbs_Arc if rounded else GeomAbs_Intersection
     return distance, _TOLERANCE, BRepOffset_Skin, False, False, join
-
-
-def _solid(shells: list[TopoDS_Shape]) -> TopoDS_Shape:
-    solid, builder = TopoDS_Solid(), BRep_Builder()
-    builder.MakeSolid(solid)
-    for one in shells:
-        builder.Add(solid, one)
-    return solid

@@ -17,10 +17,19 @@ from OCP.ShapeAnalysis import ShapeAnalysis_Wire
 from OCP.TopAbs import TopAbs_WIRE
 from OCP.TopoDS import TopoDS_Shape
 
-from occbridge.kernel.shapes import as_wire, cells, explore, index_of, members, shape_list
+from occbridge.kernel.shapes import (
+    PRECISION,
+    as_wire,
+    cells,
+    explore,
+    index_of,
+    members,
+    shape_list,
+    volume_of,
+)
 
 from ..boards.cells import EDGE, FACE, SOLID, VERTEX, ShapeCells
-from ..boards.measures import measure, volume
+from ..boards.measures import measure
 from ..boards.step import Step
 from ..body import Body
 from ..builders.built import Built, valid
@@ -33,7 +42,6 @@ from .tracking import Call
 
 _LEAST_VOLUME = 1e-12  # what rounding leaves of none
 _LEAST_SIZE = 1e-6  # of a face, as the root of its area
-_CONFUSION = 1e-7
 
 
 def offset_2d(profile: Body, distance: float, *, id: str | None = None, rounded: bool = False) -> Body:
@@ -137,7 +145,7 @@ def offset_outline(wire: Any, distance: float, rounded: bool, id: str) -> Traced
 
 
 def require_volume(shape: TopoDS_Shape, id: str, cause: str) -> None:
-    if any(abs(volume(solid)) < _LEAST_VOLUME for solid in cells(shape, SOLID)):
+    if any(abs(volume_of(solid)) < _LEAST_VOLUME for solid in cells(shape, SOLID)):
         raise OperationError(id, f"the result has no volume: {cause}")
 
 
@@ -166,7 +174,7 @@ def _fault(shape: TopoDS_Shape) -> str:
         return "is empty"
     for face in cells(shape, FACE):
         if not BRepCheck_Analyzer(face).IsValid():
-            checks = [ShapeAnalysis_Wire(wire, face, _CONFUSION) for wire in outlines(face)]
+            checks = [ShapeAnalysis_Wire(wire, face, PRECISION) for wire in outlines(face)]
             if any(len(cells(wire, VERTEX)) > len(cells(wire, EDGE)) for wire in outlines(face)):
                 return "has an outline that is not closed"
             if any(check.CheckSelfIntersection() for check in checks):

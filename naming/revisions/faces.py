@@ -6,13 +6,12 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from OCP.Bnd import Bnd_Box
-from OCP.BRepBndLib import BRepBndLib
 from OCP.TopoDS import TopoDS_Shape
 
 from occbridge.boundary.part import Part
 from occbridge.boundary.proximity import Proximity
 from occbridge.kernel.arrays import cluster, cross, norm, sum_by
+from occbridge.kernel.shapes import box_of
 
 
 class Faces:
@@ -53,12 +52,7 @@ class Faces:
 
     @cached_property
     def boxes(self) -> np.ndarray:
-        corners = []
-        for face in self.shapes:
-            box = Bnd_Box()
-            BRepBndLib.Add_s(face, box, False)
-            corners.append((box.CornerMin().Coord(), box.CornerMax().Coord()))
-        return np.array(corners)
+        return np.array([box_of(face) for face in self.shapes])
 
     @cached_property
     def neighbours(self) -> list[set[int]]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -45,6 +45,14 @@ class Edges:
     use_face: np.ndarray  # one row for each time that a face's outline runs along an edge
     use_edge: np.ndarray
     use_sign: np.ndarray  # 1 along the edge and -1 against it, with the face on the left, seen from outside
+
+    @cached_property
+    def sides(self) -> np.ndarray:
+        """By edge, the first and the last face along it; the second is -1 on the border of an open shell."""
+        sides = np.full((len(self.shapes), 2), -1)
+        sides[self.use_edge[::-1], 0], sides[self.use_edge, 1] = self.use_face[::-1], self.use_face
+        sides[np.bincount(self.use_edge, minlength=len(sides)) < 2, 1] = -1
+        return sides
 
     def nodes_of(self, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The nodes of some edges: for each, its place in `edges` and its row in `nodes`."""

@@ -140,18 +140,13 @@ def maximal_boundary(part: Part, tolerance: float | None = None) -> MaximalBound
         resolution = min(tolerance, _FINEST * lengths[len(lengths) * 3 // 4])
     elif not (math.isfinite(tolerance) and tolerance > 0):
         raise ValueError(f"the tolerance must be a positive length, not {tolerance}")
-    count = len(edges.shapes)
-    beside = np.full((count, 2), -1)
-    beside[edges.use_edge[::-1], 0], beside[edges.use_edge, 1] = edges.use_face[::-1], edges.use_face
-    beside[np.bincount(edges.use_edge, minlength=count) < 2, 1] = -1
-
-    carrier = _carriers(part, beside, tolerance)
+    beside, carrier = edges.sides, _carriers(part, tolerance)
     seam = (beside[:, 1] >= 0) & (carrier[beside[:, 0]] == carrier[beside[:, 1]])
     face_of = components(len(surfaces), *beside[seam].T)
     real = np.flatnonzero(~seam & (beside[:, 0] >= 0))
     sides = -np.sort(-np.where(beside[real] < 0, -1, face_of[beside[real]]), axis=1)
     chain = _chains(edges.ends[real], sides)
-    edge_of = np.full(count, -1)
+    edge_of = np.full(len(beside), -1)
     edge_of[real] = chain
 
     by_area = np.argsort(-part._measures.area, kind="stable")
@@ -162,7 +157,7 @@ def maximal_boundary(part: Part, tolerance: float | None = None) -> MaximalBound
     )
 
 
-def _carriers(part: Part, beside: np.ndarray, tolerance: float) -> np.ndarray:
+def _carriers(part: Part, tolerance: float) -> np.ndarray:
     """One label for the pieces of face that lie on one oriented surface."""
     surfaces, edges = part._surfaces, part._edges
     label = cluster(surfaces.keys(part._middle, part.size), tolerance)
@@ -170,7 +165,7 @@ def _carriers(part: Part, beside: np.ndarray, tolerance: float) -> np.ndarray:
     if len(free) == 0:
         return label
     # A curve that is no ruling and no parallel sweeps one surface only, so it joins the faces beside it.
-    first, second = beside.T
+    first, second = edges.sides.T
     swept = np.isin(surfaces.kind[first], (Kind.EXTRUSION, Kind.REVOLUTION))
     shared = np.flatnonzero(swept & (second >= 0) & (label[first] == label[second]))
     owner, node = edges.nodes_of(shared)

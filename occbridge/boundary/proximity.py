@@ -7,17 +7,16 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from OCP.Bnd import Bnd_Box
 from OCP.BRep import BRep_Tool
 from OCP.BRepAdaptor import BRepAdaptor_Curve
-from OCP.BRepBndLib import BRepBndLib
 from OCP.BRepTools import BRepTools
 from OCP.gp import gp_Pnt, gp_Pnt2d
 from OCP.IntTools import IntTools_FClass2d
-from OCP.ShapeAnalysis import ShapeAnalysis_Curve, ShapeAnalysis_Surface
+from OCP.ShapeAnalysis import ShapeAnalysis_Surface
 from OCP.TopAbs import TopAbs_IN, TopAbs_OUT
 
 from ..kernel.arrays import max_by, norm
+from ..kernel.shapes import PRECISION, box_of, distance_to_curve
 from .part import Part
 from .surfaces import Kind
 
@@ -49,7 +48,7 @@ class Proximity:
     def gap(self, face: int, point: np.ndarray) -> float:
         """The distance to a face's surface, whatever its outline."""
         projector = self._projector(face)
-        projector.ValueOfUV(gp_Pnt(*point), 1e-7)
+        projector.ValueOfUV(gp_Pnt(*point), PRECISION)
         return projector.Gap()
 
     def distances(self, points: np.ndarray, reach: float = np.inf, enough: float = 0.0) -> Iterator[float]:
@@ -80,12 +79,12 @@ class Proximity:
                 break
             if cell < faces:
                 projector = self._projector(cell)
-                place = projector.ValueOfUV(point, 1e-7)
+                place = projector.ValueOfUV(point, PRECISION)
                 if projector.Gap() < best and self._classifier(cell).Perform(place) != TopAbs_OUT:
                     best = projector.Gap()
             else:
                 curve = BRepAdaptor_Curve(self._part._edges.shapes[cell - faces])
-                best = min(best, _distance_to_edge(curve, point))
+                best = min(best, distance_to_curve(curve, point))
         return best
 
     @cached_property
@@ -100,9 +99,7 @@ class Proximity:
         of_edges = np.maximum(max_by(owner, signed, count, -np.inf), ends) + (bulge + edges.slack)[:, None]
         of_faces = max_by(edges.use_face, of_edges[edges.use_edge], len(part.faces), -np.inf)
         for face in np.flatnonzero(part._surfaces.kind > Kind.CYLINDER):  # these may bulge past their edges
-            box = Bnd_Box()
-            BRepBndLib.Add_s(part.faces[face], box, False)
-            corners = (*box.CornerMin().XYZ().Reversed().Coord(), *box.CornerMax().Coord())
+            corners = (box_of(part.faces[face]) * [[-1], [1]]).ravel()
             # The kernel's box of a trimmed torus can be too small.
             of_faces[face] = np.maximum(corners, of_faces[face] + part._surfaces.minor[face])
         boxes = np.vstack([of_faces, of_edges])
@@ -115,9 +112,5 @@ class Proximity:
 
     def _classifier(self, face: int) -> Any:
         if face not in self._classifiers:
-            self._classifiers[face] = IntTools_FClass2d(self._part.faces[face], 1e-7)
+            self._classifiers[face] = IntTools_FClass2d(self._part.faces[face], PRECISION)
         return self._classifiers[face]
-
-
-def _distance_to_edge(curve: BRepAdaptor_Curve, point: gp_Pnt) -> float:
-    return ShapeAnalysis_Curve().Project(curve, point, 1e-7, gp_Pnt(), 0.0, False)

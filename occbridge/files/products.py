@@ -18,11 +18,11 @@ from OCP.TopAbs import (
     TopAbs_WIRE,
 )
 from OCP.TopLoc import TopLoc_Location
-from OCP.TopoDS import TopoDS_Iterator, TopoDS_Shape
+from OCP.TopoDS import TopoDS_Shape
 
 from ..boundary.part import Colour, TreePath
 from ..errors import LimitError
-from ..kernel.shapes import as_face, explore
+from ..kernel.shapes import as_face, children, explore
 from .limits import Limits
 
 ONLY_A_MESH = "only a tessellation"
@@ -110,9 +110,7 @@ def _usages(shape: TopoDS_Shape) -> Iterator[tuple[int, int]]:
         outer = waiting.pop()
         if outer.ShapeType() == TopAbs_COMPOUND and identity(outer) not in seen:
             seen.add(identity(outer))
-            members = TopoDS_Iterator(outer)
-            while members.More():
-                if members.Value().ShapeType() not in (TopAbs_WIRE, TopAbs_EDGE, TopAbs_VERTEX):
-                    waiting.append(members.Value())
-                    yield identity(outer), identity(waiting[-1])
-                members.Next()
+            for member in children(outer):
+                if member.ShapeType() not in (TopAbs_WIRE, TopAbs_EDGE, TopAbs_VERTEX):
+                    waiting.append(member)
+                    yield identity(outer), identity(member)

@@ -8,15 +8,15 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from OCP.Bnd import Bnd_Box
-from OCP.BRep import BRep_Builder, BRep_Tool
+from OCP.BRep import BRep_Tool
 from OCP.BRepBndLib import BRepBndLib
 from OCP.BRepBuilderAPI import BRepBuilderAPI_Sewing
 from OCP.ShapeFix import ShapeFix_Solid
 from OCP.TopAbs import TopAbs_FACE, TopAbs_SHELL, TopAbs_SOLID
 from OCP.TopLoc import TopLoc_Location
-from OCP.TopoDS import TopoDS_Shape, TopoDS_Shell, TopoDS_Solid
+from OCP.TopoDS import TopoDS_Shape
 
-from ..kernel.shapes import cells, compound, explore
+from ..kernel.shapes import cells, compound, explore, shell_of, solid_of
 from .products import Product, identity, lack_of, sheets_of
 
 _WIDEST_GAP = 1e-4  # of the diagonal; what is further apart is apart
@@ -35,19 +35,15 @@ def sew(sheets: Sequence[TopoDS_Shape]) -> Sewn:
     for face in faces:
         sewing.Add(face)
     sewing.Perform()
-    sewn, solid, builder = sewing.SewedShape(), TopoDS_Solid(), BRep_Builder()
-    builder.MakeSolid(solid)
-    lone = map(_shell_of, explore(sewn, TopAbs_FACE, outside=TopAbs_SHELL))  # a sphere closes by itself
-    still_open = []
+    sewn = sewing.SewedShape()
+    lone = (shell_of([face]) for face in explore(sewn, TopAbs_FACE, TopAbs_SHELL))  # a sphere closes alone
+    closed, still_open = list[TopoDS_Shape](), list[TopoDS_Shape]()
     for shell in [*explore(sewn, TopAbs_SHELL), *lone]:
-        if BRep_Tool.IsClosed_s(shell):
-            builder.Add(solid, shell)
-        else:
-            still_open.append(shell)
+        (closed if BRep_Tool.IsClosed_s(shell) else still_open).append(shell)
     origins = {identity(new): identity(face) for face in faces for new in cells(sewing.Modified(face), 2)}
-    if not solid.NbChildren():
+    if not closed:
         return Sewn([], still_open, origins)
-    sorting = ShapeFix_Solid(solid)
+    sorting = ShapeFix_Solid(solid_of(closed))
     sorting.Perform()
     return Sewn(cells(sorting.Shape(), 3), still_open, origins)
 
@@ -104,11 +100,4 @@ def _is_open(shape: TopoDS_Shape) -> bool:
 
 def _is_closed(body: TopoDS_Shape) -> bool:
     """Whether each edge of a face, a shell or a solid has a face on either side."""
-    return all(map(BRep_Tool.IsClosed_s, list(explore(body, TopAbs_SHELL)) or [_shell_of(body)]))
-
-
-def _shell_of(face: TopoDS_Shape) -> TopoDS_Shell:
-    shell, builder = TopoDS_Shell(), BRep_Builder()
-    builder.MakeShell(shell)
-    builder.Add(shell, face)
-    return shell
+    return all(map(BRep_Tool.IsClosed_s, list(explore(body, TopAbs_SHELL)) or [shell_of([body])]))

@@ -37,6 +37,12 @@ def perpendicular(direction: np.ndarray) -> np.ndarray:
     return unit(axis - dot(axis, direction) * direction)
 
 
+def angles_about(direction: np.ndarray, arms: np.ndarray) -> np.ndarray:
+    """How far round a unit direction each arm lies, from its `perpendicular`."""
+    x_axis = perpendicular(direction)
+    return np.arctan2(arms @ cross(direction, x_axis), arms @ x_axis)
+
+
 def upright(directions: np.ndarray) -> np.ndarray:
     """Of a direction and its opposite, always the same one."""
     return directions * np.where(directions @ [0.5377, 0.6831, 0.8622] < 0, -1.0, 1.0)[..., None]

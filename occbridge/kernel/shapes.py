@@ -3,22 +3,28 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
+from OCP.Bnd import Bnd_Box
 from OCP.BRep import BRep_Builder
 from OCP.BRepAlgoAPI import BRepAlgoAPI_Common
+from OCP.BRepBndLib import BRepBndLib
 from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy
 from OCP.BRepCheck import BRepCheck_Analyzer
+from OCP.BRepGProp import BRepGProp
 from OCP.BRepLib import BRepLib
 from OCP.BRepTools import BRepTools
-from OCP.gp import gp_Trsf
+from OCP.Geom import Geom_BSplineCurve
+from OCP.gp import gp_Pnt, gp_Trsf
+from OCP.GProp import GProp_GProps
 from OCP.Message import Message
+from OCP.ShapeAnalysis import ShapeAnalysis_Curve
 from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_SHAPE, TopAbs_SOLID, TopAbs_VERTEX
 from OCP.TopExp import TopExp, TopExp_Explorer
-from OCP.TopoDS import TopoDS, TopoDS_Compound, TopoDS_Shape
+from OCP.TopoDS import TopoDS, TopoDS_Compound, TopoDS_Iterator, TopoDS_Shape, TopoDS_Shell, TopoDS_Solid
 from OCP.TopTools import TopTools_FormatVersion
 
 try:
@@ -52,6 +58,7 @@ as_vertex, as_edge, as_wire, as_face, as_solid = (
     for name in ("Vertex", "Edge", "Wire", "Face", "Solid")
 )
 CELL_CASTS = (as_vertex, as_edge, as_face, as_solid)
+PRECISION = 1e-7  # millimetres: the kernel takes points this near to each other as one
 _MANY_EDGES = 600  # with fewer, a copy costs more than it saves
 
 
@@ -86,6 +93,20 @@ def explore(shape: TopoDS_Shape, kind: Any, outside: Any = TopAbs_SHAPE) -> Iter
         explorer.Next()
 
 
+def children(shape: TopoDS_Shape) -> Iterator[TopoDS_Shape]:
+    iterator = TopoDS_Iterator(shape)
+    while iterator.More():
+        yield iterator.Value()
+        iterator.Next()
+
+
+def array_of(kind: Any, items: Sequence[Any]) -> Any:
+    array = kind(1, len(items))
+    for place, item in enumerate(items, 1):
+        array.SetValue(place, item)
+    return array
+
+
 def shape_list(shapes: Iterable[TopoDS_Shape]) -> Any:
     items = ShapeList()
     for shape in shapes:
@@ -102,11 +123,50 @@ def members(items: Any) -> list[TopoDS_Shape]:
 
 
 def compound(shapes: Iterable[TopoDS_Shape]) -> TopoDS_Compound:
-    whole, builder = TopoDS_Compound(), BRep_Builder()
-    builder.MakeCompound(whole)
+    return _holding(shapes, TopoDS_Compound(), BRep_Builder.MakeCompound)
+
+
+def solid_of(shells: Iterable[TopoDS_Shape]) -> TopoDS_Solid:
+    return _holding(shells, TopoDS_Solid(), BRep_Builder.MakeSolid)
+
+
+def shell_of(faces: Iterable[TopoDS_Shape]) -> TopoDS_Shell:
+    return _holding(faces, TopoDS_Shell(), BRep_Builder.MakeShell)
+
+
+def _holding(shapes: Iterable[TopoDS_Shape], whole: Any, make: Any) -> Any:
+    make(builder := BRep_Builder(), whole)
     for shape in shapes:
         builder.Add(whole, shape)
     return whole
+
+
+def spline_of(poles: list[gp_Pnt], knots: Any, degree: int, weights: Sequence[float] = ()) -> Any:
+    """A B-spline curve. Its knots are listed as often as they count."""
+    breaks, counts = np.unique(knots, return_counts=True)
+    return Geom_BSplineCurve(
+        array_of(PointArray, poles),
+        array_of(RealArray, weights or [1.0] * len(poles)),
+        array_of(RealArray, breaks.tolist()),
+        array_of(IntegerArray, counts.tolist()),
+        degree,
+    )
+
+
+def distance_to_curve(curve: Any, point: gp_Pnt) -> float:
+    return ShapeAnalysis_Curve().Project(curve, point, PRECISION, gp_Pnt(), 0.0, False)
+
+
+def box_of(shape: TopoDS_Shape) -> np.ndarray:
+    """The lowest and the highest corner of a box around it, which may be loose."""
+    BRepBndLib.Add_s(shape, box := Bnd_Box(), False)
+    return np.array([box.CornerMin().Coord(), box.CornerMax().Coord()])
+
+
+def volume_of(shape: TopoDS_Shape) -> float:
+    """The kernel's figure, which is rough on splines. Negative for a solid that is inside out."""
+    BRepGProp.VolumeProperties_s(shape, properties := GProp_GProps())
+    return properties.Mass()
 
 
 def common(

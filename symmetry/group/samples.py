@@ -12,7 +12,7 @@ from OCP.BRep import BRep_Tool
 from OCP.BRepAdaptor import BRepAdaptor_Curve, BRepAdaptor_Surface
 from OCP.gp import gp_Pnt, gp_Pnt2d, gp_Vec
 from OCP.IntTools import IntTools_FClass2d
-from OCP.ShapeAnalysis import ShapeAnalysis_Curve, ShapeAnalysis_Surface
+from OCP.ShapeAnalysis import ShapeAnalysis_Surface
 from OCP.TopAbs import TopAbs_IN, TopAbs_OUT, TopAbs_REVERSED
 from OCP.TopoDS import TopoDS_Face
 from scipy.spatial import cKDTree
@@ -22,12 +22,12 @@ from occbridge.boundary.grids import evaluator, knots_of
 from occbridge.boundary.maximal import MaximalBoundary
 from occbridge.boundary.quadrature import nodes_in
 from occbridge.kernel.arrays import cross, norm, unit
+from occbridge.kernel.shapes import PRECISION, distance_to_curve
 
 SAME_NORMAL = 0.99  # a cosine; positions decide, and normals only tell the two sides of a face apart
 _LEAST_ROWS, _MOST_ROWS = 7, 48  # of a face's grid, in each parameter
 _LEAST_POINTS, _MOST_POINTS = 12, 400  # that confirm one face: two for each knot span, within these bounds
 _GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples spread evenly at every count
-_PRECISION = 1e-7  # the kernel's own
 _STRIDE = 3  # of an edge's nodes, which leaves one in each knot span
 _BORDER_PITCH = 0.01  # of the part's size
 
@@ -63,7 +63,7 @@ class FaceSamples:
         start = gp_Pnt2d(*self.places[row := gaps.argmin()])
         if gaps[row] <= tolerance:
             return start, self.normals[row]
-        place = self._projector.NextValueOfUV(start, gp_Pnt(*point), _PRECISION, tolerance)
+        place = self._projector.NextValueOfUV(start, gp_Pnt(*point), PRECISION, tolerance)
         if self._projector.Gap() > tolerance:
             return None
         self._surface.D1(place.X(), place.Y(), gp_Pnt(), along_u := gp_Vec(), along_v := gp_Vec())
@@ -74,7 +74,7 @@ class FaceSamples:
 
     @cached_property
     def _classifier(self) -> IntTools_FClass2d:
-        return IntTools_FClass2d(self._face, _PRECISION)
+        return IntTools_FClass2d(self._face, PRECISION)
 
     @cached_property
     def _projector(self) -> ShapeAnalysis_Surface:
@@ -141,8 +141,5 @@ class Border:
         near = np.array(self._tree.query_ball_point(point, self._pitch + tolerance), int)
         near = near[np.argsort(norm(self._tree.data[near] - point), kind="stable")]
         for piece in dict.fromkeys(self._piece[near].tolist()):
-            gap = ShapeAnalysis_Curve().Project(
-                self._curves[piece], gp_Pnt(*point), _PRECISION, gp_Pnt(), 0.0, False
-            )
-            if gap <= tolerance:
+            if distance_to_curve(self._curves[piece], gp_Pnt(*point)) <= tolerance:
                 yield piece

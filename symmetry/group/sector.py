@@ -6,12 +6,11 @@ from functools import reduce
 from itertools import product
 
 import numpy as np
-from OCP.BRep import BRep_Builder
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeFace
 from OCP.BRepPrimAPI import BRepPrimAPI_MakePrism
 from OCP.gp import gp_Dir, gp_Pln, gp_Pnt, gp_Vec
 from OCP.TopAbs import TopAbs_SOLID
-from OCP.TopoDS import TopoDS_Shape, TopoDS_Shell, TopoDS_Solid
+from OCP.TopoDS import TopoDS_Shape
 from scipy.spatial import ConvexHull
 
 from occbridge.boundary.maximal import MaximalBoundary
@@ -19,7 +18,7 @@ from occbridge.boundary.part import Part
 from occbridge.errors import OccbridgeError
 from occbridge.kernel.arrays import cross, norm, perpendicular, unit
 from occbridge.kernel.motions import reflection, rotation, turn
-from occbridge.kernel.shapes import cells, common, compound
+from occbridge.kernel.shapes import cells, common, compound, shell_of, solid_of
 
 from .point_group import Group
 
@@ -58,14 +57,9 @@ def _filled(shape: TopoDS_Shape) -> TopoDS_Shape:
     """A solid, or the solid within a closed shell."""
     if shape.ShapeType() == TopAbs_SOLID:
         return shape
-    builder, shell, solid = BRep_Builder(), TopoDS_Shell(), TopoDS_Solid()
-    builder.MakeShell(shell)
-    for face in cells(shape, 2):
-        builder.Add(shell, face)
+    shell = shell_of(cells(shape, 2))
     shell.Closed(True)
-    builder.MakeSolid(solid)
-    builder.Add(solid, shell)
-    return solid
+    return solid_of([shell])
 
 
 def _finite_subgroup(group: Group, turned: float) -> np.ndarray:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from occbridge.kernel.arrays import cluster, cross, groups, norm, perpendicular, unit, upright
+from occbridge.kernel.arrays import angles_about, cluster, cross, groups, norm, unit, upright
 from occbridge.kernel.motions import rotation
 
 from .layout import LARGEST_POLYGON, LEAST_FILL, MAJORITY, Layout
@@ -143,9 +143,7 @@ def _cylindrical(
     radial = points - origin - np.outer(heights, direction)
     radii, outward = norm(radial), unit(radial)
     local = [(facing * outward).sum(1), (facing * cross(direction, outward)).sum(1), facing @ direction]
-    x_axis = perpendicular(direction)
-    angles = np.arctan2(radial @ cross(direction, x_axis), radial @ x_axis)
-    return heights, radii, angles, local
+    return heights, radii, angles_about(direction, radial), local
 
 
 def _rings(points: np.ndarray, facing: np.ndarray, line: Line, tolerance: float) -> Iterator[Layout]:

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from occbridge.boundary.surfaces import Kind
-from occbridge.kernel.arrays import cross, norm, perpendicular, unit
+from occbridge.kernel.arrays import angles_about, cross, norm, unit
 from occbridge.kernel.motions import foot
 from occbridge.text import counted, number
 
@@ -181,8 +181,7 @@ def closed_walls(matcher: Matcher, faces: np.ndarray) -> np.ndarray:
     for row in np.flatnonzero(closed & (boundary.area[faces] > 0)).tolist():
         wall = boundary.surfaces[faces[row]]
         _, node = edges.nodes_of(edges.use_edge[boundary.face_of[edges.use_face] == faces[row]])
-        x_axis, arms = perpendicular(wall.axis), edges.nodes[node] - wall.origin
-        angles = np.sort(np.arctan2(arms @ cross(wall.axis, x_axis), arms @ x_axis))
+        angles = np.sort(angles_about(wall.axis, edges.nodes[node] - wall.origin))
         closed[row] = np.diff(angles, append=angles[0] + 2 * np.pi).max() < _WIDEST_OPENING
     return closed
 

@@ -8,7 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from occbridge.boundary.maximal import MaximalBoundary
-from occbridge.kernel.arrays import cluster, cross, dot, groups, norm, perpendicular, sum_by, unit, upright
+from occbridge.kernel.arrays import (
+    angles_about,
+    cluster,
+    cross,
+    dot,
+    groups,
+    norm,
+    perpendicular,
+    sum_by,
+    unit,
+    upright,
+)
 from occbridge.kernel.motions import foot
 
 from .layout import MAJORITY
@@ -125,8 +136,8 @@ def _thread(boundary: MaximalBoundary, helices: list[_Helix]) -> Thread | None:
     typical = _typical(helices)
     point, direction, rise = typical.point, typical.direction, typical.rise
     # The edges that continue each other have one radius, and one phase once the screw motion is undone.
-    x_axis, arms = perpendicular(direction), np.array([helix.nodes[0] for helix in helices]) - point
-    phase = np.arctan2(arms @ cross(direction, x_axis), arms @ x_axis) - _TURN * (arms @ direction) / rise
+    arms = np.array([helix.nodes[0] for helix in helices]) - point
+    phase = angles_about(direction, arms) - _TURN * (arms @ direction) / rise
     radii = np.array([helix.radius for helix in helices])
     track = cluster(
         np.column_stack([_TURN * radii / typical.radius, np.cos(phase), np.sin(phase)]), 2 * _TURN * _SLACK

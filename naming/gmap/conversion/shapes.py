@@ -17,7 +17,7 @@ from OCP.TopExp import TopExp
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial import cKDTree
 
-from occbridge.kernel.arrays import cross, groups, norm, perpendicular, unit
+from occbridge.kernel.arrays import angles_about, cross, groups, norm, unit
 from occbridge.kernel.shapes import as_edge, as_face, compound, explore, unwrap
 from occbridge.text import triple
 
@@ -133,8 +133,7 @@ def _bearing(cells: ShapeCells, edge_number: int, reversed_: int, face_number: i
     uv, (du, dv) = np.array(trace.Value(middle).Coord()), unit(np.array(trace.DN(middle, 1).Coord()) / extent)
     inside = uv + (-_NUDGE if reversed_ else _NUDGE) * extent * (-dv, du)
     way = np.subtract(surface.Value(*inside).Coord(), surface.Value(*uv).Coord())
-    first = perpendicular(tangent)
-    return math.atan2(way @ cross(tangent, first), way @ first)
+    return float(angles_about(tangent, way))
 
 
 def _loops(cells: ShapeCells, number: int) -> list[list[_Side]]:

@@ -11,16 +11,14 @@ from OCP.BRep import BRep_Builder, BRep_Tool
 from OCP.BRepAlgoAPI import BRepAlgoAPI_Check
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge
 from OCP.BRepClass3d import BRepClass3d_SolidClassifier
-from OCP.BRepGProp import BRepGProp
 from OCP.Geom import Geom_Plane
 from OCP.gp import gp_Dir, gp_Pnt
-from OCP.GProp import GProp_GProps
 from OCP.TopAbs import TopAbs_FORWARD, TopAbs_IN, TopAbs_REVERSED
 from OCP.TopExp import TopExp
-from OCP.TopoDS import TopoDS_Face, TopoDS_Shape, TopoDS_Shell, TopoDS_Solid, TopoDS_Vertex, TopoDS_Wire
+from OCP.TopoDS import TopoDS_Face, TopoDS_Shape, TopoDS_Shell, TopoDS_Vertex, TopoDS_Wire
 
 from occbridge.kernel.arrays import components, cross, firsts, norm, unit
-from occbridge.kernel.shapes import compound
+from occbridge.kernel.shapes import PRECISION, compound, shell_of, solid_of, volume_of
 
 from ...boards.cells import EDGE, FACE, SOLID, VERTEX, ShapeCells
 from ..errors import MapError
@@ -28,7 +26,6 @@ from ..map import GMap
 from .polygons import face_loops
 from .shapes import CURVED
 
-_RESOLUTION = 1e-7  # the kernel's own
 _PLANAR = 1e-6  # of the diagonal
 
 
@@ -64,7 +61,7 @@ class Assembly:
             face: [d for d in gmap.orbit(face, (0, 1)).tolist() if d % 2 == 0] for face in kept[FACE]
         }
         outlines = {face: self._outline(face) for face in gmap.cells(FACE).tolist() if face not in kept[FACE]}
-        self._tolerance = max([_RESOLUTION, *(2 * warp for _, _, warp in outlines.values())])
+        self._tolerance = max([PRECISION, *(2 * warp for _, _, warp in outlines.values())])
         for face, (loops, plane, _) in outlines.items():
             self.cells[FACE][face] = self._face(loops, plane)
         bodies = self._bodies()
@@ -90,11 +87,11 @@ class Assembly:
         origin = gmap.positions[darts].mean(0)
         corners = [gmap.positions[loop] - origin for loop in loops]
         areas = np.array([cross(own, np.roll(own, -1, 0)).sum(0) for own in corners]).reshape(-1, 3)
-        if norm(areas.sum(0)) < _RESOLUTION**2:
+        if norm(areas.sum(0)) < PRECISION**2:
             raise MapError(f"the face at {gmap._place(face)} has no area")
         normal = unit(areas.sum(0))
         warp = float(np.abs(np.concatenate(corners) @ normal).max())
-        if warp > _RESOLUTION and warp > _PLANAR * norm(np.ptp(gmap.positions[gmap.darts], axis=0)):
+        if warp > PRECISION and warp > _PLANAR * norm(np.ptp(gmap.positions[gmap.darts], axis=0)):
             raise MapError(f"the face at {gmap._place(face)} is not planar: a corner is {warp:.2g} off")
         order = np.argsort(-(areas @ normal)).tolist()
         origin = origin + np.concatenate(corners).mean(0) @ normal * normal
@@ -121,7 +118,7 @@ class Assembly:
 
     def _face(self, loops: list[list[int]], plane: Geom_Plane) -> TopoDS_Face:
         face = TopoDS_Face()
-        self._builder.MakeFace(face, plane, _RESOLUTION)
+        self._builder.MakeFace(face, plane, PRECISION)
         for loop in loops:
             wire = TopoDS_Wire()
             self._builder.MakeWire(wire)
@@ -142,10 +139,7 @@ class Assembly:
         darts = gmap.darts
         unclosed = set(volumes[darts[gmap.alpha[2][darts] == darts]].tolist())
         for volume, own in faces.items():
-            shell = TopoDS_Shell()
-            self._builder.MakeShell(shell)
-            for face in own:
-                self._builder.Add(shell, face)
+            shell = shell_of(own)
             shell.Closed(volume not in unclosed)
             yield volume, shell
 
@@ -155,7 +149,7 @@ class Assembly:
         for volume, shell in self._shells():
             bodies[volume] = shell
             if shell.Closed():
-                sizes[volume] = _volume(self._solid([shell]))
+                sizes[volume] = volume_of(solid_of([shell]))
         shells = {
             volume: [bodies[volume]] for volume in sorted(sizes, key=sizes.__getitem__) if sizes[volume] > 0
         }
@@ -165,7 +159,7 @@ class Assembly:
                 outer
                 for outer, (shell, *_) in shells.items()
                 if sizes[outer] > -sizes[volume]
-                and BRepClass3d_SolidClassifier(self._solid([shell]), point, _RESOLUTION).State() == TopAbs_IN
+                and BRepClass3d_SolidClassifier(solid_of([shell]), point, PRECISION).State() == TopAbs_IN
             )
             if (outer := next(around, None)) is not None:
                 cavities[volume] = outer
@@ -173,8 +167,8 @@ class Assembly:
             elif self._source and self._source.count(SOLID):
                 raise MapError(f"the volume at {self._gmap._place(volume)} is inside out")
             else:
-                bodies[volume] = self._solid([bodies[volume].Reversed()])
-        bodies |= {volume: self._solid(own) for volume, own in shells.items()}
+                bodies[volume] = solid_of([bodies[volume].Reversed()])
+        bodies |= {volume: solid_of(own) for volume, own in shells.items()}
         for volume, body in bodies.items():
             if (original := self._original(body)) is not None:
                 bodies[volume] = original
@@ -193,13 +187,6 @@ class Assembly:
             (source.cell(SOLID, n) for n in owners if sorted(source.below(SOLID, n, FACE)) == faces), None
         )
 
-    def _solid(self, shells: list[TopoDS_Shape]) -> TopoDS_Solid:
-        solid = TopoDS_Solid()
-        self._builder.MakeSolid(solid)
-        for shell in shells:
-            self._builder.Add(solid, shell)
-        return solid
-
 
 def _orientation(gmap: GMap) -> np.ndarray:
     """Every other dart of each volume: of its two choices, the one that most of its faces are wound in."""
@@ -213,9 +200,3 @@ def _orientation(gmap: GMap) -> np.ndarray:
         raise MapError(f"the surface through {gmap._place(dart)} is not orientable")
     votes = np.bincount(halves, gmap._forward) - firsts(halves) / (2 * len(darts))
     return votes[halves] > votes[halves[along]]
-
-
-def _volume(solid: TopoDS_Shape) -> float:
-    properties = GProp_GProps()
-    BRepGProp.VolumeProperties_s(solid, properties)
-    return float(properties.Mass())

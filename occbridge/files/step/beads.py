@@ -12,9 +12,7 @@ from typing import Any
 from OCP.BRep import BRep_Builder, BRep_Tool
 from OCP.BRepAlgoAPI import BRepAlgoAPI_Splitter
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeFace
-from OCP.BRepGProp import BRepGProp
 from OCP.Geom import Geom_BSplineSurface, Geom_SurfaceOfRevolution
-from OCP.GProp import GProp_GProps
 from OCP.Precision import Precision
 from OCP.ShapeAnalysis import ShapeAnalysis_Surface
 from OCP.TopAbs import TopAbs_SHELL
@@ -22,7 +20,7 @@ from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS_Shape
 
 from ...boundary.part import Colour
-from ...kernel.shapes import as_face, cells, compound, explore, shape_list
+from ...kernel.shapes import as_face, cells, compound, explore, shape_list, volume_of
 from ..products import Product, identity
 from .text import StepText, references
 
@@ -67,7 +65,7 @@ def with_beads_restored(
         for own in (faces for number, faces in pieces.items() if number):
             if (rest := _rest(own)) is not None:
                 _replace(shell, own, [rest])
-                if is_alone and _volume(shell) < 0:  # the kernel had turned the others to suit its face
+                if is_alone and volume_of(shell) < 0:  # the kernel had turned the others to suit its face
                     _replace(shell, faces := cells(shell, 2), [face.Reversed() for face in faces])
                 origins[identity(rest)] = identity(own[0])
 
@@ -97,8 +95,3 @@ def _replace(shell: TopoDS_Shape, olds: Sequence[TopoDS_Shape], news: Sequence[T
         BRep_Builder().Remove(shell, face)
     for face in news:
         BRep_Builder().Add(shell, face)
-
-
-def _volume(shell: TopoDS_Shape) -> float:
-    BRepGProp.VolumeProperties_s(shell, properties := GProp_GProps())
-    return properties.Mass()
