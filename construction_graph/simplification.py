@@ -20,7 +20,7 @@ from occbridge.boundary.part import Part
 from occbridge.errors import OccbridgeError
 from occbridge.files.document import PartLike, as_part, read
 from occbridge.files.step.export import step_of
-from occbridge.files.writing import replacing
+from occbridge.files.writing import write_bytes
 
 from .defeaturing.descent import Descent
 from .defeaturing.removal import Removal
@@ -74,8 +74,7 @@ class Simplification:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the part as STEP, with its name and its colours."""
-        with replacing(Path(path)) as scratch:
-            scratch.write_bytes(step_of([self.part], self.part.name))
+        write_bytes(Path(path), step_of([self.part], self.part.name))
 
     def _as_read(self) -> Simplification:
         """With the cells numbered as they are once the part has been written and read again."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from numbers import Integral
 from pathlib import Path
@@ -11,11 +10,10 @@ from typing import Any
 
 from OCP.TopoDS import TopoDS_Shape
 
-from occbridge.files.writing import replacing
+from occbridge.files.writing import write_bytes
 
 from .boards.board import Board
 from .boards.cells import DIMENSIONS, EDGE, FACE, SOLID, VERTEX, own_handle
-from .boards.changes import Address
 from .boards.composition import composed
 from .boards.step import Step
 from .libraries import native, native_list, shape_of, trsf_in
@@ -113,8 +111,7 @@ class Body:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """The file is replaced whole, or not at all."""
-        with replacing(Path(path)) as temporary:
-            temporary.write_bytes(self.to_bytes())
+        write_bytes(Path(path), self.to_bytes())
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Body:
@@ -185,33 +182,3 @@ def steps_of(*bodies: Body) -> list[Step]:
         if not isinstance(body, Body):
             raise TypeError(f"expected a Body, not {type(body).__name__}; naming.track(shape, id) makes one")
     return [body._step for body in bodies]
-
-
-def derived(
-    id: str,
-    inputs: Sequence[Body],
-    shape: TopoDS_Shape,
-    links: Callable[[int], Any],
-    generators: Callable[[int, int], Sequence[Address]],
-) -> Body:
-    """The body of an operation that knows its own events, such as a rule.
-
-    A cell's number is its place in `occbridge.kernel.cells`; those of a further input follow the first's.
-    `links(dimension)` gives rows of an input cell and its descendant, and every other cell is created or
-    deleted. `generators(dimension, number)` gives the addresses of what made a created cell, which is
-    named after the first two.
-    """
-    return Body(_Declared(id, steps_of(*inputs), shape, links, generators))
-
-
-class _Declared(Step):
-    def __init__(self, id: str, inputs: list[Step], shape: TopoDS_Shape, links: Any, generators: Any) -> None:
-        super().__init__(id, inputs, shape)
-        self._links, self._generators, self.base = links, generators, inputs[0].base if inputs else id
-        self.overlapping = any(source.overlapping for source in inputs)
-
-    def links(self, dimension: int, vanished: list[int]) -> Any:
-        return self._links(dimension)
-
-    def generators(self, dimension: int, number: int) -> Sequence[Address]:
-        return self._generators(dimension, number) or super().generators(dimension, number)

@@ -16,6 +16,7 @@ from .building import LONGEST_CALL
 
 _FACTORS = 1.02, 1.1, 1.25, 1.5, 2.0, 3.0  # that are tried outward, and their inverses
 _HALVINGS = 4  # of the gap between the last value that held and the first that did not
+_AT_FACTOR, _AT_MIDDLE = (1, 1.01), (0.45, 0.55)  # the room in which a round value is sought
 
 
 class Range(NamedTuple):
@@ -47,38 +48,25 @@ def ranges(graph: ConstructionGraph, *names: str) -> dict[str, Range]:
                     found = worker.run(partial(_faces, graph.with_parameters(**{name: value})))
                 except Aborted as error:
                     return str(error)
-                return (
-                    None
-                    if found == faces
-                    else found
-                    if isinstance(found, str)
-                    else f"it has {found} faces, not {faces}"
-                )
+                return None if found == faces else f"it has {found} faces, not {faces}"
 
             good = start = graph.parameters[name]
-            for bad in (
-                roundest(*sorted(start * (factor * own) ** power for own in (1, 1.01))) for factor in _FACTORS
-            ):
+            for factor in _FACTORS:
+                bad = roundest(*sorted(start * (factor * own) ** power for own in _AT_FACTOR))
                 if reason := fault(bad):
                     break
                 good = bad
             for _ in range(_HALVINGS if reason else 0):
-                middle = roundest(*sorted(good + (bad - good) * share for share in (0.45, 0.55)))
+                middle = roundest(*sorted(good + (bad - good) * share for share in _AT_MIDDLE))
                 good, bad, reason = (good, middle, own) if (own := fault(middle)) else (middle, bad, reason)
             return good, reason
 
-        if isinstance(faces, str):
-            raise OccbridgeError(faces)
         limits = {
             name: sorted((limit(name, power) for power in (-1, 1)), key=lambda own: own[0]) for name in names
         }
     return {name: Range(low, high, below, above) for name, ((low, below), (high, above)) in limits.items()}
 
 
-def _faces(graph: ConstructionGraph) -> int | str:
-    """How many the solid has, or why there is none."""
+def _faces(graph: ConstructionGraph) -> int:
     begin(None, LONGEST_CALL * sum(len(node.operations) for node in graph.nodes), processor_time=True)
-    try:
-        return len(cells(graph.history()[-1].shape, 2))
-    except OccbridgeError as error:
-        return str(error)
+    return len(cells(graph.history()[-1].shape, 2))

@@ -12,7 +12,7 @@ import typer
 
 from occbridge import batch
 from occbridge.errors import OccbridgeError
-from occbridge.files.writing import check_unedited, record_unedited, replacing, write_text
+from occbridge.files.writing import check_unedited, record_unedited, write_bytes, write_text
 
 from .feature_words import summarise_features, summarise_simplification
 from .hole_table import HoleTable
@@ -113,7 +113,6 @@ def _simplify_part(part: Part, naming: batch.Naming, out: Path, force: bool, **o
 def _write_parts(parts: Sequence[Part], stem: str, out: Path) -> Path:
     from occbridge.files.step.export import step_of
 
-    with replacing(path := out / f"{stem}.step") as scratch:
-        scratch.write_bytes(step_of(parts, stem))
+    write_bytes(path := out / f"{stem}.step", step_of(parts, stem))
     record_unedited(path)
     return path

@@ -7,7 +7,7 @@ from scipy.sparse import csr_array, eye_array
 
 from .board import Board
 from .cells import ShapeCells
-from .changes import NONE, Address, Changes
+from .changes import NONE, Address, ByDimension, Changes
 from .step import Step
 
 
@@ -23,7 +23,7 @@ def composed(last: Step, starts: Sequence[Step]) -> Board:
     descent = _Descent(before, sources, between)
 
     def changes(dimension: int) -> Changes:
-        new, old = descent.of(last, dimension).nonzero()
+        new, old = descent.matrices(dimension)[last].nonzero()
         now, kept = last.after.numbers_of(before, dimension), np.full(before.count(dimension), NONE)
         same = now[old] == new
         kept[old[same]] = new[same]
@@ -37,12 +37,7 @@ class _Descent:
 
     def __init__(self, before: ShapeCells, sources: list[Step], between: list[Step]) -> None:
         self._before, self._sources, self._between = before, sources, between
-        self._matrices: dict[int, dict[Step, csr_array]] = {}
-
-    def of(self, step: Step, dimension: int) -> csr_array:
-        if dimension not in self._matrices:
-            self._matrices[dimension] = self._multiply(dimension)
-        return self._matrices[dimension][step]
+        self.matrices = ByDimension(self._multiply)
 
     def makers(self, last: Step, address: Address) -> set[Address]:
         """The first cells that a created cell goes back to, through ancestors and generators."""
@@ -53,7 +48,7 @@ class _Descent:
             if item in seen:
                 continue
             seen.add(item)
-            matrix = self.of(step, dimension)
+            matrix = self.matrices(dimension)[step]
             firsts = matrix.indices[matrix.indptr[number] : matrix.indptr[number + 1]].tolist()
             found.update((dimension, first) for first in firsts)
             if not firsts:

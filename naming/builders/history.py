@@ -96,7 +96,7 @@ def read_history(
     if isinstance(builder, BRepOffsetAPI_ThruSections):
         _place_bands(given, result, history)
     elif role == "side":
-        _place_caps(builder, given, result, history)
+        _place_caps(builder, given, history)
     return history
 
 
@@ -146,7 +146,7 @@ def _read_spine(builder: Any, given: ShapeCells, result: ShapeCells, history: Bu
                 history.made(made, "side", (EDGE, stretch))
 
 
-def _place_caps(builder: Any, given: ShapeCells, result: ShapeCells, history: BuilderHistory) -> None:
+def _place_caps(builder: Any, given: ShapeCells, history: BuilderHistory) -> None:
     """The builder starts where the path does, but a sweep's start is the cap on its profile.
 
     Where neither cap is, each also comes from its end of the path.

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 from .map import GMap, Revision
 
 
@@ -10,18 +12,16 @@ class Snapshot:
         gmap._revision = gmap._revision or Revision()
         self.size, self.dimension = len(gmap.alive), gmap.dimension
         self._gmap, self._revision = gmap, gmap._revision
-        self._restored: GMap | None = None
 
     def map(self) -> GMap:
         """The map itself while it has not changed; after that, a copy with the changes undone."""
         gmap = self._gmap
         if self._revision.next is None and (len(gmap.alive), gmap.dimension) == (self.size, self.dimension):
             return gmap
-        if self._restored is None:
-            self._restored = self._restore()
         return self._restored
 
-    def _restore(self) -> GMap:
+    @cached_property
+    def _restored(self) -> GMap:
         undos, revision = [], self._revision
         while revision.next is not None:
             undos.append(revision.undo)

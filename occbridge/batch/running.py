@@ -8,7 +8,7 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from contextlib import AbstractContextManager, closing, contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import wraps
 from pathlib import Path
@@ -88,7 +88,6 @@ class Batch:
         """
         from ..files.formats import stem_of
         from .console import Console
-        from .journal import Journal
 
         files, limits = self.files(out), Limits.parse(self.limit or ())
         tasks = (
@@ -107,13 +106,9 @@ class Batch:
             for file, stem in zip(files, distinct_stems(map(stem_of, files)))
         )
         drawn: dict[int, Outcome] = {}
-        with (
-            closing(Console(len(files), None if self.json else summary)) as console,
-            closing(Journal(console.note)) as journal,
-            self._workers(console) as submit,
-            _interruption() as stopped,
-        ):
-            for place, outcome in _outcomes(tasks, submit, journal, self.resume, stopped):
+        console = Console(len(files), None if self.json else summary)
+        with self._running(tasks, console) as arrivals:
+            for place, outcome in arrivals:
                 console.add(place, outcome)
                 if each:
                     each(place, outcome.report())
@@ -126,19 +121,14 @@ class Batch:
     def _gather(self, job: Job, pool: Pool) -> list[Outcome]:
         """Each file's outcome, for a report on all at once. Only warnings and errors are shown."""
         from .console import Console
-        from .journal import Journal
 
         files, limits, outcomes = self.files(), Limits.parse(self.limit or ()), {}
         tasks = (
             Task(Path.cwd(), file, "", job, limits, self.encoding, checks_validity=False) for file in files
         )
-        with (
-            closing(Console(len(files), lambda part: ())) as console,
-            closing(Journal(console.note)) as journal,
-            self._workers(console, pool) as submit,
-            _interruption() as stopped,
-        ):
-            for place, outcome in _outcomes(tasks, submit, journal, self.resume, stopped):
+        console = Console(len(files), lambda part: ())
+        with self._running(tasks, console, pool) as arrivals:
+            for place, outcome in arrivals:
                 console.add(place, Outcome(outcome.file, outcome.errors, outcome.warnings))
                 outcomes[place] = outcome
         if console.done < len(files):
@@ -150,13 +140,16 @@ class Batch:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         return self.workers or cores or 1
 
-    def _workers(self, console: Console, pool: Pool | None = None) -> AbstractContextManager[Submit]:
+    @contextmanager
+    def _running(self, tasks: Iterator[Task], console: Console, pool: Pool | None = None) -> Iterator[Any]:
         from .cluster import cluster_workers
+        from .journal import Journal
         from .workers import local_workers
 
-        if self.scheduler:
-            return cluster_workers(self.scheduler, console.note)
-        return local_workers(self._cores, pool)
+        address, note = self.scheduler, console.note
+        workers = cluster_workers(address, note) if address else local_workers(self._cores, pool)
+        with closing(console), closing(Journal(note)) as journal, workers as submit, _interruption() as stop:
+            yield _outcomes(tasks, submit, journal, self.resume, stop)
 
 
 def _outcomes(

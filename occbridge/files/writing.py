@@ -57,6 +57,11 @@ def _check_replaceable(path: Path) -> None:
         raise OccbridgeError(f"cannot write {path}: it is write-protected")
 
 
+def write_bytes(path: Path, content: bytes) -> None:
+    with replacing(path) as scratch:
+        scratch.write_bytes(content)
+
+
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8")

@@ -13,7 +13,7 @@ import numpy as np
 from skfem import Basis, ElementQuad1, ElementTriP1, ElementTriP2, MeshQuad, MeshTri
 
 from occbridge.files.limits import Limits
-from occbridge.files.writing import replacing
+from occbridge.files.writing import write_bytes
 from occbridge.kernel.arrays import norm
 from occbridge.text import counted
 
@@ -60,9 +60,7 @@ class Check:
 
     def write_plot(self, path: str | os.PathLike[str]) -> None:
         """Displacement and von Mises stress, as PNG."""
-        picture = self._png()
-        with replacing(Path(path)) as scratch:
-            scratch.write_bytes(picture)
+        write_bytes(Path(path), self._png())
 
     def _png(self) -> bytes:
         return plot(self.nodes, self.triangles, self.displacements, self.von_mises, self._case)

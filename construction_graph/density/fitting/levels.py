@@ -15,12 +15,13 @@ from ..wording import figure
 from .contours import Contour, Contours
 from .deviation import deviation
 from .outline import Fitted, fit_profile
-from .regions import Region, regions_of, subdivide, without_small
+from .regions import Region, regions_of, without_small
 from .rounding import without_corners
 from .symmetry import Symmetry
 
 _AIMED_VOLUME_ERROR, MOST_VOLUME_ERROR = 2e-3, 1e-2  # shares of the field's volume
 _MOST_TRIALS = 4
+_SAME_POINT = 1e-9  # of a cell: segments that meet differ only by rounding
 
 
 class Request(NamedTuple):
@@ -50,7 +51,7 @@ def at_level(contour: Contour, request: Request) -> Trial:
             f"no material reaches the level {figure(contour.level)}: averaged at the nodes,"
             f" the densities go up to {figure(density.nodal.max())}"
         )
-    plane = subdivide(contour, density)
+    plane = Subdivision.from_segments(contour.segments, _SAME_POINT * density.cell_size)
     regions = regions_of(plane, contour)
     if not (kept := without_small(regions, min_area)):
         raise OccbridgeError(f"no piece has an area of {figure(min_area)} mm²")

@@ -34,10 +34,6 @@ class Loop(NamedTuple):
 Region = list[Loop]  # the outer loop, then the holes
 
 
-def subdivide(contour: Contour, field: Field) -> Subdivision:
-    return Subdivision.from_segments(contour.segments, 1e-9 * field.cell_size)
-
-
 def regions_of(plane: Subdivision, contour: Contour) -> list[Region]:
     """The largest first, so that an island comes after the region whose hole it is in."""
     found: dict[int, Region] = {}

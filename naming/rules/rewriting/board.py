@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cache
+
 import numpy as np
 
 from ...boards.changes import NONE, Address, Changes
@@ -27,9 +29,8 @@ class BoardBuilder:
     def __init__(self, rule: Rule, gmap: GMap, match: Match) -> None:
         self._rule, self._match, self._before = rule, match, Snapshot(gmap)
         self._cells = [cell_orbit(i, rule.dimension) for i in range(rule.dimension + 1)]
-        self._old: dict[Orbit, Names] = {}
-        self._new: dict[Orbit, Names] = {}
-        self._origins: dict[Orbit, dict[int, tuple[Part, int]]] = {}
+        self._old_names, self._new_names = cache(self._names_before), cache(self._names_after)
+        self._origins = cache(self._origins_of)
         for orbit in filter(self._leaves_match, self._cells):
             self._old_names(orbit)
 
@@ -42,34 +43,26 @@ class BoardBuilder:
     def _leaves_match(self, orbit: Orbit) -> bool:
         return not all(part.complete for event in self._rule.events(orbit) for part in event._left)
 
-    def _old_names(self, orbit: Orbit) -> Names:
-        if orbit not in self._old:
-            parts = [part for event in self._rule.events(orbit) for part in event._left]
-            self._old[orbit] = self._names(parts, orbit, self._before)
-        return self._old[orbit]
+    def _names_before(self, orbit: Orbit) -> Names:
+        parts = [part for event in self._rule.events(orbit) for part in event._left]
+        return self._names(parts, orbit, self._before)
 
-    def _new_names(self, orbit: Orbit) -> Names:
-        if orbit not in self._new:
-            rule, old, events = self._rule, self._old_names(orbit), self._rule.events(orbit)
-            leaving = [event for event in events if not all(part.complete for part in event._left)]
-            # New darts have higher numbers, so an orbit that only gains darts keeps its name.
-            known = all(e._one_to_one and {*e.before} <= {*e.after} for e in leaving)
-            names = {node: old[e.before[0]] for e in leaving if known for node in e.after}
-            parts = [
-                part for event in rule.events(orbit) for part in event._right if part.nodes[0] not in names
-            ]
-            self._new[orbit] = names | self._names(parts, orbit, self._after)
-        return self._new[orbit]
+    def _names_after(self, orbit: Orbit) -> Names:
+        old, events = self._old_names(orbit), self._rule.events(orbit)
+        leaving = [event for event in events if not all(part.complete for part in event._left)]
+        # New darts have higher numbers, so an orbit that only gains darts keeps its name.
+        known = all(e._one_to_one and {*e.before} <= {*e.after} for e in leaving)
+        names = {node: old[e.before[0]] for e in leaving if known for node in e.after}
+        parts = [part for event in events for part in event._right if part.nodes[0] not in names]
+        return names | self._names(parts, orbit, self._after)
 
     def _names(self, parts: list[Part], orbit: Orbit, snapshot: Snapshot) -> Names:
         match = self._match
         names: Names = {}
         if leaving := [part for part in parts if not part.complete]:
             darts = np.concatenate([match.darts[part.nodes[0]] for part in leaving])
-            for part, own in zip(
-                leaving,
-                snapshot.map()._orbits_through(darts, orbit).names.reshape(len(leaving), len(match.hook)),
-            ):
+            found = snapshot.map()._orbits_through(darts, orbit).names
+            for part, own in zip(leaving, found.reshape(len(leaving), len(match.hook))):
                 names |= dict.fromkeys(part.nodes, own)
         for part in parts:
             if part.complete:
@@ -92,16 +85,17 @@ class BoardBuilder:
         )
         return changes_between(before, after, altered.ravel())
 
+    def _origins_of(self, orbit: Orbit) -> dict[int, tuple[Part, int]]:
+        created = [event._right[0] for event in self._rule.events(orbit) if event.kind == "created"]
+        return {
+            name: (part, source)
+            for part in created
+            for source, name in enumerate(self._new_names(orbit)[part.nodes[0]].tolist())
+        }
+
     def _generators(self, orbit: Orbit, dart: int) -> list[Address]:
         """The old cells that hold all the matched darts from which a created cell was copied."""
-        if orbit not in self._origins:
-            created = [event._right[0] for event in self._rule.events(orbit) if event.kind == "created"]
-            self._origins[orbit] = {
-                name: (part, source)
-                for part in created
-                for source, name in enumerate(self._new_names(orbit)[part.nodes[0]].tolist())
-            }
-        part, source = self._origins[orbit][dart]
+        part, source = self._origins(orbit)[dart]
         crossed = {self._rule._parameter[position] for position in part.positions}
         return [
             (dimension, int(self._old_names(cell)[self._rule.hooks[0]][source]))

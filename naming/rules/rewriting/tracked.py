@@ -12,18 +12,19 @@ from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeVertex
 from OCP.BRepExtrema import BRepExtrema_DistShapeShape
 from OCP.gp import gp_Pnt
 
-from occbridge.errors import OccbridgeError
 from occbridge.kernel.arrays import norm
 
 from ...boards.cells import EDGE, FACE, SOLID, VERTEX, ShapeCells
 from ...boards.changes import NONE, Address
-from ...body import Body, derived, steps_of
+from ...boards.step import Step
+from ...body import Body, steps_of
 from ...errors import OperationError
 from ...gmap.conversion.shapes import traced
 from ...gmap.conversion.solids import Assembly
 from ...gmap.errors import MapError
 from ...gmap.map import GMap
 from ...operations.picking import pick
+from ..errors import MatchError, RuleError
 from ..limits import MAX_DARTS
 from ..model.rule import Rule
 from ..model.storage import RuleLike, as_rule
@@ -42,35 +43,34 @@ def apply_to_body(rule: RuleLike, body: Body, at: Any = None, *, id: str, max_da
     (step,) = steps_of(body)
     places = None if at is None else pick(body, at, id)
     try:
-        run = _Run(as_rule(rule), step.after, places, max_darts)
-    except OccbridgeError as error:
+        return Body(_RuleStep(id, step, as_rule(rule), places, max_darts))
+    except (MapError, MatchError, RuleError) as error:
         raise OperationError(id, str(error)) from error
-    return derived(id, [body], run.shape, cache(run.links), run.generators)
 
 
-class _Run:
+class _RuleStep(Step):
     """From a shape to its map, through the rule, and back; and the map's board in the kernel's cells."""
 
-    def __init__(self, rule: Rule, before: ShapeCells, places: list[Address] | None, max_darts: int) -> None:
-        self._before = before
+    def __init__(self, id: str, source: Step, rule: Rule, places: list[Address] | None, most: int) -> None:
+        before = source.after
         old, self._numbers = traced(before)
         if rule.dimension >= SOLID and len(old.cells((0, 1, 2))) > before.count(SOLID) > 0:
             raise MapError("a rule on volumes cannot treat a solid with a cavity")
         self._gmap = old.copy()
         self._size = float(norm(np.ptp(old.positions.values, axis=0)))
         darts = None if places is None else self._darts(rule, places)
-        self._board = apply(rule, self._gmap, darts, max_darts=max_darts)
-        self._assembly = Assembly(self._gmap, self._kept(old), before)
-        self.shape = self._assembly.shape
-        self._after = ShapeCells(self.shape)
+        self._board = apply(rule, self._gmap, darts, max_darts=most)
+        self._assembly = Assembly(self._gmap, self._intact_cells(old, before), before)
+        super().__init__(id, [source], self._assembly.shape)
+        self.base, self.overlapping = source.base, source.overlapping
         if (
-            self._after.count(SOLID) > 1 >= before.count(SOLID)
+            self.after.count(SOLID) > 1 >= before.count(SOLID)
             and not BRepAlgoAPI_Check(self.shape, False).IsValid()
         ):
             raise MapError("the solids that the rule makes overlap")
         self._darts_of = cache(self._result_darts)
 
-    def links(self, dimension: int) -> list[tuple[int, int]]:
+    def links(self, dimension: int, vanished: list[int]) -> list[tuple[int, int]]:
         if dimension > self._gmap.dimension:
             return []
         changes = self._board._changes(dimension)
@@ -80,21 +80,23 @@ class _Run:
                 int(self._numbers[old, dimension]) for dart in darts for old in changes.ancestors(dart)
             } - {NONE}
             # A piece without a preserved dart, like the middle triangle of four, is still part of its cell.
-            makers = () if olds or dimension == VERTEX else self.generators(dimension, number, whole=True)
+            makers = () if olds or dimension == VERTEX else self._makers(dimension, number)
             olds |= {old for d, old in makers if d == dimension and self._lies_in(dimension, darts[0], old)}
             links += [(old, number) for old in olds]
         return links
 
-    def generators(self, dimension: int, number: int, whole: bool = False) -> Sequence[Address]:
-        """The solid is left out beside a smaller cell, unless the `whole` list is wanted."""
+    def generators(self, dimension: int, number: int) -> Sequence[Address]:
+        """The solid is left out beside a smaller cell."""
+        makers = self._makers(dimension, number)
+        smaller = [maker for maker in makers if maker[0] < SOLID]
+        return smaller or makers or super().generators(dimension, number)
+
+    def _makers(self, dimension: int, number: int) -> list[Address]:
         darts = self._darts_of(dimension).get(number, [])
         if not darts or darts[0] < len(self._numbers) or self._board._changes(dimension).ancestors(darts[0]):
             return []
-        makers = [
-            (d, int(self._numbers[dart, d])) for d, dart in self._board._generators(dimension, darts[0])
-        ]
-        makers = [(d, old) for d, old in makers if old != NONE]
-        return makers if whole else [maker for maker in makers if maker[0] < SOLID] or makers
+        makers = self._board._generators(dimension, darts[0])
+        return [(d, old) for d, dart in makers if (old := int(self._numbers[dart, d])) != NONE]
 
     def _darts(self, rule: Rule, places: list[Address]) -> np.ndarray:
         """Every dart of the cells; or one of each, where a match takes in more than the hook's orbit."""
@@ -104,7 +106,7 @@ class _Run:
             raise MapError("it needs cells that bound a face to work on")
         return np.concatenate(darts)
 
-    def _kept(self, old: GMap) -> list[dict[int, Any]]:
+    def _intact_cells(self, old: GMap, before: ShapeCells) -> list[dict[int, Any]]:
         """The vertices, edges and faces that are what they were, by their lowest darts in the new map."""
         gmap, kept = self._gmap, []
         darts = gmap.darts[gmap.darts < len(old.alive)]
@@ -124,7 +126,7 @@ class _Run:
             heads = [
                 (dart, self._numbers[dart, dimension]) for dart in np.unique(lowest[gmap.alive & ~spoilt])
             ]
-            kept.append({int(dart): self._before.cell(dimension, int(n)) for dart, n in heads if n != NONE})
+            kept.append({int(dart): before.cell(dimension, int(n)) for dart, n in heads if n != NONE})
             intact &= ~spoilt
         return kept
 
@@ -132,13 +134,13 @@ class _Run:
         """For each cell of the result, the lowest darts of the map's cells that it stands for."""
         darts: dict[int, list[int]] = {}
         for dart, cell in sorted(self._assembly.cells[dimension].items()):
-            if (number := self._after.number(dimension, cell)) != NONE and dimension <= self._gmap.dimension:
+            if (number := self.after.number(dimension, cell)) != NONE and dimension <= self._gmap.dimension:
                 darts.setdefault(number, []).append(dart)
         return darts
 
     def _lies_in(self, dimension: int, dart: int, old: int) -> bool:
         corners = np.unique(self._gmap.positions[self._gmap.orbit(dart, dimension)], axis=0)
-        cell = self._before.cell(dimension, old)
+        cell = self.before.cell(dimension, old)
         return all(
             BRepExtrema_DistShapeShape(cell, BRepBuilderAPI_MakeVertex(gp_Pnt(*point)).Vertex()).Value()
             <= _WITHIN * self._size

@@ -30,7 +30,7 @@ from ...kernel.worker import Aborted, isolated
 from ...text import counted, listed
 from ..limits import Limits
 from ..products import Contents, Product, check_structure, identity
-from ..writing import replacing
+from ..writing import write_bytes
 from .beads import has_lost_poles, with_beads_restored
 from .bodies import with_body_names
 from .colours import colour_of, face_colours
@@ -200,5 +200,4 @@ def write_step(shape: TopoDS_Shape, path: Path) -> None:
     transferred = writer.Transfer(shape, STEPControl_AsIs) == IFSelect_RetDone
     if not transferred or writer.WriteStream(text) != IFSelect_RetDone:
         raise OccbridgeError(f"cannot write {path}: the kernel cannot translate the shape")
-    with replacing(path) as scratch:
-        scratch.write_bytes(text.getbuffer())
+    write_bytes(path, text.getvalue())
