@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json as json_module
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from enum import StrEnum
 from functools import partial
 from pathlib import Path
@@ -13,8 +13,7 @@ from typing import Annotated, Any
 import typer
 
 from occbridge import batch
-from occbridge.batch.options import Limit
-from occbridge.errors import OccbridgeError
+from occbridge.batch.options import Limit, check_outputs
 from occbridge.files.limits import Limits
 from occbridge.text import printable
 
@@ -44,12 +43,12 @@ def board(
     limit: Limit = None,
 ) -> None:
     """Do one boolean, and say what it did to every vertex, edge, face and solid."""
-    _keep([a, b], {"--out": out, "--html": html})
+    check_outputs([a, b], ("--out", out), ("--html", html))
     limits = Limits.parse(limit or ())
     work = partial(
         _report, "board_report", operation.value, a, b, limits, simplify, out, html, table=not json
     )
-    _run([a, b], work, summarise_board, json, limits.time)
+    _run([a, b], work, summarise_board, json, limits)
 
 
 def diff(
@@ -67,36 +66,27 @@ def diff(
     limit: Limit = None,
 ) -> None:
     """Say which faces stayed, moved, changed, split, came and went between two revisions."""
-    _keep([old, new, *([carry] if carry else [])], {"--html": html})
+    check_outputs([old, new, carry], ("--html", html))
     limits = Limits.parse(limit or ())
     work = partial(_report, "diff_report", old, new, limits, tolerance, references, carry, html)
-    _run([old, new], work, summarise_diff, json, limits.time)
+    _run([old, new], work, summarise_diff, json, limits)
 
 
-def _report(name: str, *arguments: Any, **options: Any) -> dict[str, Any]:
+def _report(name: str, *arguments: Any, **options: Any) -> Iterator[dict[str, Any]]:
     """Called in the worker, which alone loads the kernel."""
     from . import reports
 
-    return getattr(reports, name)(*arguments, **options)
-
-
-def _keep(inputs: list[Path], outputs: dict[str, Path | None]) -> None:
-    taken = {path.resolve() for path in inputs}
-    for option, path in outputs.items():
-        if path is not None:
-            if path.resolve() in taken:
-                raise typer.BadParameter("it would overwrite another file of this call", param_hint=option)
-            taken.add(path.resolve())
+    yield getattr(reports, name)(*arguments, **options)
 
 
 def _run(
     files: list[Path],
-    work: Callable[[], dict[str, Any]],
+    work: Callable[[], Iterator[dict[str, Any]]],
     summary: Callable[[dict[str, Any]], Iterable[str]],
     as_json: bool,
-    seconds: float,
+    limits: Limits,
 ) -> None:
-    from occbridge.kernel.worker import isolated
+    from occbridge.kernel.worker import WORKERS, Aborted
 
     report: dict[str, Any] = {
         "schema": batch.SCHEMA,
@@ -105,9 +95,11 @@ def _run(
         "warnings": [],
     }
     try:
-        report |= isolated(work, seconds)
-    except OccbridgeError as error:
-        report["error"] = str(error)
+        with WORKERS.worker() as worker:
+            report.update(*worker.stream(work, limits.time, limits.memory))
+    except Aborted as error:
+        too_large = f"the work took more memory than {limits.passed('memory')}"
+        report["error"] = too_large if error.cause == "memory" else str(error)
     if as_json:
         print(json_module.dumps(report))
     else:

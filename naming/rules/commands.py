@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from occbridge import batch
-from occbridge.batch.options import limit_option
+from occbridge.batch.options import check_outputs, limit_option
 from occbridge.errors import OccbridgeError
 from occbridge.files.limits import Limits
 from occbridge.text import counted, printable
@@ -48,7 +48,7 @@ def infer(
     json: _Json = False,
 ) -> None:
     """Infer a rule, with its positions, from a mesh before and after an operation."""
-    _protect_inputs(out, before, after)
+    check_outputs([before, after], ("--out", out))
 
     def work(report: Report) -> Iterable[str]:
         from ..gmap.conversion.files import read_mesh
@@ -88,7 +88,7 @@ def apply(
     json: _Json = False,
 ) -> None:
     """Apply a rule to the whole of a mesh."""
-    _protect_inputs(out, mesh, Path(rule))
+    check_outputs([mesh, Path(rule)], ("--out", out))
 
     def work(report: Report) -> Iterable[str]:
         from ..gmap.conversion.files import read_mesh, writable_suffix, write_mesh
@@ -110,15 +110,6 @@ def apply(
 
 def _counts(gmap: GMap) -> dict[str, int]:
     return {plural: count for (_, plural), count in zip(_CELLS, gmap.counts())} | {"darts": len(gmap)}
-
-
-def _protect_inputs(out: Path | None, *inputs: Path) -> None:
-    try:
-        clash = out is not None and any(path.exists() and out.samefile(path) for path in inputs)
-    except OSError:  # there is no such output yet
-        return
-    if clash:
-        raise typer.BadParameter("it would overwrite an input", param_hint="--out")
 
 
 def _run(work: Callable[[Report], Iterable[str]], call: Report, as_json: bool) -> None:

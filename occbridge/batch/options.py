@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import math
+import os
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from ..files.limits import Limits
+from ..text import printable
 
 
 def positive(value: float | None) -> float | None:
@@ -22,6 +26,24 @@ def page_path(path: Path | None) -> Path | None:
     if path and path.suffix.lower() not in (".html", ".htm") and path.exists():
         raise typer.BadParameter(f"it would overwrite {str(path)!r}, which is no .html file")
     return path
+
+
+def check_outputs(inputs: Iterable[Path | None], *outputs: tuple[str, Path | None]) -> None:
+    """Refuse an output, given with its option, that is one of the inputs or an earlier output."""
+    taken = set(map(_identity, filter(None, inputs)))
+    for option, path in outputs:
+        if path:
+            if _identity(path) in taken:
+                raise typer.BadParameter(f"it would overwrite {printable(path)}", param_hint=option)
+            taken.add(_identity(path))
+
+
+def _identity(path: Path) -> object:
+    """One file can have several names, as on a file system that ignores case."""
+    with suppress(OSError):
+        if (status := path.stat()).st_ino:
+            return status.st_dev, status.st_ino
+    return os.path.realpath(path)
 
 
 def _limits(settings: list[str] | None) -> list[str] | None:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from occbridge import batch
+from occbridge.batch.options import check_outputs
 from occbridge.files.writing import check_unedited, record_unedited
 
 from .summary import summarise
@@ -34,8 +35,7 @@ def analyse(
         file, *others = inputs.files()
         if others:
             raise typer.BadParameter("it takes one input file", param_hint="--sector")
-        if sector.resolve() == file.resolve():
-            raise typer.BadParameter("it would overwrite the input", param_hint="--sector")
+        check_outputs([file], ("--sector", sector))
     inputs.run(partial(_analyse_part, tolerance=tolerance, sector=sector, bop=bop), summarise)
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import sys
 from json import dumps
 from pathlib import Path
@@ -11,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from occbridge.batch import SCHEMA, positive
-from occbridge.batch.options import limit_option, page_path
+from occbridge.batch.options import check_outputs, limit_option, page_path
 from occbridge.errors import cause_of
 from occbridge.files.limits import Limits
 from occbridge.files.writing import check_unedited, record_unedited, write_text
@@ -142,14 +141,8 @@ def _outputs(out: Path, html: Path | None, field: Path, check: Path | None) -> d
         raise typer.BadParameter("it must end in .step or .stp", param_hint="--out")
     paths = {"step": out, "script": out.with_suffix(".py"), "graph": out.with_suffix(".graph.json")}
     paths |= {"plot": out.with_suffix(".stress.png")} if check else {}
-    paths |= {"html": html} if html else {}
-    taken = {os.path.realpath(path) for path in (field, check) if path}
-    for kind, path in paths.items():
-        if (target := os.path.realpath(path)) in taken:
-            hint = "--html" if kind == "html" else "--out"
-            raise typer.BadParameter(f"it would overwrite {printable(path)}", param_hint=hint)
-        taken.add(target)
-    return paths
+    check_outputs([field, check], *(("--out", path) for path in paths.values()), ("--html", html))
+    return paths | ({"html": html} if html else {})
 
 
 def _run(

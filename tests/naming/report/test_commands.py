@@ -138,3 +138,15 @@ def test_the_examples_for_other_libraries(library, capsys, monkeypatch):
     assert "picks a line\nthe reference gives the circle at z = 20" in run_example(
         library, capsys, monkeypatch
     )
+
+
+def test_an_input_is_kept_under_any_of_its_names(files, tmp_path):
+    (alias := tmp_path / "alias.step").hardlink_to(files["old"])
+    done = call("board", "cut", files["old"], files["rod"], "--out", alias)
+    assert done.exit_code == 2 and "it would overwrite" in done.output
+
+
+def test_the_limit_on_memory_binds_the_worker(files, monkeypatch):
+    monkeypatch.setattr("occbridge.kernel.worker._TICK", 0.001)  # so that even this quick work is looked at
+    done = call("diff", files["old"], files["new"], "--limit", "memory=1MB")
+    assert done.exit_code == 1 and "more memory than the limit of 1 MB" in done.output
