@@ -89,11 +89,9 @@ class ConstructionGraph:
         After an edit that breaks the model, `naming.OperationError` names the operation.
         """
         tree, values = self._or_first(tree), self.numbers.values
-
-        def build(values: Values) -> list[naming.Body]:
+        if self._found is None:
             return list(bodies(tree, values, self.remainders, self.remedies))
-
-        return build(values) if self._found is None else sound(tree, build, self._found, values)
+        return sound(tree, values, self._found, self.remainders, self.remedies)
 
     def replay(self, tree: Tree | None = None) -> naming.Body:
         """Build a tree, by default the first, where the file had the part."""

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
+from typing import Any
 
 import naming
 from occbridge.kernel.shapes import cells, is_valid
 
 from .. import model
 from ..model.expressions import Expression, Values
-from ..model.graph import Tree
+from ..model.graph import Remedies, Tree
+from .replay import bodies
 
 
 def sound(
-    tree: Tree, build: Callable[[Values], list[naming.Body]], found: Values, edited: Values
+    tree: Tree, edited: Values, found: Values, remainders: Mapping[str, Any], remedies: Remedies
 ) -> list[naming.Body]:
     """The bodies of an edited tree. `OperationError` names the operation at which the edit breaks it."""
     for operation in tree:
@@ -21,11 +24,17 @@ def sound(
             raise naming.OperationError(
                 operation.id, "one of its sizes has become zero, or has changed sides"
             )
-    if faults := list(_faults(tree, history := build(edited))):
-        earlier = set(_faults(tree, build(found)))  # a part may be in pieces by design
+    if faults := list(_faults(tree, history := list(bodies(tree, edited, remainders, remedies)))):
+        earlier = _faults_as_found(tuple(tree), tuple(found.items()), tuple(remainders.items()), remedies)
         for fault, id in (own for own in faults if own not in earlier):
             raise naming.OperationError(id, fault)
     return history
+
+
+@lru_cache(maxsize=1)
+def _faults_as_found(tree: Tree, found: Any, remainders: Any, remedies: Remedies) -> set[tuple[str, str]]:
+    """A part may be in pieces by design. This is kept, since `ranges` tries edit after edit on one tree."""
+    return set(_faults(tree, list(bodies(tree, dict(found), dict(remainders), remedies))))
 
 
 def _faults(tree: Tree, history: list[naming.Body]) -> Iterator[tuple[str, str]]:
