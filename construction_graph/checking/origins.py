@@ -33,7 +33,7 @@ from ..targets.solids import motions_of, sketch_of
 from .check import last_built
 from .comparison import REACH
 
-_PATIENCE = 60.0  # seconds of processor time for one operation, after which the kernel is taken to hang
+_LONGEST_STEP = 60.0  # seconds of processor time for one operation, after which the kernel is taken to hang
 _LONGEST_WAIT = 600.0  # seconds on the clock; by these a worker ends itself if its caller has been killed
 _SQUARE = 1 - 1e-6  # the cosine from which a plane is square to a direction
 
@@ -80,12 +80,12 @@ def _replay(
     modelled = tuple(takewhile(lambda operation: not isinstance(operation, model.Remainder), tree))
     known: dict[int, Origin] = {}  # by the hash of each face of the body so far
     tree, before = tree if with_stages else modelled, None
-    begin("replaying", _PATIENCE, processor_time=True)
+    begin("replaying", _LONGEST_STEP, processor_time=True)
     built = last_built.get((tree, tuple(graph.numbers.used_by(tree).values.items())))
     for count, body in enumerate(
         built or bodies(tree, graph.numbers.values, graph.remainders, graph.remedies), 1
     ):
-        begin("replaying", _PATIENCE, processor_time=True)
+        begin("replaying", _LONGEST_STEP, processor_time=True)
         operation, faces = tree[count - 1], cells(body.shape, 2)
         origins = _origins(operation, before, body, known, graph.numbers.values)
         known, before = dict(zip(map(hash, faces), origins)), body
@@ -157,14 +157,14 @@ def _twins(part: Part, rebuilt: Part, tolerance: float) -> np.ndarray:
     # Where the rebuilt face is in pieces, they may be of different operations, and a point must tell.
     is_plain = (gaps < REACH * tolerance) & (np.bincount(made.face_of)[nearest] == 1)
     twins = np.where(is_plain, firsts(made.face_of)[nearest], -1)[given.face_of]
-    inside, rulers, surfaces = Proximity(part), dict[int, Proximity](), rebuilt._surfaces
+    inside, proximities, surfaces = Proximity(part), dict[int, Proximity](), rebuilt._surfaces
     for face in np.flatnonzero(twins < 0).tolist():
         point = inside.points_inside(face, 1)
         point = point if len(point) else part._measures.centroid[[face]]  # a sliver
         near = np.flatnonzero(~surfaces.analytic | (np.abs(surfaces.distance(point)) < REACH * tolerance))
         for other in near[np.argsort(norm(rebuilt._measures.centroid[near] - point), kind="stable")].tolist():
-            ruler = rulers.setdefault(other, Proximity(Part(rebuilt.faces[other])))
-            if next(ruler.distances(point, 2 * REACH * tolerance)) < REACH * tolerance:
+            proximity = proximities.setdefault(other, Proximity(Part(rebuilt.faces[other])))
+            if next(proximity.distances(point, 2 * REACH * tolerance)) < REACH * tolerance:
                 twins[face] = other
                 break
     return twins

@@ -22,7 +22,7 @@ from occbridge.kernel.worker import Aborted, isolated
 from .descent import Descent
 
 # Seconds of processor time, after which the kernel is taken to hang: for any call, and for each face to go.
-_PATIENCE, _PATIENCE_A_FACE = 8.0, 0.3
+_SECONDS_A_CALL, _SECONDS_A_FACE = 8.0, 0.3
 _LONGEST_WAIT = 600.0  # seconds on the clock; by these a worker ends itself if its caller has been killed
 
 
@@ -85,7 +85,7 @@ def healed(shape: TopoDS_Shape, faces: Sequence[int]) -> Edit:
 
 
 def _heal(data: str, faces: Sequence[int]) -> tuple[str, Descent]:
-    begin("removing features", _PATIENCE + _PATIENCE_A_FACE * len(faces), processor_time=True)
+    begin("removing features", _SECONDS_A_CALL + _SECONDS_A_FACE * len(faces), processor_time=True)
     builder, every = BRepAlgoAPI_Defeaturing(), cells(shape := from_text(data), FACE)
     builder.SetShape(shape)
     builder.AddFacesToRemove(shape_list(every[face] for face in faces))

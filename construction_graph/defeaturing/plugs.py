@@ -30,10 +30,8 @@ def plugged(part: Part, hole: Hole, faces: Sequence[int]) -> Edit:
     plugs = [_plug(hole, start, end) for start, end in _enclosed(part, hole, faces)]
     if not plugs:
         raise Refused("its wall is open along its whole length")
-    before, tools = (
-        naming.track(part.shape, "part"),
-        [naming.track(own, f"plug {n}") for n, own in enumerate(plugs)],
-    )
+    before = naming.track(part.shape, "part")
+    tools = [naming.track(own, f"plug {n}") for n, own in enumerate(plugs)]
     fused = naming.fuse(before, *tools, id="fused")
     if len(solids := cells(fused.shape, SOLID)) != 1:
         raise Refused("the result is not one solid")

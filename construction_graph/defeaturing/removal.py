@@ -96,7 +96,9 @@ class Removal:
         blends = [own for own in targets if own.supports]
         self._together_then_apart(partial(self._remove, self._sharpened(blends)), blends)
         # The kernel extends a plane or a cylinder well, and the same thing as NURBS badly.
-        self._resurface([[face] for face in self._around(self._faces(targets)) if self._is_disguised(face)])
+        self._resurface(
+            [[face] for face in self._around(self._faces(targets)) if self._is_analytic_spline(face)]
+        )
         tangled = [own for own in targets if own.hole and len(self._around(self.left_of(own))) > _MOST_AROUND]
         self._together_then_apart(self._heal, [own for own in targets if own not in tangled])
         for target in targets:
@@ -161,7 +163,7 @@ class Removal:
         sides = self.current._edges.sides
         return np.setdiff1d(sides[np.isin(sides, faces).any(1)], faces).tolist()
 
-    def _is_disguised(self, face: int) -> bool:
+    def _is_analytic_spline(self, face: int) -> bool:
         is_spline = BRepAdaptor_Surface(self.current.faces[face], False).GetType() == GeomAbs_BSplineSurface
         return is_spline and bool(self.current._surfaces.analytic[face])
 

@@ -31,9 +31,8 @@ class Target:
     reach: float  # how far from its faces the part may change
     adds: bool | None  # whether removing it adds material; None where that can go either way
     hole: Hole | None = None
-    supports: tuple[
-        tuple[int, tuple[int, ...]], ...
-    ] = ()  # each face of a blend, with the faces that it joins
+    # Each face of a blend, with the faces that it joins.
+    supports: tuple[tuple[int, tuple[int, ...]], ...] = ()
 
 
 def find_targets(

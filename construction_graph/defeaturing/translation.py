@@ -61,8 +61,8 @@ def _pieces(before: Part, after: Part, twins: np.ndarray) -> np.ndarray:
     """The faces that the translator has split or altered, each with the one that it lies on."""
     olds = np.setdiff1d(np.arange(len(before.faces)), twins[:, 0]).tolist()
     news = np.setdiff1d(np.arange(len(after.faces)), twins[:, 1]).tolist()
-    rulers, inside, pairs = [Proximity(Part(before.faces[old])) for old in olds], Proximity(after), []
+    proximities, inside, pairs = [Proximity(Part(before.faces[old])) for old in olds], Proximity(after), []
     for new in news:
         if olds and len(point := inside.points_inside(new, 1)):
-            pairs.append((olds[int(np.argmin([next(ruler.distances(point)) for ruler in rulers]))], new))
+            pairs.append((olds[int(np.argmin([next(own.distances(point)) for own in proximities]))], new))
     return np.array(pairs, int).reshape(-1, 2)

@@ -41,11 +41,9 @@ class Built(Step):
             else read_history(builder, given, self.after, places, bool(copies))
         )
         self._history: BuilderHistory = history
-        self.reversible, self.interpolates, self.former_names = (
-            history.reversible,
-            history.interpolates,
-            history.former,
-        )
+        self.reversible = history.reversible
+        self.interpolates = history.interpolates
+        self.former_names = history.former
         self._copied = bool(copies)
         self._rebuilt = [np.flatnonzero(place == NONE).tolist() for place in places]
 

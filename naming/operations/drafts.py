@@ -163,9 +163,7 @@ def _rings(
 def _is_upright(own: ShapeCells, walls: frozenset[int], low: _Rim, high: _Rim) -> bool:
     """Its rims are alike and one above the other, and its walls are straight."""
     (*below, length), (*above, other) = (measure(rim.wire, EDGE) for rim in (low, high))
-    rise, kinds = (
-        high.height - low.height,
-        {BRepAdaptor_Surface(own.cell(FACE, wall)).GetType() for wall in walls},
-    )
+    rise = high.height - low.height
+    kinds = {BRepAdaptor_Surface(own.cell(FACE, wall)).GetType() for wall in walls}
     alike = np.allclose([other, math.dist(below, above)], [length, rise], rtol=_ALIKE, atol=0)
     return bool(alike) and kinds <= {GeomAbs_Plane, GeomAbs_Cylinder, GeomAbs_SurfaceOfExtrusion}

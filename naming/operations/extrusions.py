@@ -109,10 +109,8 @@ def _twisted(profile: TopoDS_Shape, vector: gp_Vec, degrees: float, centre: gp_P
     if centre is not None:  # the point of the axis that is level with the profile
         middle = centre.Translated(vector * (gp_Vec(centre, middle).Dot(vector) / vector.SquareMagnitude()))
     slope = math.radians(degrees), vector.Magnitude()
-    line, cylinder = (
-        Geom2d_Line(gp_Pnt2d(), gp_Dir2d(*slope)),
-        Geom_CylindricalSurface(gp_Ax3(middle, gp_Dir(vector)), 1),
-    )
+    line = Geom2d_Line(gp_Pnt2d(), gp_Dir2d(*slope))
+    cylinder = Geom_CylindricalSurface(gp_Ax3(middle, gp_Dir(vector)), 1)
     helix = BRepBuilderAPI_MakeEdge(line, cylinder, 0.0, math.hypot(*slope)).Edge()
     BRepLib.BuildCurves3d_s(helix, PRECISION, MaxSegment=_HELIX_SEGMENTS)
     axis = BRepBuilderAPI_MakeEdge(middle, middle.Translated(vector)).Edge()

@@ -90,10 +90,8 @@ def _swept(inputs: list[Step], mode: Any, id: str) -> Step:
             builder = by_outlines(section, lambda wire, _: Traced.of(along(wire), wire, spine), id)
             shape = builder.shape
         else:
-            builder, cause = (
-                BRepOffsetAPI_MakePipe(one_wire(spine, id), section),
-                f"{cause}, or have a corner",
-            )
+            builder = BRepOffsetAPI_MakePipe(one_wire(spine, id), section)
+            cause = f"{cause}, or have a corner"
             shape = result_of(builder, id, f"the kernel gave up: {cause}")
         require_volume(valid(shape, id, cause), id, "the path runs in the plane of the profile")
         return Built(id, inputs, builder, shape, copies)

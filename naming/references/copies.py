@@ -50,9 +50,8 @@ class CopyPaths:
             exact = [path for path in paths if _digest(self.forks(path)) == evidence.digest]
             return Resolution("found", exact) if exact else _unclear(paths)
         moved = [path for path in paths if Copy(evidence.first) in path]
-        if (
-            evidence.first and not moved
-        ):  # the move was taken out; with another in its place, this is another copy
+        if evidence.first and not moved:
+            # The move was taken out. With another in its place, this is another copy.
             moved = [path for path in paths if len(path) < evidence.length]
             if not moved:
                 return _unclear(paths)

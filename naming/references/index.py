@@ -36,11 +36,9 @@ class BodyIndex:
         self.step, self.cells, self.version, self.origins = step, step.after, version, Origins(step, version)
         self.below, self.above = cache(self._below), cache(self.cells.above)
         self.descendants, self.copy_paths = cache(self._descendants), cache(self._copy_paths)
-        self.is_free, self.frame, self.at_places = (
-            cache(self._is_free),
-            cache(self._frame),
-            cache(self._at_places),
-        )
+        self.is_free = cache(self._is_free)
+        self.frame = cache(self._frame)
+        self.at_places = cache(self._at_places)
         self._keys, self._reversed_uses = cache(self._keys_of), cache(self._reversed_uses_of)
         self._long_word, self._pieces = cache(self._long_word_of), cache(self._pieces_of)
         self._sources: dict[str, Root] = {}  # of the neighbours met so far

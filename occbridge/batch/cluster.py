@@ -13,7 +13,7 @@ from ..errors import OccbridgeError
 from .task import Outcome, Task
 from .workers import Submit, outcome_of
 
-_LOOK, _PATIENCE = 1, 10  # seconds between looks at the cluster, and for its scheduler to answer
+_POLL, _TIMEOUT = 1, 10  # seconds between looks at the cluster, and for its scheduler to answer
 
 
 @contextmanager
@@ -60,7 +60,7 @@ class _Cluster:
         """This cancels what is still to do."""
         self._ended.set()
         with suppress(OSError):
-            self._client.close(timeout=_LOOK)
+            self._client.close(timeout=_POLL)
 
     def _settle(self, future: Future[Outcome], done: Future[Outcome] | None) -> None:
         with suppress(InvalidStateError):
@@ -76,7 +76,7 @@ class _Cluster:
 
     def _watch(self) -> None:
         told = None
-        while not self._ended.wait(_LOOK):
+        while not self._ended.wait(_POLL):
             if self._client.status != "running":
                 self._ended.set()
                 for future in list(self._pending):
@@ -89,6 +89,6 @@ class _Cluster:
     def _hold(self) -> str | None:
         """What holds the work up. A cluster's workers may be in a queue for hours, so neither is an error."""
         try:
-            return None if self._client.nthreads(callback_timeout=_PATIENCE) else "has no worker"
+            return None if self._client.nthreads(callback_timeout=_TIMEOUT) else "has no worker"
         except Exception:  # Dask has several errors for a connection that ends
             return "does not answer" if self._client.status == "running" else None

@@ -62,13 +62,8 @@ class Edges:
 def read_edges(shape: TopoDS_Shape, faces: list[Any]) -> Edges:
     """Ask the kernel once for everything that is needed of the edges."""
     index, uses, explorer = ShapeIndex(), list[int](), TopExp_Explorer()
-    more, current, advance, add, every = (
-        explorer.More,
-        explorer.Current,
-        explorer.Next,
-        index.Add,
-        list[Any](),
-    )
+    more, current, advance, add = explorer.More, explorer.Current, explorer.Next, index.Add
+    every: list[Any] = []
     for number, face in enumerate(faces):
         explorer.Init(face, TopAbs_EDGE)
         while more():

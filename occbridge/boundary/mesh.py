@@ -24,6 +24,7 @@ from ..kernel.shapes import cells, matrix_of
 
 _ASKEW = rotation(np.zeros(3), np.array([0.53, 0.81, 0.25]), 0.0137)[:, :3]  # rays then graze no face
 _POINTS_AT_ONCE, _MOST_SPOTS = 20_000, 400_000
+_LEAST_COVERED = 0.97  # of a cone's area; flat triangles always fall a little short of it
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +118,7 @@ def _is_short(face: TopoDS_Face, patch: Mesh) -> bool:
         return len(patch.faces) == 0
     properties = GProp_GProps()
     BRepGProp.SurfaceProperties_s(face, properties)
-    return bool(patch.areas.sum() < 0.97 * properties.Mass())
+    return bool(patch.areas.sum() < _LEAST_COVERED * properties.Mass())
 
 
 class _Rays:

@@ -102,10 +102,8 @@ def _weights(face: TopoDS_Face, breaks: list[np.ndarray], orders: list[int]) -> 
     if face.NbChildren() == 0:
         return np.outer(whole_u, whole_v)
     u, v, step = _outline(face, breaks, orders).T
-    (row, part), (column, share) = (
-        _in_span(u, breaks[0], _lagrange(orders[0])[1]),
-        _in_span(v, breaks[1], _lagrange(orders[1])[0]),
-    )
+    row, part = _in_span(u, breaks[0], _lagrange(orders[0])[1])
+    column, share = _in_span(v, breaks[1], _lagrange(orders[1])[0])
     shape, cell = (len(whole_u), len(whole_v)), row * len(whole_v) + column
     part, share = part * widths[0][row, None], share * step[:, None]
     if shape == (1, 1):

@@ -153,9 +153,9 @@ def cluster(keys: np.ndarray, tolerance: float) -> np.ndarray:
     if len(keys) <= _FEW:
         return renumber((np.abs(keys[:, None] - keys) <= tolerance).all(2).argmax(1))
     weights = np.sqrt(np.arange(2, 2 + keys.shape[1])) % 1 + 0.37
-    shadow = keys @ weights
-    order = np.argsort(shadow, kind="stable")
-    opens = np.diff(shadow[order], prepend=-np.inf) > tolerance * weights.sum()
+    projection = keys @ weights
+    order = np.argsort(projection, kind="stable")
+    opens = np.diff(projection[order], prepend=-np.inf) > tolerance * weights.sum()
     leaders = np.empty(len(keys), int)
     leaders[order] = np.minimum.reduceat(order, np.flatnonzero(opens))[np.cumsum(opens) - 1]
     strays = np.flatnonzero((np.abs(keys - keys[leaders]) > tolerance).any(1))
@@ -164,7 +164,7 @@ def cluster(keys: np.ndarray, tolerance: float) -> np.ndarray:
         leaders[strays] = strays[firsts(labels)][labels]
     else:
         # A tree is quadratic on rows that repeat, so it gets the first of each run of like ones.
-        ranked = strays[np.argsort(shadow[strays], kind="stable")]
+        ranked = strays[np.argsort(projection[strays], kind="stable")]
         run = np.cumsum(np.append(False, np.abs(np.diff(keys[ranked], axis=0)).max(1) > _REPEAT * tolerance))
         head = np.minimum.reduceat(ranked, firsts(run))
         heads = np.sort(head)

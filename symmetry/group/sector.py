@@ -99,10 +99,8 @@ def _walls(linear: np.ndarray, seed: np.ndarray) -> np.ndarray:
     if values[1] < 1e-6 * values[0]:
         return unit(normals[[np.argmin(flat @ axes[0]), np.argmax(flat @ axes[0])]])
     corners = ConvexHull(flat).vertices
-    before, after = (
-        unit(flat[corners] - flat[np.roll(corners, 1)]),
-        unit(flat[np.roll(corners, -1)] - flat[corners]),
-    )
+    before = unit(flat[corners] - flat[np.roll(corners, 1)])
+    after = unit(flat[np.roll(corners, -1)] - flat[corners])
     return unit(normals[corners[norm(before - after) > 1e-5]])
 
 

@@ -17,6 +17,7 @@ _MIX = 0.618  # blends a distance and a height into one key; any odd number serv
 _MOST_SLACK = 0.05  # radians; nearer to the axis than that allows, angles mean nothing
 _LEAST_HELIX = 4  # points; any three lie on some helix
 _LEAST_RISE = 8  # tolerances
+_LEAST_ON_PLACE = 0.75  # of a ring's points, for the others to count as no part of its pattern
 _TURN = 2 * np.pi
 
 Line = tuple[np.ndarray, np.ndarray]
@@ -184,7 +185,10 @@ def _spacings(angles: np.ndarray, slack: float) -> Iterator[tuple[np.ndarray, np
     places = np.rint(along / max(step, slack)).astype(int)
     whole = round(_TURN / max(step, slack))
     on_place = np.abs(along - places * _TURN / whole) <= slack
-    if on_place.sum() >= max(3, 0.75 * total) and len(set(places[on_place].tolist())) == on_place.sum():
+    if (
+        on_place.sum() >= max(3, _LEAST_ON_PLACE * total)
+        and len(set(places[on_place].tolist())) == on_place.sum()
+    ):
         rows, places, step = rows[on_place], places[on_place], _TURN / whole
         skips = places[-1] + 1 > len(places)
         yield rows, places, whole if skips and len(places) >= MAJORITY * whole else int(places[-1]) + 1, step

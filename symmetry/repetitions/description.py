@@ -138,10 +138,8 @@ def _flats(matcher: Matcher, pattern: Pattern) -> tuple[str, Material] | None:
     bends = outward * np.concatenate([boundary.convexity[edge[upright]], surfaces.sense[rounds]])
     if (bends < -SAME_ANGLE).any() or boundary.area[flat] < boundary.area[faces].sum() * _LEAST_FLAT:
         return None
-    count, size = (
-        len(pattern.faces),
-        number(2 * abs(arm @ unit(wall.axis - (wall.axis @ direction) * direction))),
-    )
+    count = len(pattern.faces)
+    size = number(2 * abs(arm @ unit(wall.axis - (wall.axis @ direction) * direction)))
     where = f" around a Ø{size} circle" if count % 2 else f", {size} across"
     if outward < 0:
         return f"{count} flats of a socket{where}", "removed"

@@ -27,6 +27,8 @@ from .layout import LEAST_FILL, MAJORITY, Layout
 _NEIGHBOURS = 10
 _STEPS_TRIED = 4
 _LONGEST_SKIP = 3  # empty places in a row
+_LEAST_ROW_FILL = 0.5  # the share of a row's places that must be taken
+_OUTLIER = 0.8  # of the worst misfit; points beyond it are dropped before the next fit
 
 
 def straight_layouts(points: np.ndarray, tolerance: float) -> list[Layout]:
@@ -121,12 +123,12 @@ def _fitted(points: np.ndarray, members: np.ndarray, places: np.ndarray, toleran
         misfit = norm(design @ solution - points[members])
         if misfit.max() <= tolerance:
             break
-        kept = misfit < max(misfit.max() * 0.8, tolerance)
+        kept = misfit < max(misfit.max() * _OUTLIER, tolerance)
         members, places = members[kept], places[kept]
     else:
         return None
     count, origin, steps = tuple((places.max(0) + 1).tolist()), solution[0], solution[1:]
-    if min(count) < 2 or len(members) < (0.5 if len(count) == 1 else LEAST_FILL) * np.prod(count):
+    if min(count) < 2 or len(members) < (_LEAST_ROW_FILL if len(count) == 1 else LEAST_FILL) * np.prod(count):
         return None
     if count == (2, 2) and (len(members) < 4 or abs(dot(steps[0], unit(steps[1]))) > 2 * tolerance):
         return None  # any two equal steps make a parallelogram

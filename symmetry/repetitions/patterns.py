@@ -20,6 +20,7 @@ from .layout import LARGEST_POLYGON, LEAST_FILL, Layout
 
 _ROUNDS = 4  # searches among the faces of one class that are left
 _AXES = 8  # of the part's own, tried for circles
+_SEEDS = 8  # faces, tried for the repetition that an axis implies
 _UNEVEN_WEIGHT = 0.7  # of a layout without a pitch, against one with
 _RINGS_WEIGHT = 0.6  # of the faces in all the like circles, against those of one grid
 
@@ -93,7 +94,7 @@ def about_global_axis(matcher: Matcher, axis: Axis, order: int, taken: np.ndarra
     every = np.arange(len(matcher.boundary))
     image = matcher.images(every, motions[1:2])[0]
     moved = every[(image >= 0) & (image != every)]
-    for seed in moved[np.lexsort([-matcher.boundary.area[moved], taken[moved]])][:8]:
+    for seed in moved[np.lexsort([-matcher.boundary.area[moved], taken[moved]])][:_SEEDS]:
         members = matcher.images(np.array([seed]), motions)[:, 0]
         if members.min() >= 0 and len(set(members.tolist())) == order:
             centre = foot(matcher.faces.centre[seed], point, direction)

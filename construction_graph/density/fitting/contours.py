@@ -18,6 +18,7 @@ _CONTRAST = 0.4  # a cell that stands out this far from all its nodes is a featu
 _MARGIN, _PINCH_MARGIN = 1e-6, 0.1
 _JUMP, _TILT = 2e-3, 1e-3
 _UPRIGHT = 0.65  # of a drawing's contour; the steps of slanted sides make about half
+_CRISP, _MOSTLY = 0.4, 0.6  # from mid-grey, for a cell to be black or white; and the share of such cells
 _LEVELS = 1e-4, 1 - 1e-4
 
 
@@ -49,7 +50,7 @@ class Contours:
         """Whether the field goes from black to white at once, so that its contours show the cells' steps."""
         flags = (self.field.nodal >= 0.5)[self.field.cells]
         cut = self.field.densities[flags.any(1) & ~flags.all(1)]
-        return bool((np.abs(cut - 0.5) > 0.4).sum() > 0.6 * len(cut))
+        return bool((np.abs(cut - 0.5) > _CRISP).sum() > _MOSTLY * len(cut))
 
     def of_drawing(self) -> Contour | None:
         """Level 0.5, for black and white with mostly upright sides: it gives their dimensions exactly."""

@@ -105,10 +105,8 @@ def _crisp_bends(run: _Run) -> np.ndarray:
     before, here, after = (run.at(middle + step) for step in (-_ARMS[0], 0, _ARMS[0]))
     middle = middle[np.abs(np.angle((after - here) * np.conj(here - before))) > 0.75 * _LEAST_TURNS.min()]
     beside = middle[:, None] + [-_ARMS[0], _ARMS[0]]
-    points, left = (
-        run.at(beside),
-        _BAND * 1j * np.exp(1j * np.angle(run.at(beside + 0.5) - run.at(beside - 0.5))),
-    )
+    points = run.at(beside)
+    left = _BAND * 1j * np.exp(1j * np.angle(run.at(beside + 0.5) - run.at(beside - 0.5)))
     return middle[(run.density(points + left) - run.density(points - left)).max(1) > _CRISP]
 
 

@@ -23,11 +23,9 @@ _MARGIN = 1.03  # on the radius: a cubic follows a circle's curvature only so we
 _WIDER = (1.1, 1.25, 1.5, 2)  # margins for a bend so slight that the path of a closer cutter shows no loop
 _BETWEEN_STEPS = 1.015  # on the radius: a bend may be this much tighter than its steps show
 _PATH_ERROR, _SLACK, _SHORTEST = 2e-5, 1e-3, 1e-3  # shares of the radius
-_SMOOTH, _FAN, _ARC_SPAN = (
-    0.01,
-    0.01,
-    0.3,
-)  # radians: at a joint, between steps round one, and of an arc's span
+_SMOOTH = 0.01  # radians: a joint that turns by less is no corner
+_FAN = 0.01  # radians between the steps round a corner
+_ARC_SPAN = 0.3  # radians, of one span of an arc
 
 
 class _Path(NamedTuple):

@@ -79,11 +79,9 @@ class _Drawing:
 
     def curve(self, curve: Curve) -> str:
         """Each span is one Bézier curve, so the page shows the spline itself at any zoom."""
-        points, tangents, thirds = (
-            curve.at(curve.breaks),
-            curve.at(curve.breaks, 1),
-            np.diff(curve.breaks) / 3,
-        )
+        points = curve.at(curve.breaks)
+        tangents = curve.at(curve.breaks, 1)
+        thirds = np.diff(curve.breaks) / 3
         handles = [points[:-1] + thirds * tangents[:-1], points[1:] - thirds * tangents[1:], points[1:]]
         start, *rest = self._points(pairs(np.append(points[0], np.column_stack(handles))))
         return f"M{start}C{' '.join(rest)}"

@@ -49,10 +49,8 @@ def _refined(curves: list[Samples]) -> list[Fit | None]:
             elif (breaks := _split(fit, curves[number])) is not None:
                 trials[number], curves[number] = breaks, curves[number].denser(breaks)
             elif curves[number].sliding:  # at a spike the parameters can bunch; chord lengths cannot
-                trials[number], curves[number] = (
-                    _coarsest(given[number]),
-                    given[number]._replace(sliding=False),
-                )
+                trials[number] = _coarsest(given[number])
+                curves[number] = given[number]._replace(sliding=False)
     return found
 
 

@@ -228,10 +228,8 @@ def _corrected(
 ) -> np.ndarray:
     """Move each parameter towards the foot of its point, keeping their order (Hoschek's correction)."""
     a, b, c, d = (power[span] for power in powers.T)
-    miss, tangent = (
-        data.points - (a + local * (b + local * (c + local * d))),
-        b + local * (2 * c + 3 * local * d),
-    )
+    miss = data.points - (a + local * (b + local * (c + local * d)))
+    tangent = b + local * (2 * c + 3 * local * d)
     step = (miss * tangent.conj()).real / np.maximum((tangent * tangent.conj()).real, 1e-300)
     room = space.room[span] * data.sliding
     places = (places + (step * space.widths[span]).clip(-room, room)).clip(0, 1)

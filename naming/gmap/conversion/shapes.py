@@ -122,11 +122,9 @@ def _bearing(cells: ShapeCells, edge_number: int, reversed_: int, face_number: i
     """The angle round an edge at which a face leaves it. It is taken a little way in, for tangent faces."""
     face = as_face(cells.cell(FACE, face_number).Oriented(TopAbs_FORWARD))
     edge = as_edge(cells.cell(EDGE, edge_number).Oriented(_SIDED[reversed_]))
-    curve, trace, surface = (
-        BRepAdaptor_Curve(edge),
-        BRepAdaptor_Curve2d(edge, face),
-        BRepAdaptor_Surface(face),
-    )
+    curve = BRepAdaptor_Curve(edge)
+    trace = BRepAdaptor_Curve2d(edge, face)
+    surface = BRepAdaptor_Surface(face)
     tangent = unit(np.array(curve.DN((curve.FirstParameter() + curve.LastParameter()) / 2, 1).Coord()))
     middle = (trace.FirstParameter() + trace.LastParameter()) / 2
     extent = np.diff(np.reshape(BRepTools.UVBounds_s(face), (2, 2))).ravel()

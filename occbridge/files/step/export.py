@@ -60,12 +60,10 @@ class _Document:
                 )
             return label
         part = self._parts[component.part]
-        if not _is_rigid(
-            component.placement
-        ):  # STEP cannot place a mirror image, so it is a product of its own
-            return self._product(
-                part, BRepBuilderAPI_Transform(part.shape, trsf_of(component.placement), True).Shape()
-            )
+        if not _is_rigid(component.placement):
+            # STEP cannot place a mirror image, so it is a product of its own.
+            image = BRepBuilderAPI_Transform(part.shape, trsf_of(component.placement), True).Shape()
+            return self._product(part, image)
         if component.part not in self._labels:
             self._labels[component.part] = self._product(part, part.shape.Located(TopLoc_Location()))
         return self._labels[component.part]

@@ -139,10 +139,8 @@ def _meridian(text: StepText, surface: bytes) -> _Meridian | None:
             conic, pivot = text.entity(references(surface)[0]), references(surface)[1]
             if not (kind := _CONIC.match(conic.upper())):
                 return None
-            (centre, normal, way), (origin, axis) = (
-                _vectors(text, references(conic)[0]),
-                _vectors(text, pivot),
-            )
+            centre, normal, way = _vectors(text, references(conic)[0])
+            origin, axis = _vectors(text, pivot)
             found = _Meridian(
                 centre, unit(normal), way, _numbers(conic)[[0, -1]], origin, unit(axis), kind[1]
             )
