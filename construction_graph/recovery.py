@@ -91,9 +91,12 @@ def _trials(search: Search, checker: Checker, tell: Callable[[str], object]) -> 
             if not _is_another_style_worthwhile(trials, stubborn, search):
                 break
         _, design, verdict = min(trials, key=Trial.shortfall)
+        failures = [own.verdict.missed for own in trials]
+        stubborn |= {verdict.missed} if failures.count(verdict.missed) > 1 else set()
         is_spoilt = verdict.misfit == math.inf or verdict.unmade or {*design.booleans} - {*verdict.tree}
         if verdict.tree and verdict.misfit >= 1 and is_spoilt and not is_near:
-            yield (careful := Trial(candidate, design, checker.check(design, is_careful=True)))
+            trials.append(careful := Trial(candidate, design, checker.check(design, is_careful=True)))
+            yield careful
             if careful.verdict.fault is None:
                 return
             is_near = careful.verdict.misfit < 1
@@ -102,21 +105,16 @@ def _trials(search: Search, checker: Checker, tell: Callable[[str], object]) -> 
         is_near |= verdict.misfit < 1
         tell("searching again")
         first = EXACT if design.style == PLAIN else design.style  # the plain style is a last resort
-        stubborn |= {own.verdict.missed for own in trials[1:]} & {verdict.missed} - {()}
-        search.learn(candidate, verdict.missed, verdict.strays, verdict.unmade)
+        search.learn(candidate, verdict.missed, verdict.strays, verdict.unmade, len(trials))
 
 
 def _is_another_style_worthwhile(trials: list[Trial], stubborn: set[tuple[int, ...]], search: Search) -> bool:
     candidate, design, verdict = min(trials, key=Trial.shortfall)
     if verdict.fault is None:  # for fewer slivers
-        return (
-            design.style == ROUNDED
-            and verdict.slivers > 0
-            and not candidate.is_slow_to_build
-            and len(trials) == 1
-        )
+        is_cheap = len(trials) == 1 and not (stubborn or candidate.is_slow_to_build)
+        return design.style == ROUNDED and verdict.slivers > 0 and is_cheap
     if not verdict.shortfall:  # the right shape, but invalid, or wrong in the script alone
-        return True
+        return () not in stubborn
     if len(trials) > 1:
         return trials[-1].verdict.missed != trials[0].verdict.missed
-    return not (verdict.missed in stubborn or search.is_to_blame(candidate, verdict.strays))
+    return not (verdict.missed in stubborn - {()} or search.is_to_blame(candidate, verdict.strays))

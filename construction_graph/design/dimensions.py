@@ -50,6 +50,7 @@ class Dimensions:
         self.phases: dict[Hashable, list[Any]] = {}
         self.sizes: dict[str, Expression] = {}  # those that follow from others, and have a name
         self.datums: tuple[tuple[np.ndarray, model.Datum], ...] = ()  # with the frame of each
+        self._levels: dict[tuple[int, float], Expression | None] = {}
         self._counts: dict[Hashable, tuple[int, Expression]] = {}
 
     def copy(self) -> Dimensions:
@@ -86,6 +87,7 @@ class Dimensions:
             own for own in firsts.values() if str(own.name).startswith("base_")
         )
         self.regularities, self.loci, self.offers, self.holds = [], [], [], []
+        self._levels = {}
 
     def _is_round(self, offer: Offer) -> bool:
         return (
@@ -148,7 +150,9 @@ class Dimensions:
 
     def at(self, axis: int, value: float) -> Expression | None:
         """Once solved: a level along an axis of the part, through the dimensions, if anything lies there."""
-        return self._marked(self.along(np.eye(3)[axis]).scale.marks, value)
+        if (key := (axis, round(value, 9))) not in self._levels:
+            self._levels[key] = self._marked(self.along(np.eye(3)[axis]).scale.marks, value)
+        return self._levels[key]
 
     def radius(self, value: float) -> Expression | None:
         """Once solved: the radius of some cylinder or rim."""

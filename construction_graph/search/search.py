@@ -84,10 +84,15 @@ class Search:
             aside, is_retry = [] if is_retry and self._can_be_swept(aside) else aside, True
 
     def learn(
-        self, tried: Candidate, missed: Sequence[int], strays: np.ndarray, unmade: Sequence[int]
+        self,
+        tried: Candidate,
+        missed: Sequence[int],
+        strays: np.ndarray,
+        unmade: Sequence[int],
+        builds: int = 1,
     ) -> None:
         """After a failure: move a blend, or add samples where it went wrong, or ask less of the kernel."""
-        self._lost += len(tried.unexplained) * (len(tried.tree.steps) + len(tried.networks))
+        self._lost += builds * len(tried.unexplained) * (len(tried.tree.steps) + len(tried.networks))
         if not self._passes_fresh_samples(tried) or tried.hollow:  # its twin with cuts is in the queue
             return
         space, origin = self._space, self._origins[tried]
