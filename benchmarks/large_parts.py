@@ -45,6 +45,8 @@ KINDS = {
     "distinct": partial(plate, is_distinct=True),
     "wheel": wheel,
 }
+# The kernel needs minutes for a flat face with over a thousand holes.
+SIZES = {"alike": [1000, 2500], "distinct": [1000], "wheel": [1000, 5000]}
 
 
 def spent() -> float:
@@ -56,7 +58,7 @@ def main(sizes: list[int]) -> None:
     recover(plate(16, False))  # starts the worker
     unit = 0.0
     for kind, make in KINDS.items():
-        for faces in sizes:
+        for faces in sizes or SIZES[kind]:
             part, start = make(faces), spent()
             recovery = recover(part, budget=600)
             seconds = spent() - start
@@ -69,4 +71,4 @@ def main(sizes: list[int]) -> None:
 
 
 if __name__ == "__main__":
-    main([int(own) for own in sys.argv[1:]] or [1000, 5000])
+    main([int(own) for own in sys.argv[1:]])
