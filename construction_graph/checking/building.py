@@ -6,12 +6,9 @@ from collections.abc import Callable, Hashable
 from functools import lru_cache
 from typing import NamedTuple
 
-from OCP.BRepGProp import BRepGProp
-from OCP.GProp import GProp_GProps
-
 import naming
 from occbridge.kernel.serving import begin
-from occbridge.kernel.shapes import is_valid
+from occbridge.kernel.shapes import is_valid, volume_of
 
 from .. import model
 from ..features.original import Original
@@ -44,7 +41,8 @@ class Builder:
         self.is_late: Callable[[], bool] = bool  # once it is, nothing more is built
         self._is_valid = lru_cache(_KEPT_BODIES)(lambda body: is_valid(body.shape))
         self.sharp_edges = lru_cache(maxsize=4)(lambda body: SharpEdges(original, body.shape))
-        self._result, self._volume = lru_cache(_KEPT_BODIES)(self._called), lru_cache(4)(_volume)
+        self._result = lru_cache(_KEPT_BODIES)(self._called)
+        self._volume = lru_cache(4)(lambda body: volume_of(body.shape))
 
     def applied(
         self, body: naming.Body | None, operation: model.Operation, values: Values
@@ -75,9 +73,3 @@ class Builder:
             return self._is_valid(result)
         before, after = self._volume(body) if body else 0.0, self._volume(result)
         return after > 0 and (after - before) * (1 if operation.kind == "add" else -1) > -_ROUGH * before
-
-
-def _volume(body: naming.Body) -> float:
-    properties = GProp_GProps()
-    BRepGProp.VolumeProperties_s(body.shape, properties)
-    return properties.Mass()

@@ -75,10 +75,8 @@ def simplify(
     ] = False,
 ) -> None:
     """Merge split faces, and remove small holes, blends and lettering."""
-    if any(
-        file.resolve().parent == out.resolve() and file.suffix.lower() == ".step"
-        for file in inputs.files(out)
-    ):
+    folders = {file.resolve().parent for file in inputs.files(out) if file.suffix.lower() == ".step"}
+    if out.exists() and any(folder.exists() and out.samefile(folder) for folder in folders):
         raise typer.BadParameter("it could overwrite an input; name another folder", param_hint="--out")
     job = partial(
         _simplify_part,

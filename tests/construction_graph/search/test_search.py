@@ -1,8 +1,14 @@
 import numpy as np
 import pytest
+import shapely
 from parts import box, cut, drilled_plate, rod
 from stages import recognised, searched, through_pickle
 
+from construction_graph.primitives.curves import TURN
+from construction_graph.primitives.primitive import Primitive
+from construction_graph.primitives.sweep import Sweep
+from construction_graph.search.grouping import _unturned
+from construction_graph.search.rows import redrawn
 from construction_graph.search.search import Search
 
 
@@ -28,3 +34,13 @@ def test_the_search_stops_when_it_is_told_to():
 
     with pytest.raises(TimeoutError):
         next(iter(Search(recognised(rod((0, 0, 0), 3, 9)), "designer", stop)))
+
+
+def test_a_revolved_rectangle_is_drawn_as_extruded_circles():
+    original = recognised(rod((0, 0, 0), 3, 9)).original
+    corners = np.array([[2.0, 1], [5, 1], [5, 8], [2, 8]])
+    sweep = Sweep(original.sketch_frame(np.array([0.0, 1, 0]), np.array([4.0, 2, 7]), align=False), True)
+    tube = redrawn(Primitive(sweep, (), shapely.Polygon(), 0, TURN), shapely.Polygon(corners), 1e-6)
+    extruded, points = _unturned(tube, original), np.random.default_rng(0).uniform(-8, 14, (5000, 3))
+    assert not extruded.sweep.turns and [len(loop) for loop in extruded.loops] == [1, 1]
+    assert np.array_equal(extruded.contains(points), inside := tube.contains(points)) and inside.any()

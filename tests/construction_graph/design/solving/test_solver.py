@@ -56,3 +56,9 @@ def test_a_part_is_in_inches_only_if_that_makes_its_lengths_rounder():
     assert rounding.for_part([6.35, 4.7625, 38.1, 5, 0.82917, 2.01143, 2.18531, 3.13277]).is_imperial
     assert not rounding.for_part([25.4, 10, 6.5, 40]).is_imperial
     assert rounding.length(20.00004) == (20, -0.2)
+
+
+def test_a_nearly_round_number_is_chance_in_an_exact_file_and_meant_in_a_noisy_one():
+    rounding = Rounding(2e-3, 4)
+    assert rounding.for_part([10, 6.5, 40, 3]).length(59.2005)[0] == 59.2005
+    assert rounding.for_part([10.0003, 6.4998, 40.0002, 3]).length(59.2005)[0] == 59.2
