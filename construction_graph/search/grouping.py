@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
-from occbridge.kernel.arrays import cluster, groups, norm, unit
+from occbridge.kernel.arrays import cluster, groups, norm, unit, upright
 from occbridge.kernel.motions import foot, inverse, move, turn
 from symmetry import Repetition
 from symmetry.repetitions.lattices import pair, straight_layouts
@@ -75,13 +75,13 @@ def _unturned(primitive: Primitive, original: Original) -> Primitive:
     if not all(isinstance(own.curve, Line) and np.abs(own.curve.direction).max() == 1 for own in outline):
         return primitive
     (inner, low), (outer, high) = np.sort([own.first for own in outline], axis=0)[[0, -1]].tolist()
-    frame = original.sketch_frame(primitive.sweep.frame[:, 2], np.zeros(3), align=True)
-    *centre, level = move(inverse(frame), primitive.sweep.frame[:, 3]).tolist()
-    circles = [Circle(np.array(centre), radius) for radius in (outer, inner) if radius > original.tolerance]
+    frame = original.sketch_frame(upright(primitive.sweep.frame[:, 2]), np.zeros(3), align=True)
+    ends = move(inverse(frame), move(primitive.sweep.frame, np.array([[0, 0, low], [0, 0, high]])))
+    circles = [Circle(ends[0, :2], radius) for radius in (outer, inner) if radius > original.tolerance]
     rim, *bores = ((Segment(own, 0, TURN, *own.at(np.zeros(2))),) for own in circles)
     shell, *rings = (polygon_of(loop, original.tolerance / 2).exterior for loop in (rim, *bores))
     loops = rim, *map(reversed_loop, bores)
-    return Primitive(Sweep(frame, False), loops, shapely.Polygon(shell, rings), level + low, level + high)
+    return Primitive(Sweep(frame, False), loops, shapely.Polygon(shell, rings), *sorted(ends[:, 2].tolist()))
 
 
 def _without_like_loops(steps: Sequence[Step]) -> Iterator[Step]:

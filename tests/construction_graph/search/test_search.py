@@ -36,10 +36,11 @@ def test_the_search_stops_when_it_is_told_to():
         next(iter(Search(recognised(rod((0, 0, 0), 3, 9)), "designer", stop)))
 
 
-def test_a_revolved_rectangle_is_drawn_as_extruded_circles():
+@pytest.mark.parametrize("axis", [*np.eye(3), np.array([0.0, 0.6, -0.8])])
+def test_a_revolved_rectangle_is_drawn_as_extruded_circles(axis):
     original = recognised(rod((0, 0, 0), 3, 9)).original
     corners = np.array([[2.0, 1], [5, 1], [5, 8], [2, 8]])
-    sweep = Sweep(original.sketch_frame(np.array([0.0, 1, 0]), np.array([4.0, 2, 7]), align=False), True)
+    sweep = Sweep(original.sketch_frame(axis, np.array([4.0, 2, 7]), align=False), True)
     tube = redrawn(Primitive(sweep, (), shapely.Polygon(), 0, TURN), shapely.Polygon(corners), 1e-6)
     extruded, points = _unturned(tube, original), np.random.default_rng(0).uniform(-8, 14, (5000, 3))
     assert not extruded.sweep.turns and [len(loop) for loop in extruded.loops] == [1, 1]
