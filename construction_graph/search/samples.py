@@ -260,12 +260,15 @@ class Sampler:
             np.einsum("ni,nij->nj", blend, own[corners]) for own in (mesh.nodes, mesh.parameters)
         )
         piece, rows = pieces[owner], list(zip(pieces[owner].tolist(), places.tolist()))
-        inside = [self._tools(own)[1].Perform(gp_Pnt2d(u, v)) == TopAbs_IN for own, (u, v) in rows]
-        surfaces = original.surfaces[original.boundary.face_of[piece]]
-        normals, curved = (
-            surfaces.axis,
-            np.flatnonzero((surfaces.kind != Kind.PLANE) & np.array(inside, bool)),
+        surfaces, edges = original.surfaces[original.boundary.face_of[piece]], original.part._edges
+        # The triangles of a polygon cover just that, so the kernel need not be asked.
+        inside = (surfaces.kind == Kind.PLANE) & ~np.isin(
+            piece, edges.use_face[edges.node_count[edges.use_edge] != 2]
         )
+        for row in np.flatnonzero(~inside).tolist():
+            own, (u, v) = rows[row]
+            inside[row] = self._tools(own)[1].Perform(gp_Pnt2d(u, v)) == TopAbs_IN
+        normals, curved = surfaces.axis, np.flatnonzero((surfaces.kind != Kind.PLANE) & inside)
         table, point, along_u, along_v = [], gp_Pnt(), gp_Vec(), gp_Vec()
         for own, (u, v) in map(rows.__getitem__, curved.tolist()):
             surface, _, flip = self._tools(own)

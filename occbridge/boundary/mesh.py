@@ -74,7 +74,7 @@ class Mesh:
 def tessellate(shape: TopoDS_Shape, deflection: float, angle: float = 0.3) -> Mesh:
     """Mesh a copy, since the kernel stores triangles in the shape that it is given."""
     copy = BRepBuilderAPI_Copy(shape, False, False).Shape()
-    BRepMesh_IncrementalMesh(copy, deflection, False, angle, False)
+    BRepMesh_IncrementalMesh(copy, deflection, False, angle, True)
     patches = []
     for number, face in enumerate(cells(copy, 2)):
         own = [_patch(face, number)]

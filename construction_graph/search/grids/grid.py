@@ -8,6 +8,8 @@ from functools import cached_property
 import numpy as np
 import shapely
 
+from occbridge.kernel.arrays import in_box
+
 from ...primitives.curves import TURN
 from ...primitives.primitive import Primitive
 from ...primitives.steps import OPERATION_COST
@@ -42,9 +44,7 @@ class VoxelGrid:
         coordinates, box = self.sweep.coordinates(points[self.seen :]), self.arrangement.box
         if self.sweep.turns:
             coordinates[:, 2] = (coordinates[:, 2] - self.levels[0]) % TURN + self.levels[0]
-        rows = np.flatnonzero(
-            ((coordinates > [*box[0], self.levels[0]]) & (coordinates < [*box[1], self.levels[-1]])).all(1)
-        )
+        rows = in_box(coordinates, np.append(box[0], self.levels[0]), np.append(box[1], self.levels[-1]))
         cell = self.arrangement.cells.locate(coordinates[rows, :2])
         rows, cell = rows[cell < self.shape[0]], cell[cell < self.shape[0]]
         slab = np.searchsorted(self.levels, coordinates[rows, 2]) - 1

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from occbridge.kernel.arrays import components, max_by
+from occbridge.kernel.arrays import components
 
 from .grid import Block, VoxelGrid
 
@@ -104,9 +104,9 @@ def _ranges(
     low = np.maximum.accumulate(np.where(barred, index + 1, 0), axis=1)
     high = np.minimum.accumulate(np.where(barred, index, width)[:, ::-1], axis=1)[:, ::-1]
     start, end = low[cell, slab + width - slabs] - (width - slabs), high[cell, slab]
-    goals, goal = np.unique(owner, return_inverse=True)
-    extremes = max_by(goal, np.column_stack([start, -end, -slab, slab + 1]), len(goals), -np.inf)
-    bounds = extremes.astype(int) * [1, -1, -1, 1]
+    is_first = np.append(True, owner[1:] != owner[:-1])  # they come in order
+    goals, goal = np.flatnonzero(is_first), np.cumsum(is_first) - 1
+    bounds = np.maximum.reduceat(np.column_stack([start, -end, -slab, slab + 1]), goals) * [1, -1, -1, 1]
     ranges = np.vstack([bounds[:, :2], bounds[:, 2:], np.column_stack([start, end])])
     votes = np.concatenate([np.ones(2 * len(goals)), 0.5 / np.bincount(goal)[goal]])
     length = np.minimum(ranges[:, 1] - ranges[:, 0], slabs)
