@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import copy
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from heapq import heappop
@@ -24,6 +24,7 @@ from .roundness import Rounding
 
 _SHORT, _MOST_TERMS = 30, 2  # characters of a formula, and terms of a factor, that need no name
 _DIGIT = 1.3  # what each digit of a number adds to the cost of an offer
+_HELD = 4.0  # and what a point adds that relations may yet fix
 _DRIFT, _ANGLE_DRIFT = 3, 0.05  # tolerances and degrees by which a formula may miss the part's number
 
 
@@ -137,7 +138,16 @@ class Solver:
         priced = [
             (offer, *self._rounded(offer)) for offer in offers if self.equations.free_in(offer.expression)
         ]
-        priced.sort(key=lambda own: round(own[0].cost + _DIGIT * own[2], 6))
+        # A point on two slanted faces follows from those, if they are placed first.
+        uses = Counter(locus.point for locus in loci if not any(locus.other))
+        held = {name for point, count in uses.items() if count > 1 for own in point for name in own.names}
+
+        def price(offer: Offer, _: float, digits: float) -> float:
+            return round(
+                offer.cost + _DIGIT * digits + _HELD * bool(held.intersection(offer.expression.names)), 6
+            )
+
+        priced.sort(key=lambda own: price(*own))
         kin = defaultdict(list)
         for offer, number, _ in priced:
             kin[offer.family, abs(number)].append((offer, number))
