@@ -10,7 +10,7 @@ from . import model
 from .design.design import Design
 from .graph import ConstructionGraph
 from .model.graph import EMPTY, FINISHED, Node, Tree, is_acyclic
-from .search.tree import StepTree
+from .search.trees.tree import StepTree
 
 
 class Branches:

@@ -26,7 +26,7 @@ from .graph import ConstructionGraph
 from .result import Recovery
 from .search.candidates import Candidate
 from .search.search import Search
-from .search.variants import as_mirrors
+from .search.trees.variants import as_mirrors
 
 log = logging.getLogger(__name__)
 

@@ -75,7 +75,8 @@ def spin(seconds):
 
 
 def check_with_a_crash_in_one_blend(original, design, refused, *options):
-    from construction_graph.checking import building, check
+    from construction_graph.checking import check
+    from construction_graph.checking.building import builder as building
 
     def applied(operation, *rest):
         is_full_size = operation.kind == "fillet" and not operation.size.constant

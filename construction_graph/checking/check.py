@@ -28,9 +28,9 @@ from ..features.original import Original
 from ..model.expressions import Values
 from ..model.graph import Remedies, Tree
 from ..targets.solids import tools_of
-from .building import Builder
+from .building.builder import Builder
+from .building.ordering import build
 from .comparison import Comparer, compare, unlike
-from .ordering import build
 
 _STRAYS_A_FACE = 20  # a wrong face has about so many stray points
 

@@ -21,7 +21,7 @@ from ..model.construction import Construction
 from ..model.graph import Remedies, Tree
 from ..targets.build123d.script import script
 from . import check
-from .building import Call
+from .building.builder import Call
 from .check import Verdict
 from .spoiling import first_spoilt
 

@@ -12,7 +12,7 @@ from occbridge.kernel.worker import WORKERS, Aborted
 
 from ..graph import ConstructionGraph
 from ..primitives.rounding import roundest
-from .building import LONGEST_CALL
+from .building.builder import LONGEST_CALL
 
 _FACTORS = 1.02, 1.1, 1.25, 1.5, 2.0, 3.0  # that are tried outward, and their inverses
 _HALVINGS = 4  # of the gap between the last value that held and the first that did not

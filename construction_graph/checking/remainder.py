@@ -26,7 +26,7 @@ from ..graph import ConstructionGraph, Node
 from ..model.operations import Remainder
 from ..targets.faces import moved
 from ..targets.replay import completed
-from .building import LONGEST_CALL
+from .building.builder import LONGEST_CALL
 from .check import Verdict
 from .comparison import compare
 

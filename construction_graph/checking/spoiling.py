@@ -8,7 +8,7 @@ from typing import Any
 
 from occbridge.kernel.serving import begin
 
-from .building import LONGEST_CALL
+from .building.builder import LONGEST_CALL
 
 
 class _Watch(dict[str, Any]):

@@ -13,7 +13,7 @@ from ..model.construction import Numbers
 from ..model.expressions import Expression, mapped, shortened
 from ..primitives.steps import Step
 from ..search.candidates import Candidate, Hollow
-from ..search.tree import StepTree
+from ..search.trees.tree import StepTree
 from .bolt_circles import on_bolt_circle
 from .copying import name_rows
 from .dimensioning import Dimensioner

@@ -17,7 +17,7 @@ from ..primitives.curves import TURN, Circle, Loop, Segment, shifted
 from ..primitives.primitive import Primitive
 from ..primitives.shaped import Shaped
 from ..primitives.steps import Step
-from ..search.tree import StepTree
+from ..search.trees.tree import StepTree
 from .copying import Copier
 from .dimensions import Dimensions
 from .holes import dimensioned_hole, hole_of

@@ -15,7 +15,7 @@ from ..features.walls import Shell
 from ..primitives.steps import OPERATION_COST, Step
 from .peeling import Strategy
 from .refining import Blocks
-from .tree import StepTree, cost
+from .trees.tree import StepTree, cost
 
 _NETWORK_COST = 0.5  # for naming the edges of one more network in a blend operation
 _BLAMING_SHARE = 0.2  # of the stray points: so many around a network put the blame on it

@@ -21,9 +21,9 @@ from occbridge.kernel.motions import move, turn
 
 from ..features.original import Original
 from ..primitives.primitive import Recognised
-from .apart import Apart
 from .approximating import Gap
 from .slivers import Slivers
+from .trees.apart import Apart
 
 OFFSET = 3  # tolerances from a face to its samples
 _RIM = 3  # deflections from an edge, within which a sharp notch can hold a sample

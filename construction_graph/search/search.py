@@ -17,12 +17,12 @@ from ..primitives.primitive import Recognised
 from ..primitives.steps import Scatter
 from .candidates import Candidate, Origin, with_early_blends, with_shell, with_simple_blends
 from .grids.grid import Block
-from .grouping import grouped
 from .peeling import Strategy
 from .refining import Blocks, peeled, refined
 from .space import SearchSpace
-from .tree import StepTree
-from .variants import rearranged
+from .trees.grouping import grouped
+from .trees.tree import StepTree
+from .trees.variants import rearranged
 
 log = logging.getLogger(__name__)
 

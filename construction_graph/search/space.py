@@ -12,12 +12,12 @@ from occbridge.kernel.arrays import in_box
 from ..features.blends import Network
 from ..features.recognition import Features
 from ..primitives.primitive import Recognised
-from .apart import Apart
 from .approximating import stand_ins
 from .grids.directions import extrusions, revolutions
 from .grids.grid import Block, VoxelGrid
 from .grids.projection import fitting_faces, project
 from .samples import Sampler, Samples
+from .trees.apart import Apart
 
 _ON_FACES, _IN_VOLUME, _IN_ONE_GRID, _ANYWHERE = 2500, 30_000, 6000, 1000  # sample points
 # Effort is counted in the samples and voxels that are looked at.

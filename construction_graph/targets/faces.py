@@ -19,13 +19,7 @@ from OCP.gp import gp, gp_Ax2, gp_Circ, gp_Elips, gp_Pln, gp_Pnt
 from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain
 from OCP.TopoDS import TopoDS_Shape
 
-from occbridge.kernel.shapes import (
-    cells,
-    compound,
-    shape_list,
-    spline_of,
-    trsf_of,
-)
+from occbridge.kernel.shapes import cells, compound, shape_list, spline_of, trsf_of
 
 from .. import model
 from ..model.expressions import Values

@@ -13,7 +13,7 @@ from occbridge.kernel.motions import compose, move
 from ... import model
 from ...primitives.curves import Circle, Loop, reversed_loop, shifted
 from ...primitives.steps import Lattice, Repeat, Ring
-from ...search.grouping import arrangements
+from ...search.trees.grouping import arrangements
 from .forms import Form, form_of
 from .patterns import in_plane
 from .plane import Plane

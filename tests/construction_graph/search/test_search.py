@@ -7,9 +7,9 @@ from stages import recognised, searched, through_pickle
 from construction_graph.primitives.curves import TURN
 from construction_graph.primitives.primitive import Primitive
 from construction_graph.primitives.sweep import Sweep
-from construction_graph.search.grouping import _unturned
-from construction_graph.search.rows import redrawn
 from construction_graph.search.search import Search
+from construction_graph.search.trees.grouping import _unturned
+from construction_graph.search.trees.rows import redrawn
 
 
 def test_a_plate_is_one_added_step_and_one_pattern_of_cuts():

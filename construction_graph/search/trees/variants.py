@@ -12,7 +12,7 @@ import shapely
 from occbridge.kernel.arrays import components, cross, groups, unit, upright
 from occbridge.kernel.motions import rotation, turn
 
-from ..primitives.steps import Lattice, Reflection, Repeat, Ring, Step
+from ...primitives.steps import Lattice, Reflection, Repeat, Ring, Step
 from .rows import less_a_slot, polygon_in, redrawn
 from .tree import StepTree
 

@@ -10,10 +10,10 @@ import naming
 from occbridge.kernel.serving import begin
 from occbridge.kernel.shapes import is_valid, volume_of
 
-from .. import model
-from ..features.original import Original
-from ..model.expressions import Values, names_in
-from ..targets.replay import applied
+from ... import model
+from ...features.original import Original
+from ...model.expressions import Values, names_in
+from ...targets.replay import applied
 from .edges import SharpEdges
 
 LONGEST_CALL = 10  # seconds of processor time; the kernel's booleans and fillets can run for ever

@@ -4,7 +4,7 @@ from stages import searched
 
 import naming
 from construction_graph.primitives.steps import Step
-from construction_graph.search.grouping import _share_sketches
+from construction_graph.search.trees.grouping import _share_sketches
 
 
 def test_drafted_bosses_share_a_sketch_only_while_their_outlines_are_apart():

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..features.original import Original
-from ..primitives.steps import OPERATION_COST, Step
+from ...features.original import Original
+from ...primitives.steps import OPERATION_COST, Step
 
 if TYPE_CHECKING:
-    from .samples import Samples
+    from ..samples import Samples
 
 _HOLLOW, _PROUD = 0.3, 0.75  # convexities of a face
 _OVERLAP = 0.3  # of a step's samples: with so many in a new step, it may be needless

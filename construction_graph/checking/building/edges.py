@@ -13,9 +13,9 @@ from occbridge.boundary.surfaces import Kind
 from occbridge.kernel.arrays import components, dot, norm, unit
 from occbridge.kernel.motions import move
 
-from ..features.blends import Blend
-from ..features.original import Original
-from ..targets.picking import Creases
+from ...features.blends import Blend
+from ...features.original import Original
+from ...targets.picking import Creases
 
 _TANGENT = 0.997  # the least cosine along a smooth run
 _ON_SUPPORT = 10  # tolerances from an edge to a surface that it lies on

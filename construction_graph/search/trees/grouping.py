@@ -16,18 +16,18 @@ from occbridge.kernel.motions import foot, inverse, move, turn
 from symmetry import Repetition
 from symmetry.repetitions.lattices import pair, straight_layouts
 
-from ..features.original import Original
-from ..primitives.curves import TURN, Circle, Line, Segment, polygon_of, reversed_loop
-from ..primitives.primitive import Primitive, Recognised
-from ..primitives.rounding import snap
-from ..primitives.steps import Lattice, Reflection, Repeat, Ring, Scatter, Step
-from ..primitives.sweep import Sweep
-from .grids.grid import Block
+from ...features.original import Original
+from ...primitives.curves import TURN, Circle, Line, Segment, polygon_of, reversed_loop
+from ...primitives.primitive import Primitive, Recognised
+from ...primitives.rounding import snap
+from ...primitives.steps import Lattice, Reflection, Repeat, Ring, Scatter, Step
+from ...primitives.sweep import Sweep
+from ..grids.grid import Block
 from .rows import with_hidden_rows
 from .tree import StepTree, cost
 
 if TYPE_CHECKING:
-    from .space import SearchSpace
+    from ..space import SearchSpace
 
 _MOST_FIGURES = 8
 _LONGEST_SHARED_SECTION = 5  # curves; a longer half section reads better alone

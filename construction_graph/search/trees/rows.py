@@ -13,9 +13,9 @@ from shapely.affinity import translate
 from occbridge.kernel.arrays import norm, unit
 from occbridge.kernel.motions import translation
 
-from ..primitives.curves import Line, Segment
-from ..primitives.primitive import Primitive
-from ..primitives.steps import Lattice, Step
+from ...primitives.curves import Line, Segment
+from ...primitives.primitive import Primitive
+from ...primitives.steps import Lattice, Step
 from .tree import StepTree
 
 _LONGEST_ROW = 1000

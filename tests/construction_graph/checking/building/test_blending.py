@@ -3,7 +3,7 @@ from stages import checked, searched
 
 import naming
 from construction_graph import model, recover
-from construction_graph.checking import building
+from construction_graph.checking.building import builder as building
 from construction_graph.design.design import dimension
 from construction_graph.design.style import ROUNDED
 from construction_graph.targets.replay import applied

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import naming
 
-from .. import model
-from ..design.design import Design
-from ..features.blends import Network
-from ..model.graph import Tree
+from ... import model
+from ...design.design import Design
+from ...features.blends import Network
+from ...model.graph import Tree
 from .blending import Blender
-from .building import Builder
+from .builder import Builder
 from .hollowing import hollowed
 
 _MOST_PUT_OFF = 3

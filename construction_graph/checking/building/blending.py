@@ -12,11 +12,11 @@ import numpy as np
 
 import naming
 
-from .. import model
-from ..design.design import Design
-from ..features.blends import Network
-from ..model.expressions import Expression
-from .building import Builder
+from ... import model
+from ...design.design import Design
+from ...features.blends import Network
+from ...model.expressions import Expression
+from .builder import Builder
 from .edges import SharpEdges
 from .selecting import point_on, rules_for
 from .staging import next_stage

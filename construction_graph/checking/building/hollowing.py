@@ -11,10 +11,10 @@ from occbridge.boundary.part import Part
 from occbridge.boundary.proximity import Proximity
 from occbridge.boundary.surfaces import Kind
 
-from .. import model
-from ..design.design import Design
-from ..model.expressions import Expression
-from .building import Builder
+from ... import model
+from ...design.design import Design
+from ...model.expressions import Expression
+from .builder import Builder
 
 
 def hollowed(builder: Builder, design: Design, body: naming.Body) -> tuple[model.Shell, naming.Body] | None:

@@ -15,10 +15,10 @@ from scipy.spatial import cKDTree
 from occbridge.kernel.arrays import cluster, groups, in_box
 from occbridge.kernel.motions import compose, inverse, move
 
-from ..features.original import Original
-from ..features.solids.letters import Letters
-from ..primitives.primitive import Primitive, Recognised
-from ..primitives.steps import Step
+from ...features.original import Original
+from ...features.solids.letters import Letters
+from ...primitives.primitive import Primitive, Recognised
+from ...primitives.steps import Step
 from .grouping import anchor_and_form, arrangements, patterns
 
 _LEAST_OCCURRENCES = 8

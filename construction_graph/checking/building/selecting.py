@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import model
-from ..design.dimensions import Dimensions
-from ..model.expressions import Expression
-from ..targets.picking import Creases
+from ... import model
+from ...design.dimensions import Dimensions
+from ...model.expressions import Expression
+from ...targets.picking import Creases
 
 _MOST_CONDITIONS = 3
 _RUNS_A_RULE = 1.5  # with fewer, a point on each is shorter

@@ -1,0 +1,1 @@
+"""A list of steps: its patterns, its order and its variants."""
