@@ -83,7 +83,8 @@ def write(
     with suppress(Aborted):
         measuring = partial(deviation_of, analysis.part, verdict.shape, design.placement, verdict.strays)
         deviation = checker.run(measuring, grace=checker.reserve) if verdict.shape else None
-    whole, is_local = with_remainder(graph(), verdict, analysis.part, analysis.tolerance, checker.run)
+    run = partial(checker.run, grace=checker.reserve)
+    whole, is_local = with_remainder(graph(), verdict, analysis.part, analysis.tolerance, run)
     reason += "; the remainder is the whole part" * (not is_local)
     return Recovery(analysis, whole, False, reason, unexplained, checker.timed_out, _deviation=deviation)
 

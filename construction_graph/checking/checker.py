@@ -104,10 +104,12 @@ class Checker:
         self.keep_time()
         if is_first and not (design.blends or design.shell):  # its script is known, and is mostly right
             key = design, design.booleans, Remedies(), ""
-            self._ahead = key, self._start_script(*key, 0.0)
+            self._ahead = key, self._start_script(*key, self._end - self._deadline)
         verdict = self._built(design, as_variant, is_careful)
         if not (verdict.fault or as_variant):
-            fault = self.script_fault(design, verdict)
+            fault = self.script_fault(
+                design, verdict, self._end - self._deadline
+            )  # the reserve has no better use
             verdict = verdict._replace(fault=fault, is_of_script=bool(fault))
         log.info("%d booleans in %s: %s", len(design.booleans), design.style, verdict.fault)
         log.debug("misfit %.2f", verdict.misfit)

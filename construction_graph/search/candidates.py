@@ -12,12 +12,14 @@ import numpy as np
 from ..features.blends import Network
 from ..features.solids.screws import Screw
 from ..features.walls import Shell
+from ..primitives.curves import Line
 from ..primitives.steps import OPERATION_COST, Step
 from .peeling import Strategy
 from .refining import Blocks
 from .trees.tree import StepTree, cost
 
 _NETWORK_COST = 0.5  # for naming the edges of one more network in a blend operation
+_MANY_TORI = 60
 _BLAMING_SHARE = 0.2  # of the stray points: so many around a network put the blame on it
 
 
@@ -54,8 +56,10 @@ class Candidate:
 
     @property
     def is_slow_to_build(self) -> bool:
-        """A thread takes the kernel seconds, so one that is right is not built again in another way."""
-        return any(isinstance(step.primitives[0], Screw) for step in self.tree.steps)
+        """A thread takes the kernel seconds, and so do many tori."""
+        turned = (own for step in self.tree.steps for own in step.copies if own.sweep.turns)
+        tori = sum(not isinstance(segment.curve, Line) for own in turned for segment in own.loops[0])
+        return tori > _MANY_TORI or any(isinstance(step.primitives[0], Screw) for step in self.tree.steps)
 
     def blamed_networks(
         self, missed: Sequence[int], strays: np.ndarray, unmade: Sequence[int]

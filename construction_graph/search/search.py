@@ -169,7 +169,7 @@ class Search:
                 candidate = self._queue.pop(min(fresh)[-1])
                 # A short tree is nearly always right, and a build tells more than fresh samples do.
                 is_short = len(candidate.tree.steps) <= _SHORT_TREE and not (
-                    aside or tried or self._space.unfit.any()
+                    aside or tried or self._space.unfit.any() or candidate.is_slow_to_build
                 )
                 if is_short or self._passes_fresh_samples(candidate):
                     tried.add((self._origins[candidate].repairs, candidate.key))

@@ -13,12 +13,13 @@ from occbridge.kernel.shapes import is_valid, volume_of
 from ... import model
 from ...features.original import Original
 from ...model.expressions import Values, names_in
+from ...model.placing import product
 from ...targets.replay import applied
 from .edges import SharpEdges
 
 LONGEST_CALL = 10  # seconds of processor time; the kernel's booleans and fillets can run for ever
 _FACES_FOR_A_CALL = 600  # a larger part gets so much longer: one pattern may make all its faces
-_FOR_A_THREAD = 3  # times as long: the kernel takes seconds for each turn
+_MOST_CALLS, _COPIES_FOR_A_CALL = 3, 12  # a thread gets the time of so many, and a pattern up to that
 _ROUGH = 0.02  # of the volume: the kernel's quick rule is no better on splines
 _KEPT_BODIES = 128
 
@@ -56,8 +57,7 @@ class Builder:
         return result if result and (not self.is_careful or self._is_valid(result)) else None
 
     def _called(self, body: naming.Body | None, call: Call) -> naming.Body | None:
-        is_thread = isinstance(getattr(call.operation, "solid", None), model.Thread)
-        begin(call, self.longest_call * (_FOR_A_THREAD if is_thread else 1), processor_time=True)
+        begin(call, self.longest_call * _calls_in(call.operation, dict(call.values)), processor_time=True)
         try:
             result = applied(call.operation, body, dict(call.values))
             return result if self._is_plausible(call.operation, body, result) else None
@@ -73,3 +73,11 @@ class Builder:
             return self._is_valid(result)
         before, after = self._volume(body) if body else 0.0, self._volume(result)
         return after > 0 and (after - before) * (1 if operation.kind == "add" else -1) > -_ROUGH * before
+
+
+def _calls_in(operation: model.Operation, values: Values) -> float:
+    """The kernel can take seconds for each turn of a thread, and for each curved copy in a pattern."""
+    if not isinstance(operation, model.Boolean):
+        return 1
+    copies = len(product([*operation.places, *operation.copies], values)) / _COPIES_FOR_A_CALL
+    return _MOST_CALLS if isinstance(operation.solid, model.Thread) else min(max(copies, 1), _MOST_CALLS)
