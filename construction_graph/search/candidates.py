@@ -19,7 +19,7 @@ from .refining import Blocks
 from .trees.tree import StepTree, cost
 
 _NETWORK_COST = 0.5  # for naming the edges of one more network in a blend operation
-_MANY_TORI = 60
+_MANY_TORI = 40
 _BLAMING_SHARE = 0.2  # of the stray points: so many around a network put the blame on it
 
 
