@@ -12,6 +12,7 @@ import symmetry
 from occbridge.errors import OccbridgeError
 from occbridge.files.step import write_step
 from occbridge.files.writing import write_text
+from occbridge.text import printable
 
 from .checking.deviation import Deviation
 from .checking.origins import Origin, replayed
@@ -55,7 +56,12 @@ class Recovery:
     @property
     def script(self) -> str | None:
         """The first tree, in build123d."""
-        return self.graph.script() if self.graph else None
+        return self._script(self.graph, "part") if self.graph else None
+
+    def _script(self, graph: ConstructionGraph, stem: str) -> str:
+        if self.complete or graph.remainders:
+            return graph.script(stem=stem)
+        return f"{graph.script(stem=stem)}\n# Incomplete: {printable(str(self.reason))}\nmodelled = result\n"
 
     @cached_property
     def origins(self) -> tuple[Origin | None, ...]:
@@ -76,7 +82,7 @@ class Recovery:
         for path, shape in zip(remainders, self.graph.remainders.values()):
             write_step(shape, path)
         self.graph.save(graph)
-        write_text(script, self.graph.script(stem=script.stem))
+        write_text(script, self._script(self.graph, script.stem))
         return {"script": str(script), "graph": str(graph), "remainders": list(map(str, remainders))}
 
     def _repr_html_(self) -> str:

@@ -43,6 +43,7 @@ def test_a_graph_whose_script_alone_fails_stays_editable(text, monkeypatch):
     monkeypatch.setattr("construction_graph.recovery.STYLES", [ROUNDED])
     recovery = recover(box((0, 0, 0), (10, 20, 4)))
     assert not recovery.complete and recovery.reason.startswith("in build123d")
+    assert recovery.script.endswith(f"# Incomplete: {recovery.reason}\nmodelled = result\n")
     assert volume(recovery.graph.with_parameters(base_thickness=3).replay()) == pytest.approx(600)
 
 
