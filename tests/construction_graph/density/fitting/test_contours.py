@@ -3,8 +3,13 @@ import pytest
 import shapely
 
 from construction_graph.density.fitting.contours import Contours
-from construction_graph.density.fitting.regions import regions_of, subdivide
+from construction_graph.density.fitting.regions import regions_of
 from construction_graph.density.reading.field import Field
+from occbridge.boundary.subdivision import Subdivision
+
+
+def subdivide(contour, field):
+    return Subdivision.from_segments(contour.segments, 1e-9 * field.cell_size)
 
 
 def field_of(table):
