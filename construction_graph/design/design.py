@@ -19,7 +19,7 @@ from .copying import name_rows
 from .dimensioning import Dimensioner
 from .dimensions import Dimensions
 from .nouns import id_of, in_order, standard_sizes
-from .shaped import wall_of
+from .shaped.operations import wall_of
 from .sketches.teeth import teeth_of
 from .style import Style
 from .tidying import factored, tidied

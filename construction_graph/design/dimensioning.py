@@ -22,7 +22,7 @@ from .copying import Copier
 from .dimensions import Dimensions
 from .holes import dimensioned_hole, hole_of
 from .nouns import length_word
-from .shaped import shaped
+from .shaped.operations import shaped
 from .sketches.figures import figures
 from .sketches.patterns import in_plane
 from .sketches.plane import QUADRANTS, Plane, shift

@@ -18,7 +18,7 @@ from .primitive import Primitive
 class Shaped(Primitive):
     """Its geometry stands in the frame of its sweep. Its profile and levels only say what it costs to draw.
 
-    `design/shaped.py` has a function for each kind, which gives it its dimensions.
+    `design/shaped/` has a function for each kind, which gives it its dimensions.
     """
 
     bounds: np.ndarray  # the two corners of a box around it

@@ -1,0 +1,1 @@
+"""The dimensions of the solids that are recognised whole."""

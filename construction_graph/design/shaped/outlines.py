@@ -1,0 +1,65 @@
+"""Lettering and lofts: solids between levels, whose outlines may be plain numbers."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from occbridge.kernel.motions import move
+
+from ... import model
+from ...features.solids.letters import Letters
+from ...features.solids.lofts import Loft
+from ...model.placing import WORKPLANES
+from ...primitives.curves import Loop, polygon_of, reversed_loop
+from ...primitives.primitive import Primitive
+from .drawing import Drawing, Placed
+
+
+def placed_letters(letters: Letters, drawing: Drawing) -> Placed:
+    frame, profiles = (
+        letters.sweep.frame,
+        sorted(letters.letters, key=lambda own: (-len(own.loops), own.polygon.bounds)),
+    )
+    sketch = tuple(
+        model.Figure(drawing.outline(reversed_loop(loop) if place else loop), (), place > 0)
+        for letter in profiles
+        for place, loop in enumerate(letter.loops)
+    )
+    depth = drawing.size("lettering_depth", letters.end - letters.start)
+    solid = model.Lettering(sketch, depth if letters.surface == letters.start else -depth)
+    for name in ("XY", "YZ", "XZ"):
+        if np.array_equal(frame, np.column_stack([WORKPLANES[name], np.zeros(3)])):
+            return solid, (model.Workplane(name, drawing.dimensions.level(frame[:, 2], letters.surface)),)
+    return solid, drawing.places(frame, drawing.point(move(frame, np.array([0, 0, letters.surface]))))
+
+
+@dataclass(frozen=True, eq=False)
+class _Upward(Primitive):
+    """An extrusion that is drawn at its start, whichever of its ends is known."""
+
+    further_numbers = (0.0,)
+
+
+def placed_loft(loft: Loft, drawing: Drawing) -> Placed:
+    def drawn(loop: Loop, name: str) -> tuple[model.Extrusion, tuple[model.Place, ...]]:
+        polygon = polygon_of(loop, drawing.dimensions.tolerance)
+        boolean = drawing.ordinary(_Upward(loft.sweep, (loop,), polygon, loft.start, loft.end), name)
+        assert isinstance(boolean.solid, model.Extrusion)
+        return boolean.solid, boolean.places
+
+    first, places = drawn(loft.sections[0], drawing.name)
+    if is_ruled := len(loft.sections) == 2:
+        seam = [model.Turn(angle)] if (angle := drawing.dimensions.angle(loft.seam)) else []
+        sketches = [
+            tuple(
+                replace(own, places=(*own.places, *seam * isinstance(own.shape, model.Circle)))
+                for own in sketch
+            )
+            for sketch in (first.sketch, drawn(loft.sections[1], f"{drawing.name}_end")[0].sketch)
+        ]
+    else:  # sampled from the faces, and so no dimensions
+        sketches = [(model.Figure(drawing.outline(loop)),) for loop in loft.sections]
+    heights = (first.amount * row / (len(sketches) - 1) for row in range(len(sketches)))
+    return model.Loft(tuple(map(model.Section, sketches, heights)), is_ruled), places
