@@ -61,6 +61,13 @@ class Verdict(NamedTuple):
         return len(self.missed) + len(self.strays) / _STRAYS_A_FACE
 
 
+class Built(NamedTuple):
+    """What a script is written from. The worker tells it before it compares, so that the script can start."""
+
+    tree: Tree
+    remedies: Remedies = Remedies()
+
+
 def start() -> None:
     """Nothing: a worker that has run this has loaded the libraries."""
 
@@ -95,6 +102,10 @@ def check(
     builder.refused, builder.is_careful, builder.is_late = refused, is_careful, is_late
     tree, bodies, unmade = build(builder, design)
     is_cut_short = is_late()
+    unmerged = tuple(own.id for own, body in zip(tree, bodies) if body._step.is_unmerged)
+    remedies = Remedies(unmerged=unmerged, has_crumbs=len(cells(bodies[-1].shape, 3)) > 1)
+    if not (as_variant or unmade or remedies.has_crumbs) and {*design.booleans} <= {*tree}:
+        begin(Built(tree, remedies))
     placed = naming.transform(bodies[-1], trsf_of(design.placement), id="placement")
     verdict = Verdict(*comparer.compare(placed.shape), tree, tuple(network.faces[0] for network in unmade))
     verdict = verdict._replace(is_cut_short=is_cut_short and bool(verdict.fault))
@@ -102,8 +113,6 @@ def check(
         return verdict
     last_built.clear()
     last_built[tree, tuple(design.numbers.used_by(tree).values.items())] = bodies
-    unmerged = tuple(own.id for own, body in zip(tree, bodies) if body._step.is_unmerged)
-    remedies = Remedies(unmerged=unmerged, has_crumbs=len(cells(placed.shape, 3)) > 1)
     boards = tuple(body.board.to_dict() for body in (*bodies, *[placed] * (not verdict.fault)))
     return verdict._replace(
         remedies=remedies, boards=boards, shape=to_text(bodies[-1].shape) if verdict.fault else ""

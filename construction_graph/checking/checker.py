@@ -9,7 +9,7 @@ from collections.abc import Callable, Hashable
 from contextlib import suppress
 from functools import partial
 from itertools import count
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from occbridge.boundary.mesh import Mesh
 from occbridge.boundary.part import Part
@@ -22,7 +22,7 @@ from ..model.graph import Remedies, Tree
 from ..targets.build123d.script import script
 from . import check
 from .building.builder import Call
-from .check import Verdict
+from .check import Built, Verdict
 from .spoiling import first_spoilt
 
 log = logging.getLogger(__name__)
@@ -42,7 +42,7 @@ class Checker:
         scripter.prepare(check.has_build123d)
         worker.run(check.start)
         self._worker, self._scripter, self._loading = worker, scripter, 0.0
-        self._ahead: tuple[object, Callable[[], str | None]] | None = None
+        self._running: tuple[object, Callable[[], str | None]] | None = None
         self._end = self._now() + budget
         self._deadline = self._end - _RESERVE * budget
         self.reserve = _RESERVE * budget
@@ -53,6 +53,11 @@ class Checker:
 
     def _now(self) -> float:
         return time.monotonic() - self._loading
+
+    @property
+    def _spare(self) -> float:
+        """The reserve, while it is one. A script that may be the part is the best use for it."""
+        return self._end - self._deadline
 
     def keep_time(self) -> None:
         """Called between any two pieces of work."""
@@ -70,19 +75,24 @@ class Checker:
         return self._start(self._worker, work, grace)()
 
     def _start(
-        self, worker: Worker, work: Callable[[], T], grace: float, tries: int = _TRIES
+        self,
+        worker: Worker,
+        work: Callable[[], T],
+        grace: float,
+        on_step: Callable[[Any], object] = bool,
+        tries: int = _TRIES,
     ) -> Callable[[], T]:
         """Returns the function that waits for the result. After a kill from outside, it starts again."""
         seconds = self._deadline + grace - self._now()
         self.timed_out |= seconds <= 0
-        started = worker.start(work, seconds)
+        started = worker.start(work, seconds, on_step)
 
         def result() -> T:
             try:
                 return started()
             except Aborted as error:
                 if error.cause == "killed" and tries > 1:
-                    return self._start(worker, work, grace, tries - 1)()
+                    return self._start(worker, work, grace, on_step, tries - 1)()
                 self.timed_out |= error.cause in ("time", "step", "killed")
                 raise
 
@@ -100,16 +110,17 @@ class Checker:
 
     def check(self, design: Design, as_variant: bool = False, is_careful: bool = False) -> Verdict:
         """A design's verdict. If it is the part, its script must be too, unless it is only a variant."""
-        is_first, self._has_built = not self._has_built, True
+        self._has_built = True
         self.keep_time()
-        if is_first and not (design.blends or design.shell):  # its script is known, and is mostly right
-            key = design, design.booleans, Remedies(), ""
-            self._ahead = key, self._start_script(*key, self._end - self._deadline)
+        if not self._loading:
+            start = time.monotonic()
+            self._scripter.run(check.has_build123d)
+            self._loading = time.monotonic() - start
+        if not (as_variant or is_careful or design.blends or design.shell):  # its script is known already
+            self._start_script(design, Built(design.booleans))
         verdict = self._built(design, as_variant, is_careful)
         if not (verdict.fault or as_variant):
-            fault = self.script_fault(
-                design, verdict, self._end - self._deadline
-            )  # the reserve has no better use
+            fault = self.script_fault(design, verdict)
             verdict = verdict._replace(fault=fault, is_of_script=bool(fault))
         log.info("%d booleans in %s: %s", len(design.booleans), design.style, verdict.fault)
         log.debug("misfit %.2f", verdict.misfit)
@@ -117,43 +128,50 @@ class Checker:
 
     def script_fault(self, design: Design, verdict: Verdict, grace: float = 0.0) -> str | None:
         """Run the script of what was built, which must leave the same solid."""
-        key, ahead, self._ahead = (design, verdict.tree, verdict.remedies, verdict.shape), self._ahead, None
         try:
-            return (ahead[1] if ahead and ahead[0] == key else self._start_script(*key, grace))()
+            return self._start_script(design, Built(verdict.tree, verdict.remedies), verdict.shape, grace)()
         except Aborted as error:
             return f"in build123d, the script stopped: {error}"
+        finally:
+            self._running = None
 
     def first_spoilt(self, design: Design, verdict: Verdict) -> int | None:
         """The index of the operation after which the script's solid is no longer valid, if there is one."""
+        self._running = None
         work = partial(first_spoilt, _script(design, verdict.tree, verdict.remedies), len(verdict.tree))
         with suppress(Aborted):
             return self._start(self._scripter, work, self.reserve)()
         return None
 
     def _start_script(
-        self, design: Design, tree: Tree, remedies: Remedies, built: str, grace: float
+        self, design: Design, built: Built, shape: str = "", grace: float = 0.0
     ) -> Callable[[], str | None]:
-        text = _script(design, tree, remedies)
-        if not self._loading:
-            start = time.monotonic()
-            self._scripter.run(check.has_build123d)
-            self._loading = time.monotonic() - start
-        return self._start(
-            self._scripter, partial(check.script_fault, self._original, text, len(tree), built), grace
-        )
+        """Unless it is running already. Returns the function that waits for its fault."""
+        if self._running is None or self._running[0] != (design, built, shape):
+            text = _script(design, *built)
+            work = partial(check.script_fault, self._original, text, len(built.tree), shape)
+            result = self._start(self._scripter, work, self._spare + grace)
+            self._running = (design, built, shape), result
+        return self._running[1]
 
     def _built(self, design: Design, as_variant: bool, is_careful: bool) -> Verdict:
         """A call on which the kernel crashes or hangs is refused from then on.
 
         When the time is up, what has been built by then is compared, in half of the reserve.
         """
+
+        def on_step(step: Any) -> None:
+            if isinstance(step, Built):
+                with suppress(Aborted):
+                    self._start_script(design, step)
+
         while True:
             try:
                 is_late = partial(_is_past, time.time() + self._deadline - self._now())
                 work = partial(
                     check.check, self._original, design, self._refused, as_variant, is_careful, is_late
                 )
-                verdict = self.run(work, grace=(self._end - self._deadline) / 2)
+                verdict = self._start(self._worker, work, self._spare / 2, on_step)()
                 self.timed_out |= verdict.is_cut_short
                 return verdict
             except Aborted as error:

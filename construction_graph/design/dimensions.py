@@ -59,6 +59,7 @@ class Dimensions:
         twins = {scale: replace(scale, marks=list(scale.marks)) for scale in self.scales}
         other.solver, other.scales, other._counts = self.solver.copy(), [*twins.values()], dict(self._counts)
         other.slants, other.hubs, other.leans, other.holds = {}, {}, {}, []
+        other.regularities, other.loci, other.offers = [], [], []
         other.phases = {key: [*own] for key, own in self.phases.items()}
         return other
 

@@ -112,11 +112,12 @@ class Sampler:
         return agree
 
     def at_faults(self, points: np.ndarray) -> Samples:
-        """Samples around points where a replay left the part's boundary, classified by the kernel."""
+        """Samples around points where a replay left the part's boundary."""
         original = self.original
         points = points[self.random.permutation(len(points))[:_MOST_FAULTS]]
         steps = OFFSET * original.tolerance * unit(self.random.normal(size=(_AROUND_FAULT * len(points), 3)))
-        return self._by_kernel(np.repeat(points, _AROUND_FAULT, axis=0) + steps)
+        points = np.repeat(points, _AROUND_FAULT, axis=0) + steps
+        return self.confirmed(self.in_volume(points)) + self._by_kernel(points[~self._are_clear(points)])
 
     def beside_faces(self, pairs: np.ndarray) -> Samples:
         """Some of the pairs that are astride no face, but too near a curved one for the mesh to tell."""
@@ -147,7 +148,13 @@ class Sampler:
         return BRepClass3d_SolidClassifier(self.original.part.shape)
 
     def in_volume(self, points: np.ndarray) -> Samples:
-        """The points that are clear of the faces by more than the mesh's error, and their sides."""
+        """The points whose sides the mesh can tell, with those."""
+        points = points[self._are_clear(points)]
+        inside, agreed = self.original.mesh.sides(points)
+        return self._free(points[agreed], inside[agreed])
+
+    def _are_clear(self, points: np.ndarray) -> np.ndarray:
+        """Which points are clear of the faces by more than the mesh's error."""
         original, sure = self.original, ~self._hide(points)
         margin = original.tolerance + _MESH_MARGIN * original.mesh_error
         for face, rows in self._near_faces(points, margin[:, None] + original.deflection):
@@ -156,8 +163,7 @@ class Sampler:
             gap, nearest = self._free_tree.query(points)
             height = np.abs(dot(points - self._free_points[nearest], self._free_normals[nearest]))
             sure &= (height > 3 * original.deflection + gap / 3) | (gap > _FAR * original.size)
-        inside, agreed = original.mesh.sides(points[sure])
-        return self._free(points[sure][agreed], inside[agreed])
+        return sure
 
     def confirmed(self, samples: Samples) -> Samples:
         """Without the points that are near a free form after all; one wrong sample spoils a search."""
@@ -259,18 +265,19 @@ class Sampler:
         points, places = (
             np.einsum("ni,nij->nj", blend, own[corners]) for own in (mesh.nodes, mesh.parameters)
         )
-        piece, rows = pieces[owner], list(zip(pieces[owner].tolist(), places.tolist()))
+        piece = pieces[owner]
         surfaces, edges = original.surfaces[original.boundary.face_of[piece]], original.part._edges
         # The triangles of a polygon cover just that, so the kernel need not be asked.
         inside = (surfaces.kind == Kind.PLANE) & ~np.isin(
             piece, edges.use_face[edges.node_count[edges.use_edge] != 2]
         )
-        for row in np.flatnonzero(~inside).tolist():
-            own, (u, v) = rows[row]
-            inside[row] = self._tools(own)[1].Perform(gp_Pnt2d(u, v)) == TopAbs_IN
+        inside[~inside] = [
+            self._tools(own)[1].Perform(place) == TopAbs_IN
+            for own, place in zip(piece[~inside].tolist(), map(gp_Pnt2d, *places[~inside].T.tolist()))
+        ]
         normals, curved = surfaces.axis, np.flatnonzero((surfaces.kind != Kind.PLANE) & inside)
         table, point, along_u, along_v = [], gp_Pnt(), gp_Vec(), gp_Vec()
-        for own, (u, v) in map(rows.__getitem__, curved.tolist()):
+        for own, u, v in zip(piece[curved].tolist(), *places[curved].T.tolist()):
             surface, _, flip = self._tools(own)
             surface.D1(u, v, point, along_u, along_v)
             table.append((*point.Coord(), *along_u.Crossed(along_v).Coord(), flip))

@@ -49,6 +49,7 @@ _MOST_BLEND_FAILURES = 2  # trees on which a blend may fail before it is left to
 _PATIENCE = 4000  # faces times operations of the failed trials, up to which a blend gets further tries
 _MOST_WITH_SOLIDS = 6  # candidates
 _LONG_SEARCH = 6e7  # of effort; after a longer search, its tree is tried before another is sought
+_FEW_ATYPICAL = 1  # faces
 _LONGEST_RIVAL = 1.5  # times the best description
 # A variant costs as much to build as the first tree, so larger parts get none unasked.
 _FEW_FACES, _FEW_FACES_TO_REARRANGE = 16, 64
@@ -153,7 +154,7 @@ class Search:
         self._search(self._strategies.pop(0))
         if self._queue and len(self._queue[0].tree.steps) > _SHORT_TREE:  # only features keep a long one tidy
             self._strategies.sort(key=lambda strategy: not strategy.features_first)
-        if self._strategies and self._space.effort < _LONG_SEARCH:
+        if self._strategies and self._space.effort < _LONG_SEARCH and not self._has_plain_tree():
             self._search(self._strategies.pop(0))
         tried = set[tuple[int, tuple[float, ...]]]()
         while not self._gives_up_blends():
@@ -178,6 +179,13 @@ class Search:
                 self._search(self._strategies.pop(0))
             else:
                 return
+
+    def _has_plain_tree(self) -> bool:
+        """One that makes each face as a designer would, which another strategy seldom betters."""
+        is_small = len(self._space.original) <= _FEW_FACES  # the others' trees are its variants
+        return not is_small and any(
+            not own.unexplained.any() and own.tree.atypical_faces() < _FEW_ATYPICAL for own in self._queue
+        )
 
     def _gives_up_blends(self) -> bool:
         """Another tree may take them, and reads better than one that sweeps their faces."""

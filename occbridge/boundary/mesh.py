@@ -130,38 +130,45 @@ class _Rays:
         corners = corners @ self._view
         self._low, self._side = corners.min((0, 1))[:2], int(np.clip(np.sqrt(len(corners)), 8, 160))
         self._scale = self._side / (corners.max((0, 1))[:2] - self._low + 1e-9)
-        low, high = self._square(corners.min(1)), self._square(corners.max(1))
-        width = high - low + 1
-        triangle, rank = spans(np.zeros(len(low), int), width.prod(1))
-        square = low[triangle] + np.column_stack(np.divmod(rank, width[triangle, 1]))
 
-        # Each triangle as three affine functions of a point: its barycentric coordinates.
-        flat = np.concatenate([corners[..., :2], np.ones((len(corners), 3, 1))], axis=2)
+        # Each triangle as three affine functions of a place in the grid: its barycentric coordinates.
+        flat = np.concatenate([self._places(corners), np.ones((len(corners), 3, 1))], axis=2)
         weights = cross(flat[:, [1, 2, 0]], flat[:, [2, 0, 1]])
         twice_area = weights[:, :, 2].sum(1)
-        self._weights = weights / np.where(twice_area == 0, np.inf, twice_area)[:, None, None]
-        self._heights = corners[..., 2]
-        own = self._weights[triangle]
-        middle = self._low + (square + 0.5) / self._scale
-        highest = (
-            np.einsum("tij,tj->ti", own[..., :2], middle)
-            + own[..., 2]
-            + np.abs(own[..., :2]) @ (0.5 / self._scale)
-        )
-        touched = (highest > 0).all(1)
-        keys = (square @ [self._side, 1])[touched]
-        self._triangles = triangle[touched][np.argsort(keys, kind="stable")]
+        weights /= np.where(twice_area == 0, np.inf, twice_area)[:, None, None]
+        self._weights = weights.transpose(1, 2, 0).copy()
+        self._heights = np.einsum("tij,ti->jt", weights, corners[..., 2])
+
+        # In each column of squares that a triangle crosses, its three sides bound the rows.
+        low, high = self._square(flat.min(1)), self._square(flat.max(1))
+        triangle, column = spans(low[:, 0], high[:, 0] - low[:, 0] + 1)
+        first, last = low[triangle, 1], high[triangle, 1]
+        for a, b, c in self._weights[..., triangle]:
+            row = self._square(-(a * column + np.maximum(a, 0) + c) / np.where(b == 0, 1, b))
+            first, last = np.maximum(first, row * (b > 0)), np.where(b < 0, np.minimum(last, row), last)
+        owner, row = spans(first, np.maximum(last - first + 1, 0))
+        keys = (column[owner] * self._side + row).astype(np.int16)  # these sort in linear time
+        self._triangles = triangle[owner][np.argsort(keys, kind="stable")]
         self._counts = np.bincount(keys, minlength=self._side**2)
 
-    def _square(self, points: np.ndarray) -> np.ndarray:
-        return np.clip((points[:, :2] - self._low) * self._scale, 0, self._side - 1).astype(int)
+    def _places(self, points: np.ndarray) -> np.ndarray:
+        return (points[..., :2] - self._low) * self._scale
+
+    def _square(self, places: np.ndarray) -> np.ndarray:
+        return np.clip(places, 0, self._side - 1).astype(int)
 
     def crossings(self, points: np.ndarray) -> np.ndarray:
         points = points @ self._view
-        keys = self._square(points) @ [self._side, 1]
+        x, y = self._places(points).T.copy()
+        keys = self._square(x) * self._side + self._square(y)
         point, row = spans((np.cumsum(self._counts) - self._counts)[keys], self._counts[keys])
-        triangle, flat = self._triangles[row], np.column_stack([points[:, :2], np.ones(len(points))])
-        weights = np.einsum("tij,tj->ti", self._weights[triangle], flat[point])
-        hit = (weights > 0).all(1)
-        above = np.einsum("ti,ti->t", weights, self._heights[triangle]) > points[point, 2]
-        return np.array([np.bincount(point[hit & side], minlength=len(points)) for side in (above, ~above)])
+        triangle = self._triangles[row]
+
+        def value(a: np.ndarray, b: np.ndarray, c: np.ndarray) -> np.ndarray:
+            return a[triangle] * x[point] + b[triangle] * y[point] + c[triangle]
+
+        for weight in self._weights:
+            hit = np.flatnonzero(value(*weight) > 0)
+            point, triangle = point[hit], triangle[hit]
+        above = value(*self._heights) > points[point, 2]
+        return np.array([np.bincount(point[side], minlength=len(points)) for side in (above, ~above)])

@@ -31,6 +31,7 @@ Cause = Literal["time", "step", "memory", "killed", "crash", "error"]
 
 _TICK = 0.2  # seconds between looks at a busy worker
 _GRACE = 0.5  # seconds for a worker to tidy up
+_PATIENCE = 2.0  # seconds for work that is no longer wanted to end: a new process would take longer to load
 _STARTING = Step("starting", 300.0)
 _MOST_KEPT = 600e6  # bytes: the kernel returns little memory, so a larger idle worker is replaced
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -57,9 +58,11 @@ class Worker:
     def run(self, work: Callable[[], T], seconds: float = math.inf) -> T:
         return self.start(work, seconds)()
 
-    def start(self, work: Callable[[], T], seconds: float = math.inf) -> Callable[[], T]:
-        """Start some work, and return the function that waits for its result."""
-        results = self.stream(partial(_once, work), seconds)
+    def start(
+        self, work: Callable[[], T], seconds: float = math.inf, on_step: Callable[[Any], object] = bool
+    ) -> Callable[[], T]:
+        """Start some work, and return the function that waits for its result and reports its steps."""
+        results = self.stream(partial(_once, work), seconds, on_step=on_step)
         return lambda: list(results)[-1]
 
     def prepare(self, work: Callable[[], object]) -> None:
@@ -73,15 +76,25 @@ class Worker:
             self.successor.prepare(work)
 
     def stream(
-        self, work: Callable[[], Iterable[T]], seconds: float = math.inf, memory: float = math.inf
+        self,
+        work: Callable[[], Iterable[T]],
+        seconds: float = math.inf,
+        memory: float = math.inf,
+        on_step: Callable[[Any], object] = bool,
     ) -> Iterator[T]:
         """Start some work: each result as it comes, then `Aborted` if it does not come to its end."""
         if seconds <= 0:
             raise Aborted("the time ran out", "time")
         deadline = time.monotonic() + seconds
-        return self._results(self._send(work, seconds), deadline, memory)
+        return self._results(self._send(work, seconds), deadline, memory, on_step)
 
-    def _results(self, process: subprocess.Popen[bytes], deadline: float, memory: float) -> Iterator[Any]:
+    def _results(
+        self,
+        process: subprocess.Popen[bytes],
+        deadline: float,
+        memory: float,
+        on_step: Callable[[Any], object],
+    ) -> Iterator[Any]:
         try:
             step, ticks = _STARTING, 0
             while self._is_busy:
@@ -93,6 +106,7 @@ class Worker:
                     raise Aborted(value, "error", step.name)
                 elif kind == "step":
                     step, ticks, self._pid = value, 0, value.pid
+                    on_step(step.name)
                 elif kind == "tick":
                     _watch(process, step, ticks := ticks + 1, memory)
                 if kind in ("step", "tick") and time.monotonic() > deadline:
@@ -101,11 +115,13 @@ class Worker:
             if self._is_busy:
                 self.stop()
 
-    def drop_work(self) -> None:
-        """Forget the work that nobody has waited for, and stop it if it has not ended."""
+    def drop_work(self, seconds: float = 0.0) -> None:
+        """Forget the work that nobody has waited for, and stop it if it does not end in time."""
+        deadline = time.monotonic() + seconds
         with suppress(Empty):
             while self._is_busy:
-                self._is_busy = pickle.loads(self._answers.get_nowait())[0] not in ("end", "error")
+                answer = self._answers.get(timeout=max(deadline - time.monotonic(), 0))
+                self._is_busy = pickle.loads(answer)[0] not in ("end", "error")
         if self._is_busy:
             self.stop()
 
@@ -131,6 +147,10 @@ class Worker:
             process.stdin.close()
 
     @property
+    def _is_alive(self) -> bool:
+        return self._process is not None and self._process.poll() is None
+
+    @property
     def is_spent(self) -> bool:
         return self.memory > _MOST_KEPT
 
@@ -150,9 +170,9 @@ class Worker:
     def _send(
         self, work: Callable[[], Any], seconds: float = math.inf, is_awaited: bool = True
     ) -> subprocess.Popen[bytes]:
-        self.drop_work()
+        self.drop_work(_PATIENCE if self._is_alive else 0)
         self._is_busy = is_awaited
-        if self._process is None or self._process.poll() is not None:
+        if self._process is None or not self._is_alive:
             # -P: a script in the user's folder must not stand in for a module.
             self._process = subprocess.Popen(
                 [sys.executable, "-P", "-c", f"from {Step.__module__} import main; main()"],

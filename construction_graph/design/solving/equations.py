@@ -79,6 +79,6 @@ class Equations:
 
 def _add_to(terms: Terms, more: Terms, scale: float) -> None:
     for term, factor in more.items():
-        terms[term] = terms.get(term, 0.0) + factor * scale
-        if abs(terms[term]) < (1e-13 if term == _CONSTANT else _NOTHING):
+        terms[term] = total = terms.get(term, 0.0) + factor * scale
+        if -_NOTHING < total < _NOTHING and (term != _CONSTANT or abs(total) < 1e-13):
             del terms[term]

@@ -6,6 +6,7 @@ A relation waits until enough of its numbers are fixed, and then gives the other
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from itertools import chain
 from typing import NamedTuple, Protocol
 
 from ...model.expressions import ZERO, Expression, apply
@@ -81,12 +82,13 @@ def findings(locus: Locus, so_far: Known) -> Iterator[Finding]:
 def crossing(one: Locus, other: Locus, so_far: Known) -> Iterator[Finding]:
     """What two relations of one point give."""
     one, other = (other, one) if isinstance(other, OnLine) else (one, other)
-    given = [so_far.known(own) for own in (*_reach(one._replace(point=other.other)), one.size, other.size)]
-    angles = [so_far.known(own.angle) for own in (one, other) if isinstance(own, OnLine)]
-    numbers = [own for own in given + angles if own is not None]
-    if len(numbers) < len(given + angles):
-        return
-    (x, y, size, other_size, *turns), name, wanted = numbers, one.name, _reach(one)
+    given = [one.size, other.size, *(own.angle for own in (one, other) if isinstance(own, OnLine))]
+    numbers = []
+    for own in chain(given, (a - b for a, b in zip(other.other, one.other))):
+        if (known := so_far.known(own)) is None:
+            return
+        numbers.append(known)
+    (size, other_size, *turns, x, y), name, wanted = numbers, one.name, _reach(one)
     if not turns:
         span = so_far.named(f"{name}_span", _length(x, y, so_far))
         if abs(so_far.value(span)) < 1e-9:
