@@ -107,21 +107,16 @@ class ConstructionGraph:
 
     def with_parameters(self, **values: float) -> ConstructionGraph:
         """The same graph with other dimensions or counts. It has no boards until it is replayed."""
+        parameters = dict(self.parameters)
         for name, value in values.items():
-            if name not in self.parameters:
-                raise OccbridgeError(
-                    f"there is no parameter {name!r}; there are {', '.join(self.parameters)}"
-                )
+            if name not in parameters:
+                raise OccbridgeError(f"there is no parameter {name!r}; there are {', '.join(parameters)}")
             if not math.isfinite(value):
                 raise OccbridgeError(f"{name} must be a finite number")
-        typed = {
-            name: int(value)
-            if isinstance(self.parameters[name], int) and value == int(value)
-            else float(value)
-            for name, value in values.items()
-        }
+            is_count = isinstance(parameters[name], int) and value == int(value)
+            parameters[name] = int(value) if is_count else float(value)
         found = self._found or self.numbers.values
-        return replace(self, parameters={**self.parameters, **typed}, boards=(), _found=found)
+        return replace(self, parameters=parameters, boards=(), _found=found)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -152,24 +147,14 @@ class ConstructionGraph:
             nodes = decode(tuple[Node, ...], data["nodes"])
             check_nodes(nodes, numbers.values)
             copies = sum(count_copies(own, numbers.values) for node in nodes for own in node.operations)
-            (limits or Limits()).check(
-                "operations", copies, "with all their copies, the graph has {} operations"
-            )
+            limits = limits or Limits()
+            limits.check("operations", copies, "with all their copies, the graph has {} operations")
             placement = np.array(decode(tuple[tuple[float, ...], ...], data["placement"])).reshape(3, 4)
             ids = [o.id for node in nodes for o in node.operations if isinstance(o, model.Remainder)]
             remainders = {id: from_text(data["remainders"][id]) for id in ids}
-            name, remedies = decode(str, data["name"]), decode(Remedies | None, data.get("remedies"))
-            boards = tuple(data["boards"])
-            return cls(
-                name,
-                numbers.parameters,
-                nodes,
-                placement,
-                boards,
-                remainders,
-                remedies or Remedies(),
-                numbers,
-            )
+            name, boards = decode(str, data["name"]), tuple(data["boards"])
+            remedies = decode(Remedies | None, data.get("remedies")) or Remedies()
+            return cls(name, numbers.parameters, nodes, placement, boards, remainders, remedies, numbers)
         except KeyError as error:
             raise ReadError(f"the graph is damaged: {error} is missing") from error
         except (AttributeError, OverflowError, RecursionError, TypeError, ValueError) as error:

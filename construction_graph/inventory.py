@@ -56,9 +56,11 @@ class Features:
         return f"<Features of {self.analysis.part.name!r}: {counts or 'none'}>"
 
     def _repr_html_(self) -> str:
-        from .report.feature_layers import features_html
+        from occbridge.viewer import notebook_html
 
-        return features_html(self)
+        from .report.feature_layers import features_scene
+
+        return notebook_html(features_scene(self), height=680)
 
     def to_dict(self) -> dict[str, Any]:
         """One entry of "parts" in the JSON of `occbridge features`."""

@@ -54,9 +54,11 @@ class Simplification:
         return f"<Simplification of {self.part.name!r}: {len(self.removed)} removed, {len(self.kept)} kept>"
 
     def _repr_html_(self) -> str:
-        from .report.feature_layers import simplification_html
+        from occbridge.viewer import notebook_html
 
-        return simplification_html(self)
+        from .report.feature_layers import simplification_scene
+
+        return notebook_html(simplification_scene(self))
 
     @property
     def shape(self) -> TopoDS_Shape:
@@ -81,9 +83,8 @@ class Simplification:
         shape, descent = translated(self.shape.Located(TopLoc_Location()))
         unmerged = tuple(tuple(descent.faces_from(faces)) for faces in self.unmerged)
         descent = self._descent.then(descent)
-        return replace(
-            self, part=_successor(self.original, shape, descent), unmerged=unmerged, _descent=descent
-        )
+        part = _successor(self.original, shape, descent)
+        return replace(self, part=part, unmerged=unmerged, _descent=descent)
 
     def to_dict(self) -> dict[str, Any]:
         """One entry of "parts" in the JSON of `occbridge simplify`."""
@@ -140,8 +141,6 @@ def _successor(part: Part, shape: TopoDS_Shape, descent: Descent) -> Part:
     colours = []
     if part.colours:
         weights = descent.links[FACE].multiply(part._measures.area[:, None]).tocsc()
-        colours = [
-            part.colours[face]
-            for face in np.where(weights.sum(0) > 0, weights.argmax(0), part._measures.area.argmax())
-        ]
+        ancestors = np.where(weights.sum(0) > 0, weights.argmax(0), part._measures.area.argmax())
+        colours = [part.colours[face] for face in ancestors]
     return replace(part, shape=shape.Moved(part.shape.Location()), step_ids=None, colours=colours)

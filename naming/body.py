@@ -168,13 +168,9 @@ class Body:
         index = BodyIndex.of(self._step, reference._version)
         status, numbers, reason, inferred, _ = resolve_at(index, reference._name, reference._place)
         cells = tuple(self._step.after.cell(reference.dimension, number) for number in sorted(numbers))
-        return Answer(
-            status,
-            cells,
-            reason or _REASONS[status].format(len(cells)),
-            not inferred and status != "ambiguous",
-            self._step.library,
-        )
+        reason = reason or _REASONS[status].format(len(cells))
+        certain = not inferred and status != "ambiguous"
+        return Answer(status, cells, reason, certain, self._step.library)
 
 
 def steps_of(*bodies: Body) -> list[Step]:

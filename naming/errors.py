@@ -38,6 +38,5 @@ def attempting(id: str, task: str) -> Iterator[None]:
     except Exception as error:
         if not is_from_kernel(error):
             raise
-        raise OperationError(
-            id, f"the kernel cannot {task} ({str(error).strip() or type(error).__name__})"
-        ) from error
+        cause = str(error).strip() or type(error).__name__
+        raise OperationError(id, f"the kernel cannot {task} ({cause})") from error

@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 from OCP.TopoDS import TopoDS_Shape
 
+from occbridge.kernel.arrays import spans
 from occbridge.kernel.shapes import children, compound
 
 from .boards.cells import DIMENSIONS
@@ -76,9 +77,8 @@ def _reading() -> Iterator[None]:
         damage = isinstance(error, (*_DAMAGE, *_ZIP_DAMAGE, DuplicateIdError)) or is_from_kernel(error)
         if isinstance(error, FormatError) or not damage:
             raise
-        raise FormatError(
-            f"the stored body is damaged, or is none ({type(error).__name__}: {error})"
-        ) from error
+        cause = f"{type(error).__name__}: {error}"
+        raise FormatError(f"the stored body is damaged, or is none ({cause})") from error
 
 
 def _entry(step: Step, last: Step) -> dict[str, Any]:
@@ -160,7 +160,7 @@ class _Stored(Step):
             lasts = runs[:, :2] + _strides(runs)[:, :2] * (lengths[:, None] - 1)
             if (lasts >= counts).any() or (runs < NONE).any() or (lengths > max(counts)).any():
                 raise ValueError(f"the board of step {self.id!r} does not fit its shapes")
-            table = np.repeat(runs[:, :3], lengths, axis=0)
-            within = np.arange(len(table)) - np.repeat(lengths.cumsum() - lengths, lengths)
+            run, within = spans(0 * lengths, lengths)
+            table = runs[run, :3]
             table += _strides(table) * within[:, None]
             return Changes(table[:, :2], table[:, 2])

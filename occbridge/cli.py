@@ -46,18 +46,14 @@ class _Command(TyperCommand):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         has_page = any("--html" in option.opts for option in self.params)
         words = args[: args.index("--")] if "--" in args else args
-        bare = [
-            n for n, word in enumerate(words) if word == "--html" and not _names_a_page(args[n + 1 : n + 2])
-        ]
+        flags = [n for n, word in enumerate(words) if word == "--html"]
+        bare = [n for n in flags if not _names_a_page(args[n + 1 : n + 2])]
         rest = super().parse_args(ctx, [word for n, word in enumerate(args) if not (has_page and n in bare)])
         if has_page and bare:
-            given = (
-                ctx.params.get(own.name or "") for own in self.params if own.param_type_name == "argument"
-            )
-            paths = [
-                Path(path) for own in given for path in (own if isinstance(own, list | tuple) else [own])
-            ]
-            first = next(filter(os.path.exists, paths), Path("part"))
+            arguments = (own for own in self.params if own.param_type_name == "argument")
+            given = (ctx.params.get(own.name or "") for own in arguments)
+            paths = (path for own in given for path in (own if isinstance(own, list | tuple) else [own]))
+            first = next(filter(os.path.exists, map(Path, paths)), Path("part"))
             stem = safe_stem(first.absolute().name.split(".")[0])
             ctx.params["html"] = page = Path(f"{stem}.{self.name}.html")
             print(f"occbridge: the page goes to {page}", file=sys.stderr)

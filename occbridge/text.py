@@ -9,9 +9,9 @@ INCH = 25.4  # millimetres
 _LABEL_WIDTH = 13
 
 
-def number(value: float) -> str:
-    """Three decimals at most, without trailing zeros."""
-    return f"{round(value, 3) + 0.0:.3f}".rstrip("0").rstrip(".")
+def number(value: float, decimals: int = 3) -> str:
+    """So many decimals at most, without trailing zeros."""
+    return f"{round(value, decimals) + 0.0:.{decimals}f}".rstrip("0").rstrip(".")
 
 
 def triple(values: Iterable[float]) -> str:

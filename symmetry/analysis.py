@@ -56,9 +56,11 @@ class Analysis:
         return f"<Analysis of {self.part.name!r}: {self.group}, {len(self.repetitions)} repetitions>"
 
     def _repr_html_(self) -> str:
-        from .report.layers import notebook_html
+        from occbridge.viewer import notebook_html
 
-        return notebook_html(self)
+        from .report.layers import scene
+
+        return notebook_html(scene(self))
 
     @property
     def part(self) -> Part:

@@ -28,9 +28,8 @@ class Descent:
     ) -> Descent:
         def matrix(dimension: int, pairs: Any) -> csr_array:
             olds, news = np.array(pairs, int).reshape(-1, 2).T
-            return csr_array(
-                (np.ones(len(olds), bool), (olds, news)), (before.count(dimension), after.count(dimension))
-            )
+            shape = before.count(dimension), after.count(dimension)
+            return csr_array((np.ones(len(olds), bool), (olds, news)), shape)
 
         return cls(*([matrix(d, own[d]) for d in DIMENSIONS] for own in (links, unchanged)))
 
@@ -39,12 +38,10 @@ class Descent:
         """From the first input of a body's last operation."""
         step = body._step
         changes = [step.changes(dimension) for dimension in DIMENSIONS]
-        whole = cls.of_pairs(
-            step.before, step.after, [own.pairs for own in changes], [own.unchanged for own in changes]
-        )
-        counts = map(step.inputs[0].after.count, DIMENSIONS)
+        links, unchanged = [own.pairs for own in changes], [own.unchanged for own in changes]
+        whole, first = cls.of_pairs(step.before, step.after, links, unchanged), step.inputs[0].after
         return cls(
-            *zip(*((a[:count], b[:count]) for a, b, count in zip(whole.links, whole.unchanged, counts)))
+            *([own[d][: first.count(d)] for d in DIMENSIONS] for own in (whole.links, whole.unchanged))
         )
 
     @classmethod
@@ -64,16 +61,13 @@ class Descent:
         leader = np.arange(self.links[FACE].shape[0])
         for faces in sets:
             leader[list(faces)] = faces[0]
-        return Descent(
-            [own[leader] if d == FACE else own for d, own in enumerate(self.links)], self.unchanged
-        )
+        links = [own[leader] if d == FACE else own for d, own in enumerate(self.links)]
+        return Descent(links, self.unchanged)
 
     def faces_from(self, faces: Iterable[int]) -> list[int]:
         """The new faces that descend from any of some old ones."""
-        links = self.links[FACE]
-        return sorted(
-            {int(new) for old in faces for new in links.indices[links.indptr[old] : links.indptr[old + 1]]}
-        )
+        starts, news = self.links[FACE].indptr, self.links[FACE].indices
+        return sorted({int(new) for old in faces for new in news[starts[old] : starts[old + 1]]})
 
     def board(self, id: str, before: TopoDS_Shape, after: TopoDS_Shape) -> naming.Board:
         olds, news = ShapeCells(before), ShapeCells(after)
@@ -81,9 +75,8 @@ class Descent:
         def changes(dimension: int) -> Changes:
             kept, (same, twins) = np.full(olds.count(dimension), NONE), self.unchanged[dimension].nonzero()
             kept[same] = twins
-            return Changes.among(
-                kept, news.count(dimension), np.column_stack(self.links[dimension].nonzero())
-            )
+            links = np.column_stack(self.links[dimension].nonzero())
+            return Changes.among(kept, news.count(dimension), links)
 
         def generators(dimension: int, number: int) -> list[Address]:
             """A new edge or vertex is where some faces now meet."""

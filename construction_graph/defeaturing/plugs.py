@@ -42,9 +42,8 @@ def _enclosed(part: Part, hole: Hole, faces: Sequence[int]) -> Iterator[tuple[fl
     """The stretches of depth at which no edge joins the hole to the rest of the part."""
     edges, count = part._edges, len(part._edges.shapes)
     is_own = np.isin(edges.use_face, faces)
-    rims = np.flatnonzero(
-        np.bincount(edges.use_edge, is_own, count) * np.bincount(edges.use_edge, ~is_own, count)
-    )
+    inside, outside = (np.bincount(edges.use_edge, side, count) for side in (is_own, ~is_own))
+    rims = np.flatnonzero(inside * outside)
     taken, flat = [], []
     for rim in rims[:, None]:
         points = np.vstack([edges.nodes[edges.nodes_of(rim)[1]], edges.vertices[edges.ends[rim[0]]]])

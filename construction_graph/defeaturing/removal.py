@@ -90,15 +90,13 @@ class Removal:
 
     def remove(self, targets: Sequence[Target]) -> None:
         """Those that rest on others come first in `targets`. The reason why one stays is in `reasons`."""
-        self._remove(
-            edits.without_loops, [own for own in self._clusters(targets) if self._is_inner(self._faces(own))]
-        )
+        inner = [own for own in self._clusters(targets) if self._is_inner(self._faces(own))]
+        self._remove(edits.without_loops, inner)
         blends = [own for own in targets if own.supports]
         self._together_then_apart(partial(self._remove, self._sharpened(blends)), blends)
         # The kernel extends a plane or a cylinder well, and the same thing as NURBS badly.
-        self._resurface(
-            [[face] for face in self._around(self._faces(targets)) if self._is_analytic_spline(face)]
-        )
+        splines = filter(self._is_analytic_spline, self._around(self._faces(targets)))
+        self._resurface([[face] for face in splines])
         tangled = [own for own in targets if own.hole and len(self._around(self.left_of(own))) > _MOST_AROUND]
         self._together_then_apart(self._heal, [own for own in targets if own not in tangled])
         for target in targets:
@@ -121,9 +119,8 @@ class Removal:
     def _sharpened(self, blends: list[Target]) -> Callable[[TopoDS_Shape, list[int]], Edit]:
         def edit(shape: TopoDS_Shape, faces: list[int]) -> Edit:
             now = self.descent.faces_from
-            supports = {
-                face: now(own) for blend in blends for old, own in blend.supports for face in now([old])
-            }
+            olds = (pair for blend in blends for pair in blend.supports)
+            supports = {face: now(own) for old, own in olds for face in now([old])}
             return sharpened(shape, {face: supports[face] for face in faces}, self._tolerance)
 
         return edit
@@ -219,9 +216,8 @@ class Removal:
         if area @ is_lost > 2 * area[self._faces(gone)].sum():
             raise Refused("other faces would go with it")
         bounds = [(own.adds, own.reach * area[self.left_of(own)].sum()) for own in gone]
-        most_added, most_taken = (
-            sum(bound for adds, bound in bounds if adds is not way) for way in (False, True)
-        )
+        most_added = sum(bound for adds, bound in bounds if adds is not False)
+        most_taken = sum(bound for adds, bound in bounds if adds is not True)
         is_exact = before._surfaces.analytic.all()
         noise = _volume(before) * _VOLUME_NOISE * (1e-2 if is_exact else 1)
         if not -most_taken - noise < _volume(after) - _volume(before) < most_added + noise:

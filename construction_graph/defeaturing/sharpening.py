@@ -55,16 +55,14 @@ class _Sharpening:
     def __init__(self, part: Part, supports: Mapping[int, Sequence[int]], tolerance: float) -> None:
         self._part, self._edges, self._tolerance = part, part._edges, tolerance
         # One that runs round another blend, which goes too, is a corner.
-        self._supports = {
-            face: own if supports.keys().isdisjoint(own) else () for face, own in supports.items()
-        }
+        is_apart = supports.keys().isdisjoint
+        self._supports = {face: own if is_apart(own) else () for face, own in supports.items()}
         if any(len(own) not in (0, 2) for own in self._supports.values()):
             raise Refused("it does not lie between two faces")
         self._outlines: dict[int, list[Use]] = defaultdict(list)
         self._sides: dict[int, set[int]] = defaultdict(set)
-        for face, edge, way in np.column_stack(
-            [self._edges.use_face, self._edges.use_edge, self._edges.use_sign]
-        ).tolist():
+        uses = np.column_stack([self._edges.use_face, self._edges.use_edge, self._edges.use_sign])
+        for face, edge, way in uses.tolist():
             self._outlines[face].append((edge, way))
             self._sides[edge].add(face)
         self._gone = {edge for face in supports for edge, _ in self._outlines[face]}
@@ -76,15 +74,12 @@ class _Sharpening:
 
     def edited(self) -> ShapeBuild_ReShape:
         editor, news = ShapeBuild_ReShape(), defaultdict[int, list[Any]](list)
-        around = sorted(
-            {face for edge in self._touching(self._moved) for face in self._sides[edge]}
-            - self._supports.keys()
-        )
+        touching = self._touching(self._moved)
+        around = sorted({face for edge in touching for face in self._sides[edge]} - self._supports.keys())
         if not self._part._surfaces.analytic[around].all():
             raise Refused("a face around it is of free form")
-        for edge in self._touching(self._moved):
-            if self._is_kept(edge):
-                editor.Replace(self._edges.shapes[edge].Oriented(TopAbs_FORWARD), self._extended(edge))
+        for edge in filter(self._is_kept, touching):
+            editor.Replace(self._edges.shapes[edge].Oriented(TopAbs_FORWARD), self._extended(edge))
         for blend, supports in self._supports.items():
             editor.Remove(self._part.faces[blend])
             if supports:
@@ -92,17 +87,11 @@ class _Sharpening:
                 news[first].append(edge)
                 news[second].append(edge.Reversed())
         for face in around:
-            kept = (
-                self._edges.shapes[e].Oriented(_WAYS[way])
-                for e, way in self._outlines[face]
-                if self._is_kept(e)
-            )
+            uses = (use for use in self._outlines[face] if self._is_kept(use[0]))
+            kept = (self._edges.shapes[edge].Oriented(_WAYS[way]) for edge, way in uses)
             # A face that was made before may have split an edge for its seam.
-            outline = [
-                as_edge(own)
-                for edge in (*kept, *news[face])
-                for own in explore(editor.Apply(edge), TopAbs_EDGE)
-            ]
+            pieces = (explore(editor.Apply(edge), TopAbs_EDGE) for edge in (*kept, *news[face]))
+            outline = [as_edge(edge) for own in pieces for edge in own]
             editor.Replace(self._part.faces[face], face_within(self._part, [face], outline, editor))
         return editor
 
@@ -136,9 +125,8 @@ class _Sharpening:
         return Geom_Line(curve.Line()) if curve.GetType() == GeomAbs_Line else Geom_Circle(curve.Circle())
 
     def _extended(self, edge: int) -> TopoDS_Edge:
-        return self._edge_along(
-            [(edge, 1)], sorted(self._sides[edge]), self._curve(edge) if self._edges.exact[edge] else None
-        )
+        curve = self._curve(edge) if self._edges.exact[edge] else None
+        return self._edge_along([(edge, 1)], sorted(self._sides[edge]), curve)
 
     def _sharp_edge(self, blend: int, supports: Sequence[int]) -> TopoDS_Edge:
         """It runs as the first support's outline does."""

@@ -31,7 +31,7 @@ from naming.boards.cells import FACE
 from occbridge.boundary.part import Part
 from occbridge.boundary.surfaces import Kind, Surfaces
 from occbridge.kernel.arrays import cross, norm, perpendicular, unit
-from occbridge.kernel.shapes import PRECISION, as_edge, as_face, cells, compound, explore
+from occbridge.kernel.shapes import PRECISION, as_edge, as_face, cells, compound, explore, points_of
 
 from .edits import Edit, Refused, adopted, copied
 
@@ -118,9 +118,7 @@ def _wires(edges: list[Any]) -> Iterator[TopoDS_Wire]:
 
 def _geometry(surface: Surfaces, outline: list[Any], centroid: np.ndarray) -> Any:
     """The kernel's surface, with its seam clear of the face, or else through a vertex of its outline."""
-    corners = np.array([BRep_Tool.Pnt_s(TopExp.FirstVertex_s(edge)).Coord() for edge in outline]).reshape(
-        -1, 3
-    )
+    corners = points_of(map(TopExp.FirstVertex_s, outline))
     origin, axis, radius, minor = surface.origin, surface.axis, float(surface.radius), float(surface.minor)
     if surface.kind == Kind.SPHERE:
         middle = centroid - origin

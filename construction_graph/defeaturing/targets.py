@@ -51,12 +51,9 @@ def find_targets(
             yield Target("lettering", text.depth, text.faces, text.depth, not text.raised)
     for hole in found.holes:
         if is_within(hole.diameter, holes):
-            widest = max(
-                hole.thread.diameter if hole.thread else 0, *(max(step.diameters) for step in hole.steps)
-            )
-            yield Target(
-                "hole", hole.diameter, _with_trimmings(outlines, hole, widest / 2), widest, True, hole
-            )
+            widest = max(_widths(hole))
+            faces = _with_roundings(outlines, hole, widest / 2)
+            yield Target("hole", hole.diameter, faces, widest, True, hole)
     for blend, network in zip(found.blends[::-1], found.networks[::-1]):
         if is_within(blend.size, blends):
             supports = tuple(
@@ -64,12 +61,11 @@ def find_targets(
                 for own in network.blends
                 for face in outlines.pieces([own.face])
             )
-            yield Target(
-                blend.kind, blend.size, blend.faces, _DEEPEST_BLEND * blend.size, None, None, supports
-            )
+            reach = _DEEPEST_BLEND * blend.size
+            yield Target(blend.kind, blend.size, blend.faces, reach, None, supports=supports)
 
 
-def _with_trimmings(outlines: Outlines, hole: Hole, radius: float) -> tuple[int, ...]:
+def _with_roundings(outlines: Outlines, hole: Hole, radius: float) -> tuple[int, ...]:
     """A hole's faces, with whatever lies within it and the free-form roundings of its rims."""
     faces = set(outlines.boundary.face_of[list(hole.faces)].tolist())
     waiting, slack = list(faces), radius / 100 + outlines.tolerance
@@ -90,12 +86,14 @@ def _with_trimmings(outlines: Outlines, hole: Hole, radius: float) -> tuple[int,
     return outlines.pieces(faces)
 
 
+def _widths(hole: Hole) -> list[float]:
+    """Of each step, with any thread."""
+    return [max(*step.diameters, hole.thread.diameter if hole.thread else 0) for step in hole.steps]
+
+
 def _radii_at(hole: Hole, depths: np.ndarray, slack: float) -> np.ndarray:
     """How far a hole reaches from its axis at some depths: that of the widest step there, or the nearest."""
     starts, ends = np.array([step.depths for step in hole.steps]).T
-    radii = (
-        np.array([max(*step.diameters, hole.thread.diameter if hole.thread else 0) for step in hole.steps])
-        / 2
-    )
+    radii = np.array(_widths(hole)) / 2
     gaps = np.maximum(np.maximum(starts - depths[:, None], depths[:, None] - ends), 0)
     return (radii * (gaps < gaps.min(1, keepdims=True) + slack)).max(1)

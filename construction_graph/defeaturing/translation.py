@@ -31,9 +31,8 @@ def translated(shape: TopoDS_Shape) -> Edit:
     after = Part(solids[0])
     same = [_twins(*keys, _SAME_PLACE * before.size) for keys in zip(_keys(before), _keys(after))]
     same.append(np.zeros((1, 2), int))
-    links = [
-        np.vstack([own, _pieces(before, after, own)]) if d == FACE else own for d, own in enumerate(same)
-    ]
+    links = list(same)
+    links[FACE] = np.vstack([same[FACE], _pieces(before, after, same[FACE])])
     return Edit(after.shape, Descent.of_pairs(ShapeCells(shape), ShapeCells(after.shape), links, same))
 
 

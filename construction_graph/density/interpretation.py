@@ -24,14 +24,14 @@ from .construction import graph_of, solid_of
 from .extras import require
 from .fitting.contours import Contours
 from .fitting.deviation import deviation, inner_radius
-from .fitting.levels import MOST_VOLUME_ERROR, Request, Trial, at_level, keeping_volume
+from .fitting.levels import MOST_VOLUME_ERROR, LevelFit, Request, at_level, keeping_volume
 from .fitting.regions import Region, losses, small_features, without_small
 from .fitting.rounding import with_inner_radius
 from .fitting.symmetry import symmetrised
 from .reading.field import Field
 from .reading.sources import read_field
 from .report.page import page
-from .splines.curves import Profile, area_of
+from .splines.curves import Profile, area_of, curves_of
 from .wording import figure, places
 
 if TYPE_CHECKING:
@@ -105,7 +105,7 @@ class Interpretation:
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON of `occbridge interpret`, without the paths of files and the check."""
-        curves = [curve for region in self._profile for outline in region for curve in outline]
+        curves = curves_of(self._profile)
         splines = [curve for curve in curves if curve.knots is not None]
         return {
             "warnings": list(self.warnings),
@@ -163,9 +163,7 @@ def interpret(
     contours = Contours(density)
     tolerance = float(tolerance or _default_tolerance(contours))
     request = Request(density, symmetry, tolerance, min_area, sharp_corners)
-    trial = (
-        keeping_volume(contours, request) if level is None else at_level(contours.at(float(level)), request)
-    )
+    trial = at_level(contours.at(float(level)), request) if level else keeping_volume(contours, request)
     profile = trial.fitted.profile
     notes += [*_warnings(trial, contours, min_area, chosen=level is None), *trial.fitted.warnings]
     if min_radius:
@@ -202,12 +200,8 @@ def _validate(
     if size is not None and len(size) != 2:
         raise ValueError("the size must be a width and a height")
     width, height = (None, None) if size is None else size
-    for name, length in {
-        "thickness": thickness,
-        "width": width,
-        "height": height,
-        "tolerance": tolerance,
-    }.items():
+    lengths = {"thickness": thickness, "width": width, "height": height, "tolerance": tolerance}
+    for name, length in lengths.items():
         if length is not None and not (math.isfinite(length) and length > 0):
             raise ValueError(f"the {name} must be a positive number, not {length}")
     if level is not None and not 0 < level < 1:
@@ -231,7 +225,7 @@ def _rounding_warnings(before: Profile, after: Profile, radius: float) -> Iterat
         yield f"an inner radius is only {figure(least)} mm"
 
 
-def _warnings(trial: Trial, contours: Contours, min_area: float, chosen: bool) -> Iterator[str]:
+def _warnings(trial: LevelFit, contours: Contours, min_area: float, chosen: bool) -> Iterator[str]:
     density, profile = contours.field, trial.fitted.profile
     if abs(excess := trial.area / density.area - 1) > MOST_VOLUME_ERROR:
         cause = ", and no level does better" if chosen else " at this level"

@@ -59,15 +59,11 @@ def assembly_script(name: str, parts: Sequence[Part], files: Sequence[PurePath])
     """`files` has each part's script, or else its STEP file, as seen from this script's folder."""
     writer = _Writer(parts, files)
     roots = tree_of(parts)
-    writer.place(
-        roots[0] if len(roots) == 1 and roots[0].part is None else Component(name, children=roots), True
-    )
-    body = "\n\n".join(
-        "\n".join(block) for block in (writer.numbers, writer.loads, *writer.assemblies) if block
-    )
-    imports = [
-        own for own in _IMPORTS if own in ("Compound", "import_step") or re.search(rf"\b{own}[(.]", body)
-    ]
+    has_root = len(roots) == 1 and roots[0].part is None
+    writer.place(roots[0] if has_root else Component(name, children=roots), is_root=True)
+    blocks = filter(None, [writer.numbers, writer.loads, *writer.assemblies])
+    body = "\n\n".join(map("\n".join, blocks))
+    imports = [own for own in _IMPORTS if re.search(rf"\b{own}[(.]", _TOP + body)]
     return f"{heading(name)}\n{_TOP.format(imports=', '.join(imports))}\n{body}\n"
 
 
@@ -77,15 +73,12 @@ class _Writer:
         self._names = set(_OWN_NAMES)
         # By name and children: the assemblies so far, each with its children's placements.
         self._known = defaultdict[tuple[str, tuple[_Kind, ...]], list[tuple[_Kind, np.ndarray]]](list)
-        self._size = max(
-            own.size + float(np.ptp(np.array(own.placements)[:, :, 3], axis=0).max()) for own in parts
-        )
+        spreads = (np.ptp(np.array(own.placements)[:, :, 3], axis=0).max() for own in parts)
+        self._size = max(own.size + float(spread) for own, spread in zip(parts, spreads))
         self._parts = [_Kind(part.name, self._variable(part.name)) for part in parts]
         for kind, part, file in zip(self._parts, parts, files):
-            self.loads += lines(
-                call("load", quoted(file.as_posix()), quoted(part.name), *_colour(part)),
-                f"{kind.variable} = ",
-            )
+            load = call("load", quoted(file.as_posix()), quoted(part.name), *_colour(part))
+            self.loads += lines(load, f"{kind.variable} = ")
 
     def _variable(self, label: str) -> str:
         """In small letters, so that it is none of build123d's classes; without a part number in front."""
@@ -123,11 +116,8 @@ class _Writer:
         first = _placed(arrangement.first, name)
         if isinstance(arrangement, Circle):
             number = self._number(f"{name}_count", arrangement.count)
-            pitch = (
-                f"360 / {number}"
-                if arrangement.pitch is None
-                else self._number(f"{name}_angle", arrangement.pitch)
-            )
+            angle = arrangement.pitch
+            pitch = f"360 / {number}" if angle is None else self._number(f"{name}_angle", angle)
             axis = f"Axis({_numbers(arrangement.point)}, {_numbers(arrangement.direction)})"
             return _each(f"({first}).rotate({axis}, i * {pitch})", f"for i in range({number})")
         if isinstance(arrangement, Rows):
@@ -173,9 +163,7 @@ def _colour(part: Part) -> list[str]:
     areas = Counter[Colour | None]()
     for colour, area in zip(part.colours, part._measures.area.tolist() if part.colours else ()):
         areas[colour] += area
-    colour = max(areas, key=areas.__getitem__, default=None)
-    return (
-        [f"Color({', '.join(literal(round(own, 4)) for own in colour[: 3 if colour[3] == 1 else 4])})"]
-        if colour
-        else []
-    )
+    if (colour := max(areas, key=areas.__getitem__, default=None)) is None:
+        return []
+    channels = colour[:3] if colour[3] == 1 else colour
+    return [f"Color({', '.join(literal(round(own, 4)) for own in channels)})"]

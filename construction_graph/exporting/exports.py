@@ -14,7 +14,7 @@ from OCP.TopoDS import TopoDS_Shape
 from occbridge.boundary.part import RELATIVE_TOLERANCE, Part
 from occbridge.errors import OccbridgeError
 from occbridge.files.step.export import step_of
-from occbridge.files.writing import replacing
+from occbridge.files.writing import write_bytes
 from occbridge.kernel.shapes import cells, from_text, is_valid
 from occbridge.kernel.worker import Aborted, isolated
 
@@ -47,8 +47,7 @@ class Export(NamedTuple):
 
     def write(self) -> None:
         for path, content in reversed(self.files.items()):
-            with replacing(path) as scratch:
-                scratch.write_bytes(content)
+            write_bytes(path, content)
 
     def to_dict(self) -> dict[str, Any]:
         return {"files": list(map(str, self.files)), "compared": self.compared, "note": self.note}
@@ -72,9 +71,8 @@ def _exports(
         try:
             if target == "freecad" and (true := _on_true_helices(graph._or_first(tree))):
                 export = _Exporter(graph, true).export(target, path, programs)
-                done[target] = export._replace(
-                    note=export.note or "each chain of arcs has become a true helix"
-                )
+                note = export.note or "each chain of arcs has become a true helix"
+                done[target] = export._replace(note=note)
             else:
                 done[target] = exporter.export(target, path, programs)
         except OccbridgeError as error:
@@ -146,16 +144,15 @@ class _Exporter:
         construction = with_present_edges(with_plain_holes(self._construction, self._bodies), self._bodies)
         original = None if self._is_complete else original_beside(path)
         text = macro(construction, self._modelled.volume or 0, original.name if original else None)
-        yield {path: text.encode()} | (
-            {original: step_of([self._whole], self._graph.name)} if original else {}
-        )
+        beside = {original: step_of([self._whole], self._graph.name)} if original else {}
+        yield {path: text.encode()} | beside
 
     def _with_remainders(self, path: Path, text: str) -> Contents:
-        ids = [own.id for own in self._construction.operations if own.id in self._graph.remainders]
-        steps = {
-            remainder_file(path.stem, id): step_of([Part(self._graph.remainders[id], id)], id) for id in ids
-        }
-        return {path: text.encode()} | {path.with_name(name): step for name, step in steps.items()}
+        files = {path: text.encode()}
+        for id in (own.id for own in self._construction.operations if own.id in self._graph.remainders):
+            remainder = Part(self._graph.remainders[id], id)
+            files[path.with_name(remainder_file(path.stem, id))] = step_of([remainder], id)
+        return files
 
     def _tried(self, target: str, program: str, files: Contents) -> tuple[str | None, bytes | None]:
         """What is wrong with the files, and the document that FreeCAD has saved."""

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from .programs import PATIENCE
+from .programs import LONGEST_RUN
 
 TITLES = {"build123d": "build123d", "cadquery": "CadQuery", "freecad": "FreeCAD", "step": "STEP"}
 ENDINGS = {"build123d": ".py", "cadquery": "_cq.py", "freecad": ".FCMacro", "step": ".step"}
-LONGEST_EXPORT = 3 * PATIENCE  # seconds: the replay, and two runs
+LONGEST_EXPORT = 3 * LONGEST_RUN  # seconds: the replay, and two runs
 
 
 def file_for(target: str, folder: Path, stem: str) -> Path:

@@ -46,9 +46,8 @@ def arranged(placements: np.ndarray, size: float) -> Iterator[Arrangement]:
     while left:
         seed = next(iter(left))
         found = [own for own in places.patterns(seed, left) if len(own[1]) >= _FEWEST]
-        arrangement, members = max(
-            found, key=lambda own: len(own[1]), default=(Single(placements[seed]), [seed])
-        )
+        alone = Single(placements[seed]), [seed]
+        arrangement, members = max(found, key=lambda own: len(own[1]), default=alone)
         yield arrangement
         for member in members:
             del left[member]
@@ -70,12 +69,9 @@ class _Places:
     def patterns(self, seed: int, left: dict[int, None]) -> Iterator[tuple[Arrangement, list[int]]]:
         first, steps = self._all[seed], []
         most = list(range(1, min(len(self._all), 3 * _NEIGHBOURS) + 1))
-        alike = self._tree.query(_keys(first, self._size)[0], most)[1]
-        for other in dict.fromkeys(
-            own
-            for near in (alike, self._origins.query(first[:, 3], most)[1])
-            for own in [own for own in near.tolist() if own != seed and own in left][:_NEIGHBOURS]
-        ):
+        nearest = self._tree.query(_keys(first, self._size)[0], most), self._origins.query(first[:, 3], most)
+        others = ([own for own in near.tolist() if own != seed and own in left] for _, near in nearest)
+        for other in dict.fromkeys(own for some in others for own in some[:_NEIGHBOURS]):
             step = compose(self._all[other], inverse(first))
             if np.abs(step[:, :3] - np.eye(3)).max() > _SAME:
                 yield from self._circle(seed, step, left)
@@ -104,17 +100,8 @@ class _Places:
         if abs(math.tau / pitch - (count := round(math.tau / pitch))) < count * _SAME:
             pitch = math.tau / count
         members = [own for (own,) in self._run([seed], rotation(point, direction, pitch), left)]
-        is_full = abs(len(members) * pitch - math.tau) < _SAME
-        yield (
-            Circle(
-                self._all[members[0]],
-                point,
-                direction,
-                len(members),
-                None if is_full else math.degrees(pitch),
-            ),
-            members,
-        )
+        degrees = None if abs(len(members) * pitch - math.tau) < _SAME else math.degrees(pitch)
+        yield Circle(self._all[members[0]], point, direction, len(members), degrees), members
 
     def _run(self, members: list[int], step: np.ndarray, left: dict[int, None]) -> list[list[int]]:
         """Some members, and their images under a step and its inverse, for as long as all are there."""
@@ -124,10 +111,8 @@ class _Places:
             while True:
                 images = compose(motion, images)
                 near = self._tree.query_ball_point(_keys(images, self._size), _SAME, p=np.inf)
-                found = [
-                    next((own for own in sorted(some) if own in left and own not in taken), -1)
-                    for some in near
-                ]
+                free = ([own for own in some if own in left and own not in taken] for some in near)
+                found = [min(some, default=-1) for some in free]
                 if -1 in found or len(set(found)) < len(found):
                     break
                 run.insert(len(run) if motion is step else 0, found)

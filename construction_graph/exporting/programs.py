@@ -18,7 +18,7 @@ from occbridge.errors import OccbridgeError
 from . import driver
 from .driver import FAULT, REFUSAL, SOLID
 
-PATIENCE = 300  # seconds for one run
+LONGEST_RUN = 300  # seconds
 
 _FREECAD = ("freecadcmd", "FreeCADCmd", "freecad.cmd")
 _PYTHON = ("python", "python3")
@@ -60,10 +60,10 @@ def run(target: str, program: str, model: Path, folder: Path) -> str | None:
             env=environment | {"OCCBRIDGE_TARGET": target, "OCCBRIDGE_MODEL": str(model)},
             stdin=subprocess.DEVNULL,
             capture_output=True,
-            timeout=PATIENCE,
+            timeout=LONGEST_RUN,
         )
     except subprocess.TimeoutExpired:
-        raise NotRun(f"it took over {PATIENCE} s") from None
+        raise NotRun(f"it took over {LONGEST_RUN} s") from None
     except OSError as error:
         raise NotRun(f"{program} does not start: {error.strerror}") from None
     if (folder / REFUSAL).exists():
@@ -86,15 +86,13 @@ def _named(path: Path, names: tuple[str, ...]) -> str:
 
 
 def _within(folder: Path, names: tuple[str, ...]) -> str | None:
-    return next(
-        filter(None, (shutil.which(name, path=folder / own) for own in _BELOW for name in names)), None
-    )
+    found = (shutil.which(name, path=folder / own) for own in _BELOW for name in names)
+    return next(filter(None, found), None)
 
 
 def _installed_freecad() -> str | None:
     folders = [Path("/Applications/FreeCAD.app")]
     if windows := os.environ.get("PROGRAMFILES"):
         folders += sorted(Path(windows).glob("FreeCAD*"), reverse=True)
-    return next(
-        filter(None, [*map(shutil.which, _FREECAD), *(_within(own, _FREECAD) for own in folders)]), None
-    )
+    found = [*map(shutil.which, _FREECAD), *(_within(own, _FREECAD) for own in folders)]
+    return next(filter(None, found), None)

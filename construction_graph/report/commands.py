@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 import typer
 
 from occbridge import batch
+from occbridge.batch.options import Force, positive_option
 from occbridge.files.writing import check_unedited, distinct_stems, record_unedited, write_text
 
 from ..exporting.files import LONGEST_EXPORT, companions, file_for, original_beside
 from ..exporting.programs import Programs
-from .export_command import CadQuery, Force, FreeCAD, Run, export_entries, programs_for
+from .export_command import CadQuery, FreeCAD, Run, export_entries, programs_for
 from .summary import summarise
 
 if TYPE_CHECKING:
@@ -38,9 +39,7 @@ def recover(
     out: Annotated[
         Path, typer.Option(metavar="DIR", file_okay=False, help="Where the scripts and graphs go.")
     ] = Path("out"),
-    budget: Annotated[
-        float, typer.Option(metavar="SECONDS", callback=batch.positive, help="The most time for one part.")
-    ] = 60,
+    budget: Annotated[float, positive_option("The most time for one part.", "SECONDS")] = 60,
     prefer: Annotated[
         Preference, typer.Option(help="A designer's tree, or a union of extrusions.")
     ] = Preference.DESIGNER,
@@ -58,22 +57,12 @@ def recover(
     force: Force = False,
 ) -> None:
     """Analyse each part, then recover its construction graph and an editable script."""
-    options: dict[str, Any] = {
-        "budget": budget,
-        "prefer": prefer.value,
-        "tolerance": tolerance,
-        "variants": variants,
-    }
     targets = [own.value for own in dict.fromkeys(to or ())]
-    output = _Output(
-        out,
-        force,
-        inputs.json,
-        targets,
-        programs_for(targets, run, freecad, cadquery),
-        len(inputs.files(out)) == 1,
-    )
-    job, seconds = partial(_recover_part, output=output, **options), budget + LONGEST_EXPORT * len(targets)
+    programs, is_alone = programs_for(targets, run, freecad, cadquery), len(inputs.files(out)) == 1
+    output = _Output(out, force, inputs.json, targets, programs, is_alone)
+    options: dict[str, Any] = {"prefer": prefer.value, "tolerance": tolerance, "variants": variants}
+    job = partial(_recover_part, output=output, budget=budget, **options)
+    seconds = budget + LONGEST_EXPORT * len(targets)
     inputs.run(job, summarise, budget=seconds, out=out, assemble=partial(_write_assembly, output=output))
 
 
@@ -117,10 +106,8 @@ def _recover_part(part: Part, naming: batch.Naming, output: _Output, **options: 
     entry["construction"] |= export_entries({target: own.to_dict() for target, own in done.items()})
     if recovery.graph is None:
         return batch.Result(entry, partial(scene, recovery))
-    beside, exported = (
-        files_beside(script, recovery.graph),
-        [path for own in done.values() for path in own.files],
-    )
+    beside = files_beside(script, recovery.graph)
+    exported = [path for own in done.values() for path in own.files]
     output.guard(script, *beside)  # one may have been edited meanwhile
     for path in set(exported) - set(beside):
         output.guard(path)

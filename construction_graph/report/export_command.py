@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from occbridge.batch import SCHEMA
+from occbridge.batch.options import Force, OneJson
+from occbridge.batch.task import report_of
 from occbridge.errors import OccbridgeError
 from occbridge.files.limits import Limits
 from occbridge.files.writing import check_unedited, record_unedited, safe_stem
@@ -44,7 +45,6 @@ CadQuery = Annotated[
     ),
 ]
 Run = Annotated[bool, typer.Option(help="Run each export in its own program, and compare the solid.")]
-Force = Annotated[bool, typer.Option("--force", help="Overwrite files that have been edited.")]
 
 
 class Target(StrEnum):
@@ -80,7 +80,7 @@ def export(
     cadquery: CadQuery = None,
     run: Run = True,
     force: Force = False,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    as_json: OneJson = False,
 ) -> None:
     """Write a stored graph, with other dimensions if wished, for another program or as STEP."""
     targets, values = [own.value for own in dict.fromkeys(to)], dict(map(_setting, settings or ()))
@@ -99,13 +99,7 @@ def export(
         faults.append(str(error))
     faults += dict.fromkeys(own["note"] for own in results.values() if not own["files"])
     if as_json:
-        report = {
-            "schema": SCHEMA,
-            "file": str(graph),
-            "error": "; ".join(faults) or None,
-            "warnings": warnings,
-        }
-        print(json.dumps(report | export_entries(results)))
+        print(json.dumps(report_of(graph, faults, warnings) | export_entries(results)))
     else:
         for line in export_lines({target: own for target, own in results.items() if own["files"]}):
             print(printable(line))
@@ -155,12 +149,9 @@ def _written(
 
 def _setting(text: str) -> tuple[str, float]:
     name, _, value = (own.strip() for own in text.partition("="))
+    unit, scale = ("in", INCH) if value.endswith("in") else ("mm", 1)
     try:
-        number = (
-            float(value.removesuffix("in")) * INCH
-            if value.endswith("in")
-            else float(value.removesuffix("mm"))
-        )
+        number = float(value.removesuffix(unit)) * scale
     except ValueError:
         number = math.nan
     if not (name and math.isfinite(number)):
@@ -170,21 +161,17 @@ def _setting(text: str) -> tuple[str, float]:
 
 def _named_file(out: Path | None, targets: list[str]) -> Path | None:
     """`--out`, unless that is a folder."""
-    suffixes = {own: {Path("a" + ending).suffix.lower()} for own, ending in ENDINGS.items()} | {
-        "step": {".step", ".stp"}
-    }
-    if (
-        out is None
-        or out.is_dir()
-        or not (out.exists() or any(out.suffix.lower() in own for own in suffixes.values()))
-    ):
+    if out is None or out.is_dir():
+        return None
+    suffixes = {target: Path(f"a{ending}").suffix for target, ending in ENDINGS.items()}
+    given = ".step" if out.suffix.lower() == ".stp" else out.suffix.lower()
+    meant = [own for own, suffix in suffixes.items() if suffix.lower() == given]
+    if not (meant or out.exists()):
         return None
     if len(targets) > 1:
         raise typer.BadParameter("several targets need a folder", param_hint="--out")
-    if out.suffix.lower() not in suffixes[targets[0]]:
-        raise typer.BadParameter(
-            f"its name must end in {Path('a' + ENDINGS[targets[0]]).suffix}", param_hint="--out"
-        )
+    if targets[0] not in meant:
+        raise typer.BadParameter(f"its name must end in {suffixes[targets[0]]}", param_hint="--out")
     return out
 
 

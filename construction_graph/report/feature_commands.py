@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from occbridge import batch
+from occbridge.batch.options import overwriting_only, positive_option
 from occbridge.errors import OccbridgeError
 from occbridge.files.writing import check_unedited, record_unedited, write_bytes, write_text
 
@@ -21,15 +22,7 @@ if TYPE_CHECKING:
     from occbridge.boundary.part import Part
 
 
-def _table_path(path: Path | None) -> Path | None:
-    """Whoever takes --csv for a switch would lose the part that is named after it."""
-    if path and path.suffix.lower() != ".csv" and path.exists():
-        raise typer.BadParameter(f"it would overwrite {str(path)!r}, which is no .csv file")
-    return path
-
-
-def _size(help: str) -> Any:
-    return typer.Option(metavar="MM", callback=batch.positive, help=help)
+_table_path = overwriting_only(".csv")
 
 
 @batch.command
@@ -44,9 +37,8 @@ def features(
     """List the holes, blends, pockets, slots, bosses, ribs and bends of each part."""
     table = HoleTable()
     try:
-        inputs.run(
-            partial(_list_part, tolerance=tolerance), summarise_features, each=table.add if csv else None
-        )
+        job = partial(_list_part, tolerance=tolerance)
+        inputs.run(job, summarise_features, each=table.add if csv else None)
     finally:  # the files that are done are in it, whatever became of the others
         if csv and table.has_parts:
             table.write(csv)
@@ -63,9 +55,11 @@ def _list_part(part: Part, naming: batch.Naming, tolerance: float | None) -> bat
 @batch.command
 def simplify(
     inputs: batch.Batch,
-    holes: Annotated[float | None, _size("Remove the holes up to this diameter.")] = None,
-    blends: Annotated[float | None, _size("Remove the fillets and chamfers up to this size.")] = None,
-    lettering: Annotated[float | None, _size("Remove the lettering up to this depth.")] = None,
+    holes: Annotated[float | None, positive_option("Remove the holes up to this diameter.")] = None,
+    blends: Annotated[
+        float | None, positive_option("Remove the fillets and chamfers up to this size.")
+    ] = None,
+    lettering: Annotated[float | None, positive_option("Remove the lettering up to this depth.")] = None,
     out: Annotated[
         Path, typer.Option(metavar="DIR", file_okay=False, help="Where the STEP files and boards go.")
     ] = Path("out"),
@@ -78,15 +72,8 @@ def simplify(
     folders = {file.resolve().parent for file in inputs.files(out) if file.suffix.lower() == ".step"}
     if out.exists() and any(folder.exists() and out.samefile(folder) for folder in folders):
         raise typer.BadParameter("it could overwrite an input; name another folder", param_hint="--out")
-    job = partial(
-        _simplify_part,
-        out=out,
-        force=force,
-        holes=holes,
-        blends=blends,
-        lettering=lettering,
-        tolerance=tolerance,
-    )
+    sizes: dict[str, Any] = {"holes": holes, "blends": blends, "lettering": lettering}
+    job = partial(_simplify_part, out=out, force=force, tolerance=tolerance, **sizes)
     inputs.run(job, summarise_simplification, out=out, rewrite=partial(_write_parts, out=out))
 
 

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from occbridge import viewer
 from occbridge.text import counted, number, triple
 from occbridge.viewer import Colour, Guide, Item, Layer, Mark, Scene, Shape
 from symmetry.report import layers as analysis_layers
@@ -32,25 +31,13 @@ _HOLE_COLUMNS = ("Hole", "Size", "Depth", "Enters at", "Direction", "Thread or s
 _BOTH = (0, 1)
 
 
-def features_html(found: Features) -> str:
-    return viewer.notebook_html(features_scene(found), height=680)
-
-
-def simplification_html(result: Simplification) -> str:
-    return viewer.notebook_html(simplification_scene(result))
-
-
 def features_scene(found: Features) -> Scene:
     """The analysis's scene, with the features first."""
     base, part = analysis_layers.scene(found.analysis), found.to_dict()
-    marks = [
-        Mark(
-            _COLOURS[title],
-            faces=[face for feature in own for face in feature["faces"]],
-            meaning=title.lower(),
-        )
-        for title, own, _ in kinds_of(part["features"])
-    ]
+    marks = []
+    for title, features, _ in kinds_of(part["features"]):
+        faces = [face for feature in features for face in feature["faces"]]
+        marks.append(Mark(_COLOURS[title], faces=faces, meaning=title.lower()))
     sheet = [f"a sheet, {number(found.sheet.thickness)} thick"] if found.sheet else []
     layers = [*feature_layers(part), *base.layers]
     return replace(base, layers=layers, facts=[*base.facts, *sheet], overview=Item("", marks))
@@ -64,9 +51,8 @@ def feature_layers(part: Entry) -> Iterator[Layer]:
             for own in found
         ]
         if title == "Holes":
-            yield Layer(
-                title, list(map(_hole, found, hole_labels(found), marks, repeats)), columns=_HOLE_COLUMNS
-            )
+            rows = map(_hole, found, hole_labels(found), marks, repeats)
+            yield Layer(title, list(rows), columns=_HOLE_COLUMNS)
         else:
             items = [
                 Item(describe(own), mark, detail=repeat or faces_text(own["faces"]), faces=own["faces"])
@@ -94,22 +80,18 @@ def simplification_scene(result: Simplification) -> Scene:
 
     def small(feature: Entry, colour: str, meaning: str) -> Item:
         left = result._descent.faces_from(feature["faces"])
-        marks = [
-            Mark(colour, faces=faces, shape=n, meaning=meaning)
-            for n, faces in enumerate((feature["faces"], left))
-        ]
+        sides = enumerate((feature["faces"], left))
+        marks = [Mark(colour, faces=faces, shape=n, meaning=meaning) for n, faces in sides]
         detail = feature["reason"] or faces_text(feature["faces"])
         return Item(describe_small(feature), marks, detail=detail, shapes=_BOTH, faces=feature["faces"])
 
-    unmerged = [
-        Item(
-            faces_text(faces), [Mark(Colour.PURPLE, faces=faces, shape=1, meaning="not merged")], shapes=_BOTH
-        )
-        for faces in after["unmerged"]
-    ]
+    def in_pieces(faces: list[int]) -> Item:
+        mark = Mark(Colour.PURPLE, faces=faces, shape=1, meaning="not merged")
+        return Item(faces_text(faces), [mark], shapes=_BOTH)
+
     layers = [
         Layer("Not removed", [small(own, Colour.RED, "not removed") for own in after["kept"]]),
-        Layer("Not merged", unmerged),
+        Layer("Not merged", list(map(in_pieces, after["unmerged"]))),
         Layer("Removed", [small(own, Colour.BLUE, "removed") for own in after["removed"]]),
     ]
     marks = [mark for layer in reversed(layers) for item in layer.items for mark in item.marks]
@@ -117,6 +99,5 @@ def simplification_scene(result: Simplification) -> Scene:
         Shape(shape, f"{name}: {counted(own['faces'], 'face')}, {volume_text(own['volume'])}")
         for shape, name, own in ((result.original, "before", part), (result.part, "after", after))
     ]
-    return Scene(
-        part["name"], shapes, [own for own in layers if own.items], overview=Item("", marks, shapes=_BOTH)
-    )
+    overview = Item("", marks, shapes=_BOTH)
+    return Scene(part["name"], shapes, [own for own in layers if own.items], overview=overview)

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from string import ascii_uppercase
 from typing import Any
 
-from occbridge.text import counted, labelled, number, printable
-from symmetry.report.summary import faces_text, volume_text
+from occbridge.text import counted, labelled, number
+from symmetry.report.summary import faces_text, title_of, volume_text
 
 Entry = dict[str, Any]  # one of "parts" in the JSON, or a piece of it
 
@@ -16,19 +16,16 @@ _MOST_LINES = 8  # for one kind of feature
 
 
 def describe_hole(hole: Entry) -> str:
-    words = [
-        f"Ø{number(hole['diameter'])} "
-        + ("through" if hole["through"] else f"× {number(hole['depth'])} deep")
-    ]
+    depth = "through" if hole["through"] else f"× {number(hole['depth'])} deep"
+    words = [f"Ø{number(hole['diameter'])} {depth}"]
     if hole["tip_angle"]:
         words.append("flat floor" if hole["tip_angle"] == 180 else f"{number(hole['tip_angle'])}° tip")
     if bore := hole["counterbore"]:
         words.append(f"counterbore Ø{number(bore['diameter'])} × {number(bore['depth'])}")
     if sink := hole["countersink"]:
         words.append(f"countersink Ø{number(sink['diameter'])} × {number(sink['angle'])}°")
-    widths = {
-        number(own["diameters"][0]) for own in hole["steps"] if len(set(map(number, own["diameters"]))) == 1
-    }
+    ends = ([number(diameter) for diameter in step["diameters"]] for step in hole["steps"])
+    widths = {own[0] for own in ends if len(set(own)) == 1}
     if not widths:
         words.append("conical")
     elif len(widths) > 1 + bool(bore):
@@ -63,11 +60,8 @@ def describe_blend(blend: Entry) -> str:
 
 
 def describe_prism(prism: Entry) -> str:
-    outline = (
-        f"Ø{number(prism['width'])}"
-        if prism["round"]
-        else f"{number(prism['length'])} × {number(prism['width'])}"
-    )
+    width = number(prism["width"])
+    outline = f"Ø{width}" if prism["round"] else f"{number(prism['length'])} × {width}"
     way = "high" if prism["kind"] in ("boss", "rib") else "deep"
     return f"{outline}, " + ("through" if prism["through"] else f"{number(prism['depth'])} {way}")
 
@@ -85,11 +79,9 @@ def describe_small(feature: Entry) -> str:
     """A feature that `simplify` was to remove."""
     if feature["kind"] == "hole":
         return f"hole Ø{number(feature['size'])}"
-    return (
-        f"lettering {number(feature['size'])} deep"
-        if feature["kind"] == "lettering"
-        else describe_blend(feature)
-    )
+    if feature["kind"] == "lettering":
+        return f"lettering {number(feature['size'])} deep"
+    return describe_blend(feature)
 
 
 def kinds_of(features: Entry) -> Iterator[tuple[str, list[Entry], Callable[[Entry], str]]]:
@@ -105,7 +97,7 @@ def kinds_of(features: Entry) -> Iterator[tuple[str, list[Entry], Callable[[Entr
 
 
 def summarise_features(part: Entry) -> Iterator[str]:
-    yield f"{_title(part)}: {counted(part['faces'], 'face')}, {volume_text(part['volume'])}"
+    yield f"{title_of(part)}: {counted(part['faces'], 'face')}, {volume_text(part['volume'])}"
     if sheet := part["features"]["sheet"]:
         yield from labelled("Sheet", [f"{number(sheet['thickness'])} thick"])
     for title, found, describe in (kinds := list(kinds_of(part["features"]))):
@@ -118,17 +110,12 @@ def summarise_features(part: Entry) -> Iterator[str]:
 def summarise_simplification(part: Entry) -> Iterator[str]:
     result = part["simplified"]
     volumes = " to ".join(dict.fromkeys(map(volume_text, (part["volume"], result["volume"]))))
-    yield f"{_title(part)}: {part['faces']} to {counted(result['faces'], 'face')}, {volumes}"
+    yield f"{title_of(part)}: {part['faces']} to {counted(result['faces'], 'face')}, {volumes}"
     yield from labelled("Removed", _tallied(map(describe_small, result["removed"])))
-    yield from labelled(
-        "Not removed", _tallied(f"{describe_small(own)}: {own['reason']}" for own in result["kept"])
-    )
+    kept = (f"{describe_small(own)}: {own['reason']}" for own in result["kept"])
+    yield from labelled("Not removed", _tallied(kept))
     yield from labelled("Not merged", _tallied(map(faces_text, result["unmerged"])))
     yield from labelled("Written", [result["file"], result["board"]])
-
-
-def _title(part: Entry) -> str:
-    return printable(part["name"]) + f" × {part['instances']}" * (part["instances"] > 1)
 
 
 def _tallied(descriptions: Iterable[str]) -> list[str]:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from occbridge.files.writing import replacing
-from occbridge.text import printable
+from occbridge.text import number, printable
 
 from .feature_words import Entry, fit_of, hole_labels
 
@@ -45,24 +45,18 @@ class HoleTable:
 
 def _cells(hole: Entry, part: Entry) -> list[Any]:
     bore, sink, repetition = hole["counterbore"] or {}, hole["countersink"] or {}, hole["repetition"]
-    sizes = (
-        hole["tip_angle"],
-        bore.get("diameter"),
-        bore.get("depth"),
-        sink.get("diameter"),
-        sink.get("angle"),
-    )
+    head = bore.get("diameter"), bore.get("depth"), sink.get("diameter"), sink.get("angle")
     return [
         *map(_number, [*hole["point"], *hole["direction"], hole["diameter"], hole["depth"]]),
         "yes" if hole["through"] else "no",
-        *map(_number, sizes),
+        *map(_number, [hole["tip_angle"], *head]),
         *([fit_of(hole), ""] if hole["thread"] else ["", fit_of(hole)]),
         "" if repetition is None else part["repetitions"][repetition]["description"],
     ]
 
 
 def _number(value: float | None) -> str:
-    return "" if value is None else f"{round(value, _DECIMALS) + 0.0:.{_DECIMALS}f}".rstrip("0").rstrip(".")
+    return "" if value is None else number(value, _DECIMALS)
 
 
 def _text(name: str) -> str:

@@ -39,11 +39,8 @@ def notebook_html(recovery: Recovery) -> str:
 def scene(recovery: Recovery, stem: str = "part") -> Scene:
     """The analysis's scene with the features and the construction. `stem` is that of the saved script."""
     base, graph = analysis_layers.scene(recovery.analysis), recovery.graph
-    layers = [
-        *_unexplained(recovery),
-        *feature_layers(find_features(recovery.analysis).to_dict()),
-        *base.layers,
-    ]
+    features = feature_layers(find_features(recovery.analysis).to_dict())
+    layers = [*_unexplained(recovery), *features, *base.layers]
     base = replace(base, layers=layers, facts=[*base.facts, _verdict(recovery)])
     if graph is None:
         return base
@@ -68,9 +65,8 @@ def _steps(
     recovery: Recovery, graph: ConstructionGraph, tree: Tree, script: str, shapes: list[Shape]
 ) -> Iterator[Item]:
     """An entry for each operation. The solid after it is added to `shapes`, where the kernel can build it."""
-    origins, stages = replayed(
-        graph, tree, recovery.analysis.part, recovery.analysis.tolerance, with_stages=True
-    )
+    analysis = recovery.analysis
+    origins, stages = replayed(graph, tree, analysis.part, analysis.tolerance, with_stages=True)
     for place, (operation, lines) in enumerate(zip(tree, _lines(script, len(tree)))):
         faces = [face for face, own in enumerate(origins) if own and own.operation == operation.id]
         item = Item(operation.id, detail=_detail(operation, graph), lines=lines, faces=faces)
@@ -87,14 +83,11 @@ def _covering_paths(nodes: Sequence[Node]) -> list[list[int]]:
     """The first tree's nodes, then for each node that is on no path yet, the first path through it."""
 
     def leading(shape: int, end: int, is_forward: bool) -> list[int]:
+        ends = [(node.before, node.after) if is_forward else (node.after, node.before) for node in nodes]
         path = []
         while shape != end:
-            path.append(
-                next(
-                    n for n, node in enumerate(nodes) if (node.before if is_forward else node.after) == shape
-                )
-            )
-            shape = nodes[path[-1]].after if is_forward else nodes[path[-1]].before
+            path.append(next(n for n, (start, _) in enumerate(ends) if start == shape))
+            shape = ends[path[-1]][1]
         return path if is_forward else path[::-1]
 
     paths = [leading(EMPTY, FINISHED, True)]
@@ -106,9 +99,8 @@ def _covering_paths(nodes: Sequence[Node]) -> list[list[int]]:
 
 def _difference(tree: Tree, first: Tree) -> str:
     """What sets a variant apart from the first tree."""
-    own, others = (
-        [operation for operation in a if operation not in b] for a, b in ((tree, first), (first, tree))
-    )
+    own = [operation for operation in tree if operation not in first]
+    others = [operation for operation in first if operation not in tree]
     if not own and not others:
         return "that of the saved script" if tree == first else "in another order"
     if [operation.id for operation in own] == [operation.id for operation in others]:
@@ -148,12 +140,8 @@ def _lines(script: str, operations: int) -> list[list[int]]:
             continue
         names = [node for node in ast.walk(statement) if isinstance(node, ast.Name)]
         calls = {ast.unparse(node.func) for node in ast.walk(statement) if isinstance(node, ast.Call)}
-        if (
-            calls <= vars(math).keys()
-            and names[0].id not in ("part", "result")
-            and len(found) == 1
-            and not found[0]
-        ):
+        is_number = calls <= vars(math).keys() and names[0].id not in ("part", "result")
+        if is_number and found == [set()]:
             used = (line for name in names[1:] for line in dimensions.get(name.id, ()))
             dimensions[names[0].id] = {statement.lineno - 1, *used}
             continue

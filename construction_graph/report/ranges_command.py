@@ -9,7 +9,8 @@ from typing import Annotated
 
 import typer
 
-from occbridge.batch import SCHEMA
+from occbridge.batch.options import OneJson
+from occbridge.batch.task import report_of
 from occbridge.errors import OccbridgeError
 from occbridge.text import number, printable
 
@@ -19,33 +20,27 @@ def ranges(
     names: Annotated[
         list[str] | None, typer.Argument(metavar="[NAME]...", help="Some of its dimensions. [default: all]")
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    as_json: OneJson = False,
 ) -> None:
     """Say how far each dimension of a stored graph may go, and the model keep its faces."""
     from ..checking.ranges import ranges
     from ..graph import ConstructionGraph
 
-    found, fault = {}, None
+    found, faults = {}, []
     try:
         loaded = ConstructionGraph.load(graph)
-        found = {
-            name: {"value": loaded.parameters[name]} | own._asdict()
-            for name, own in ranges(loaded, *names or ()).items()
-        }
+        for name, own in ranges(loaded, *names or ()).items():
+            found[name] = {"value": loaded.parameters[name]} | own._asdict()
     except OccbridgeError as error:
-        fault = str(error)
+        faults.append(str(error))
     if as_json:
-        print(
-            json.dumps(
-                {"schema": SCHEMA, "file": str(graph), "error": fault, "warnings": [], "ranges": found}
-            )
-        )
-    elif fault:
-        print(printable(f"{graph}: {fault}"), file=sys.stderr)
-    for name, own in {} if as_json else found.items():
-        print(printable(f"{name} = {number(own['value'])}"))
+        print(json.dumps(report_of(graph, faults) | {"ranges": found}))
+    elif faults:
+        print(printable(f"{graph}: {faults[0]}"), file=sys.stderr)
+    for name, entry in {} if as_json else found.items():
+        print(printable(f"{name} = {number(entry['value'])}"))
         for word, end, side in (("down", "low", "below"), ("up", "high", "above")):
-            beyond = f"; beyond that, {own[side]}" if own[side] else " at least"
-            print(printable(f"  {word} to {number(own[end])}{beyond}"))
-    if fault:
+            beyond = f"; beyond that, {entry[side]}" if entry[side] else " at least"
+            print(printable(f"  {word} to {number(entry[end])}{beyond}"))
+    if faults:
         raise typer.Exit(1)

@@ -23,14 +23,11 @@ def summarise(part: dict[str, Any]) -> Iterator[str]:
     else:
         share, reason = int(100 * construction["explained"]), printable(construction["reason"])
         verdict = [f"INCOMPLETE, {share}% of the faces explained: {reason}"]
-        verdict += [f"unexplained faces: {listed(construction['unexplained'], 12)}"] * bool(
-            construction["unexplained"] and operations
-        )
+        if construction["unexplained"] and operations:
+            verdict.append(f"unexplained faces: {listed(construction['unexplained'], 12)}")
     if point := construction["deviation_at"]:
-        distance = number(construction["deviation"])
-        verdict += [
-            f"the operations alone come within {distance} of it; the largest gap is at {triple(point)}"
-        ]
+        distance, where = number(construction["deviation"]), triple(point)
+        verdict.append(f"the operations alone come within {distance} of it; the largest gap is at {where}")
     verdict += ["the time ran out, so a larger --budget may give more"] * construction["timed_out"]
     width = max((len(operation["id"]) for operation in operations[:_MOST_OPERATIONS]), default=0)
     steps = [
@@ -47,16 +44,14 @@ def summarise(part: dict[str, Any]) -> Iterator[str]:
     yield from labelled("Interfaces", meetings[:_MOST_OPERATIONS])
     if construction["script"]:
         yield from labelled("Script", [printable(construction["script"])])
-        yield from labelled(
-            "Graph", [f"{printable(construction['graph'])} ({counted(construction['trees'], 'tree')})"]
-        )
+        trees = counted(construction["trees"], "tree")
+        yield from labelled("Graph", [f"{printable(construction['graph'])} ({trees})"])
     yield from export_lines(construction.get("export_details", {}))
 
 
 def export_lines(results: dict[str, dict[str, Any]]) -> Iterator[str]:
     for target, result in results.items():
         verdict = [f"run in {TITLES[target]} and compared"] * result["compared"]
-        verdict += [f"{'not run' if result['files'] else 'NOT WRITTEN'}: {result['note']}"] * bool(
-            result["note"]
-        )
+        if result["note"]:
+            verdict.append(f"{'not run' if result['files'] else 'NOT WRITTEN'}: {result['note']}")
         yield from labelled(TITLES[target], [*result["files"], *verdict])

@@ -8,7 +8,6 @@ from itertools import filterfalse
 from typing import Any
 
 import numpy as np
-from OCP.BRep import BRep_Tool
 from OCP.TopExp import TopExp
 from OCP.TopoDS import TopoDS_Shape
 
@@ -17,9 +16,9 @@ from occbridge.kernel.shapes import (
     CELL_TYPES,
     AncestorMap,
     ShapeIndex,
-    as_vertex,
     explore,
     members,
+    points_of,
     unwrap,
 )
 
@@ -90,9 +89,8 @@ class ShapeCells:
     def dimension_of(cell: Any) -> int:
         kind = unwrap(cell).ShapeType()
         if kind not in DIMENSION_OF:
-            raise ValueError(
-                f"a {kind.name.removeprefix('TopAbs_').lower()} is no vertex, edge, face or solid"
-            )
+            noun = kind.name.removeprefix("TopAbs_").lower()
+            raise ValueError(f"a {noun} is no vertex, edge, face or solid")
         return DIMENSION_OF[kind]
 
     def locate(self, cell: Any) -> Address:
@@ -105,7 +103,7 @@ class ShapeCells:
     @cached_property
     def points(self) -> np.ndarray:
         """Of the vertices."""
-        return np.array([BRep_Tool.Pnt_s(as_vertex(v)).Coord() for v in self.each(VERTEX)]).reshape(-1, 3)
+        return points_of(self.each(VERTEX))
 
     @cached_property
     def is_open_chain(self) -> bool:
@@ -168,9 +166,8 @@ class JoinedCells(ShapeCells):
 
     def _beyond(self, dimension: int) -> list[TopoDS_Shape]:
         if dimension not in self._further:
-            self._further[dimension] = list(
-                filterfalse(self._first.index(dimension).Contains, self._rest.each(dimension))
-            )
+            is_in_first = self._first.index(dimension).Contains
+            self._further[dimension] = list(filterfalse(is_in_first, self._rest.each(dimension)))
         return self._further[dimension]
 
 

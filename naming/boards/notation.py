@@ -52,9 +52,8 @@ def write_board(board: NumberedBoard) -> dict[str, Any]:
         }
         for kind, before, after in changes.splits_and_merges:
             # Within a regrouping, not every ancestor has every descendant.
-            parts = (
-                [([n], changes.descendants(n)) for n in before] if kind == "regrouped" else [(before, after)]
-            )
+            is_whole = kind != "regrouped"
+            parts = [(before, after)] if is_whole else [([n], changes.descendants(n)) for n in before]
             words.setdefault(kind, []).extend(">".join(",".join(map(str, s)) for s in part) for part in parts)
         data[PLURALS[dimension]] = {kind: " ".join(some) for kind, some in words.items() if some}
     return data
@@ -70,9 +69,8 @@ def read_board(data: Mapping[str, Any], limits: Limits) -> tuple[Any, ...]:
     makers: dict[Address, list[Address]] = {}
     try:
         count = max((d for d, plural in enumerate(PLURALS) if plural in data), default=0) + 1
-        limits.check(
-            "events", _size([data[plural] for plural in PLURALS[:count]]), "the board has {} entries"
-        )
+        size = _size([data[plural] for plural in PLURALS[:count]])
+        limits.check("events", size, "the board has {} entries")
         changes = [_read_changes(data[PLURALS[d]], d, makers) for d in range(count)]
         before, after = (_Numbered([some.links[:, side] for some in changes]) for side in (0, 1))
         for maker in set().union(*makers.values()):

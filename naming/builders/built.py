@@ -15,7 +15,7 @@ from ..boards.changes import NONE, Address
 from ..boards.step import Step
 from ..errors import OperationError
 from .completion import links_by_faces, twins
-from .history import BuilderHistory, outer_makers, read_history
+from .history import CAPS, BuilderHistory, outer_makers, read_history
 from .tracing import Traced
 
 
@@ -34,12 +34,10 @@ class Built(Step):
         self.overlapping = any(source.overlapping for source in inputs)
         given = ShapeCells(*copies) if copies else self.before
         places = [self.after.numbers_of(given, d) if copies else self.kept(d) for d in DIMENSIONS]
-        traced = isinstance(builder, Traced)
-        history = (
-            builder.history(given, self.after)
-            if traced
-            else read_history(builder, given, self.after, places, bool(copies))
-        )
+        if isinstance(builder, Traced):
+            history = builder.history(given, self.after)
+        else:
+            history = read_history(builder, given, self.after, places, bool(copies))
         self._history: BuilderHistory = history
         self.reversible = history.reversible
         self.interpolates = history.interpolates
@@ -58,17 +56,12 @@ class Built(Step):
         if dimension == SOLID:
             return links | self.solids_by_faces()
         known = {new for _, new in links}
-        news = [
-            new
-            for new in self.new_cells(dimension)
-            if new not in known
-            and ((dimension, new) not in self._history.makers or self._is_start(dimension, new))
-        ]
+        unlinked = (new for new in self.new_cells(dimension) if new not in known)
+        news = [new for new in unlinked if self._may_descend((dimension, new))]
         olds = self._rebuilt[dimension]
         if dimension < FACE and news:
-            links.update(
-                links_by_faces(self, dimension, olds, news, self._history.moves, local=not self._copied)
-            )
+            moves, local = self._history.moves, not self._copied
+            links.update(links_by_faces(self, dimension, olds, news, moves, local=local))
         olds, news = (sorted(set(some) - {link[k] for link in links}) for k, some in enumerate((olds, news)))
         return links.union(twins(self, dimension, olds, news))
 
@@ -84,13 +77,12 @@ class Built(Step):
     def _roles(self, dimension: int) -> Mapping[int, str]:
         created = super()._roles(dimension)
         roles = {number: role for (d, number), role in self._history.roles.items() if d == dimension}
-        kept = {
-            number: role for number, role in roles.items() if number in created or role in ("start", "end")
-        }
+        kept = {number: role for number, role in roles.items() if number in created or role in CAPS}
         return dict.fromkeys(created, "solid") if dimension == SOLID else {**created, **kept}
 
-    def _is_start(self, dimension: int, number: int) -> bool:
-        return self._history.roles.get((dimension, number)) in ("start", "end")
+    def _may_descend(self, cell: Address) -> bool:
+        """A cell that was generated has no ancestor, unless it is in a cap."""
+        return cell not in self._history.makers or self._history.roles.get(cell) in CAPS
 
     def _from_neighbours(self, face: int) -> Sequence[Address]:
         """For a face that the builder says nothing of: what made its edges, or else the faces around it."""

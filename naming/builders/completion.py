@@ -38,9 +38,8 @@ def links_by_faces(
 
     `local` says that none of these cells bounds a face that was kept, so those need no look.
     """
-    gone, come = (
-        ((step.kept(FACE) == NONE).nonzero()[0].tolist(), step.new_cells(FACE)) if local else (None, None)
-    )
+    gone = (step.kept(FACE) == NONE).nonzero()[0].tolist() if local else None
+    come = step.new_cells(FACE) if local else None
     before, after = _faces_about(step.before, dimension, gone), _faces_about(step.after, dimension, come)
     faces = step.changes(FACE)
     successors, bounding, alike = {}, defaultdict(set), defaultdict(list)
@@ -61,10 +60,9 @@ def links_by_faces(
         ]
         yield from pairs
         if moving:
-            left = (
-                sorted(set(cells) - {pair[k] for pair in pairs}) for k, cells in enumerate((some, others))
-            )
-            yield from _moved_together(step, dimension, *left)
+            left_olds = sorted(set(some) - {old for old, _ in pairs})
+            left_news = sorted(set(others) - {new for _, new in pairs})
+            yield from _moved_together(step, dimension, left_olds, left_news)
 
 
 def _faces_about(cells: ShapeCells, dimension: int, among: list[int] | None) -> Callable[[int], list[int]]:
@@ -85,10 +83,7 @@ def _moved_together(step: Step, dimension: int, olds: list[int], news: list[int]
         return list(product(olds, news))
     if len(olds) != len(news):
         return []
-    before, after = (
-        np.array([measure(cells.cell(dimension, number), dimension)[:3] for number in numbers])
-        for cells, numbers in ((step.before, olds), (step.after, news))
-    )
+    before, after = (own[:, :3] for own in _measures(step, dimension, olds, news))
     nearest = cKDTree(after - after.mean(0)).query(before - before.mean(0))[1].tolist()
     return [(old, news[row]) for old, row in zip(olds, nearest)] if len(set(nearest)) == len(news) else []
 
@@ -99,15 +94,17 @@ def twins(
     """The pairs that have one centroid and one size."""
     if not olds or not news:
         return []
-    before, after = (
-        np.array([measure(cells.cell(dimension, number), dimension) for number in numbers])
-        for cells, numbers in ((step.before, olds), (step.after, news))
-    )
+    before, after = _measures(step, dimension, olds, news)
     if len(olds) * len(news) < _FEW_PAIRS:
         near = ((before[:, None] - after) ** 2).sum(2) <= tolerance**2
         return [(olds[old], news[new]) for old, new in zip(*near.nonzero())]
     rows = cKDTree(before).query_ball_tree(cKDTree(after), tolerance)
     return [(old, news[row]) for old, some in zip(olds, rows) for row in some]
+
+
+def _measures(step: Step, dimension: int, olds: Sequence[int], news: Sequence[int]) -> list[np.ndarray]:
+    sides = (step.before, olds), (step.after, news)
+    return [np.array([measure(cells.cell(dimension, n), dimension) for n in some]) for cells, some in sides]
 
 
 def gap(old: Any, new: Any, dimension: int) -> float:

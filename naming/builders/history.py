@@ -27,7 +27,7 @@ from ..errors import is_from_kernel
 from .completion import COINCIDENT, gap
 
 IMAGE = "image"  # in place of a role, for a cell that descends from another
-_CAPS = {"start": "end", "end": "start"}
+CAPS = {"start": "end", "end": "start"}  # each with the other
 
 
 @dataclass
@@ -66,9 +66,8 @@ def read_history(
     """
     shell = isinstance(builder, BRepOffsetAPI_MakeThickSolid)
     blend = isinstance(builder, BRepFilletAPI_LocalOperation)
-    history = BuilderHistory(
-        isinstance(builder, BRepOffsetAPI_MakeOffsetShape | BRepBuilderAPI_ModifyShape) and not shell
-    )
+    moves = isinstance(builder, BRepOffsetAPI_MakeOffsetShape | BRepBuilderAPI_ModifyShape)
+    history = BuilderHistory(moves and not shell)
     for links, place in zip(history.links, places) if copied else ():
         kept = np.flatnonzero(place != NONE)
         links.update(zip(kept.tolist(), place[kept].tolist()))
@@ -83,9 +82,8 @@ def read_history(
         asked = np.flatnonzero(places[dimension] == NONE) if blend else given.numbers(dimension)
         for old in asked.tolist():
             cell = given.cell(dimension, old)
-            history.links[dimension].update(
-                (old, new) for d, new in images(builder, cell, result) if d == dimension
-            )
+            news = (new for d, new in images(builder, cell, result) if d == dimension)
+            history.links[dimension].update((old, new) for new in news)
             for made in _ask(builder.Generated, cell, result):
                 if history.moves and made[0] == dimension:
                     history.links[dimension].add((old, made[1]))
@@ -109,13 +107,10 @@ def images(builder: Any, cell: TopoDS_Shape, result: ShapeCells) -> Iterator[Add
 def _read_sweep(builder: Any, given: ShapeCells, result: ShapeCells, history: BuilderHistory) -> None:
     """`Generated` leaves out the flat faces of a full turn, which the sweep inside the builder knows."""
     sweep = builder.Revol() if isinstance(builder, BRepPrimAPI_MakeRevol) else builder.Prism()
+    questions = {"start": sweep.FirstShape, "end": sweep.LastShape, "side": sweep.Shape}
     for dimension in range(SOLID):
         for old, cell in enumerate(given.each(dimension)):
-            for role, question in (
-                ("start", sweep.FirstShape),
-                ("end", sweep.LastShape),
-                ("side", sweep.Shape),
-            ):
+            for role, question in questions.items():
                 for made in _ask(question, cell, result):
                     history.made(made, role, (dimension, old))
                     if role == "start" and made[0] == dimension:
@@ -125,10 +120,8 @@ def _read_sweep(builder: Any, given: ShapeCells, result: ShapeCells, history: Bu
 def _read_caps(builder: Any, given: ShapeCells, result: ShapeCells, history: BuilderHistory) -> None:
     """A loft ends at its last section; a pipe has one profile, which comes first."""
     last = given.shapes[-1 if isinstance(builder, BRepOffsetAPI_ThruSections) else 0]
-    for role, cap, section in (
-        ("start", builder.FirstShape(), given.shapes[0]),
-        ("end", builder.LastShape(), last),
-    ):
+    caps = ("start", builder.FirstShape(), given.shapes[0]), ("end", builder.LastShape(), last)
+    for role, cap, section in caps:
         faces = [(FACE, old) for old in given.within(section, FACE)]
         for made in _addresses(cap, result):
             for maker in faces or [(EDGE, old) for old in given.within(section, EDGE)]:
@@ -139,9 +132,8 @@ def _read_spine(builder: Any, given: ShapeCells, result: ShapeCells, history: Bu
     """A plain pipe names a stretch of its spine only together with an edge of its profile."""
     for stretch in given.within(builder.Pipe().Spine(), EDGE):
         for edge in given.within(builder.Pipe().Profile(), EDGE):
-            for made in _addresses(
-                builder.Generated(given.cell(EDGE, stretch), given.cell(EDGE, edge)), result
-            ):
+            side = builder.Generated(given.cell(EDGE, stretch), given.cell(EDGE, edge))
+            for made in _addresses(side, result):
                 history.made(made, "side", (EDGE, edge))
                 history.made(made, "side", (EDGE, stretch))
 
@@ -151,13 +143,11 @@ def _place_caps(builder: Any, given: ShapeCells, history: BuilderHistory) -> Non
 
     Where neither cap is, each also comes from its end of the path.
     """
-    own = [cell for cell, role in history.roles.items() if role in _CAPS]
+    own = [cell for cell, role in history.roles.items() if role in CAPS]
     if not own:
         return
-    outlines = (
-        compound(cells(shape, EDGE)) for shape in (given.shapes[0], builder.FirstShape(), builder.LastShape())
-    )
-    profile, *centres = (np.array(measure(outline, EDGE)[:3]) for outline in outlines)
+    shapes = given.shapes[0], builder.FirstShape(), builder.LastShape()
+    profile, *centres = (np.array(measure(compound(cells(own, EDGE)), EDGE)[:3]) for own in shapes)
     first, last = (np.linalg.norm(centre - profile) < COINCIDENT for centre in centres)
     path = [v for shape in given.shapes[1:] for v in given.within(shape, VERTEX)]
     ends = [vertex for vertex in path if len(given.above(VERTEX, vertex, EDGE)) == 1]
@@ -169,7 +159,7 @@ def _place_caps(builder: Any, given: ShapeCells, history: BuilderHistory) -> Non
         if history.reversible:
             history.correct(cell, role, [*makers, (VERTEX, ends[role == "end"])])
         elif last and not first:
-            history.correct(cell, _CAPS[role], makers)
+            history.correct(cell, CAPS[role], makers)
 
 
 def _place_bands(given: ShapeCells, result: ShapeCells, history: BuilderHistory) -> None:

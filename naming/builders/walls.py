@@ -71,11 +71,8 @@ def ruled_walls(wire: Any, ends: Sequence[tuple[np.ndarray, float]], id: str) ->
     if not builder.IsDone():
         raise OperationError(id, "the kernel cannot make the leaning walls")
     solid, given = Traced.of(builder, *wires), ShapeCells(*wires)
-    traces = [
-        trace._replace(source=sides[given.number(EDGE, trace.source) % len(sides)].edge)
-        for trace in solid.traces
-    ]
-    return Traced(solid.shape, traces)
+    edges = (sides[given.number(EDGE, trace.source) % len(sides)].edge for trace in solid.traces)
+    return Traced(solid.shape, [trace._replace(source=edge) for trace, edge in zip(solid.traces, edges)])
 
 
 def _sides(wire: Any) -> list[_Side]:

@@ -67,9 +67,8 @@ def remove_cell(gmap: GMap, dimension: int, dart: int) -> tuple[np.ndarray, np.n
     gmap._type(dimension + 1)
     gone = gmap.orbit(dart, dimension)
     back, across, *higher = gmap.alpha[dimension:]
-    if (across[gone] == gone).any() or (
-        higher and (across[higher[0][gone]] != higher[0][across[gone]]).any()
-    ):
+    is_branching = higher and (across[higher[0][gone]] != higher[0][across[gone]]).any()
+    if (across[gone] == gone).any() or is_branching:
         nouns = ("vertex", "edges") if dimension == 0 else ("edge", "faces")
         raise MapError(f"the {nouns[0]} at {gmap._place(dart)} does not lie between exactly two {nouns[1]}")
     rim = np.setdiff1d(back[gone], gone)

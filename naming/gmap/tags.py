@@ -34,9 +34,8 @@ class TaggedMap:
         own = cells.astype(int) * self._modulus + self._dimensions
         self.current = own if current is None else np.array(current, int)
         if self.current.shape != own.shape or not self._tags_name_cells(own):
-            raise MapError(
-                f"each cell needs one tag of its own, equal to its dimension modulo {self._modulus}"
-            )
+            tag = f"one tag of its own, equal to its dimension modulo {self._modulus}"
+            raise MapError(f"each cell needs {tag}")
         self._highest = [int(self.current[:, i].max(initial=i)) for i in self._dimensions]
         self.begin()
 

@@ -39,9 +39,8 @@ def fillet(
     radii = [positive(one, "radius", id) for one in (radius if isinstance(radius, Iterable) else [radius])]
     starts = [] if start is None else _within(body, start, VERTEX, id)
     if not radii or (radii != radii[::-1] and not starts):
-        raise OperationError(
-            id, "a radius that varies needs its radii, and `start` to say where the first is"
-        )
+        cause = "a radius that varies needs its radii, and `start` to say where the first is"
+        raise OperationError(id, cause)
 
     def load(cells: ShapeCells) -> Any:
         builder = BRepFilletAPI_MakeFillet(*cells.shapes)
@@ -92,15 +91,13 @@ def _edges(body: Body, choices: Any, id: str) -> list[int]:
 
 def _within(body: Body, choices: Any, dimension: int, id: str) -> list[int]:
     picked = pick(body, choices, id, range(dimension, SOLID))
-    return list(
-        dict.fromkeys(number for cell in picked for number in body._step.after.below(*cell, dimension))
-    )
+    numbers = (number for cell in picked for number in body._step.after.below(*cell, dimension))
+    return list(dict.fromkeys(numbers))
 
 
 def _vary(builder: Any, contour: int, radii: list[float], starts: list[Any], id: str) -> None:
-    ends = [
-        any(map(end.IsSame, starts)) for end in (builder.FirstVertex(contour), builder.LastVertex(contour))
-    ]
+    vertices = builder.FirstVertex(contour), builder.LastVertex(contour)
+    ends = [any(map(vertex.IsSame, starts)) for vertex in vertices]
     if builder.Closed(contour) and radii[0] != radii[-1]:
         raise OperationError(id, "around a closed run of edges, the last radius must be the first")
     if ends[0] == ends[1] and radii != radii[::-1]:
@@ -145,7 +142,5 @@ def _faces_beside(builder: Any, cells: ShapeCells) -> list[Any]:
         for edge in range(1, builder.NbEdges(contour) + 1)
         for vertex in cells.within(builder.Edge(contour, edge), VERTEX)
     }
-    return [
-        cells.cell(FACE, face)
-        for face in {f for vertex in vertices for f in cells.above(VERTEX, vertex, FACE)}
-    ]
+    faces = {face for vertex in vertices for face in cells.above(VERTEX, vertex, FACE)}
+    return [cells.cell(FACE, face) for face in faces]

@@ -158,10 +158,8 @@ def _run(builder: Any, arguments: list[Any], tools: list[Any], id: str) -> None:
         builder.Build()
     if not builder.IsDone():
         mixed = len({index_of(shape, SOLID).Extent() > 0 for shape in arguments + tools}) > 1
-        cause = (
-            "it cannot combine solids with sheets in this way" if mixed else "it cannot intersect the shapes"
-        )
-        raise OperationError(id, f"the kernel gave up: {cause}")
+        task = "combine solids with sheets in this way" if mixed else "intersect the shapes"
+        raise OperationError(id, f"the kernel gave up: it cannot {task}")
 
 
 def _operands(steps: list[Step]) -> list[TopoDS_Shape]:

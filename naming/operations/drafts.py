@@ -78,9 +78,8 @@ def tapered(profile: TopoDS_Shape, vector: gp_Vec, angle: float, id: str) -> Tra
     builder = _drafted(prism.shape, walls, angle, gp_Pln(plane.Location(), gp_Dir(vector)))
     if builder is not None:
         cause = f"the taper {angle:g} may be too large for the profile"
-        return prism.through(
-            builder, valid(result_of(builder, id, f"the kernel gave up: {cause}"), id, cause)
-        )
+        shape = result_of(builder, id, f"the kernel gave up: {cause}")
+        return prism.through(builder, valid(shape, id, cause))
     shift, inward = np.array(vector.Coord()), vector.Magnitude() * math.tan(math.radians(angle))
 
     def ruled(wire: Any, is_hole: bool) -> Traced:
@@ -136,9 +135,8 @@ def _rings(
     own: ShapeCells, picked: set[int], neutral: gp_Pln, id: str
 ) -> list[tuple[frozenset[int], list[_Rim]]]:
     pull, rings = np.array(neutral.Axis().Direction().Coord()), defaultdict(list)
-    beside = {
-        f for wall in picked for edge in own.below(FACE, wall, EDGE) for f in own.above(EDGE, edge, FACE)
-    }
+    borders = (edge for wall in picked for edge in own.below(FACE, wall, EDGE))
+    beside = {face for edge in borders for face in own.above(EDGE, edge, FACE)}
     for face in sorted(beside - picked):
         kind, direction = aspect(own, FACE, face, 1)
         for wire in outlines(own.cell(FACE, face)):
@@ -148,9 +146,8 @@ def _rings(
             if level and walls <= picked and len(walls) == len(edges):
                 height = (np.array(measure(wire, EDGE)[:3]) - neutral.Location().Coord()) @ pull
                 rings[walls].append(_Rim(height, face, wire))
-    whole = [
-        (walls, sorted(rims, key=lambda rim: rim[:2])) for walls, rims in rings.items() if len(rims) == 2
-    ]
+    paired = ((walls, rims) for walls, rims in rings.items() if len(rims) == 2)
+    whole = [(walls, sorted(rims, key=lambda rim: rim[:2])) for walls, rims in paired]
     if {wall for walls, rims in whole if _is_upright(own, walls, *rims) for wall in walls} != picked:
         raise OperationError(
             id,

@@ -26,6 +26,7 @@ from ..boards.step import Step
 from ..body import Body
 from ..builders.built import Built, result_of, valid
 from ..builders.copying import copies_of, shifted
+from ..builders.history import CAPS
 from ..builders.tracing import Trace, Traced
 from ..errors import OperationError, attempting
 from .arguments import acute, as_plane, as_point, as_vector, finite
@@ -97,8 +98,7 @@ def _prism(profile: TopoDS_Shape, vector: gp_Vec, id: str) -> Any:
 
 def _joined(forward: Traced, backward: Traced) -> Traced:
     """The two starts vanish inside, and the backward end is the start of the whole."""
-    roles = {"end": "start", "start": "end"}
-    traces = [trace._replace(role=roles.get(trace.role, trace.role)) for trace in backward.traces]
+    traces = [trace._replace(role=CAPS.get(trace.role, trace.role)) for trace in backward.traces]
     return forward.combined(BRepAlgoAPI_Fuse(), [backward._replace(traces=traces)])
 
 
@@ -159,9 +159,8 @@ def _up_to(prism: Traced, stop: TopoDS_Shape, id: str) -> Traced:
             if any(trace.role == "end" for trace in traces):
                 raise OperationError(id, "`until` does not stop the whole profile")
             known = {own.number(FACE, trace.cell) for trace in traces}
-            ends = [
-                Trace(own.cell(FACE, n), "end", starts[0]) for n in range(own.count(FACE)) if n not in known
-            ]
+            others = (own.cell(FACE, face) for face in range(own.count(FACE)) if face not in known)
+            ends = [Trace(face, "end", starts[0]) for face in others]
             solids.append(Traced(solid, traces + ends))
     if not solids:
         raise OperationError(id, "the kernel cannot stop the extrusion there")

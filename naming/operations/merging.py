@@ -76,9 +76,8 @@ def _edges_of_curved_merges(suspects: list[Any]) -> list[TopoDS_Shape]:
     owners, merging = AncestorMap(), ShapeIndex()
     TopExp.MapShapesAndUniqueAncestors_s(compound(curved), TopAbs_EDGE, TopAbs_FACE, owners)
     for faces in map(owners.FindFromIndex, range(1, owners.Extent() + 1)):
-        if faces.Extent() > 1 and _may_merge(
-            *(BRepAdaptor_Surface(as_face(f), False) for f in members(faces)[:2])
-        ):
+        surfaces = (BRepAdaptor_Surface(as_face(face), False) for face in members(faces)[:2])
+        if faces.Extent() > 1 and _may_merge(*surfaces):
             for face in members(faces):
                 merging.Add(face)
     return cells(compound(filter(merging.Contains, curved)), EDGE) if merging.Extent() else []

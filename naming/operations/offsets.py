@@ -58,9 +58,8 @@ def shell(
     """A hollow solid, open at some faces. Its wall grows outward, or inward by a negative thickness."""
     call = Call("shell", id, body)
     picked, thickness = pick(body, openings, call.id, [FACE]), nonzero(thickness, "thickness", call.id)
-    return call.body(
-        lambda: _shell(call.inputs[0], picked, thickness, rounded, call.id), picked, thickness, rounded
-    )
+    arguments = picked, thickness, rounded
+    return call.body(lambda: _shell(call.inputs[0], *arguments, call.id), *arguments)
 
 
 def _shell(source: Step, picked: list[Address], thickness: float, rounded: bool, id: str) -> Step:

@@ -153,9 +153,8 @@ def _offset_face(face: Any, distance: float, rounded: bool, id: str) -> Traced:
     plane, regions = plane_of(face, id), []
     for place, wire in enumerate(outlines(face)):
         moved = offset_outline(wire, -distance if place else distance, rounded, id)
-        faces = [
-            BRepBuilderAPI_MakeFace(plane, as_wire(w), True).Face() for w in explore(moved.shape, TopAbs_WIRE)
-        ]
+        wires = map(as_wire, explore(moved.shape, TopAbs_WIRE))
+        faces = [BRepBuilderAPI_MakeFace(plane, own, True).Face() for own in wires]
         whole = Traced.together([Traced(new, [Trace(new, IMAGE, face)]) for new in faces])
         regions.append(whole._replace(traces=whole.traces + moved.traces))
     result = regions[0].combined(BRepAlgoAPI_Cut(), regions[1:])

@@ -77,9 +77,8 @@ class Call:
     def body(self, make: Callable[[], Step], *arguments: Any) -> Body:
         """`arguments` are all that the step depends on, beside its inputs."""
         if self._made_up and any(source.has(self.id) for source in self.inputs):
-            raise DuplicateIdError(
-                self.id, f"this body has a {self._kind} without an id already; give one an id"
-            )
+            cause = f"this body has a {self._kind} without an id already; give one an id"
+            raise DuplicateIdError(self.id, cause)
         recipe = recipe_of(self._kind, *map(plain, arguments))
         if not (step := _built_before(self.id, tuple(self.inputs), lambda: recipe)):
             step = make()

@@ -85,9 +85,8 @@ def anchors_of(cells: Sample) -> Anchors:
     some, unit = cells.take(np.array(by_size[:_LARGEST] + rare)), _REACH * radius
     shares = np.column_stack([some.directions, (some.centres - middle) / unit, np.sqrt(some.sizes / unit)])
     table = np.column_stack([some.kinds, some.rows % _STEPS, np.rint(shares.clip(-1, 1) * _STEPS)])
-    return Anchors(
-        triple(middle, 4), rounded(radius, 4), base64.b64encode(table.astype(np.int8).tobytes()).decode()
-    )
+    packed = base64.b64encode(table.astype(np.int8).tobytes()).decode()
+    return Anchors(triple(middle, 4), rounded(radius, 4), packed)
 
 
 class Alignment:
@@ -97,13 +96,8 @@ class Alignment:
         table = np.frombuffer(base64.b64decode(anchors.table), np.int8).reshape(-1, ANCHOR_BYTES)
         shares, unit = table[:, 2:] / _STEPS, _REACH * max(anchors.radius, 1e-9)
         self._middle, self._radius, self._new = np.array(anchors.middle, float), unit / _REACH, cells
-        self._old = Sample(
-            table[:, 0],
-            table[:, 1],
-            shares[:, :3],
-            self._middle + unit * shares[:, 3:6],
-            unit * shares[:, 6] ** 2,
-        )
+        centres, sizes = self._middle + unit * shares[:, 3:6], unit * shares[:, 6] ** 2
+        self._old = Sample(table[:, 0], table[:, 1], shares[:, :3], centres, sizes)
         self._new_middle, self._new_radius = _extent(cells)
         self._normal = self._plane_normal()
         turns = {(turn / _COARSE).round().astype(int).tobytes(): turn for turn in self._turns()}
@@ -215,9 +209,8 @@ def _extent(cells: Sample) -> tuple[np.ndarray, float]:
 
 def _arms(cells: Sample, middle: np.ndarray, first: int, second: int, by_place: bool) -> np.ndarray:
     one = cells.directions[first] if cells.directions[first].any() else cells.centres[first] - middle
-    arms = np.array(
-        [one, cells.centres[second] - cells.centres[first] if by_place else cells.directions[second]]
-    )
+    other = cells.centres[second] - cells.centres[first] if by_place else cells.directions[second]
+    arms = np.array([one, other])
     return arms / np.linalg.norm(arms, axis=1, keepdims=True).clip(1e-9)
 
 

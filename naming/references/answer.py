@@ -50,3 +50,11 @@ class Resolution(NamedTuple):
         every = [self, *others]
         turn = next((one.turn for one in every if one.turn is not None), None)
         return self._replace(inferred=any(one.inferred for one in every), turn=turn)
+
+
+def ambiguous(candidates: Collection[Any], reason: str) -> Resolution:
+    return Resolution("ambiguous", candidates, reason)
+
+
+def deleted(reason: str) -> Resolution:
+    return Resolution("deleted", (), reason)

@@ -13,6 +13,7 @@ from OCP.BRepGProp import BRepGProp_Face
 from OCP.gp import gp_Pnt, gp_Vec
 from OCP.TopAbs import TopAbs_EDGE, TopAbs_REVERSED
 
+from occbridge.kernel.arrays import SKEW
 from occbridge.kernel.shapes import as_edge, explore
 
 from ..boards.cells import EDGE, FACE, SOLID, VERTEX, ShapeCells
@@ -26,7 +27,7 @@ _AXIAL = {"Cylinder": ("wall", "bore"), "Cone": ("cone", "sink"), "Torus": ("tor
 _FULL_TURN = 2 * math.pi - 1e-6
 FARTHEST = 1e14  # the measures of an infinite face fit no integer
 _OFF_ROUND = 0.4142  # keeps the round values that people choose off the borders of a rounding
-_SKEW = gp_Vec(0.5377, 0.6831, 0.8622)  # square to no direction that a designer would choose
+_SKEW = gp_Vec(*SKEW)
 _LEAST_SPREAD = 0.3  # of the widest; along an axis with less, a small edit changes the order
 
 
@@ -52,16 +53,13 @@ def aspect(cells: ShapeCells, dimension: int, number: int, version: int) -> Aspe
         own = _face_aspect(cells.cell(FACE, number))
         loose = version > 1 and own.kind == "plane" and not cells.count(SOLID)
         return Aspect("region", _upright(gp_Vec(*own.direction))) if loose else own
+    is_chain = dimension < FACE and version > 1 and cells.is_open_chain
     if dimension == EDGE:
-        return (
-            _chain_aspect(cells, number)
-            if version > 1 and cells.is_open_chain
-            else _edge_aspect(cells, number)
-        )
+        return _chain_aspect(cells, number) if is_chain else _edge_aspect(cells, number)
     if dimension == VERTEX:
         edges = cells.above(VERTEX, number, EDGE)
         ways = [_edge_aspect(cells, edge).direction for edge in edges]
-        if version > 1 and cells.is_open_chain:  # away from its neighbours
+        if is_chain:  # away from its neighbours
             ends = (end for edge in edges for end in cells.below(EDGE, edge, VERTEX))
             ways = [_unit(gp_Vec(*(cells.points[number] - cells.points[end]))) for end in ends]
         return Aspect("point", _unit(gp_Vec(*np.sum([NOWHERE, *ways], axis=0))))
@@ -122,9 +120,8 @@ def _face_aspect(face: Any) -> Aspect:
     surface = BRepAdaptor_Surface(face)
     u0, u1 = surface.FirstUParameter(), surface.LastUParameter()
     point, normal = gp_Pnt(), gp_Vec()
-    BRepGProp_Face(face).Normal(
-        (u0 + u1) / 2, (surface.FirstVParameter() + surface.LastVParameter()) / 2, point, normal
-    )
+    v0, v1 = surface.FirstVParameter(), surface.LastVParameter()
+    BRepGProp_Face(face).Normal((u0 + u1) / 2, (v0 + v1) / 2, point, normal)
     if kind not in _AXIAL:
         whole = kind == "Sphere" and u1 - u0 > _FULL_TURN
         return Aspect("sphere" if kind == "Sphere" else "surface", NOWHERE if whole else _unit(normal))
@@ -157,9 +154,8 @@ def _edge_aspect(cells: ShapeCells, number: int) -> Aspect:
         face = cells.cell(FACE, faces[0])
         use = as_edge(next(use for use in explore(face, TopAbs_EDGE) if use.IsSame(edge)))
         normal = gp_Vec(*_face_aspect(face).direction)
-        return Aspect(
-            kind, _unit(tangent.Crossed(normal).Multiplied(1 - 2 * (use.Orientation() == TopAbs_REVERSED)))
-        )
+        sign = -1 if use.Orientation() == TopAbs_REVERSED else 1
+        return Aspect(kind, _unit(tangent.Crossed(normal).Multiplied(sign)))
     along, away = gp_Vec(*_unit(tangent)), gp_Vec(gp_Pnt(*cells.points.mean(0)), point)
     across = away.Subtracted(along.Multiplied(away.Dot(along)))
     return Aspect(kind, _unit(across) if across.Magnitude() > 1e-6 else _upright(tangent))

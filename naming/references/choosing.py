@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..boards.cells import FACE
-from .answer import Resolution
+from .answer import Resolution, ambiguous
 from .aspects import digest
 from .index import BodyIndex
 from .lineage import Root
@@ -34,9 +34,8 @@ def with_piece(index: BodyIndex, name: Name, matches: list[Match], cells: Collec
     """A name that several cells answer to, narrowed to one of them."""
     first, *others = _in_each_frame(index, name, matches, cells)
     piece = first.describe(cell)
-    positions = (
-        Position(side, *other.position(cell)) for side, other in enumerate(others, 1) if other is not first
-    )
+    elsewhere = ((side, other) for side, other in enumerate(others, 1) if other is not first)
+    positions = (Position(side, *other.position(cell)) for side, other in elsewhere)
     return name._replace(piece=piece, frames=Frames("".join(_poses(index, name, piece)), tuple(positions)))
 
 
@@ -51,20 +50,16 @@ def choose(
     changed = _changed_poses(index, name, piece, name.frames)
     beside, own_sides = changed[: -len(matches)], changed[-len(matches) :]
     # A side that is known by a label or a role was never aligned, so it may have turned unnoticed.
-    if any(
-        m.resolution.turn is not None or (new and not m.resolution.inferred)
-        for m, new in zip(matches, own_sides)
-    ):
+    sides = [match.resolution for match in matches]
+    if any(side.turn is not None or (new and not side.inferred) for side, new in zip(sides, own_sides)):
         first, *others = (pieces.in_place(own) for pieces, own in views)
     else:
         first, *others = (pieces.checked(own, pieces.find(own)) for pieces, own in views)
         doubtful = first.status != "ambiguous" and any(beside)
         if doubtful and not (first.cells and all(pieces.confirms(own, first.cells) for pieces, own in views)):
-            return Resolution("ambiguous", cells, "a shape beside it was redrawn or turned, and it has moved")
+            return ambiguous(cells, "a shape beside it was redrawn or turned, and it has moved")
     if any(set(other.cells) != set(first.cells) or other.status != first.status for other in others):
-        return Resolution(
-            "ambiguous", cells, "its faces have moved against each other, and no piece fits both"
-        )
+        return ambiguous(cells, "its faces have moved against each other, and no piece fits both")
     return first
 
 
@@ -77,9 +72,8 @@ def _in_each_frame(
     frames = [index.frame(dimension, match.roots[0]) for match in matches]
     mirrored = bool(np.linalg.det(index.frame(dimension, matches[0].roots[0], 0)) < 0)
     turns = (np.eye(4) if match.resolution.turn is None else match.resolution.turn for match in matches)
-    return [
-        index.pieces(name.dimension, cells, lead, f @ turn + 0.0, mirrored) for f, turn in zip(frames, turns)
-    ]
+    frames = [frame @ turn + 0.0 for frame, turn in zip(frames, turns)]
+    return [index.pieces(name.dimension, cells, lead, frame, mirrored) for frame in frames]
 
 
 def _poses(index: BodyIndex, name: Name, piece: Piece) -> list[str]:
@@ -101,6 +95,5 @@ def _pose(index: BodyIndex, side: Side) -> str:
 def _changed_poses(index: BodyIndex, name: Name, piece: Piece, frames: Frames) -> list[bool]:
     """An unlabelled neighbour is known by the way that it faces, such as `-x`, which a turn changes."""
     olds = (frames.poses[start : start + _POSE_LENGTH] for start in count(0, _POSE_LENGTH))
-    return [
-        old not in ("", new) and "-" not in old + new for new, old in zip(_poses(index, name, piece), olds)
-    ]
+    news = _poses(index, name, piece)
+    return [old not in ("", new) and "-" not in old + new for new, old in zip(news, olds)]

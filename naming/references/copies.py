@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import Any
 
 from ..boards.step import Copy
-from .answer import Resolution
+from .answer import Resolution, ambiguous, deleted
 from .aspects import digest
 from .lineage import Path
 from .reference import CopyEvidence, write_copy
@@ -34,9 +34,8 @@ class CopyPaths:
         first = next((copy.id for copy in path if copy in self._moves), "")
         others = [id for id in self._transforms if Copy(id) not in path][:_MOST_LISTED]
         check = _digest(forks) if len(forks) > _MOST_LISTED else ""
-        return forks[-_MOST_LISTED:], CopyEvidence(
-            first, len(path) if first or others else 0, tuple(others), check
-        )
+        length = len(path) if first or others else 0
+        return forks[-_MOST_LISTED:], CopyEvidence(first, length, tuple(others), check)
 
     def find(self, forks: Path, evidence: CopyEvidence) -> Resolution:
         paths = [
@@ -45,7 +44,7 @@ class CopyPaths:
             if all(copy in path for copy in forks) and not any(Copy(id) in path for id in evidence.others)
         ]
         if not paths:
-            return Resolution("deleted", (), "the history no longer makes this copy of it")
+            return deleted("the history no longer makes this copy of it")
         if evidence.digest:
             exact = [path for path in paths if _digest(self.forks(path)) == evidence.digest]
             return Resolution("found", exact) if exact else _unclear(paths)
@@ -62,12 +61,10 @@ class CopyPaths:
             return _unclear(paths)
         extra = [copy for copy in self.forks(plain[0]) if copy not in forks and copy.id != evidence.first]
         if any(copy.occurrence is not None for copy in extra):
-            return Resolution("deleted", (), "its pattern leaves this occurrence out")
-        return (
-            _unclear(paths)
-            if extra and evidence.others and len(plain[0]) > evidence.length
-            else Resolution("found", plain)
-        )
+            return deleted("its pattern leaves this occurrence out")
+        if extra and evidence.others and len(plain[0]) > evidence.length:
+            return _unclear(paths)
+        return Resolution("found", plain)
 
     @cached_property
     def _through(self) -> dict[Copy, list[Path]]:
@@ -92,6 +89,4 @@ def _digest(forks: Path) -> str:
 
 
 def _unclear(paths: list[Path]) -> Resolution:
-    return Resolution(
-        "ambiguous", paths, "it is now placed by other transforms, and none is clearly this copy"
-    )
+    return ambiguous(paths, "it is now placed by other transforms, and none is clearly this copy")

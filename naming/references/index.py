@@ -12,7 +12,7 @@ from OCP.BRep import BRep_Tool
 from OCP.TopAbs import TopAbs_EDGE, TopAbs_REVERSED
 from OCP.TopExp import TopExp
 
-from occbridge.kernel.shapes import explore
+from occbridge.kernel.shapes import explore, points_of
 
 from ..boards.cells import EDGE, FACE, SOLID, VERTEX
 from ..boards.changes import NONE, Address
@@ -69,7 +69,7 @@ class BodyIndex:
     def place(self, dimension: int, number: int) -> str:
         """A digest of where a cell's vertices are."""
         vertices = (self.cells.cell(VERTEX, vertex) for vertex in self.below(dimension, number, VERTEX))
-        return digest(sorted(on_grid(np.array([BRep_Tool.Pnt_s(v).Coord() for v in vertices]), _PLACES)))
+        return digest(sorted(on_grid(points_of(vertices), _PLACES)))
 
     def pieces(
         self, dimension: int, cells: Iterable[int], lead: frozenset[int], frame: np.ndarray, mirrored: bool
@@ -169,9 +169,8 @@ class BodyIndex:
         if len(faces) != 1:
             return not faces
         edge, face = self.cells.cell(EDGE, number), self.cells.cell(FACE, faces[0])
-        return (
-            not BRep_Tool.Degenerated_s(edge) and sum(e.IsSame(edge) for e in explore(face, TopAbs_EDGE)) < 2
-        )
+        uses = (use for use in explore(face, TopAbs_EDGE) if use.IsSame(edge))
+        return not BRep_Tool.Degenerated_s(edge) and len(list(uses)) < 2
 
     def _pieces_of(
         self, dimension: int, cells: tuple[int, ...], lead: frozenset[int], frame: bytes, mirrored: bool
@@ -182,9 +181,7 @@ class BodyIndex:
             points = np.array(self._points(dimension, number)) @ matrix[:3, :3].T + matrix[:3, 3]
             return np.array([points.min(0), points.max(0)])
 
-        neighbours = {
-            number: frozenset(self._neighbours(dimension, number, lead, mirrored)) for number in cells
-        }
+        neighbours = {cell: frozenset(self._neighbours(dimension, cell, lead, mirrored)) for cell in cells}
         return Pieces(neighbours, box, dimension >= FACE, self._neighbour_order)
 
     def _points(self, dimension: int, number: int) -> Sequence[tuple[float, ...]]:

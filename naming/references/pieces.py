@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from .answer import Resolution
+from .answer import Resolution, ambiguous, deleted
 from .aspects import digest, rank_of, triple, with_rank
 from .reference import Neighbour, Piece, Rank, Triple
 
@@ -44,9 +44,8 @@ class Pieces:
 
     def describe(self, cell: int) -> Piece:
         row, own = self._cells.index(cell), self._telling[cell]
-        nearest = np.argsort(
-            np.linalg.norm(self._centres - self._centres[row], axis=1).round(6), kind="stable"
-        )
+        distances = np.linalg.norm(self._centres - self._centres[row], axis=1)
+        nearest = np.argsort(distances.round(6), kind="stable")
         rest = [self._cells[other] for other in nearest.tolist() if other != row]
         others, around = [self._telling[other] for other in rest], self._neighbours[cell]
         # An island may have no divider that this piece lacks. Then its own neighbours mark it.
@@ -75,16 +74,14 @@ class Pieces:
         """By its box alone, for when the words for its neighbours may have changed their meaning."""
         if len(twins := self._twins(piece)) == 1:
             return Resolution("found", twins)
-        return Resolution(
-            "ambiguous", self._cells, "a shape around it was turned, and no piece is in its place"
-        )
+        return ambiguous(self._cells, "a shape around it was turned, and no piece is in its place")
 
     def confirms(self, piece: Piece, cells: Collection[int]) -> bool:
         """Whether position speaks for some cells that were chosen by their neighbours."""
         if twins := self._twins(piece):
             return set(twins) <= set(cells)
         ranked = with_rank(self._centres, piece.rank) if len(self._cells) == piece.among else []
-        within = all(_holds(np.array(piece.box), self._boxes[self._cells.index(cell)]) for cell in cells)
+        within = all(_holds(np.array(piece.box), self._box_of(cell)) for cell in cells)
         return within or list(cells) == [self._cells[row] for row in ranked]
 
     def checked(self, piece: Piece, found: Resolution) -> Resolution:
@@ -92,7 +89,7 @@ class Pieces:
         # A seam is no neighbour, so what is beside one of the pieces that it divides may pass to the other.
         at_seam = found.status == "found" and any(map(self._meets_a_piece, found.cells))
         if at_seam and len(self._cells) == piece.among and not self.confirms(piece, found.cells):
-            return Resolution("ambiguous", self._cells, "its neighbours may have passed over a seam")
+            return ambiguous(self._cells, "its neighbours may have passed over a seam")
         if found.status != "split":
             return found
         box, boxes = np.array(piece.box, float), dict(zip(self._cells, self._boxes))
@@ -100,12 +97,12 @@ class Pieces:
             # A face keeps its box when an island is cut out of it.
             cells = [cell for cell in found.cells if _holds(box, boxes[cell])] if self._outlined else twins
             if len(cells) > 1 and any(self._digests[cell] == piece.digest for cell in twins):
-                return Resolution("ambiguous", cells, "it has no new divider, so its islands may be old ones")
+                return ambiguous(cells, "it has no new divider, so its islands may be old ones")
             return Resolution("split" if len(cells) > 1 else "found", cells)
         reach = box + _REACH * np.ptp(box, axis=0).max() * np.array([[-1], [1]])
         if all(_holds(reach, boxes[cell]) for cell in found.cells):
             return found
-        return Resolution("ambiguous", found.cells, "some of the cells like it lie far from where it was")
+        return ambiguous(found.cells, "some of the cells like it lie far from where it was")
 
     def find(self, piece: Piece) -> Resolution:
         grown = len(self._cells) - piece.among
@@ -117,23 +114,22 @@ class Pieces:
         foreign = {cell for cell in self._cells if not self._neighbours[cell].isdisjoint(piece.foreign)}
         if len(successors) == 1 and grown <= 0:
             joined = grown < 0 and (successors[0] in foreign or bool(gone))
-            return Resolution(
-                "merged" if joined else "found", successors, "it has joined another piece" * joined
-            )
+            reason = "it has joined another piece" if joined else ""
+            return Resolution("merged" if joined else "found", successors, reason)
         if successors and grown > 0 and (len(successors) == 1 or foreign.isdisjoint(successors)):
             return self._with_new_pieces(piece, successors, foreign, successors == exact)
-        twins = [
-            cell for cell in self._twins(piece) if cell in successors or not (successors or cell in foreign)
-        ]
+        eligible = set(successors) or set(self._cells) - foreign
+        twins = [cell for cell in self._twins(piece) if cell in eligible]
         if not piece.neighbours:
             return self._by_position(piece, twins, foreign)
         if len(twins) == 1:
             return Resolution("found", twins)
         if not successors and grown < 0 and not gone and all(self._far_sides(c, piece) for c in self._cells):
-            return Resolution("deleted", (), "this piece has vanished, and only others are left")
-        return Resolution(
-            "ambiguous", successors or self._cells, "no one piece has the neighbours that this one had"
-        )
+            return deleted("this piece has vanished, and only others are left")
+        return ambiguous(successors or self._cells, "no one piece has the neighbours that this one had")
+
+    def _box_of(self, cell: int) -> np.ndarray:
+        return self._boxes[self._cells.index(cell)]
 
     def _meets_a_piece(self, cell: int) -> bool:
         """Whether a face has a neighbour of its own origin."""
@@ -144,11 +140,7 @@ class Pieces:
         """Whether a cell is on the piece's side of more of its dividers than on their far side."""
         own = self._neighbours[cell].intersection(piece.neighbours)
         left = {n for n in piece.neighbours if n[0] not in gone}
-        if (
-            gone
-            and own == left
-            and (left or _holds(self._boxes[self._cells.index(cell)], np.array(piece.box)))
-        ):
+        if gone and own == left and (left or _holds(self._box_of(cell), np.array(piece.box))):
             return True
         return len(own) > piece.shared and len(_sources(own)) > len(self._far_sides(cell, piece))
 
@@ -172,9 +164,7 @@ class Pieces:
             doubtful += [c for c in unclaimed if c not in inside and _holds(np.array(piece.box), boxes[c])]
         pieces = sorted({*successors, *inside, *doubtful})
         if doubtful or len(pieces) - 1 > len(self._cells) - piece.among:
-            return Resolution(
-                "ambiguous", pieces, "there are new pieces that may or may not come from this one"
-            )
+            return ambiguous(pieces, "there are new pieces that may or may not come from this one")
         return Resolution("split" if len(pieces) > 1 else "found", pieces)
 
     def _by_position(self, piece: Piece, twins: list[int], foreign: set[int]) -> Resolution:
@@ -184,7 +174,7 @@ class Pieces:
         chosen = {*twins, *ranked} - foreign
         if len(chosen) == 1:
             return Resolution("found", chosen)
-        return Resolution("ambiguous", self._cells, "its neighbours do not tell it from the other pieces")
+        return ambiguous(self._cells, "its neighbours do not tell it from the other pieces")
 
     def _twins(self, piece: Piece) -> list[int]:
         """The cells in the piece's old box; among as many pieces as before, one that nearly is will do."""

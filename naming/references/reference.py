@@ -171,9 +171,8 @@ class Reference:
             raise TypeError(f"a reference is read from a string, not from {type(text).__name__}")
         start = re.match(r"\s*ref([1-9][0-9]{0,8}) ", text)
         if not start:
-            raise FormatError(
-                f"{text[:30]!r} is not a reference: those start with 'ref' and a format version"
-            )
+            hint = "those start with 'ref' and a format version"
+            raise FormatError(f"{text[:30]!r} is not a reference: {hint}")
         if int(start[1]) > REFERENCE_VERSION:
             raise FormatError(f"the reference has format {start[1]}, and needs a newer occbridge")
         rest, place = text[start.end() :], ""
@@ -295,16 +294,8 @@ class _Parser:
             if self._accept("["):
                 forks[-1] = Copy(forks[-1].id, self._number())
                 self._expect("]")
-        return Origin(
-            id,
-            word,
-            parents,
-            signature,
-            anchors,
-            sole,
-            tuple(forks),
-            self._cited("^", CopyEvidence) or CopyEvidence(),
-        )
+        evidence = self._cited("^", CopyEvidence) or CopyEvidence()
+        return Origin(id, word, parents, signature, anchors, sole, tuple(forks), evidence)
 
     def _several(self, read: Any, separator: str, depth: int) -> tuple[Any, ...]:
         items = [read(depth)]

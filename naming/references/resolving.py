@@ -6,7 +6,7 @@ from itertools import combinations, permutations
 
 from ..boards.cells import EDGE, FACE, SOLID, VERTEX
 from ..boards.changes import NOUNS
-from .answer import Resolution
+from .answer import Resolution, ambiguous, deleted
 from .choosing import Match, choose
 from .index import BodyIndex
 from .lineage import Root
@@ -25,7 +25,7 @@ def resolve_at(index: BodyIndex, name: Name, place: str) -> Resolution:
     if found.status != "deleted" or not place or _is_left_out(index, name):
         return found
     if there := index.at_places(name.dimension).get(place):
-        return Resolution("ambiguous", there, f"{found.reason}, but a cell of another origin is in its place")
+        return ambiguous(there, f"{found.reason}, but a cell of another origin is in its place")
     return found
 
 
@@ -46,7 +46,7 @@ def resolve(index: BodyIndex, name: Name) -> Resolution:
         return found
     if len(found.cells) > 1:
         if name.dimension == VERTEX:
-            return Resolution("ambiguous", found.cells, "its faces now meet in several vertices")
+            return ambiguous(found.cells, "its faces now meet in several vertices")
         return found._replace(status="split")
     return found._replace(status="merged") if _has_merged(index, name, matches, *found.cells) else found
 
@@ -62,21 +62,21 @@ def _meeting(index: BodyIndex, name: Name, sides: list[Resolution]) -> Resolutio
     faces = [set(side.cells) for side in sides]
     if all(faces) and (cells := _between(index, name, faces)):
         doubts = [side.reason for side in sides if side.status == "ambiguous"]
-        return Resolution("ambiguous", cells, doubts[0]) if doubts else Resolution("found", cells)
+        return ambiguous(cells, doubts[0]) if doubts else Resolution("found", cells)
     if index.version > 1:
         if unsure := [side for side in sides if side.status == "ambiguous" and all(faces)]:
             cells = sorted({n for face in unsure[0].cells for n in index.below(FACE, face, name.dimension)})
             return unsure[0]._replace(cells=cells)
         if all(faces) and (cap := _cap_of_a_path(name)) is not None:
             cells = sorted({n for face in faces[cap] for n in index.below(FACE, face, name.dimension)})
-            return Resolution("ambiguous", cells, "the cap that it was on is now at another leg of the path")
+            return ambiguous(cells, "the cap that it was on is now at another leg of the path")
         fewer = combinations(filter(None, faces), _CORNER) if len(faces) > _CORNER else ()
         if cells := sorted({cell for some in fewer for cell in _between(index, name, list(some))}):
-            return Resolution("ambiguous", cells, "only some of its faces still meet in a vertex")
+            return ambiguous(cells, "only some of its faces still meet in a vertex")
     if gone := [side for side in sides if side.status == "deleted"]:
         return gone[0]
     origins = " and ".join(describe(side.origins[0]) for side in name.sides)
-    return Resolution("deleted", (), f"there is no such {NOUNS[name.dimension]} of {origins} any more")
+    return deleted(f"there is no such {NOUNS[name.dimension]} of {origins} any more")
 
 
 def _cap_of_a_path(name: Name) -> int | None:
@@ -138,17 +138,14 @@ def _match(index: BodyIndex, dimension: int, side: Side) -> Match:
     doubts = [resolution.reason for resolution in resolutions if resolution.status == "ambiguous"]
     if not cells:
         reason = resolutions[0].reason if not roots else f"nothing is left of {describe(side.origins[0])}"
-        resolution = Resolution("deleted", (), reason)
+        resolution = deleted(reason)
     elif doubts:
-        resolution = Resolution("ambiguous", cells, doubts[0])
+        resolution = ambiguous(cells, doubts[0])
     elif _may_miss_pieces(index, dimension, side, cells):
-        resolution = Resolution(
-            "ambiguous", cells, "it was merged from many cells, and some of them have left it"
-        )
+        resolution = ambiguous(cells, "it was merged from many cells, and some of them have left it")
     else:
-        resolution = Resolution(
-            "merged" if any(f.status == "merged" for f in resolutions) else "found", cells
-        )
+        is_merged = any(own.status == "merged" for own in resolutions)
+        resolution = Resolution("merged" if is_merged else "found", cells)
     return Match(resolution.after(resolutions), roots)
 
 
@@ -164,7 +161,7 @@ def _may_miss_pieces(index: BodyIndex, dimension: int, side: Side, cells: list[i
 
 def _roots(index: BodyIndex, dimension: int, origin: Origin) -> Resolution:
     if not index.step.has(origin.id):
-        return Resolution("deleted", (), f"the history has no step {origin.id!r}")
+        return deleted(f"the history has no step {origin.id!r}")
     source = _at_source(index.at(origin.id), dimension, origin)
     copy = index.copy_paths(origin.id).find(origin.forks, origin.copy_evidence)
     roots = [Root(origin.id, number, path) for path in copy.cells for number in source.cells]
@@ -198,11 +195,11 @@ def _among_origins(index: BodyIndex, dimension: int, origin: Origin) -> Resoluti
         return found
     if origin.word in (*CAPS, EITHER_CAP) and (not cells or (step.reversible and len(found.cells) != 1)):
         caps = [n for word in (*CAPS, EITHER_CAP) for n in index.origins.with_role(dimension, word)]
-        return Resolution("ambiguous", caps, "the step now starts or ends elsewhere") if caps else found
+        return ambiguous(caps, "the step now starts or ends elsewhere") if caps else found
     if origin.word == EITHER_CAP and found.status == "ambiguous":  # all the candidates are in one section
         return Resolution("found", found.cells, inferred=True)
     if origin.sole and len(cells) > 1 and not (origin.parents and found.sure):
-        return Resolution("ambiguous", cells, "there are now several, and none is clearly the old one")
+        return ambiguous(cells, "there are now several, and none is clearly the old one")
     return found
 
 
@@ -220,20 +217,18 @@ def _by_parents(index: BodyIndex, dimension: int, origin: Origin, cells: list[in
         return _some(cells, _NOT_MADE)
     parents = [_among_inputs(index, parent) for parent in origin.parents]
     children = index.origins.children(dimension)
-    each = [
-        {cell for number in found.cells for cell in children.get((name.dimension, number), ())}.intersection(
-            cells
-        )
-        for name, found in zip(origin.parents, parents)
-    ]
+    each = []
+    for name, found in zip(origin.parents, parents):
+        made = (cell for number in found.cells for cell in children.get((name.dimension, number), ()))
+        each.append(set(cells).intersection(made))
     if common := sorted(set(cells).intersection(*each)):
         worst = next((p for status in ("ambiguous", "merged") for p in parents if p.status == status), None)
         return (worst or Resolution("found"))._replace(cells=common).after(parents)
     if index.version > 1 and index.step.interpolates and any(each):
         reason = "the sections beside it are no longer the same"
-        return Resolution("ambiguous", sorted(set().union(*each)), reason)
+        return ambiguous(sorted(set().union(*each)), reason)
     gone = next((parent for parent in parents if parent.status == "deleted"), None)
-    return (gone or Resolution("deleted", (), _NOT_MADE)).after(parents)
+    return (gone or deleted(_NOT_MADE)).after(parents)
 
 
 def _among_inputs(index: BodyIndex, name: Name) -> Resolution:
@@ -252,4 +247,4 @@ def _among_inputs(index: BodyIndex, name: Name) -> Resolution:
 
 
 def _some(cells: list[int], reason: str) -> Resolution:
-    return Resolution("found", cells) if cells else Resolution("deleted", (), reason)
+    return Resolution("found", cells) if cells else deleted(reason)

@@ -32,9 +32,8 @@ def place_labels(step: Step, labels: Mapping[str, Any]) -> dict[Address, str]:
         for shape in map(unwrap, given if several else [given]):
             for address in _addresses(step, shape, label):
                 if placed.setdefault(address, label) != label:
-                    raise OperationError(
-                        step.id, f"one cell has both the labels {placed[address]!r} and {label!r}"
-                    )
+                    both = f"{placed[address]!r} and {label!r}"
+                    raise OperationError(step.id, f"one cell has both the labels {both}")
     return placed
 
 
@@ -65,15 +64,11 @@ def _addresses(step: Step, shape: Any, label: str) -> list[Address]:
     addresses = []
     for place, number in enumerate(step.after.numbers_of(given, dimension).tolist()):
         if number == NONE:  # joining edges into a wire copies them
-            twins = (
-                BodyIndex.of(step)
-                .origins.matcher(dimension)
-                .twins(measure(given.cell(dimension, place), dimension))
-            )
+            matcher = BodyIndex.of(step).origins.matcher(dimension)
+            twins = matcher.twins(measure(given.cell(dimension, place), dimension))
             if len(twins) != 1:
-                raise OperationError(
-                    step.id, f"the {NOUNS[dimension]} labelled {label!r} is not in the shape"
-                )
+                cause = f"the {NOUNS[dimension]} labelled {label!r} is not in the shape"
+                raise OperationError(step.id, cause)
             number = twins[0]
         addresses.append((dimension, number))
     return addresses
@@ -81,11 +76,9 @@ def _addresses(step: Step, shape: Any, label: str) -> list[Address]:
 
 def _made_by(maker: Step, dimension: int) -> Callable[[Root], bool]:
     """A step has made whatever its first input did not have: a cut the walls of its hole, a mirror a copy."""
-    if maker.inputs and maker.copies(dimension):
-        new = frozenset().union(*roots(maker, dimension))
-    else:
-        had = frozenset().union(*roots(maker.inputs[0], dimension)) if maker.inputs else frozenset()
-        new = frozenset().union(*roots(maker, dimension)) - had
+    new = frozenset().union(*roots(maker, dimension))
+    if maker.inputs and not maker.copies(dimension):
+        new = new.difference(*roots(maker.inputs[0], dimension))
     return lambda root: any(Root(*root[:2], root.path[:end]) in new for end in range(len(root.path) + 1))
 
 

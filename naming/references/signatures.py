@@ -20,7 +20,7 @@ from occbridge.kernel.shapes import as_face, explore
 from ..boards.cells import EDGE, FACE, VERTEX, ShapeCells
 from ..boards.measures import measure
 from .alignment import Alignment, Sample, anchors_of, kind_byte
-from .answer import Resolution
+from .answer import Resolution, ambiguous, deleted
 from .aspects import (
     FARTHEST,
     FLAT_KINDS,
@@ -100,28 +100,24 @@ class CellMatcher:
         if not (fits := alignment.likely_fits(recounted=old.among != len(self._numbers))):
             if len(twins := self._at(parallel, (*old.centre, old.size))) == 1:
                 return Resolution("found", twins)
-            return Resolution("ambiguous", self._like(old), "the shape has changed too much to recognise it")
+            return ambiguous(self._like(old), "the shape has changed too much to recognise it")
         cell = Sample(*(np.array([v]) for v in (kind_byte(old.kind), 0, old.direction, old.centre, old.size)))
         landings = [alignment.landing(cell, fit) for fit in fits]
-        ordered = [
-            fit for fit, rows in zip(fits, landings) if alike and fit.keeps_order and old.number in rows
-        ]
+        numbered = (fit for fit, rows in zip(fits, landings) if old.number in rows)
+        ordered = [fit for fit in numbered if alike and fit.keeps_order]
         if ordered and alignment.bears_out(ordered[0]):
             return Resolution("found", [old.number], turn=ordered[0].turning)
         rows = sorted({row for some in landings for row in some})
         agreed = len(rows) == 1 and all(landings) and self._is_whole(old, rows[0])
         # A symmetric shape fits as well half turned. Only its order or its place can speak for that.
         may_have_turned = ordered or (alignment.has_moved_away and any(fit.is_turned for fit in fits))
-        if (
-            alignment.fits_unturned
-            and (alignment.has_stayed or not may_have_turned)
-            and (parallel or not agreed)
-        ):
+        is_unturned = alignment.fits_unturned and (alignment.has_stayed or not may_have_turned)
+        if is_unturned and (parallel or not agreed):
             return self._find(old, turning=False)
         if agreed:
             return Resolution("found", rows, turn=fits[0].turning)
         reason = "the shape may have been turned, and no cell is clearly this one"
-        return Resolution("ambiguous", rows or self._like(old), reason)
+        return ambiguous(rows or self._like(old), reason)
 
     def _like(self, old: Signature) -> Sequence[int]:
         return np.flatnonzero(self._kinds == old.kind).tolist() or range(len(self._numbers))
@@ -161,44 +157,37 @@ class CellMatcher:
         if len(parallel) == 1 or old.number in twins or self._is_on_outline(old):
             return Resolution("found", own)
         ranked = self._ranked(old, parallel)
-        if twins and twins in (ranked, self._by_elimination(old, parallel)):
+        left = self._by_elimination(old, parallel)
+        if twins and twins in (ranked, left):
             return Resolution("found", twins)
-        if not twins and own in (
-            ranked,
-            self._by_elimination(old, parallel),
-            self._on_carrier(old, parallel),
-        ):
+        if not twins and own in (ranked, left, self._on_carrier(old, parallel)):
             return Resolution("found", own)
         reason = "its place and its order in the shape point to different cells"
-        return Resolution("ambiguous", sorted({*own, *twins, *ranked}), reason)
+        return ambiguous(sorted({*own, *twins, *ranked}), reason)
 
     def _after_turning(self, old: Signature, parallel: list[int]) -> Resolution:
         """Every cell has kept its size: the shape was turned, unless it is symmetric and was redrawn."""
         alike = [row for row in parallel if abs(self._places[row, 3] - old.size) < _tolerance(old.size)]
         if alike and old.number not in alike:
             reason = "the shape was either turned or redrawn from another corner"
-            return Resolution("ambiguous", [old.number, *alike], reason)
+            return ambiguous([old.number, *alike], reason)
         return Resolution("found", [old.number])
 
     def _after_redrawing(self, old: Signature, parallel: list[int]) -> Resolution:
         ranked, carried = self._ranked(old, parallel), self._on_carrier(old, parallel)
         if old.parallel > 1 and f"{self._checksums[parallel].sum() % 16**6:06x}" == old.digests[_REST]:
-            return Resolution("deleted", (), "it is gone, and the cells like it have stayed")
+            return deleted("it is gone, and the cells like it have stayed")
         if carried and (not ranked or ranked == carried):
             if len(collinear := self._collinear(carried[0], parallel)) - len(carried) < old.collinear:
                 return Resolution("found", carried)
-            return Resolution(
-                "ambiguous", collinear, "there are new cells in line with it, which may be its pieces"
-            )
+            return ambiguous(collinear, "there are new cells in line with it, which may be its pieces")
         for moved in (ranked, self._by_elimination(old, parallel)):
             if len(moved) == 1 and not carried and self._may_have_moved(old, moved[0], parallel):
                 return Resolution("found", moved)
         near = np.flatnonzero((self._kinds == old.kind) & (self._tilts(old.direction) < _TILTED)).tolist()
         if near:
-            return Resolution(
-                "ambiguous", parallel or near, "the shape was redrawn, and no cell is clearly this one"
-            )
-        return Resolution("deleted", (), "the shape has no such cell any more")
+            return ambiguous(parallel or near, "the shape was redrawn, and no cell is clearly this one")
+        return deleted("the shape has no such cell any more")
 
     def _parallel(self, kind: str, direction: Sequence[float]) -> list[int]:
         return np.flatnonzero((self._kinds == kind) & (self._tilts(direction) < _PARALLEL)).tolist()
@@ -250,11 +239,8 @@ class CellMatcher:
     def _may_have_moved(self, old: Signature, row: int, parallel: list[int]) -> bool:
         """In a solid that gained or lost faces, one of another size and place may be any feature's."""
         same_size = abs(self._places[row, 3] - old.size) < _tolerance(old.size)
-        plain = (
-            self._dimension < FACE
-            or old.among == len(self._numbers)
-            or (old.parallel, old.kind) == (1, "plane")
-        )
+        is_sole_plane = (old.parallel, old.kind) == (1, "plane")
+        plain = self._dimension < FACE or old.among == len(self._numbers) or is_sole_plane
         alone = len(self._collinear(row, parallel)) <= old.collinear
         return (same_size or (plain and alone)) and not self._has_left_its_corners(old)
 
@@ -304,9 +290,8 @@ class CellMatcher:
             cells.above(VERTEX, n, EDGE) if dimension == VERTEX else cells.below(dimension, n, dimension - 1)
             for n in self._numbers
         )
-        return digest(
-            [self._kinds.tolist(), [[met.setdefault(n, len(met)) for n in some] for some in bounds]]
-        )
+        incidences = [[met.setdefault(n, len(met)) for n in some] for some in bounds]
+        return digest([self._kinds.tolist(), incidences])
 
     @cached_property
     def pose(self) -> str:

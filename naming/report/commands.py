@@ -45,9 +45,7 @@ def board(
     """Do one boolean, and say what it did to every vertex, edge, face and solid."""
     check_outputs([a, b], ("--out", out), ("--html", html))
     limits = Limits.parse(limit or ())
-    work = partial(
-        _report, "board_report", operation.value, a, b, limits, simplify, out, html, table=not json
-    )
+    work = partial(_report, "board_report", operation.value, a, b, limits, simplify, out, html, not json)
     _run([a, b], work, summarise_board, json, limits)
 
 
@@ -72,11 +70,11 @@ def diff(
     _run([old, new], work, summarise_diff, json, limits)
 
 
-def _report(name: str, *arguments: Any, **options: Any) -> Iterator[dict[str, Any]]:
+def _report(name: str, *arguments: Any) -> Iterator[dict[str, Any]]:
     """Called in the worker, which alone loads the kernel."""
     from . import reports
 
-    yield getattr(reports, name)(*arguments, **options)
+    yield getattr(reports, name)(*arguments)
 
 
 def _run(
@@ -88,12 +86,8 @@ def _run(
 ) -> None:
     from occbridge.kernel.worker import WORKERS, Aborted
 
-    report: dict[str, Any] = {
-        "schema": batch.SCHEMA,
-        "files": list(map(str, files)),
-        "error": None,
-        "warnings": [],
-    }
+    names = list(map(str, files))
+    report: dict[str, Any] = {"schema": batch.SCHEMA, "files": names, "error": None, "warnings": []}
     try:
         with WORKERS.worker() as worker:
             report.update(*worker.stream(work, limits.time, limits.memory))

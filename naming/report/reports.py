@@ -113,10 +113,8 @@ def _counts(board: Board) -> dict[str, dict[str, int]]:
     counts = {}
     for dimension in reversed(board._dimensions):
         changes = board._changes(dimension)
-        kinds = Counter({"unchanged": len(changes.unchanged)}) + Counter(
-            group.kind for group in changes.groups
-        )
-        counts[PLURALS[dimension]] = dict(kinds)
+        kinds = ["unchanged"] * len(changes.unchanged) + [group.kind for group in changes.groups]
+        counts[PLURALS[dimension]] = dict(Counter(kinds))
     return counts
 
 
@@ -125,9 +123,8 @@ def _read_references(path: Path) -> dict[int, Reference]:
     try:
         lines = path.read_text("utf-8-sig").split("\n")
     except (OSError, UnicodeError) as error:
-        raise OccbridgeError(
-            f"cannot read {path}: {getattr(error, 'strerror', 'it is not UTF-8 text')}"
-        ) from error
+        cause = getattr(error, "strerror", "it is not UTF-8 text")
+        raise OccbridgeError(f"cannot read {path}: {cause}") from error
     references = {}
     for number, line in enumerate(lines, 1):
         try:
@@ -147,13 +144,8 @@ def _carried(revision: Revision, references: dict[int, Reference], path: Path) -
             answer, new = revision.carry(reference), tracked(sole_source(reference))
         except OccbridgeError as error:
             raise OccbridgeError(f"{path}, line {line}: {error}") from error
-        answers.append(
-            {
-                "line": line,
-                "status": answer.status,
-                "reason": answer.reason,
-                "cells": [new._step.after.locate(cell)[1] for cell in answer.cells],
-                "references": [str(new.reference(cell)) for cell in answer.cells],
-            }
-        )
+        cells = [new._step.after.locate(cell)[1] for cell in answer.cells]
+        texts = [str(new.reference(cell)) for cell in answer.cells]
+        verdict = {"line": line, "status": answer.status, "reason": answer.reason}
+        answers.append(verdict | {"cells": cells, "references": texts})
     return answers

@@ -27,13 +27,11 @@ def summarise_diff(report: dict[str, Any]) -> Iterator[str]:
             count = sum(len(before) or len(after) for before, after in events)
             which = "" if fate == "stayed" else f": {listed([_change(*event) for event in events])}"
             yield from labelled(fate, [counted(count, "face") + which])
-    yield from labelled(
-        "unsure", (f"{_faces(news)} may come from {_faces([old])}" for old, news in report["doubts"])
-    )
+    doubts = (f"{_faces(news)} may come from {_faces([old])}" for old, news in report["doubts"])
+    yield from labelled("unsure", doubts)
     for answer in report.get("carried", ()):
-        yield from labelled(
-            f"line {answer['line']}", [f"{answer['status']}: {answer['reason']}", *answer["references"]]
-        )
+        verdict = f"{answer['status']}: {answer['reason']}"
+        yield from labelled(f"line {answer['line']}", [verdict, *answer["references"]])
     for revision, texts in report.get("references", {}).items():
         for face, text in enumerate(texts):
             yield from labelled(f"{revision} f{face}", [text])

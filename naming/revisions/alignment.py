@@ -11,7 +11,7 @@ from scipy.spatial import cKDTree
 from scipy.spatial.transform import Rotation
 
 from occbridge.kernel.arrays import cluster, cross, norm
-from occbridge.kernel.motions import IDENTITY, move
+from occbridge.kernel.motions import IDENTITY, move, translation
 
 from .faces import Faces, carriers
 
@@ -24,7 +24,7 @@ _SPANNING = 0.1  # the sine of the least angle at which two arms fix a turn
 def alignment(old: Faces, new: Faces, tolerance: float) -> tuple[np.ndarray | None, bool]:
     """The rigid motion that brings clearly more of the old faces to rest than none does, and whether it is
     the only one. Of several, it is the least turn; a plain shift leaves no doubt."""
-    forms = [np.column_stack([faces.sort * 10 * tolerance, faces.form]) for faces in (old, new)]
+    forms = [np.column_stack([faces.oriented_kind * 10 * tolerance, faces.form]) for faces in (old, new)]
     labels = cluster(np.vstack(forms), tolerance)
     olds, news = labels[: len(old)], labels[len(old) :]
     places = cKDTree(np.column_stack([new.centroid, news * 10 * tolerance]))
@@ -62,12 +62,10 @@ def _motions(
     order = [face for face in np.lexsort((-old.area, likes)).tolist() if likes[face]]
     for first in order[:_MOST_ANCHORS]:
         firsts = np.flatnonzero(news == olds[first])[:_MOST_TRIALS]
-        yield from (
-            np.column_stack([np.eye(3), new.centroid[image] - old.centroid[first]]) for image in firsts
-        )
+        yield from translation(new.centroid[firsts] - old.centroid[first])
         arms = [(second, _arms(old, first, second)) for second in order[:_MOST_TRIALS] if second != first]
         spanning = (pair for pair in arms if norm(cross(pair[1][:, None], pair[1])).max() > _SPANNING)
-        for second, before in islice(spanning, 1) if arms else ():
+        for second, before in islice(spanning, 1):
             reach = norm(old.centroid[second] - old.centroid[first])
             pairs = (
                 (a, b)

@@ -65,9 +65,8 @@ class Comparison(Step):
             pairs = [(a, b) for a, b in pairs if self.old.facing[a] @ self.new.facing[b] > -1e-6]
         if dimension > VERTEX:
             lower = defaultdict(set)
-            for old, new in (
-                enumerate(self.kept(FACE).tolist()) if dimension == SOLID else self._twins(dimension - 1)
-            ):
+            bounds = enumerate(self.kept(FACE).tolist()) if dimension == SOLID else self._twins(dimension - 1)
+            for old, new in bounds:
                 lower[old].add(new)
             pairs = [pair for pair in pairs if self._bounded_by(lower, dimension, *pair)]
         return _one_to_one(pairs) if dimension >= FACE else set(pairs)
@@ -81,22 +80,14 @@ class Comparison(Step):
 
     def _have_one_outline(self, old: int, new: int) -> bool:
         """Exporters divide the same outline into different edges."""
-        offsets = (
-            self.old.centroid[old] - self.new.centroid[new],
-            self.old.form[old, :1] - self.new.form[new, :1],
-        )
-        if np.abs(np.concatenate(offsets)).max() > self.tolerance:
+        shift = self.old.centroid[old] - self.new.centroid[new]
+        growth = self.old.form[old, 0] - self.new.form[new, 0]
+        if np.abs([*shift, growth]).max() > self.tolerance:
             return False
         olds = [self.before.cell(EDGE, edge) for edge in self.before.below(FACE, old, EDGE)]
-        news = (
-            edge for edge in self.after.below(FACE, new, EDGE) if len(self.after.above(EDGE, edge, FACE)) > 1
-        )
-        kept = {new for _, new in self._twins(EDGE)}
-        return all(
-            edge in kept
-            or any(gap(other, self.after.cell(EDGE, edge), EDGE) < self.tolerance for other in olds)
-            for edge in news
-        )
+        others = set(self.after.below(FACE, new, EDGE)) - {twin for _, twin in self._twins(EDGE)}
+        news = (self.after.cell(EDGE, edge) for edge in others if len(self.after.above(EDGE, edge, FACE)) > 1)
+        return all(any(gap(other, edge, EDGE) < self.tolerance for other in olds) for edge in news)
 
 
 def _one_to_one(pairs: Any) -> set[tuple[int, int]]:

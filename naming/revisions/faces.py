@@ -21,16 +21,12 @@ class Faces:
         self.part = Part(shape)
         self.shapes: list[Any] = self.part.faces
         self.surfaces, self.edges = self.part._surfaces, self.part._edges
+        self.oriented_kind = self.surfaces.oriented_kind
         self.area, self.centroid, _ = self.part._measures
         self.proximity = Proximity(self.part)
 
     def __len__(self) -> int:
         return len(self.shapes)
-
-    @cached_property
-    def sort(self) -> np.ndarray:
-        """The kind of surface, and which side of it the material is on."""
-        return 2 * self.surfaces.kind + (self.surfaces.sense < 0)
 
     @cached_property
     def form(self) -> np.ndarray:
@@ -46,9 +42,8 @@ class Faces:
         use, node = self.edges.nodes_of(self.edges.use_edge)
         face = self.edges.use_face[use]
         swept = cross(self.edges.nodes[node] - self.centroid[face], self.edges.steps[node])
-        return sum_by(face, swept * self.edges.use_sign[use, None], len(self)) / (
-            2 * self.area[:, None] + 1e-30
-        )
+        normals = sum_by(face, swept * self.edges.use_sign[use, None], len(self))
+        return normals / (2 * self.area[:, None] + 1e-30)
 
     @cached_property
     def boxes(self) -> np.ndarray:

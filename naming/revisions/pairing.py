@@ -65,15 +65,13 @@ def without_regroupings(old: Faces, new: Faces, links: set[Pair]) -> set[Pair]:
     group = _groups(old, new, links)
     for kind, olds, news in Changes(links).splits_and_merges:
         if kind == "regrouped" and len(olds) == len(news):
-            before = {frozenset(group[list(old.neighbours[face])].tolist()) - {-1}: face for face in olds}
-            after = {
-                frozenset(group[len(old) :][list(new.neighbours[face])].tolist()) - {-1}: face
-                for face in news
-            }
+            before, after = (
+                {frozenset(events[list(side.neighbours[face])].tolist()) - {-1}: face for face in faces}
+                for side, events, faces in ((old, group, olds), (new, group[len(old) :], news))
+            )
             if len(before) == len(olds) and before.keys() == after.keys():
-                links = {link for link in links if link[0] not in olds} | {
-                    (before[k], after[k]) for k in before
-                }
+                links = {link for link in links if link[0] not in olds}
+                links |= {(face, after[around]) for around, face in before.items()}
     return links
 
 
@@ -93,7 +91,7 @@ def _candidate_pairs(
     theirs = {n: {group[len(old) + m] for m in new.neighbours[n]} - {-1} for n in free.tolist()}
     candidates = {}
     for face in np.flatnonzero(group[: len(old)] < 0).tolist():
-        others = free[new.sort[free] == old.sort[face]]
+        others = free[new.oriented_kind[free] == old.oriented_kind[face]]
         tilts = np.maximum(
             norm(new.facing[others] - old.facing[face]),
             norm(square_terms(new.surfaces.axis[others]) - square_terms(old.surfaces.axis[face])),

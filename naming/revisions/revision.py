@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,7 @@ from ..boards.cells import FACE
 from ..boards.changes import NONE, NOUNS, Changes, Group
 from ..body import Body
 from ..operations.tracking import track
-from ..references.answer import Answer, Resolution
+from ..references.answer import Answer, Resolution, ambiguous, deleted
 from ..references.reference import Reference, sole_source
 from .alignment import alignment
 from .comparison import Comparison
@@ -62,9 +62,8 @@ class Revision:
     def faces(self) -> dict[str, list[Event]]:
         """The events of faces, under `stayed`, `moved`, `changed`, `split`, `merged`, `regrouped`, `came`
         and `went`. A face that has moved has kept its form."""
-        return {
-            fate: [self.board._event(FACE, group) for group in groups] for fate, groups in self._fates.items()
-        }
+        event = partial(self.board._event, FACE)
+        return {fate: list(map(event, groups)) for fate, groups in self._fates.items()}
 
     def carry(self, reference: Reference | str) -> Answer:
         """What a reference to the old revision means in the new one."""
@@ -109,13 +108,11 @@ class Revision:
         changes = self._step.changes(dimension)
         news = sorted({new for old in olds for new in changes.descendants(old)})
         if maybe := self._candidates(dimension, olds):
-            return Resolution(
-                "ambiguous", sorted(news + maybe), "geometry cannot tell which of these come from it"
-            )
+            return ambiguous(sorted(news + maybe), "geometry cannot tell which of these come from it")
         if not news:
-            return Resolution("deleted", (), f"the new revision has no such {NOUNS[dimension]}")
+            return deleted(f"the new revision has no such {NOUNS[dimension]}")
         if not self._one_way:
-            return Resolution("ambiguous", news, "the part was turned, and fits as well in another attitude")
+            return ambiguous(news, "the part was turned, and fits as well in another attitude")
         if len(news) > 1:
             return Resolution("split", news, f"it is now in {len(news)} pieces")
         if not set(olds).issuperset(changes.ancestors(news[0])):
@@ -130,10 +127,8 @@ class Revision:
             doubtful = not changes.descendants(old) or not step.doubts.keys().isdisjoint(faces)
             if faces and doubtful and step.kept(dimension)[old] == NONE:
                 sides = (step.changes(FACE).descendants(face) + step.doubts.get(face, []) for face in faces)
-                cells = (
-                    {cell for face in side for cell in step.after.below(FACE, face, dimension)}
-                    for side in sides
-                )
+                below = partial(step.after.below, FACE, lower=dimension)
+                cells = ({cell for face in side for cell in below(face)} for side in sides)
                 found |= set(changes.created.tolist()).intersection(*cells)
         return sorted(found)
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from occbridge import batch
-from occbridge.batch.options import check_outputs, limit_option
+from occbridge.batch.options import OneJson, check_outputs, limit_option, positive_option
 from occbridge.errors import OccbridgeError
 from occbridge.files.limits import Limits
 from occbridge.text import counted, printable
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 
 Report = dict[str, Any]
 _CELLS = (("vertex", "vertices"), ("edge", "edges"), ("face", "faces"), ("volume", "volumes"))
-_Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 
 def infer(
@@ -38,14 +37,12 @@ def infer(
     ] = False,
     tolerance: Annotated[
         float | None,
-        typer.Option(
-            metavar="LENGTH",
-            callback=batch.positive,
-            help="How far the rule may miss the example. [default: the rounding of its coordinates]",
+        positive_option(
+            "How far the rule may miss the example. [default: the rounding of its coordinates]", "LENGTH"
         ),
     ] = None,
     limit: Annotated[list[str] | None, limit_option("size or cells; as in size=8GB")] = None,
-    json: _Json = False,
+    json: OneJson = False,
 ) -> None:
     """Infer a rule, with its positions, from a mesh before and after an operation."""
     check_outputs([before, after], ("--out", out))
@@ -85,7 +82,7 @@ def apply(
         int, typer.Option(metavar="N", min=1, help="Refuse a run that would make more darts.")
     ] = MAX_DARTS,
     limit: Annotated[list[str] | None, limit_option("size, cells or times; as in times=5000")] = None,
-    json: _Json = False,
+    json: OneJson = False,
 ) -> None:
     """Apply a rule to the whole of a mesh."""
     check_outputs([mesh, Path(rule)], ("--out", out))

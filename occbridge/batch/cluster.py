@@ -82,11 +82,11 @@ class _Cluster:
                 for future in list(self._pending):
                     self._settle(future, None)
             elif self._pending:
-                if (hold := self._hold()) not in (None, told):
-                    self._note(f"the scheduler at {self._address} {hold}; Ctrl-C ends the wait")
-                told = hold
+                if (obstacle := self._obstacle()) not in (None, told):
+                    self._note(f"the scheduler at {self._address} {obstacle}; Ctrl-C ends the wait")
+                told = obstacle
 
-    def _hold(self) -> str | None:
+    def _obstacle(self) -> str | None:
         """What holds the work up. A cluster's workers may be in a queue for hours, so neither is an error."""
         try:
             return None if self._client.nthreads(callback_timeout=_TIMEOUT) else "has no worker"

@@ -34,9 +34,8 @@ class Journal:
 
     def __init__(self, warn: Callable[[str], None]) -> None:
         self._warn, self._version = warn, version("occbridge")
-        self._path = Path(
-            os.environ.get("OCCBRIDGE_CACHE") or platformdirs.user_cache_dir("occbridge"), "done.db"
-        )
+        folder = os.environ.get("OCCBRIDGE_CACHE") or platformdirs.user_cache_dir("occbridge")
+        self._path = Path(folder, "done.db")
         self._database: sqlite3.Connection | None = None
         try:
             self._path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)

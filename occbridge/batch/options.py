@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
@@ -21,11 +21,24 @@ def positive(value: float | None) -> float | None:
     return value
 
 
-def page_path(path: Path | None) -> Path | None:
-    """Whoever takes --html for a switch would lose the part that is named after it."""
-    if path and path.suffix.lower() not in (".html", ".htm") and path.exists():
-        raise typer.BadParameter(f"it would overwrite {str(path)!r}, which is no .html file")
-    return path
+def overwriting_only(*suffixes: str) -> Callable[[Path | None], Path | None]:
+    """Whoever takes an option such as --html for a switch would lose the part that is named after it."""
+
+    def check(path: Path | None) -> Path | None:
+        if path and path.suffix.lower() not in suffixes and path.exists():
+            raise typer.BadParameter(f"it would overwrite {str(path)!r}, which is no {suffixes[0]} file")
+        return path
+
+    return check
+
+
+def page_option(help: str, metavar: str = "FILE") -> Any:
+    check = overwriting_only(".html", ".htm")
+    return typer.Option(metavar=metavar, dir_okay=False, callback=check, help=help)
+
+
+def positive_option(help: str, metavar: str = "MM") -> Any:
+    return typer.Option(metavar=metavar, callback=positive, help=help)
 
 
 def check_outputs(inputs: Iterable[Path | None], *outputs: tuple[str, Path | None]) -> None:
@@ -72,20 +85,13 @@ Paths = Annotated[
     typer.Argument(metavar="PATH...", help="STEP, IGES or BREP files, or folders of them.", readable=False),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object a line, one for each input.")]
+OneJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+Force = Annotated[bool, typer.Option("--force", help="Overwrite files that have been edited.")]
 Html = Annotated[
-    Path | None,
-    typer.Option(
-        metavar="[FILE]",
-        dir_okay=False,
-        callback=page_path,
-        help="Also write a page with a 3D view. [default: STEM.COMMAND.html]",
-    ),
+    Path | None, page_option("Also write a page with a 3D view. [default: STEM.COMMAND.html]", "[FILE]")
 ]
 Tolerance = Annotated[
-    float | None,
-    typer.Option(
-        metavar="MM", callback=positive, help="What differs by less is the same. [default: 1e-5 of the size]"
-    ),
+    float | None, positive_option("What differs by less is the same. [default: 1e-5 of the size]")
 ]
 Workers = Annotated[
     int | None, typer.Option(metavar="N", min=1, help="How many files at once. [default: one for each core]")

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
-from functools import wraps
+from functools import partial, wraps
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any
@@ -89,22 +89,10 @@ class Batch:
         from ..files.formats import stem_of
         from .console import Console
 
-        files, limits = self.files(out), Limits.parse(self.limit or ())
-        tasks = (
-            Task(
-                Path.cwd(),
-                file,
-                stem,
-                job,
-                limits,
-                self.encoding,
-                self.html is not None,
-                budget,
-                rewrite,
-                assemble,
-            )
-            for file, stem in zip(files, distinct_stems(map(stem_of, files)))
-        )
+        files = self.files(out)
+        task = partial(self._task, job, budget=budget, rewrite=rewrite, assemble=assemble)
+        stems = distinct_stems(map(stem_of, files))
+        tasks = (task(file, stem, with_scenes=self.html is not None) for file, stem in zip(files, stems))
         drawn: dict[int, Outcome] = {}
         console = Console(len(files), None if self.json else summary)
         with self._running(tasks, console) as arrivals:
@@ -122,10 +110,8 @@ class Batch:
         """Each file's outcome, for a report on all at once. Only warnings and errors are shown."""
         from .console import Console
 
-        files, limits, outcomes = self.files(), Limits.parse(self.limit or ()), {}
-        tasks = (
-            Task(Path.cwd(), file, "", job, limits, self.encoding, checks_validity=False) for file in files
-        )
+        files, outcomes = self.files(), {}
+        tasks = (self._task(job, file, "", checks_validity=False) for file in files)
         console = Console(len(files), lambda part: ())
         with self._running(tasks, console, pool) as arrivals:
             for place, outcome in arrivals:
@@ -134,6 +120,9 @@ class Batch:
         if console.done < len(files):
             _conclude(console, len(files))
         return [outcomes[place] for place in range(len(files))]
+
+    def _task(self, job: Job, file: Path, stem: str, **options: Any) -> Task:
+        return Task(Path.cwd(), file, stem, job, Limits.parse(self.limit or ()), self.encoding, **options)
 
     @property
     def _cores(self) -> int:

@@ -76,14 +76,14 @@ class Outcome:
 
     def report(self) -> dict[str, Any]:
         """The file's line of JSON."""
-        error = "; ".join(self.errors) or None
-        return {
-            "schema": SCHEMA,
-            "file": self.file,
-            "error": error,
-            "warnings": self.warnings,
-            "parts": self.parts,
-        } | ({"assembly": self.assembly[0]} if self.assembly else {})
+        report = report_of(self.file, self.errors, self.warnings) | {"parts": self.parts}
+        return report | ({"assembly": self.assembly[0]} if self.assembly else {})
+
+
+def report_of(file: object, errors: Sequence[str] = (), warnings: Sequence[str] = ()) -> dict[str, Any]:
+    """What the JSON about any one input starts with."""
+    error = "; ".join(errors) or None
+    return {"schema": SCHEMA, "file": str(file), "error": error, "warnings": list(warnings)}
 
 
 def perform(task: Task, begin: Callable[[str, float], None]) -> Iterator[Update]:
@@ -93,12 +93,8 @@ def perform(task: Task, begin: Callable[[str, float], None]) -> Iterator[Update]
     begin("reading the file", task.limits.time)
     try:
         _enter(task)
-        document = read(
-            task.file,
-            limits=task.limits,
-            encoding=task.encoding,
-            colours=task.with_scenes or bool(task.rewrite or task.assemble),
-        )
+        colours = task.with_scenes or bool(task.rewrite or task.assemble)
+        document = read(task.file, limits=task.limits, encoding=task.encoding, colours=colours)
         warnings = document._warnings(task.checks_validity)
         if warnings or document._references:
             yield {"warnings": warnings, "files": list(map(str, document._references))}
@@ -145,10 +141,9 @@ def _enter(task: Task) -> None:
     except OSError:
         raise OccbridgeError(f"the worker does not see the current folder, {task.folder}") from None
     if os.path.isdir(task.file):  # noqa: PTH112 (Path.is_dir raises for an impossible name)
-        is_open = os.access(task.file, os.R_OK | os.X_OK)
-        raise OccbridgeError(
-            f"the folder {'holds no STEP, IGES or BREP file' if is_open else 'cannot be opened'}"
-        )
+        if not os.access(task.file, os.R_OK | os.X_OK):
+            raise OccbridgeError("the folder cannot be opened")
+        raise OccbridgeError("the folder holds no STEP, IGES or BREP file")
 
 
 def _drawn(scene: Callable[[], Scene], name: str, warnings: Sequence[str], part: int | None = None) -> Update:

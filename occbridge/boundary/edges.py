@@ -18,7 +18,7 @@ from OCP.TopoDS import TopoDS_Shape
 
 from ..errors import OccbridgeError
 from ..kernel.arrays import cross, dot, norm, spans, unit
-from ..kernel.shapes import ShapeIndex, as_edge, as_vertex, index_of
+from ..kernel.shapes import ShapeIndex, as_edge, as_vertex, index_of, points_of
 from .grids import divided, intervals
 
 _LINE, _CIRCLE = GeomAbs_CurveType.GeomAbs_Line.value, GeomAbs_CurveType.GeomAbs_Circle.value
@@ -85,7 +85,7 @@ def read_edges(shape: TopoDS_Shape, faces: list[Any]) -> Edges:
     return Edges(
         shapes,
         ends,
-        np.array([BRep_Tool.Pnt_s(vertex).Coord() for vertex in vertices]).reshape(-1, 3),
+        points_of(vertices),
         np.array([BRep_Tool.Tolerance_s(vertex) for vertex in vertices])[ends].max(1),
         *_quadratures(shapes),
         use_face[used],
@@ -136,21 +136,15 @@ def _quadratures(shapes: list[Any]) -> tuple[np.ndarray, np.ndarray, np.ndarray,
     samples = np.concatenate([_along_lines(np.array(lines)), _along_arcs(np.array(arcs)), *others])
     counts = np.array([2] * len(lines) + [_ARC_NODES] * len(arcs) + [len(other) for other in others], int)
     rank = np.argsort(np.argsort(families, kind="stable"))
-    return (
-        np.array(families) < 2,
-        (np.cumsum(counts) - counts)[rank],
-        counts[rank],
-        samples[:, :3],
-        samples[:, 3:],
-    )
+    starts = np.cumsum(counts) - counts
+    return np.array(families) < 2, starts[rank], counts[rank], samples[:, :3], samples[:, 3:]
 
 
 def _along_lines(rows: np.ndarray) -> np.ndarray:
     rows = rows.reshape(-1, 1, 6)
     (places, weights), chord = gauss(2), rows[..., 3:] - rows[..., :3]
-    return np.concatenate([rows[..., :3] + places[:, None] * chord, weights[:, None] * chord], -1).reshape(
-        -1, 6
-    )
+    nodes, steps = rows[..., :3] + places[:, None] * chord, weights[:, None] * chord
+    return np.concatenate([nodes, steps], -1).reshape(-1, 6)
 
 
 def _along_arcs(rows: np.ndarray) -> np.ndarray:

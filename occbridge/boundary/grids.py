@@ -106,24 +106,17 @@ def _spline_evaluator(spline: Any) -> Evaluator:
     poles = np.array([(*spline.Pole(*place).Coord(), 1.0) for place in places])
     if spline.IsURational() or spline.IsVRational():
         poles *= np.array([spline.Weight(*place) for place in places])[:, None]
-    u_knots = [
-        spline.UKnot(i + 1) for i in range(spline.NbUKnots()) for _ in range(spline.UMultiplicity(i + 1))
-    ]
-    v_knots = [
-        spline.VKnot(i + 1) for i in range(spline.NbVKnots()) for _ in range(spline.VMultiplicity(i + 1))
-    ]
+    u_ranks, v_ranks = range(1, spline.NbUKnots() + 1), range(1, spline.NbVKnots() + 1)
+    u_knots = [spline.UKnot(i) for i in u_ranks for _ in range(spline.UMultiplicity(i))]
+    v_knots = [spline.VKnot(i) for i in v_ranks for _ in range(spline.VMultiplicity(i))]
     in_u = _Basis(np.array(u_knots), spline.UDegree(), periodic[0])
     in_v = _Basis(np.array(v_knots), spline.VDegree(), periodic[1])
 
-    def evaluate(us: np.ndarray, vs: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def evaluate(us: np.ndarray, vs: np.ndarray) -> tuple[np.ndarray, ...]:
         columns = in_v.blend(poles.reshape(*shape, 4).swapaxes(0, 1), vs).swapaxes(0, 2)
         (weighted, along_v), (along_u, _) = in_u.blend(columns, us).transpose(1, 2, 0, 3, 4)
         weights = weighted[..., 3:]
         points = weighted[..., :3] / weights
-        return (
-            points,
-            (along_u[..., :3] - points * along_u[..., 3:]) / weights,
-            (along_v[..., :3] - points * along_v[..., 3:]) / weights,
-        )
+        return points, *((own[..., :3] - points * own[..., 3:]) / weights for own in (along_u, along_v))
 
     return evaluate

@@ -96,11 +96,15 @@ class MaximalBoundary:
         return np.bincount(self.sides[self.sides >= 0], minlength=len(self))
 
     @cached_property
+    def analytic_sides(self) -> np.ndarray:
+        """By edge, for each of its two sides, whether no free form is there."""
+        return self.surfaces.analytic[self.sides] | (self.sides < 0)
+
+    @cached_property
     def _outlines(self) -> tuple[np.ndarray, np.ndarray]:
         flat = self.sides.ravel()
-        return np.cumsum(self.edge_count) - self.edge_count, np.argsort(flat, kind="stable")[
-            (flat < 0).sum() :
-        ]
+        slots = np.argsort(flat, kind="stable")[(flat < 0).sum() :]
+        return np.cumsum(self.edge_count) - self.edge_count, slots
 
     def outline(self, faces: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The edges around some faces: for each, its face's place in `faces`, itself, and the face beyond."""
@@ -176,9 +180,8 @@ def _carriers(part: Part, tolerance: float) -> np.ndarray:
     length = np.bincount(owner, norm(edges.steps[node]), len(shared))
     joined = shared[crossing > _CROSSING * length + tolerance]
 
-    label[free] = (
-        label.max() + 1 + cluster(np.array([_patch_key(part, face) for face in free.tolist()]), tolerance)
-    )
+    patches = np.array([_patch_key(part, face) for face in free.tolist()])
+    label[free] = label.max() + 1 + cluster(patches, tolerance)
     return components(label.max() + 1, label[first[joined]], label[second[joined]])[label]
 
 

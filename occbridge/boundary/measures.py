@@ -52,12 +52,8 @@ def measure(
     outward = unit(points - base - height[:, None] * axis)
     round_area = -sense * height * dot(cross(axis, outward), steps)
     round_middle = points - height[:, None] * axis / 2
-    rounded = [
-        round_area,
-        *round_middle.T,
-        sense * (dot(base, outward) + radius) / 3,
-        *height * axis.T / 12**0.5,
-    ]
+    round_cone = sense * (dot(base, outward) + radius) / 3
+    rounded = [round_area, *round_middle.T, round_cone, *height * axis.T / 12**0.5]
 
     rows = np.where(surfaces.kind[face] == Kind.PLANE, flat, rounded).T
     arms = rows[:, [[1, 2, 3], [5, 6, 7]]]  # each one's middle, and its spread about that

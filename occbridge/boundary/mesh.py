@@ -52,9 +52,8 @@ class Mesh:
         """Points all over it, about a pitch apart: on lines across each triangle from its shortest side."""
         corners = self.nodes[self.triangles]
         sides = norm(np.roll(corners, -1, axis=1) - corners)
-        pitch = max(
-            pitch, float(np.sqrt(2 * self.areas.sum() / _MOST_SPOTS)), float(sides.sum()) / _MOST_SPOTS
-        )
+        finest = max(np.sqrt(2 * self.areas.sum() / _MOST_SPOTS), sides.sum() / _MOST_SPOTS)
+        pitch = max(pitch, float(finest))
         a, b, c = (corners[np.arange(len(corners)), (sides.argmin(1) + own) % 3] for own in range(3))
         owner, rank = spans(np.zeros(len(a), int), counts := (sides.min(1) / pitch).astype(int) + 1)
         starts = a[owner] + ((rank + 0.5) / counts[owner])[:, None] * (b - a)[owner]
@@ -75,7 +74,7 @@ def tessellate(shape: TopoDS_Shape, deflection: float, angle: float = 0.3) -> Me
     """Mesh a copy, since the kernel stores triangles in the shape that it is given."""
     copy = BRepBuilderAPI_Copy(shape, False, False).Shape()
     BRepMesh_IncrementalMesh(copy, deflection, False, angle, True)
-    patches = []
+    patches = [_NOTHING]
     for number, face in enumerate(cells(copy, 2)):
         own = [_patch(face, number)]
         if _is_short(face, own[0]):
@@ -86,12 +85,10 @@ def tessellate(shape: TopoDS_Shape, deflection: float, angle: float = 0.3) -> Me
         patches += own
     offsets = np.cumsum([0] + [len(patch.nodes) for patch in patches])
     return Mesh(
-        np.concatenate([_NOTHING.nodes, *(patch.nodes for patch in patches)]),
-        np.concatenate([_NOTHING.parameters, *(patch.parameters for patch in patches)]),
-        np.concatenate(
-            [_NOTHING.triangles, *(patch.triangles + offset for patch, offset in zip(patches, offsets))]
-        ),
-        np.concatenate([_NOTHING.faces, *(patch.faces for patch in patches)]),
+        np.concatenate([patch.nodes for patch in patches]),
+        np.concatenate([patch.parameters for patch in patches]),
+        np.concatenate([patch.triangles + offset for patch, offset in zip(patches, offsets)]),
+        np.concatenate([patch.faces for patch in patches]),
     )
 
 
@@ -107,9 +104,8 @@ def _patch(face: TopoDS_Face, number: int) -> Mesh:
     nodes = move(matrix_of(place.Transformation()), np.array([patch.Node(i).Coord() for i in indices]))
     corners = np.array([patch.Triangle(i + 1).Get() for i in range(patch.NbTriangles())]) - 1
     corners = corners[:, ::-1] if face.Orientation() == TopAbs_REVERSED else corners
-    return Mesh(
-        nodes, np.array([patch.UVNode(i).Coord() for i in indices]), corners, np.full(len(corners), number)
-    )
+    parameters = np.array([patch.UVNode(i).Coord() for i in indices])
+    return Mesh(nodes, parameters, corners, np.full(len(corners), number))
 
 
 def _is_short(face: TopoDS_Face, patch: Mesh) -> bool:

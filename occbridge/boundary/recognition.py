@@ -34,16 +34,14 @@ def surface_of(face: TopoDS_Face, tolerance: float) -> Surface:
     if kind == _PLANE:
         frame = adaptor.Plane().Position()
         sign, (x, y, z) = flip if frame.Direct() else -flip, frame.Direction().Coord()
-        return Surface(
-            Kind.PLANE, frame.Location().Coord(), (sign * x, sign * y, sign * z), slope=PLANE_SLOPE
-        )
+        normal = sign * x, sign * y, sign * z
+        return Surface(Kind.PLANE, frame.Location().Coord(), normal, slope=PLANE_SLOPE)
     if kind == _CYLINDER:
         cylinder = adaptor.Cylinder()
         frame = cylinder.Position()
         origin, axis = frame.Location().Coord(), frame.Direction().Coord()
-        return Surface(
-            Kind.CYLINDER, origin, axis, cylinder.Radius(), sense=flip if frame.Direct() else -flip
-        )
+        sense = flip if frame.Direct() else -flip
+        return Surface(Kind.CYLINDER, origin, axis, cylinder.Radius(), sense=sense)
 
     adaptor = BRepAdaptor_Surface(face, True)
     if adaptor.GetType() in (_TYPES.GeomAbs_Cone, _TYPES.GeomAbs_Sphere, _TYPES.GeomAbs_Torus):
@@ -137,9 +135,8 @@ def _fits(points: np.ndarray, normals: np.ndarray) -> Iterator[Surface]:
         yield Surface(Kind.EXTRUSION, middle, along)
     centre, radius = _centre_of_curvature(offsets, normals)
     if np.abs(norm(offsets - centre) - abs(radius)).max() < _TILT * abs(radius):
-        yield Surface(
-            Kind.SPHERE, middle + centre, _NOWHERE, minor=abs(radius), sense=math.copysign(1, radius)
-        )
+        sense = math.copysign(1, radius)
+        yield Surface(Kind.SPHERE, middle + centre, _NOWHERE, minor=abs(radius), sense=sense)
 
     origin, axis = _axis_of_revolution(offsets, normals)
     heights = (offsets - origin) @ axis

@@ -35,9 +35,8 @@ class Subdivision:
         self._clockwise[order] = order[before]
 
         cycles = self._cycles(np.ones(len(order), bool))
-        swept = np.array(
-            [(path[:-1, 0] * path[1:, 1] - path[1:, 0] * path[:-1, 1]).sum() / 2 for path in paths]
-        )
+        crosses = (path[:-1, 0] * path[1:, 1] - path[1:, 0] * path[:-1, 1] for path in paths)
+        swept = np.array([own.sum() / 2 for own in crosses])
         self._swept = np.column_stack([swept, -swept]).ravel()
         self.cell = np.zeros(len(order), int)
         self.polygons = self._cells(cycles, components(ends.max() + 1, *ends.T))
@@ -59,9 +58,8 @@ class Subdivision:
             if loop not in model.outer and len(ring := model.ring(half)) > 3:
                 holes[model.face_of[loop]].append(ring)
         shells = {model.face_of[loop]: model.ring(model.entry[loop]) for loop in model.outer}
-        self.polygons = np.array(
-            [shapely.Polygon(shells[face], holes[face]) for face in sorted(shells)], object
-        )
+        polygons = [shapely.Polygon(shells[face], holes[face]) for face in sorted(shells)]
+        self.polygons = np.array(polygons, object)
         self._index()
         return self
 
@@ -234,10 +232,8 @@ class HalfEdges:
     def _mef(self, half: int, out: int, back: int, loop: int) -> str:
         """Make an edge and a face, which takes over the rings that lie in it."""
         self._splice(half, out, back, loop)
-        inner, rest = sorted(
-            (self._cycle(half), self._cycle(half + 1)),
-            key=lambda cycle: -math.fsum(map(self.swept.__getitem__, cycle)),
-        )
+        cycles = self._cycle(half), self._cycle(half + 1)
+        inner, rest = sorted(cycles, key=lambda cycle: -math.fsum(map(self.swept.__getitem__, cycle)))
         old, face = self.face_of[loop], self.faces
         made = self._new_loop(face)
         self._assign(inner, made)

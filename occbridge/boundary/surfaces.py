@@ -75,6 +75,11 @@ class Surfaces:
         """Which surfaces turn about one axis of their own."""
         return _HAS_AXIS[self.kind]
 
+    @property
+    def oriented_kind(self) -> np.ndarray:
+        """One number for the kind of surface and the side of it that the material is on."""
+        return 2 * self.kind + (self.sense < 0)
+
     def moved(self, motion: np.ndarray) -> Surfaces:
         return replace(self, origin=move(motion, self.origin), axis=turn(motion, self.axis))
 
@@ -104,16 +109,9 @@ class Surfaces:
         anchor = np.where(straight, foot(centre, self.origin, self.axis), self.origin) - centre
         anchor = np.where(flat | (self.kind == Kind.EXTRUSION)[:, None], 0, anchor)
         level = np.where(flat[:, 0], along, self.radius * np.cos(self.slope) + along * np.sin(self.slope))
-        return np.column_stack(
-            [
-                size * (2 * self.kind + (self.sense < 0)),
-                anchor,
-                size / 2 * square_terms(self.axis),
-                size / 2 * self.axis * np.sin(self.slope)[:, None],
-                level,
-                self.minor,
-            ]
-        )
+        line = size / 2 * square_terms(self.axis)
+        widening = size / 2 * self.axis * np.sin(self.slope)[:, None]
+        return np.column_stack([size * self.oriented_kind, anchor, line, widening, level, self.minor])
 
     def _meridian(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         offset = points - self.origin

@@ -123,9 +123,8 @@ def _likeliest(names: Sequence[str]) -> list[str]:
 
 def _portable(name: str) -> str:
     name = name.replace("\\", "/")
-    return (
-        re.sub(r"(?i)^file:(//)?(/(?=[a-z]:))?", "", unquote(name)) if name[:5].lower() == "file:" else name
-    )
+    is_url = name[:5].lower() == "file:"
+    return re.sub(r"(?i)^file:(//)?(/(?=[a-z]:))?", "", unquote(name)) if is_url else name
 
 
 def _listing(folder: Path) -> list[Path]:

@@ -77,9 +77,8 @@ def read(
     paints |= {new: paints[old] for new, old in origins.items() if old in paints}
     found = list(_distinct_parts(_exact_bodies(products, remarks), numbers, paints, stem_of(path)))
     parts = tuple(map(_right_side_out, found))
-    remarks += [
-        f"{new.name} was inside out, and is turned" for old, new in zip(found, parts) if new is not old
-    ]
+    turned = (new for old, new in zip(found, parts) if new is not old)
+    remarks += [f"{part.name} was inside out, and is turned" for part in turned]
     return Document(path, parts, tuple(remarks), tuple(sorted(assembly.references)))
 
 
@@ -110,9 +109,8 @@ def _exact_bodies(products: list[Product], remarks: list[str]) -> list[_Body]:
         if ONLY_A_MESH in left_out:
             raise ReadError("the file holds only a tessellation, and no exact geometry; export it as a B-Rep")
         raise ReadError("; ".join(["the file holds no solid and no face", *remarks]))
-    remarks += [
-        f"left out: {counted(count, 'body', 'bodies')} with {lack}" for lack, count in left_out.items()
-    ]
+    for lack, count in left_out.items():
+        remarks.append(f"left out: {counted(count, 'body', 'bodies')} with {lack}")
     if solids and sheets:
         stray = {identity(face) for _, sheet in sheets for face in cells(sheet, 2)}
         remarks.append(f"left out: {counted(len(stray), 'face')} outside any solid")

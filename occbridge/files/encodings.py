@@ -45,9 +45,7 @@ def guess_code_page(strings: Iterable[bytes]) -> str:
     names = b" ".join(dict.fromkeys(word for string in strings for word in _WORD.findall(string)))
     possible = [page for page in _CODE_PAGES if decodes(names, page)]
     guesses = chardet.detect_all(names, ignore_threshold=True, include_encodings=possible) if possible else []
-    odds = {
-        codecs.lookup(guess["encoding"]).name: guess["confidence"] for guess in guesses if guess["encoding"]
-    }
+    odds = {codecs.lookup(own["encoding"]).name: own["confidence"] for own in guesses if own["encoding"]}
     if _WESTERN in possible:
         odds[_WESTERN] = _WESTERN_PRIOR * max(odds.get(_WESTERN, 0), _NO_EVIDENCE)
     return max(odds, key=odds.__getitem__, default="latin-1")

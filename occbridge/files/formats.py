@@ -148,11 +148,8 @@ def _at_most(stream: IO[bytes] | gzip.GzipFile, limits: Limits) -> bytes:
 
 
 def _part_in(archive: zipfile.ZipFile) -> zipfile.ZipInfo:
-    members = [
-        member
-        for member in archive.infolist()
-        if not member.is_dir() and not Path(member.filename).name.startswith(".")  # macOS adds ._ twins
-    ]
+    files = (member for member in archive.infolist() if not member.is_dir())
+    members = [own for own in files if not Path(own.filename).name.startswith(".")]  # macOS adds ._ twins
     named = [member for member in members if _EXTENSION.search(member.filename)]
     if len(named) > 1:
         raise ReadError(f"the zip archive holds {len(named)} CAD files; unpack it and pass the folder")

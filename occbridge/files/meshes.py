@@ -113,14 +113,12 @@ def _read_vtk(path: Path, limits: Limits) -> Mesh:
         _, first, labels = np.unique(points, axis=0, return_index=True, return_inverse=True)
         same = first[labels.ravel()]
     blocks = list(_blocks(grid, same))
-    on_cells, on_points = (
-        {
-            own.GetArrayName(n): vtk_to_numpy(own.GetArray(n))
-            for n in range(own.GetNumberOfArrays())
-            if own.GetArray(n)
-        }
-        for own in (grid.GetCellData(), grid.GetPointData())
-    )
+
+    def arrays(table: Any) -> dict[str, np.ndarray]:
+        numeric = filter(None, map(table.GetArray, range(table.GetNumberOfArrays())))
+        return {array.GetName(): vtk_to_numpy(array) for array in numeric}
+
+    on_cells, on_points = arrays(grid.GetCellData()), arrays(grid.GetPointData())
     cell_data = {
         name: [values[own] for own, _ in blocks] for name, values in on_cells.items() if name[:3] != "vtk"
     }
@@ -169,10 +167,8 @@ def _blocks(grid: Any, same: np.ndarray) -> Iterator[tuple[np.ndarray, Block]]:
         kind, dimension, order = _KINDS[straight]
         data = same[corners[starts[own, None] + np.arange(size)]]
         if kind == "polyhedron":
-            yield (
-                own,
-                Block(f"{kind}{size}", dimension, [_faces(grid.GetCell(n), same) for n in own.tolist()]),
-            )
+            polyhedra = [_faces(grid.GetCell(n), same) for n in own.tolist()]
+            yield own, Block(f"{kind}{size}", dimension, polyhedra)
         elif size > _CORNERS.get(kind, size):
             yield own, Block(f"{kind}{size}", dimension, data)
         else:

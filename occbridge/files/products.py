@@ -8,15 +8,7 @@ from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
 from OCP.BRep import BRep_Tool
-from OCP.TopAbs import (
-    TopAbs_COMPOUND,
-    TopAbs_EDGE,
-    TopAbs_FACE,
-    TopAbs_SHELL,
-    TopAbs_SOLID,
-    TopAbs_VERTEX,
-    TopAbs_WIRE,
-)
+from OCP.TopAbs import TopAbs_COMPOUND, TopAbs_EDGE, TopAbs_FACE, TopAbs_SHELL, TopAbs_SOLID
 from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS_Shape
 
@@ -111,6 +103,6 @@ def _usages(shape: TopoDS_Shape) -> Iterator[tuple[int, int]]:
         if outer.ShapeType() == TopAbs_COMPOUND and identity(outer) not in seen:
             seen.add(identity(outer))
             for member in children(outer):
-                if member.ShapeType() not in (TopAbs_WIRE, TopAbs_EDGE, TopAbs_VERTEX):
+                if member.ShapeType().value <= TopAbs_FACE.value:  # types run from compound to vertex
                     waiting.append(member)
                     yield identity(outer), identity(member)

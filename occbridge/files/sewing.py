@@ -61,16 +61,12 @@ def with_faces_sewn(products: Sequence[Product]) -> tuple[list[Product], dict[in
         if is_better:
             shapes[key] = compound([*whole, *sewn.solids, *sewn.sheets])
             origins |= sewn.origins
-    products = [
-        own._replace(shape=shapes[identity(own.shape)].Located(own.shape.Location())) for own in products
-    ]
+    placed = (shapes[identity(own.shape)].Located(own.shape.Location()) for own in products)
+    products = [own._replace(shape=shape) for own, shape in zip(products, placed)]
     uses = Counter(identity(own.shape) for own in products)
     # Some programs write each face as a product. Those are sewn where they close, or have one name.
-    lone = {
-        n: own.shape
-        for n, own in enumerate(products)
-        if uses[identity(own.shape)] < 2 and _is_open(own.shape)
-    }
+    single = ((n, own.shape) for n, own in enumerate(products) if uses[identity(own.shape)] < 2)
+    lone = {number: shape for number, shape in single if _is_open(shape)}
     if len(lone) < 2:
         return products, origins
     sewn, names = sew(list(lone.values())), {products[number].name for number in lone}

@@ -10,6 +10,8 @@ from scipy.spatial import cKDTree
 _NEXT, _LAST = np.array([1, 2, 0]), np.array([2, 0, 1])
 _FEW = 48  # up to here, comparing every pair is the quickest way to cluster
 _REPEAT = 1e-6  # of the tolerance: rounding noise
+SKEW = 0.5377, 0.6831, 0.8622  # square to no direction that a designer would choose
+_ASLANT = 0.7  # a cosine; of the three coordinate axes, one is always further from a direction
 _SMALL_GRAPH = 150  # under this, a plain union-find is quicker than arrays
 
 
@@ -33,19 +35,25 @@ def cross(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 def perpendicular(direction: np.ndarray) -> np.ndarray:
     """A unit vector across a unit direction, along a coordinate axis where one serves."""
-    axis = np.eye(3)[np.argmax(np.abs(direction) < 0.7)]
+    axis = np.eye(3)[np.argmax(np.abs(direction) < _ASLANT)]
     return unit(axis - dot(axis, direction) * direction)
+
+
+def axes_across(direction: np.ndarray) -> np.ndarray:
+    """Two rows, x and y, that make a right-handed frame with a unit direction as z."""
+    x_axis = perpendicular(direction)
+    return np.array([x_axis, cross(direction, x_axis)])
 
 
 def angles_about(direction: np.ndarray, arms: np.ndarray) -> np.ndarray:
     """How far round a unit direction each arm lies, from its `perpendicular`."""
-    x_axis = perpendicular(direction)
-    return np.arctan2(arms @ cross(direction, x_axis), arms @ x_axis)
+    x_axis, y_axis = axes_across(direction)
+    return np.arctan2(arms @ y_axis, arms @ x_axis)
 
 
 def upright(directions: np.ndarray) -> np.ndarray:
     """Of a direction and its opposite, always the same one."""
-    return directions * np.where(directions @ [0.5377, 0.6831, 0.8622] < 0, -1.0, 1.0)[..., None]
+    return directions * np.where(directions @ SKEW < 0, -1.0, 1.0)[..., None]
 
 
 def square_terms(vectors: np.ndarray) -> np.ndarray:
@@ -66,11 +74,8 @@ def sum_by(labels: np.ndarray, values: np.ndarray, count: int) -> np.ndarray:
     """The sum of the rows of `values` that carry each label."""
     width = math.prod(values.shape[1:])
     slots = (labels[:, None] * width + np.arange(width)).ravel()
-    return (
-        np.bincount(slots, values.ravel(), count * width)
-        .reshape(count, *values.shape[1:])
-        .astype(float, copy=False)
-    )
+    sums = np.bincount(slots, values.ravel(), count * width).astype(float, copy=False)
+    return sums.reshape(count, *values.shape[1:])
 
 
 def max_by(labels: np.ndarray, values: np.ndarray, count: int, initial: float = 0.0) -> np.ndarray:

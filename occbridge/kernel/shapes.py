@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 from OCP.Bnd import Bnd_Box
-from OCP.BRep import BRep_Builder
+from OCP.BRep import BRep_Builder, BRep_Tool
 from OCP.BRepAlgoAPI import BRepAlgoAPI_Common
 from OCP.BRepBndLib import BRepBndLib
 from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy
@@ -157,6 +157,10 @@ def distance_to_curve(curve: Any, point: gp_Pnt) -> float:
     return ShapeAnalysis_Curve().Project(curve, point, PRECISION, gp_Pnt(), 0.0, False)
 
 
+def points_of(vertices: Iterable[TopoDS_Shape]) -> np.ndarray:
+    return np.array([BRep_Tool.Pnt_s(as_vertex(vertex)).Coord() for vertex in vertices]).reshape(-1, 3)
+
+
 def box_of(shape: TopoDS_Shape) -> np.ndarray:
     """The lowest and the highest corner of a box around it, which may be loose."""
     BRepBndLib.Add_s(shape, box := Bnd_Box(), False)
@@ -224,5 +228,4 @@ def from_text(text: str) -> TopoDS_Shape:
 
 def silence() -> None:
     """Keep the kernel's progress reports off standard output."""
-    printers = Message.DefaultMessenger_s().ChangePrinters()
-    printers.Clear()
+    Message.DefaultMessenger_s().ChangePrinters().Clear()

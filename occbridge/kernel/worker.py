@@ -287,9 +287,7 @@ def _memory_of(pid: int) -> int:
     try:
         process, listing = psutil.Process(pid), Path(f"/proc/{pid}/task/{pid}/children")
         # psutil finds children by reading every process, which on a large machine would take a core.
-        children = (
-            listing.read_text().split() if listing.exists() else [own.pid for own in process.children()]
-        )
-        return process.memory_info().rss + sum(_memory_of(int(child)) for child in children)
+        pids = listing.read_text().split() if listing.exists() else [own.pid for own in process.children()]
+        return process.memory_info().rss + sum(_memory_of(int(child)) for child in pids)
     except (OSError, psutil.Error):
         return 0

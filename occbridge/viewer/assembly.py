@@ -17,9 +17,8 @@ _TINTS = ("#c3cad4", "#a9c4e6", "#b3d6bb", "#d9cfa8", "#cdbbe0", "#a8d5d6", "#e0
 
 def assembly_scene(document: Document) -> Scene:
     parts = document.parts
-    shapes = [
-        Shape(part.shape, face_colours=_colours(part, tint)) for part, tint in zip(parts, cycle(_TINTS))
-    ]
+    colours = map(_colours, parts, cycle(_TINTS))
+    shapes = [Shape(part.shape, face_colours=own) for part, own in zip(parts, colours)]
     facts = [counted(len(parts), "part"), counted(sum(part.instances for part in parts), "instance")]
     return Scene(f"{stem_of(document.path)} (assembly)", shapes, facts=facts, assembly=tree_of(parts))
 

@@ -14,13 +14,12 @@ from OCP.BRepAdaptor import BRepAdaptor_Curve
 from OCP.BRepBndLib import BRepBndLib
 from OCP.GCPnts import GCPnts_TangentialDeflection
 from OCP.TopAbs import TopAbs_EDGE
-from OCP.TopExp import TopExp_Explorer
 from OCP.TopoDS import TopoDS_Shape
 
 from ..boundary.mesh import tessellate
 from ..files.tree import Component
 from ..kernel.motions import compose, translation
-from ..kernel.shapes import cells, index_of, unwrap
+from ..kernel.shapes import cells, explore, index_of, points_of, unwrap
 from .scene import Item, Mark, Scene
 from .sizes import face_sizes
 
@@ -125,7 +124,6 @@ def _bounds(shapes: list[TopoDS_Shape]) -> tuple[np.ndarray, float]:
 def _geometry(shape: TopoDS_Shape, middle: np.ndarray, deflection: float) -> dict[str, Any]:
     mesh = tessellate(shape, deflection, _ANGLE)
     segments, edges = _segments(shape, deflection)
-    vertices = np.array([BRep_Tool.Pnt_s(vertex).Coord() for vertex in cells(shape, 0)]).reshape(-1, 3)
     return {
         "nodes": _binary(mesh.nodes - middle, "<f4"),
         "triangles": _binary(mesh.triangles, "<u4"),
@@ -133,7 +131,7 @@ def _geometry(shape: TopoDS_Shape, middle: np.ndarray, deflection: float) -> dic
         "segments": _binary(segments - middle, "<f4"),
         "segmentEdges": _binary(edges, "<u4"),
         "seams": _binary(_seams(shape), "<u4"),
-        "vertices": _binary(vertices - middle, "<f4"),
+        "vertices": _binary(points_of(cells(shape, 0)) - middle, "<f4"),
         "sizes": face_sizes(shape),
         "solid": bool(cells(shape, 3)),
     }
@@ -141,12 +139,13 @@ def _geometry(shape: TopoDS_Shape, middle: np.ndarray, deflection: float) -> dic
 
 def _segments(shape: TopoDS_Shape, deflection: float) -> tuple[np.ndarray, np.ndarray]:
     """The two ends of each short line along a shape's edges, and the edge that it is on."""
-    courses = [_course(edge, deflection) for edge in cells(shape, 1)]
-    segments = np.concatenate([np.zeros((0, 2, 3)), *(np.stack([c[:-1], c[1:]], 1) for c in courses)])
-    return segments, np.repeat(range(len(courses)), [len(c[1:]) for c in courses])
+    polylines = [_polyline(edge, deflection) for edge in cells(shape, 1)]
+    segments = [np.stack([points[:-1], points[1:]], 1) for points in polylines]
+    edges = np.repeat(range(len(segments)), list(map(len, segments)))
+    return np.concatenate([np.zeros((0, 2, 3)), *segments]), edges
 
 
-def _course(edge: Any, deflection: float) -> np.ndarray:
+def _polyline(edge: Any, deflection: float) -> np.ndarray:
     if BRep_Tool.Degenerated_s(edge) or not BRep_Tool.IsGeometric_s(edge):
         return np.zeros((0, 3))
     points = GCPnts_TangentialDeflection(BRepAdaptor_Curve(edge), _ANGLE / 2, deflection)
@@ -155,16 +154,13 @@ def _course(edge: Any, deflection: float) -> np.ndarray:
 
 def _seams(shape: TopoDS_Shape) -> list[int]:
     """The edges where a face meets itself, which a drawing leaves out."""
-    index, explorer, seams = index_of(shape, 1), TopExp_Explorer(), []
+    index, seams = index_of(shape, 1), []
     for face in cells(shape, 2):
         seen = set()
-        explorer.Init(face, TopAbs_EDGE)
-        while explorer.More():
-            edge = index.FindIndex(explorer.Current()) - 1
+        for edge in map(index.FindIndex, explore(face, TopAbs_EDGE)):
             if edge in seen:
-                seams.append(edge)
+                seams.append(edge - 1)
             seen.add(edge)
-            explorer.Next()
     return seams
 
 

@@ -61,9 +61,8 @@ def duplicates(*sources: PartLike, tolerance: float | None = None) -> list[list[
     """
     if tolerance is not None and not 0 < tolerance < np.inf:
         raise ValueError(f"the tolerance must be a positive length, not {tolerance}")
-    entries = [
-        Entry(file, index, Record.of(part, tolerance)) for file, index, part in _parts(sources, count())
-    ]
+    parts = _parts(sources, count())
+    entries = [Entry(file, index, Record.of(part, tolerance)) for file, index, part in parts]
     records = [entry.record for entry in entries]
     sets = ({row: records[row] for row in rows} for rows in suspects(records))
     return grouped(entries, (match for own in sets for match in matches(own, tolerance)))
@@ -92,12 +91,12 @@ def grouped(entries: Sequence[Entry], found: Iterable[Match]) -> list[list[Dupli
 
 
 def _parts(sources: Iterable[PartLike], numbers: Iterator[int]) -> Iterator[tuple[str | None, int, Part]]:
-    paths: dict[Path, None] = {}
+    paths: set[Path] = set()
     for source in _flattened(sources):
         if isinstance(source, str | os.PathLike):
             for file in find_files([Path(source)]):
                 if file.resolve() not in paths:
-                    paths[file.resolve()] = None
+                    paths.add(file.resolve())
                     yield from _read(file, is_named=file == Path(source))
         else:
             solids = [] if isinstance(source, Part) else cells(unwrap(source), 3)
@@ -106,10 +105,8 @@ def _parts(sources: Iterable[PartLike], numbers: Iterator[int]) -> Iterator[tupl
 
 def _flattened(sources: Iterable[PartLike]) -> Iterator[PartLike]:
     for source in sources:
-        is_several = (
-            isinstance(source, Iterable) and not isinstance(source, str) and not hasattr(source, "wrapped")
-        )
-        yield from _flattened(source) if is_several else [source]
+        is_one = isinstance(source, str) or hasattr(source, "wrapped") or not isinstance(source, Iterable)
+        yield from [source] if is_one else _flattened(source)
 
 
 def _read(file: Path, is_named: bool) -> list[tuple[str, int, Part]]:

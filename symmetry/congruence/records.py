@@ -51,12 +51,8 @@ def suspects(records: Sequence[Record]) -> list[list[int]]:
     sets = [np.arange(len(records))]
     for lows, highs in [*zip(low, high)] * _PASSES:
         ordered = (rows[np.argsort(lows[rows])] for rows in sets)
-        sets = [
-            run
-            for rows in ordered
-            for run in np.split(
-                rows, np.flatnonzero(lows[rows[1:]] > np.maximum.accumulate(highs[rows[:-1]])) + 1
-            )
-            if len(run) > 1
-        ]
+        sets = []
+        for rows in ordered:
+            is_apart = lows[rows[1:]] > np.maximum.accumulate(highs[rows[:-1]])
+            sets += [run for run in np.split(rows, np.flatnonzero(is_apart) + 1) if len(run) > 1]
     return sorted(sorted(rows.tolist()) for rows in sets)

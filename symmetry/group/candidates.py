@@ -23,6 +23,7 @@ _MANY_CANDIDATES = 500  # only a part with hundreds of like faces has more, and 
 _NEIGHBOURS = 128  # faces whose partners are sought at once
 _ROUGHLY_PARALLEL = 0.98  # a cosine that leaves room for the centre's error
 _FEW_FACES = 40  # up to here, a free form that is split unevenly is worth a second search
+_LEAST_LEVER = 0.05  # of the part's size: a face at the centre still fixes a shift
 _FAINT = 1e-9  # a weight that decides only what nothing else does
 
 _Anchor = tuple[int, np.ndarray]  # a cell, and the target's cells that look like it
@@ -37,7 +38,7 @@ class _Cells(NamedTuple):
     weight: np.ndarray
     kind: np.ndarray
     normal: np.ndarray  # of a flat face; else null
-    firm: np.ndarray  # exporters may split a free form differently on either side, so its pieces are not
+    analytic: np.ndarray  # a free form is a poor anchor: exporters may split it differently on either side
 
 
 def candidates(source: Matcher, target: Matcher) -> Iterator[np.ndarray]:
@@ -48,12 +49,12 @@ def candidates(source: Matcher, target: Matcher) -> Iterator[np.ndarray]:
         if (first := _anchor(cells, images, norm(cells.arms), own.size, own.size)) is None:
             continue
         direction = unit(cells.arms[first[0]])
-        if line is None and cells.firm[first[0]] and len(first[1]):
+        if line is None and cells.analytic[first[0]] and len(first[1]):
             line = direction, direction if target is source else unit(images.arms[first[1][0]])
         width = 2 * float(norm(cross(own.edge_pieces.nodes - own.centre, direction)).max())
         if second := _anchor(cells, images, norm(cross(cells.arms, direction)), own.size, width):
             yield _from_anchors(source, target, cells, images, first, second)
-            if cells.firm[[first[0], second[0]]].all() or (target is source and len(own) > _FEW_FACES):
+            if cells.analytic[[first[0], second[0]]].all() or (target is source and len(own) > _FEW_FACES):
                 return
             break
     yield from fitted(source, target, about_line(own, other, *line) if line else from_inertia(own, other))
@@ -77,8 +78,8 @@ def _faces(matcher: Matcher) -> _Cells:
 def _edges(matcher: Matcher) -> _Cells:
     boundary, edges = matcher.boundary, matcher.edges
     arms, is_border = edges.centre - boundary.centre, boundary.sides[:, 1] < 0
-    firm = (boundary.surfaces.analytic[boundary.sides] | (boundary.sides < 0)).all(1)
-    return _Cells(arms, edges.radius, edges.slack, edges.length, is_border, 0 * arms, firm)
+    analytic = np.logical_and(*boundary.analytic_sides.T)
+    return _Cells(arms, edges.radius, edges.slack, edges.length, is_border, 0 * arms, analytic)
 
 
 def _from_anchors(
@@ -104,9 +105,8 @@ def _pairs_apart(
     arms: np.ndarray, first: np.ndarray, second: np.ndarray, apart: float, slack: float
 ) -> np.ndarray:
     """The pairs of a first and a second face at one distance. A matrix product gives all the squares."""
-    starts = np.column_stack(
-        [-2 * arms[first], np.ones(len(first)), dot(arms[first], arms[first]) - apart**2]
-    )
+    excess = dot(arms[first], arms[first]) - apart**2
+    starts = np.column_stack([-2 * arms[first], np.ones(len(first)), excess])
     ends = np.vstack([arms[second].T, dot(arms[second], arms[second]), np.ones(len(second))])
     hits, others = [np.zeros(0, int)], arms[second]
     order = cKDTree(arms[first]).indices if len(first) > _NEIGHBOURS else np.arange(len(first))
@@ -140,8 +140,8 @@ def _anchor(cells: _Cells, images: _Cells, lever: np.ndarray, size: float, width
     usable = np.flatnonzero(lever > max(longest / 8, 4 * slack if longest > 32 * slack else least))
     if len(usable) == 0:
         return None
-    if cells.firm[usable].any():
-        usable = usable[cells.firm[usable]]
+    if cells.analytic[usable].any():
+        usable = usable[cells.analytic[usable]]
     usable = usable[np.argsort(-cells.weight[usable], kind="stable")[:_ANCHORS]]
     usable = usable[cells.weight[usable] >= cells.weight[usable[0]] / 100]
     alike = (
@@ -159,9 +159,8 @@ def _refined(matcher: Matcher, onto: Matcher, linear: np.ndarray) -> np.ndarray:
     boundary, faces = matcher.boundary, matcher.faces
     motions = _centred(matcher, onto, linear)
     weight = (boundary.tolerance / faces.slack) ** 4
-    ranked = np.argsort(
-        -boundary.area * weight * (norm(faces.centre - boundary.centre) + 0.05 * boundary.size)
-    )
+    lever = norm(faces.centre - boundary.centre) + _LEAST_LEVER * boundary.size
+    ranked = np.argsort(-boundary.area * weight * lever)
     half = (_LANDMARKS if len(motions) <= _MANY_CANDIDATES else _LANDMARKS // 3) // 2
     marks = np.unique(np.concatenate([ranked[:half], ranked[:: len(ranked) // half + 1]]))
     reach = 4 * CENTRE_ERROR * boundary.size
@@ -174,9 +173,8 @@ def _refined(matcher: Matcher, onto: Matcher, linear: np.ndarray) -> np.ndarray:
     frame = boundary.centre + boundary.size * np.vstack([np.eye(3), -np.eye(3)])
     source = np.vstack([faces.centre[marks], frame])
     target = np.concatenate([onto.faces.centre[found], move(motions[:, None], frame)], axis=1)
-    trust = np.hstack(
-        [weight[marks] * (found >= 0), np.full((len(motions), 6), _FAINT * weight[marks].max())]
-    )
+    faint = np.full((len(motions), 6), _FAINT * weight[marks].max())
+    trust = np.hstack([weight[marks] * (found >= 0), faint])
     weights = trust
     for _ in range(3):
         motions = _procrustes(source, target, weights, np.sign(np.linalg.det(motions[..., :3])))
@@ -203,9 +201,8 @@ def _procrustes(
 ) -> np.ndarray:
     weights = (weights / weights.sum(1, keepdims=True))[..., None]
     start, end = (weights * source).sum(1), (weights * target).sum(1)
-    left, _, right = np.linalg.svd(
-        (weights * (target - end[:, None])).transpose(0, 2, 1) @ (source - start[:, None])
-    )
+    covariance = (weights * (target - end[:, None])).transpose(0, 2, 1) @ (source - start[:, None])
+    left, _, right = np.linalg.svd(covariance)
     left[..., 2] *= (handedness * np.sign(np.linalg.det(left @ right)))[:, None]
     linear = left @ right
     return np.concatenate([linear, (end - dot(linear, start[:, None]))[..., None]], axis=-1)

@@ -7,7 +7,7 @@ import numpy as np
 from occbridge.boundary.edges import refined
 from occbridge.boundary.maximal import MaximalBoundary
 from occbridge.boundary.quadrature import quadrature
-from occbridge.kernel.arrays import cross, norm, perpendicular
+from occbridge.kernel.arrays import axes_across, cross, norm
 from occbridge.kernel.motions import rotation
 
 _EDGE_HARMONICS = 128, 1024  # one for each edge, within these bounds
@@ -52,8 +52,8 @@ def about_line(
 
 def frame_about(line: np.ndarray, angle: float = 0.0) -> np.ndarray:
     """Three axes as rows, the line last."""
-    x_axis = perpendicular(line)
-    x_axis = np.cos(angle) * x_axis + np.sin(angle) * cross(line, x_axis)
+    x_axis, y_axis = axes_across(line)
+    x_axis = np.cos(angle) * x_axis + np.sin(angle) * y_axis
     return np.array([x_axis, cross(line, x_axis), line])
 
 
@@ -68,8 +68,7 @@ def _spectrum(arms: np.ndarray, weights: np.ndarray, line: np.ndarray, orders: n
 
 def _along_edges(boundary: MaximalBoundary, harmonics: int) -> tuple[np.ndarray, np.ndarray]:
     """Arms from the centre, and lengths. An edge between two free forms is left out: it may be a split."""
-    is_firm = ((boundary.sides < 0) | boundary.surfaces.analytic[boundary.sides]).any(1)
-    pieces = np.flatnonzero(np.append(is_firm, False)[boundary.edge_of])
+    pieces = np.flatnonzero(np.append(boundary.analytic_sides.any(1), False)[boundary.edge_of])
     _, nodes, steps = refined(boundary.edge_pieces, pieces, boundary.size / (4 * harmonics))
     return nodes - boundary.centre, norm(steps)
 
@@ -77,6 +76,5 @@ def _along_edges(boundary: MaximalBoundary, harmonics: int) -> tuple[np.ndarray,
 def _over_faces(boundary: MaximalBoundary, harmonics: int = 0) -> tuple[np.ndarray, np.ndarray]:
     """Arms from the centre, and areas."""
     rules = [quadrature(face, *[_FACE_ORDER] * bool(harmonics)) for face in boundary.part.faces]
-    return np.vstack([rule.points for rule in rules]) - boundary.centre, np.hstack(
-        [rule.areas for rule in rules]
-    )
+    points, areas, _ = map(np.concatenate, zip(*rules))
+    return points - boundary.centre, areas

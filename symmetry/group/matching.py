@@ -50,7 +50,7 @@ class Matcher:
         """One label for the faces that may be congruent."""
         boundary, surfaces = self.boundary, self.boundary.surfaces
         invariants = [
-            boundary.size * (2 * surfaces.kind + (surfaces.sense < 0) + 16 * boundary.edge_count),
+            boundary.size * (surfaces.oriented_kind + 16 * boundary.edge_count),
             np.where(surfaces.kind == Kind.CONE, 0, surfaces.radius),
             surfaces.minor,
             self.faces.radius,
@@ -125,16 +125,13 @@ class Matcher:
     def _needs_points(self) -> np.ndarray:
         surfaces = self.boundary.surfaces
         ring = np.where(surfaces.kind == Kind.TORUS, np.pi * surfaces.radius, surfaces.minor)
-        is_half = (surfaces.minor > 0) & (
-            self.boundary.area > _NEARLY_HALF * 4 * np.pi * ring * surfaces.minor
-        )
-        return ~surfaces.analytic | is_half
+        is_half = self.boundary.area > _NEARLY_HALF * 4 * np.pi * ring * surfaces.minor
+        return ~surfaces.analytic | ((surfaces.minor > 0) & is_half)
 
     def _pieces(self, face: int) -> list[FaceSamples]:
         if face not in self._samples:
-            self._samples[face] = [
-                FaceSamples(self.boundary.part.faces[own]) for own in self.boundary.pieces[face]
-            ]
+            shapes = self.boundary.part.faces
+            self._samples[face] = [FaceSamples(shapes[own]) for own in self.boundary.pieces[face]]
         return self._samples[face]
 
     def _same_surface(

@@ -49,9 +49,8 @@ def outline_moments(boundary: MaximalBoundary, edges: Moments) -> Moments:
     face, edge, _ = boundary.outline(np.arange(count))
     length = np.bincount(face, edges.length[edge], count)
     weights = (edges.length[edge] / length[face])[:, None]
-    centre = np.where(
-        (length > 0)[:, None], sum_by(face, weights * edges.centre[edge], count), boundary.centroid
-    )
+    middle = sum_by(face, weights * edges.centre[edge], count)
+    centre = np.where((length > 0)[:, None], middle, boundary.centroid)
     offsets, radius = edges.centre[edge] - centre[face], edges.radius[edge, None]
     own = edges.spread[edge] * radius[..., None]
     second = own + offsets[:, :, None] * offsets[:, None]
@@ -69,9 +68,8 @@ def _scaled(
     length: np.ndarray, centre: np.ndarray, second: np.ndarray, third: np.ndarray, slack: np.ndarray
 ) -> Moments:
     radius = np.sqrt(np.einsum("eii->e", second)) + 1e-12
-    return Moments(
-        length, centre, radius, second / radius[:, None, None], third / radius[:, None] ** 2, slack
-    )
+    spread, skew = second / radius[:, None, None], third / radius[:, None] ** 2
+    return Moments(length, centre, radius, spread, skew, slack)
 
 
 def rim_points(boundary: MaximalBoundary) -> np.ndarray:

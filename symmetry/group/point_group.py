@@ -31,14 +31,18 @@ class Group:
     planes: tuple[Plane, ...]
     axes: tuple[Axis, ...]
 
+    @property
+    def continuous_axis(self) -> np.ndarray | None:
+        """The direction about which any turn is a symmetry, where there is just one."""
+        return np.array(self.axes[0].direction) if self.axes and self.axes[0].order is None else None
+
 
 def global_group(matcher: Matcher) -> Group:
     """All the planes and axes of a whole part, and their group in Schoenflies's notation."""
     if group := continuous_group(matcher):
         return group
-    return _finite_group(
-        max((_verified(matcher, own) for own in candidates(matcher, matcher)), key=len), matcher
-    )
+    symmetries = max((_verified(matcher, own) for own in candidates(matcher, matcher)), key=len)
+    return _finite_group(symmetries, matcher)
 
 
 def continuous_group(matcher: Matcher) -> Group | None:
@@ -76,8 +80,8 @@ def _axis_of_revolution(matcher: Matcher) -> tuple[np.ndarray, np.ndarray] | Non
     if surfaces.has_axis.any():
         largest = np.argmax(boundary.area * surfaces.has_axis)
         return surfaces.origin[largest], surfaces.axis[largest]
-    if (is_firm := (surfaces.analytic[boundary.sides] | (boundary.sides < 0)).any(1)).any():
-        longest = np.argmax(edges.length * is_firm)
+    if (has_analytic_side := boundary.analytic_sides.any(1)).any():
+        longest = np.argmax(edges.length * has_analytic_side)
         return edges.centre[longest], np.linalg.eigh(edges.spread[longest])[1][:, 0]
     if (surfaces.kind == Kind.SPHERE).all():
         offsets = surfaces.origin - surfaces.origin[0]
@@ -107,9 +111,8 @@ def _verified(matcher: Matcher, motions: np.ndarray, derive: bool = True) -> np.
             member = components(count, *links) == 0
     # Each generator may be just within the tolerance while its powers drift out of it.
     derived = random.permutation(np.flatnonzero(member & ~checked))[: _SPOT_CHECKS if member.sum() > 8 else 0]
-    if (member & refuted).any() or any(
-        counterexample(matcher, matcher, own, False) for own in motions[derived]
-    ):
+    drifts = (counterexample(matcher, matcher, own, False) for own in motions[derived])
+    if (member & refuted).any() or any(drifts):
         return _verified(matcher, motions[~refuted], derive=False)
     return motions[member]
 

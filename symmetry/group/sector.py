@@ -16,7 +16,7 @@ from scipy.spatial import ConvexHull
 from occbridge.boundary.maximal import MaximalBoundary
 from occbridge.boundary.part import Part
 from occbridge.errors import OccbridgeError
-from occbridge.kernel.arrays import cross, norm, perpendicular, unit
+from occbridge.kernel.arrays import axes_across, norm, perpendicular, unit
 from occbridge.kernel.motions import reflection, rotation, turn
 from occbridge.kernel.shapes import cells, common, compound, shell_of, solid_of
 
@@ -68,9 +68,9 @@ def _finite_subgroup(group: Group, turned: float) -> np.ndarray:
         frame = rotation(group.centre, _ANY_DIRECTION, turned)[:, :3]
         return np.array([frame * signs @ frame.T for signs in product((1.0, -1.0), repeat=3)])
     linear = group.motions[..., :3]
-    if not group.axes or group.axes[0].order is not None:
+    if (direction := group.continuous_axis) is None:
         return linear
-    direction, count = np.array(group.axes[0].direction), ROUND_SECTORS // 2
+    count = ROUND_SECTORS // 2
     turns = rotation(group.centre, direction, 2 * np.pi * np.arange(count) / count)[..., :3]
     normal = turn(rotation(group.centre, direction, turned), perpendicular(direction))
     wedge = np.concatenate([turns, turns @ reflection(group.centre, normal)[:, :3]])
@@ -93,8 +93,7 @@ def _walls(linear: np.ndarray, seed: np.ndarray) -> np.ndarray:
     if len(normals) <= 2:
         return unit(normals)
     # The walls that matter are the extreme rays of the normals' cone.
-    x_axis = perpendicular(seed)
-    flat = (normals / (normals @ seed)[:, None]) @ np.array([x_axis, cross(seed, x_axis)]).T
+    flat = (normals / (normals @ seed)[:, None]) @ axes_across(seed).T
     _, values, axes = np.linalg.svd(flat - flat.mean(0), full_matrices=False)
     if values[1] < 1e-6 * values[0]:
         return unit(normals[[np.argmin(flat @ axes[0]), np.argmax(flat @ axes[0])]])
@@ -105,7 +104,6 @@ def _walls(linear: np.ndarray, seed: np.ndarray) -> np.ndarray:
 
 
 def _half_space(point: np.ndarray, normal: np.ndarray, reach: float) -> TopoDS_Shape:
-    wall = BRepBuilderAPI_MakeFace(
-        gp_Pln(gp_Pnt(*point), gp_Dir(*normal)), -reach, reach, -reach, reach
-    ).Face()
+    plane = gp_Pln(gp_Pnt(*point), gp_Dir(*normal))
+    wall = BRepBuilderAPI_MakeFace(plane, -reach, reach, -reach, reach).Face()
     return BRepPrimAPI_MakePrism(wall, gp_Vec(*(reach * normal))).Shape()

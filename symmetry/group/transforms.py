@@ -21,8 +21,8 @@ def transforms(group: Group) -> np.ndarray:
     motions = group.motions
     if group.name == "Kh":
         motions = np.array([IDENTITY, about(-np.eye(3), group.centre)])
-    elif group.axes and group.axes[0].order is None:
-        mirror = reflection(group.centre, perpendicular(np.array(group.axes[0].direction)))
+    elif group.continuous_axis is not None:
+        mirror = reflection(group.centre, perpendicular(group.continuous_axis))
         motions = np.concatenate([motions, compose(mirror, motions)])
     linear = motions[..., :3]
     return motions[np.lexsort([-np.einsum("kii->k", linear).round(9), np.linalg.det(linear) < 0])]

@@ -35,10 +35,8 @@ def counterexample(
     # A face without an image may still land on faces that are split in another way.
     # Small faces are the likeliest to land on none, and the outermost where a row slides along itself.
     reach = norm(source.faces.centre[unmatched] - boundary.centre)
-    rank = np.minimum(
-        *(np.argsort(np.argsort(key, kind="stable")) for key in (boundary.area[unmatched], -reach))
-    )
-    for face in unmatched[np.argsort(rank, kind="stable")].tolist():
+    ranks = (np.argsort(np.argsort(key, kind="stable")) for key in (boundary.area[unmatched], -reach))
+    for face in unmatched[np.argsort(np.minimum(*ranks), kind="stable")].tolist():
         if (point := source.off_border(face, motion, target)) is not None:
             return Counterexample(face, point)
         _, node = edges.nodes_of(edges.use_edge[np.isin(edges.use_face, boundary.pieces[face])])
@@ -62,9 +60,8 @@ def refutes(found: Counterexample, source: Matcher, target: Matcher, motions: np
         if len(suspects):
             images = move(motions[suspects], found.point)
             order = cKDTree(images).indices  # neighbours together, which are quicker to measure
-            refuted[suspects[order]] = list(
-                _misses(target, images[order], 4 * source.faces.slack[found.face])
-            )
+            slack = 4 * source.faces.slack[found.face]
+            refuted[suspects[order]] = list(_misses(target, images[order], slack))
     return refuted
 
 

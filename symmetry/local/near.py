@@ -73,9 +73,8 @@ def _shifts(group: Group, motion: np.ndarray, tolerance: float) -> bool:
     elements = np.reshape([*planes, *((axis.point, axis.direction) for axis in group.axes)], (-1, 2, 3))
     points, vectors = elements.swapaxes(0, 1)
     steps = move(motion, points) - points
-    gaps = np.where(
-        np.arange(len(points)) < len(planes), abs(dot(steps, vectors)), norm(cross(steps, vectors))
-    )
+    is_plane = np.arange(len(points)) < len(planes)
+    gaps = np.where(is_plane, abs(dot(steps, vectors)), norm(cross(steps, vectors)))
     return bool(((norm(cross(turn(motion, vectors), vectors)) < 1e-6) & (gaps > 4 * tolerance)).any())
 
 

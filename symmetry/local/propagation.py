@@ -58,9 +58,8 @@ def _surface_images(matcher: Matcher, motions: np.ndarray) -> np.ndarray:
     count = len(carriers)
     moved = carriers[np.tile(np.arange(count), len(motions))].moved(np.repeat(motions, count, axis=0))
     tree = cKDTree(carriers.keys(boundary.centre, boundary.size))
-    _, found = tree.query(
-        moved.keys(boundary.centre, boundary.size), distance_upper_bound=3 * boundary.tolerance
-    )
+    keys = moved.keys(boundary.centre, boundary.size)
+    _, found = tree.query(keys, distance_upper_bound=3 * boundary.tolerance)
     return np.where((found < count) & moved.analytic, found, -1).reshape(-1, count)[:, boundary.super_face]
 
 

@@ -24,20 +24,14 @@ class SuperRectangle:
     faces: tuple[int, ...]
 
     def to_dict(self) -> dict[str, Any]:
-        return {
-            "direction": list(self.direction),
-            "length": self.length,
-            "closed": self.closed,
-            "faces": list(self.faces),
-        }
+        return vars(self) | {"direction": list(self.direction), "faces": list(self.faces)}
 
 
 def super_rectangles(matcher: Matcher) -> list[SuperRectangle]:
     """The runs of two or more faces, the longest first."""
     boundary, surfaces, edges = matcher.boundary, matcher.boundary.surfaces, matcher.edges
-    straight = (
-        np.abs(np.sqrt(12) * edges.radius - edges.length) <= 1e-6 * edges.length + boundary.tolerance / 100
-    )
+    bend = np.abs(np.sqrt(12) * edges.radius - edges.length)  # √12 radii of gyration make a line's length
+    straight = bend <= 1e-6 * edges.length + boundary.tolerance / 100
     longest = np.einsum("eii->ei", edges.spread).argmax(1)
     tangent = unit(edges.spread[np.arange(len(longest)), longest])
 
@@ -45,9 +39,8 @@ def super_rectangles(matcher: Matcher) -> list[SuperRectangle]:
     quads = np.flatnonzero(ruled & (boundary.edge_count == 4))
     _, edge, beyond = (column.reshape(-1, 4) for column in boundary.outline(quads))
     # For each edge of a quad: which of the four edges run along it, and which border a cap across it.
-    along = straight[edge][:, None] & (
-        norm(cross(tangent[edge][:, :, None], tangent[edge][:, None])) < SAME_ANGLE
-    )
+    sines = norm(cross(tangent[edge][:, :, None], tangent[edge][:, None]))
+    along = straight[edge][:, None] & (sines < SAME_ANGLE)
     capped = norm(cross(tangent[edge][:, :, None], surfaces.axis[beyond][:, None])) < SAME_ANGLE
     capped &= ((surfaces.kind[beyond] == Kind.PLANE) & (beyond >= 0))[:, None]
     lateral = straight[edge] & (along.sum(2) == 2) & ((capped & ~along).sum(2) == 2)

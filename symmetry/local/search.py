@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -52,9 +53,8 @@ def classify(matcher: Matcher, elements: list[Plane | Axis]) -> list[LocalSymmet
     boundary, found = matcher.boundary, []
     for element, whole, partly in zip(elements, *propagate(matcher, elements)):
         share = float(boundary.area[whole | partly].sum() / boundary.area.sum())
-        classes = (
-            np.flatnonzero(mask[boundary.face_of]).tolist() for mask in (whole, partly, ~whole & ~partly)
-        )
+        masks = whole, partly, ~whole & ~partly
+        classes = (np.flatnonzero(mask[boundary.face_of]).tolist() for mask in masks)
         found.append(LocalSymmetry(element, share, *map(tuple, classes)))
     return found
 
@@ -65,11 +65,8 @@ def local_symmetries(
     """The strongest planes and axes that are not global, one of each orbit under the group."""
     if group.name == "Kh":
         return []
-    elements: list[Plane | Axis] = [
-        *_planes(matcher, group, repetitions),
-        *_axes(matcher, group, repetitions),
-    ]
-    elements = [element for element in elements if not _is_global(matcher, group, element)]
+    proposed = chain[Plane | Axis](_planes(matcher, group, repetitions), _axes(matcher, group, repetitions))
+    elements = [own for own in proposed if not _is_global(matcher, group, own)]
     area, count = matcher.boundary.part._measures.area, len(matcher.boundary.face_of)
 
     def matters(found: LocalSymmetry) -> bool:
@@ -91,8 +88,7 @@ def _is_global(matcher: Matcher, group: Group, element: Plane | Axis) -> bool:
     size, centre, motion = matcher.boundary.size, group.centre, element.motion()
     if norm(move(motion, centre) - centre) > _NOISE * size:
         return False
-    if group.axes and group.axes[0].order is None:
-        direction = np.array(group.axes[0].direction)
+    if (direction := group.continuous_axis) is not None:
         image = turn(motion, direction)
         return bool(min(norm(image - own) for own in turn(group.motions, direction)) <= _NOISE)
     if isinstance(element, Axis) and element.order is None:
@@ -103,19 +99,16 @@ def _is_global(matcher: Matcher, group: Group, element: Plane | Axis) -> bool:
 def _planes(matcher: Matcher, group: Group, repetitions: Sequence[Repetition]) -> Iterator[Plane]:
     """The planes with the most votes."""
     sources = [_across_edges(matcher), _between_edges(matcher), _between_faces(matcher)]
-    sources += [
-        _across_row(repetition) for repetition in repetitions if repetition.kind in ("linear", "grid")
-    ]
+    sources += [_across_row(own) for own in repetitions if own.kind in ("linear", "grid")]
     points, normals, votes = map(np.concatenate, zip(*sources))
     normals = upright(normals)
     points = normals * dot(points - group.centre, normals)[:, None] + group.centre
-    if group.axes and group.axes[0].order is None:  # every plane through a continuous axis is global
-        votes = votes * (np.abs(normals @ group.axes[0].direction) > 0.5)
+    if group.continuous_axis is not None:  # every plane through a continuous axis is global
+        votes = votes * (np.abs(normals @ group.continuous_axis) > 0.5)
     if len(group.motions) > _SMALL_GROUP:  # the group repeats every candidate, so those of one side will do
         arms = points - group.centre + 1e-3 * matcher.boundary.size * normals
-        near = np.argsort(-unit(arms) @ unit(arms[np.argmax(norm(arms))]))[
-            : 2 * _SMALL_GROUP * len(arms) // len(group.motions)
-        ]
+        count = 2 * _SMALL_GROUP * len(arms) // len(group.motions)
+        near = np.argsort(-unit(arms) @ unit(arms[np.argmax(norm(arms))]))[:count]
         points, normals, votes = points[near], normals[near], votes[near]
     known = np.array([(known.point, known.normal) for known in group.planes]).reshape(-1, 2, 3)
     for row in _strongest(matcher, group, points, normals, votes, known, _PLANES_TRIED):
@@ -138,11 +131,8 @@ def _between_edges(matcher: Matcher) -> tuple[np.ndarray, np.ndarray, np.ndarray
     vertex, edge = boundary.edge_pieces.ends[real].ravel(), np.repeat(boundary.edge_of[real], 2)
     order = np.lexsort([edges.length[edge], vertex])
     a, b = edge[order[:-1]], edge[order[1:]]
-    twins = (
-        (np.diff(vertex[order]) == 0)
-        & (a != b)
-        & (np.abs(edges.length[a] - edges.length[b]) <= edges.slack[a])
-    )
+    is_as_long = np.abs(edges.length[a] - edges.length[b]) <= edges.slack[a]
+    twins = (np.diff(vertex[order]) == 0) & (a != b) & is_as_long
     a, b = edges.centre[a[twins]], edges.centre[b[twins]]
     apart = norm(a - b) > boundary.tolerance
     return ((a + b) / 2)[apart], unit(a - b)[apart], np.full(apart.sum(), _EDGE_VOTE)
@@ -176,11 +166,9 @@ def _axes(matcher: Matcher, group: Group, repetitions: Sequence[Repetition]) -> 
     boundary, surfaces = matcher.boundary, matcher.boundary.surfaces
     directions = upright(surfaces.axis[surfaces.has_axis])
     points = foot(group.centre, surfaces.origin[surfaces.has_axis], directions)
-    known = [(known.point, known.direction) for known in group.axes if known.order is None]
+    known = np.reshape([(own.point, own.direction) for own in group.axes if own.order is None], (-1, 2, 3))
     votes = boundary.area[surfaces.has_axis]
-    for row in _strongest(
-        matcher, group, points, directions, votes, np.reshape(known, (-1, 2, 3)), _AXES_TRIED
-    ):
+    for row in _strongest(matcher, group, points, directions, votes, known, _AXES_TRIED):
         yield Axis(points[row], directions[row])
     for repetition in [found for found in repetitions if found._closed][:_AXES_TRIED]:
         yield Axis(repetition.point, repetition.directions[0], repetition.count[0])

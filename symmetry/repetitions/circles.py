@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -40,12 +41,8 @@ def circular_layouts(
     if len({member for ring in found if ring.pitch for member in ring.members.tolist()}) < len(points):
         for line in _suggested_axes(points, tolerance):
             # Three points always lie on some circle, so a new axis needs more to go on.
-            rings = _rings(points, facing, line, tolerance)
-            found += [
-                ring
-                for ring in rings
-                if ring.pitch and ring.fill > LEAST_FILL and (ring.closed or len(ring.members) > 3)
-            ]
+            even = (ring for ring in _rings(points, facing, line, tolerance) if ring.pitch)
+            found += [own for own in even if own.fill > LEAST_FILL and (own.closed or len(own.members) > 3)]
             if found and len(found[-1].members) == len(points):
                 break
     return found
@@ -67,34 +64,18 @@ def helical_layouts(
             own, places = own[np.argsort(heights[own])], np.arange(len(own))
             turned = np.unwrap(angles[own], discont=np.pi + slack)
             step, rise = np.array([turned[-1] - turned[0], np.ptp(heights[own])]) / max(places[-1], 1)
-            is_even = (
-                np.ptp(turned - step * places) <= slack
-                and np.ptp(heights[own] - rise * places) <= 2 * tolerance
-            )
-            if (
-                is_even
-                and len(own) >= _LEAST_HELIX
-                and slack < min(_MOST_SLACK, abs(step), np.pi - abs(step))
-            ):
+            is_even = np.ptp(turned - step * places) <= slack
+            is_even &= np.ptp(heights[own] - rise * places) <= 2 * tolerance
+            is_turning = slack < min(_MOST_SLACK, abs(step), np.pi - abs(step))
+            if is_even and is_turning and len(own) >= _LEAST_HELIX:
                 own, rise = own[:: 1 if step > 0 else -1], rise * np.sign(step)
                 origin, direction = axes[row]
                 centre = origin + heights[own[0]] * direction
                 motions = rotation(centre, direction, abs(step) * places)
                 motions[..., 3] += np.outer(rise * places, direction)
-                pitch = (float(np.degrees(abs(step))),)
-                found.append(
-                    Layout(
-                        "helical",
-                        own,
-                        places,
-                        (len(own),),
-                        pitch,
-                        direction[None],
-                        centre,
-                        motions,
-                        float(rise),
-                    )
-                )
+                count, pitch = (len(own),), (float(np.degrees(abs(step))),)
+                helix = Layout("helical", own, places, count, pitch, direction[None], centre, motions)
+                found.append(replace(helix, rise=float(rise)))
         if len(found) == len(strands):
             return found
     return []
@@ -156,16 +137,10 @@ def _rings(points: np.ndarray, facing: np.ndarray, line: Line, tolerance: float)
             ring = ring[np.argsort((angles[ring] + slack) % _TURN)]
             centre = origin + heights[ring[0]] * direction
             for rows, places, count, step in _spacings((angles[ring] + slack) % _TURN, slack):
-                turns = (
-                    angles[ring[rows]] - angles[ring[rows[0]]]
-                    if step is None
-                    else (places - places[0]) * step
-                )
-                pitch = None if step is None else (float(np.degrees(step)),)
+                own, pitch = ring[rows], None if step is None else (float(np.degrees(step)),)
+                turns = angles[own] - angles[own[0]] if step is None else (places - places[0]) * step
                 motions = rotation(centre, direction, turns)
-                yield Layout(
-                    "circular", ring[rows], places, (count,), pitch, direction[None], centre, motions
-                )
+                yield Layout("circular", own, places, (count,), pitch, direction[None], centre, motions)
 
 
 def _spacings(angles: np.ndarray, slack: float) -> Iterator[tuple[np.ndarray, np.ndarray, int, float | None]]:
@@ -185,18 +160,13 @@ def _spacings(angles: np.ndarray, slack: float) -> Iterator[tuple[np.ndarray, np
     places = np.rint(along / max(step, slack)).astype(int)
     whole = round(_TURN / max(step, slack))
     on_place = np.abs(along - places * _TURN / whole) <= slack
-    if (
-        on_place.sum() >= max(3, _LEAST_ON_PLACE * total)
-        and len(set(places[on_place].tolist())) == on_place.sum()
-    ):
+    is_one_each = len(set(places[on_place].tolist())) == on_place.sum()
+    is_filled = places[-1] and total > MAJORITY * places[-1]
+    if is_one_each and on_place.sum() >= max(3, _LEAST_ON_PLACE * total):
         rows, places, step = rows[on_place], places[on_place], _TURN / whole
         skips = places[-1] + 1 > len(places)
         yield rows, places, whole if skips and len(places) >= MAJORITY * whole else int(places[-1]) + 1, step
-    elif (
-        places[-1]
-        and np.abs(along - places * along[-1] / places[-1]).max() <= slack
-        and total > MAJORITY * places[-1]
-    ):
+    elif is_filled and np.abs(along - places * along[-1] / places[-1]).max() <= slack:
         yield rows, places, int(places[-1]) + 1, along[-1] / places[-1]
     else:
         yield rows, np.arange(total), total, None

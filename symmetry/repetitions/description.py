@@ -32,18 +32,14 @@ def is_in_profile(matcher: Matcher, pattern: Pattern) -> bool:
     faces = pattern.faces.ravel()
     owner, _, beyond = boundary.outline(faces)
     touching = np.unique(owner[beyond >= 0] * len(boundary) + beyond[beyond >= 0]) % len(boundary)
-    caps = np.flatnonzero(
-        (np.bincount(touching, minlength=len(boundary)) == len(faces)) & (surfaces.kind == Kind.PLANE)
-    )
+    touches_all = np.bincount(touching, minlength=len(boundary)) == len(faces)
+    caps = np.flatnonzero(touches_all & (surfaces.kind == Kind.PLANE))
     if len(caps) != 2 or surfaces.axis[caps[0]] @ surfaces.axis[caps[1]] > -PARALLEL:
         return False
     direction, own = surfaces.axis[caps[0]], surfaces[faces]
     along = np.abs(own.axis @ direction)
-    lateral = np.where(
-        own.kind == Kind.PLANE,
-        along < SAME_ANGLE,
-        np.isin(own.kind, (Kind.CYLINDER, Kind.EXTRUSION)) & (along > PARALLEL),
-    )
+    is_swept = np.isin(own.kind, (Kind.CYLINDER, Kind.EXTRUSION)) & (along > PARALLEL)
+    lateral = np.where(own.kind == Kind.PLANE, along < SAME_ANGLE, is_swept)
     is_loop = np.isin(boundary.outline(pattern.faces[0])[2], [*caps, *pattern.faces[0]]).all()
     return bool(lateral.all() and not is_loop)
 
@@ -56,11 +52,8 @@ def axis_point(matcher: Matcher, pattern: Pattern, closed: np.ndarray, centre: n
         return centre
     wall, layout = matcher.boundary.surfaces[walls[0]], pattern.layout
     point = foot(centre, wall.origin, wall.axis)
-    is_hub = (
-        layout.turns
-        and norm(cross(point - layout.point, layout.directions[0])) <= 4 * matcher.boundary.tolerance
-    )
-    return centre if is_hub else point
+    off_axis = norm(cross(point - layout.point, layout.directions[0]))
+    return centre if layout.turns and off_axis <= 4 * matcher.boundary.tolerance else point
 
 
 def describe(
@@ -126,11 +119,8 @@ def _flats(matcher: Matcher, pattern: Pattern) -> tuple[str, Material] | None:
     flat = faces[np.argmax(boundary.area[faces] * is_side * (surfaces.kind == Kind.PLANE))]
     wall, centre = boundary.surfaces[flat], matcher.faces.centre[flat]
     arm = centre - foot(centre, layout.point, direction)
-    if (
-        wall.kind != Kind.PLANE
-        or abs(wall.axis @ unit(arm)) < 1 - _MOST_DRAFT
-        or abs(wall.axis @ direction) > _MOST_DRAFT
-    ):
+    is_askew = abs(wall.axis @ unit(arm)) < 1 - _MOST_DRAFT or abs(wall.axis @ direction) > _MOST_DRAFT
+    if wall.kind != Kind.PLANE or is_askew:
         return None
     outward, edge = np.sign(wall.axis @ arm), boundary.outline(faces)[1]
     upright = np.abs(boundary.edge_middles[1][edge] @ direction) > 1 - _MOST_DRAFT

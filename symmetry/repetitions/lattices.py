@@ -22,7 +22,7 @@ from occbridge.kernel.arrays import (
 )
 from occbridge.kernel.motions import translation
 
-from .layout import LEAST_FILL, MAJORITY, Layout
+from .layout import LEAST_FILL, MAJORITY, Layout, RepetitionKind
 
 _NEIGHBOURS = 10
 _STEPS_TRIED = 4
@@ -35,10 +35,8 @@ def straight_layouts(points: np.ndarray, tolerance: float) -> list[Layout]:
     """Rival readings of the points as rows and grids."""
     tree, found = cKDTree(points), list[Layout]()
     for step in _frequent_steps(points, tree, tolerance):
-        for basis in [
-            step[None],
-            *(np.array([step, other]) for other in _second_steps(points, step, tolerance)),
-        ]:
+        grids = [np.array([step, other]) for other in _second_steps(points, step, tolerance)]
+        for basis in [step[None], *grids]:
             found += _lattices(points, tree, basis, tolerance)
             if found and found[-1].score == len(points):
                 return found[-1:]
@@ -53,19 +51,15 @@ def pair(points: np.ndarray) -> Layout:
     """Two points as a row."""
     order = np.argsort(points @ upright(points[1] - points[0]))
     step = points[order[1]] - points[order[0]]
-    motions = translation(np.array([0 * step, step]))
-    return Layout(
-        "linear", order, np.arange(2), (2,), (float(norm(step)),), unit(step)[None], points[order[0]], motions
-    )
+    motions, pitch = translation(np.array([0 * step, step])), (float(norm(step)),)
+    return Layout("linear", order, np.arange(2), (2,), pitch, unit(step)[None], points[order[0]], motions)
 
 
 def _frequent_steps(points: np.ndarray, tree: cKDTree, tolerance: float) -> np.ndarray:
     near = tree.query(points, min(_NEIGHBOURS + 1, len(points)))[1][:, 1:]
     first = np.repeat(np.arange(len(points)), near.shape[1])
-    low, high = np.divmod(
-        np.unique(np.minimum(first, near.ravel()) * len(points) + np.maximum(first, near.ravel())),
-        len(points),
-    )
+    pairs = np.minimum(first, near.ravel()) * len(points) + np.maximum(first, near.ravel())
+    low, high = np.divmod(np.unique(pairs), len(points))
     steps = upright(points[high] - points[low])
     label = cluster(steps, 2 * tolerance)
     votes = np.bincount(label)
@@ -134,9 +128,8 @@ def _fitted(points: np.ndarray, members: np.ndarray, places: np.ndarray, toleran
         return None  # any two equal steps make a parallelogram
     flat, motions = np.ravel_multi_index(tuple(places.T), count), translation((places - places[0]) @ steps)
     pitch = tuple(norm(steps).tolist())
-    return Layout(
-        "grid" if len(count) == 2 else "linear", members, flat, count, pitch, unit(steps), origin, motions
-    )
+    kind: RepetitionKind = "grid" if len(count) == 2 else "linear"
+    return Layout(kind, members, flat, count, pitch, unit(steps), origin, motions)
 
 
 def _uneven_row(points: np.ndarray, tolerance: float) -> Iterator[Layout]:
@@ -144,7 +137,6 @@ def _uneven_row(points: np.ndarray, tolerance: float) -> Iterator[Layout]:
     direction = upright(np.linalg.svd(offsets, full_matrices=False)[2][0])
     if norm(cross(offsets, direction)).max() <= tolerance:
         order, count = np.argsort(offsets @ direction), len(points)
-        motions = translation(points[order] - points[order[0]])
-        yield Layout(
-            "linear", order, np.arange(count), (count,), None, direction[None], points[order[0]], motions
-        )
+        first = points[order[0]]
+        motions = translation(points[order] - first)
+        yield Layout("linear", order, np.arange(count), (count,), None, direction[None], first, motions)

@@ -45,11 +45,9 @@ class Layout:
     @property
     def closed(self) -> bool:
         """Whether it is a circle of even places all the way round."""
-        return (
-            self.kind == "circular"
-            and self.pitch is not None
-            and abs(self.count[0] * self.pitch[0] - 360) < 1e-6
-        )
+        if self.kind != "circular" or self.pitch is None:
+            return False
+        return abs(self.count[0] * self.pitch[0] - 360) < 1e-6
 
     def among(self, indices: np.ndarray) -> Layout:
         """The same layout, where the points were `indices` of a larger set."""

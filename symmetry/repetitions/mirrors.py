@@ -16,9 +16,8 @@ def own_normals(matcher: Matcher, pattern: Pattern, centre: np.ndarray) -> np.nd
     """P5: the normals of the planes through its centre that mirror the first occurrence onto itself."""
     layout, faces, moments = pattern.layout, pattern.faces[0], matcher.faces
     offsets, weights = moments.centre[faces] - centre, moments.length[faces, None, None]
-    inertia = weights * (
-        moments.spread[faces] * moments.radius[faces, None, None] + offsets[:, :, None] * offsets[:, None]
-    )
+    own_inertia = moments.spread[faces] * moments.radius[faces, None, None]
+    inertia = weights * (own_inertia + offsets[:, :, None] * offsets[:, None])
     values, principal = np.linalg.eigh(inertia.sum(0))
     distinct = np.abs(values[:, None] - values + np.diag([np.inf] * 3)).min(1) > 1e-6 * values[2]
     first = layout.directions[0]

@@ -25,9 +25,7 @@ def without_gaps(matcher: Matcher, patterns: list[Pattern]) -> list[Pattern]:
     for pattern in sorted(patterns, key=lambda pattern: -pattern.faces.size):
         beside = np.unique(owner[matcher.boundary.outline(pattern.faces[len(pattern.faces) // 2])[2]])
         neighbours = (kept[index] for index in beside[beside >= 0])
-        if not any(
-            _is_gap(matcher, pattern, own) or _is_remnant(matcher, pattern, own) for own in neighbours
-        ):
+        if not any(test(matcher, pattern, own) for own in neighbours for test in (_is_gap, _is_remnant)):
             owner[pattern.faces] = len(kept)
             kept.append(pattern)
     return kept

@@ -32,9 +32,8 @@ def whole_features(matcher: Matcher, pattern: Pattern) -> Pattern:
         # Joints are kept from the strongest down: long edges of the feature itself, then the narrowest lands.
         weight = np.where(boundary.convexity[edge] > 0, _CONVEX_WEIGHT, 1)
         land = boundary.area[faces[0]] * is_land
-        order = np.lexsort(
-            [-weight * matcher.edges.length[edge], np.maximum(land[column], land[other]) / weight]
-        )
+        width_of_land = np.maximum(land[column], land[other]) / weight
+        order = np.lexsort([-weight * matcher.edges.length[edge], width_of_land])
         offset = _offsets(width, column[order], other[order], shift[order])
         faces = np.take_along_axis(faces, (np.arange(count)[:, None] + offset) % count, 0)
         shift = (shift + offset[column] - offset[other]) % count

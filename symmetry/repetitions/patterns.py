@@ -107,28 +107,22 @@ def about_global_axis(matcher: Matcher, axis: Axis, order: int, taken: np.ndarra
 def is_about(layout: Layout, axis: Axis, tolerance: float) -> bool:
     if layout.kind != "circular" or abs(layout.directions[0] @ axis.direction) < PARALLEL:
         return False
-    return bool(
-        np.abs(foot(layout.point, np.array(axis.point), np.array(axis.direction)) - layout.point).max()
-        <= 4 * tolerance
-    )
+    on_axis = foot(layout.point, np.array(axis.point), np.array(axis.direction))
+    return bool(np.abs(on_axis - layout.point).max() <= 4 * tolerance)
 
 
 def _own_axes(matcher: Matcher, group: Group) -> list[Line]:
     """The global axes, then the axes of the largest round faces."""
     boundary, surfaces = matcher.boundary, matcher.boundary.surfaces
-    lines = [
-        (np.array(axis.point), np.array(axis.direction)) for axis in group.axes[:_AXES] if axis.order != 2
-    ]
+    axes = [axis for axis in group.axes[:_AXES] if axis.order != 2]
     directions = upright(surfaces.axis[surfaces.has_axis])
-    points = np.vstack(
-        [*(point for point, _ in lines), foot(group.centre, surfaces.origin[surfaces.has_axis], directions)]
-    )
-    directions = np.vstack([*(direction for _, direction in lines), directions])
+    feet = foot(group.centre, surfaces.origin[surfaces.has_axis], directions)
+    points = np.vstack([*(axis.point for axis in axes), feet])
+    directions = np.vstack([*(axis.direction for axis in axes), directions])
     label = cluster(np.hstack([points, boundary.size * square_terms(directions)]), 2 * boundary.tolerance)
-    weight = np.bincount(label, [*[boundary.area.sum()] * len(lines), *boundary.area[surfaces.has_axis]])
-    return [
-        (points[row], directions[row]) for row in firsts(label)[np.argsort(-weight)[: _AXES + len(lines)]]
-    ]
+    weight = np.bincount(label, [*[boundary.area.sum()] * len(axes), *boundary.area[surfaces.has_axis]])
+    best = firsts(label)[np.argsort(-weight)[: _AXES + len(axes)]]
+    return list(zip(points[best], directions[best]))
 
 
 def _layouts(matcher: Matcher, faces: np.ndarray, axes: list[Line], order: int) -> Iterator[Layout]:
@@ -145,19 +139,15 @@ def _layouts(matcher: Matcher, faces: np.ndarray, axes: list[Line], order: int) 
     first = axes[0] if is_turned else len(faces) >= DENSE_CIRCLE and common_axis(points, tolerance)
     if first:
         rings = [ring.among(faces) for ring in circular_layouts(points, facing, [first], tolerance)]
-        wide = (
-            ring for ring in rings if len(ring.members) > LARGEST_POLYGON and (ring.pitch or len(rings) == 1)
-        )
-        if sum(len(ring.members) for ring in wide) >= LEAST_FILL * len(faces):
+        sizes = (len(ring.members) for ring in rings if ring.pitch or len(rings) == 1)
+        if sum(size for size in sizes if size > LARGEST_POLYGON) >= LEAST_FILL * len(faces):
             yield from rings
             return
     orientation = cluster(np.hstack([facing, moments.spread[faces].reshape(-1, 9)]), 4 * tolerance)
     parallels = groups(orientation, least=3)
-    straight = [
-        layout.among(faces[rows])
-        for rows in parallels
-        for layout in straight_layouts(points[rows], tolerance)
-    ]
+    straight: list[Layout] = []
+    for rows in parallels:
+        straight += [layout.among(faces[rows]) for layout in straight_layouts(points[rows], tolerance)]
     yield from straight
     whole = [layout for layout in straight if layout.fill == 1 and layout.pitch and layout.count != (2, 2)]
     if len(straight) > len(parallels) or sum(len(layout.members) for layout in whole) < len(faces):
@@ -179,11 +169,8 @@ def _best_first(layouts: list[Layout], group: Group) -> list[Layout]:
 
     # Grids that tile all the faces are worth the same, so that the tightest of them is the inner one.
     everything = len(set().union(*explained.values()))
-    tiles = [
-        layout
-        for layout in layouts
-        if layout.kind == "grid" and layout.fill == 1 and len(explained[form(layout)]) == everything
-    ]
+    full_grids = (layout for layout in layouts if layout.kind == "grid" and layout.fill == 1)
+    tiles = [layout for layout in full_grids if len(explained[form(layout)]) == everything]
     tiling = dict.fromkeys(tiles, max((layout.score for layout in tiles), default=0))
 
     def rank(layout: Layout) -> tuple[float, bool, float]:
@@ -225,17 +212,11 @@ def _is_feature(matcher: Matcher, pattern: Pattern) -> bool:
     """Whether a reader would call it a repetition: a hexagon's sides or a plate's corners are none."""
     layout, boundary = pattern.layout, matcher.boundary
     count, width = pattern.faces.shape
-    if (
-        (layout.kind in ("linear", "helical") and layout.pitch)
-        or (layout.kind == "grid" and count > 4)
-        or count > LARGEST_POLYGON
-    ):
+    is_row = layout.kind in ("linear", "helical") and layout.pitch
+    if is_row or (layout.kind == "grid" and count > 4) or count > LARGEST_POLYGON:
         return True
     beyond = boundary.outline(pattern.faces[0])[2]
     if np.isin(beyond, pattern.faces[1:]).any():
         return width > 3 and layout.pitch is not None
-    return (
-        width > 2
-        or bool((boundary.edge_count[pattern.faces[0]] <= 2).any())
-        or (count > 4 and layout.pitch is not None)
-    )
+    has_ring = bool((boundary.edge_count[pattern.faces[0]] <= 2).any())
+    return width > 2 or has_ring or (count > 4 and layout.pitch is not None)

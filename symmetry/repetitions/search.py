@@ -44,10 +44,8 @@ def _implied(matcher: Matcher, group: Group, patterns: list[Pattern]) -> list[Pa
     for axis in group.axes:
         if axis.order is None or axis.order < 3:
             break
-        counts = [
-            pattern.layout.count[0] for pattern in patterns if is_about(pattern.layout, axis, tolerance)
-        ]
-        if all(count % axis.order for count in counts):
+        circles = (own.layout for own in patterns if is_about(own.layout, axis, tolerance))
+        if all(circle.count[0] % axis.order for circle in circles):
             implied.append(about_global_axis(matcher, axis, axis.order, taken))
     return [whole_features(matcher, pattern) for pattern in implied if pattern]
 

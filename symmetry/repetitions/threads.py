@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -10,12 +11,12 @@ import numpy as np
 from occbridge.boundary.maximal import MaximalBoundary
 from occbridge.kernel.arrays import (
     angles_about,
+    axes_across,
     cluster,
     cross,
     dot,
     groups,
     norm,
-    perpendicular,
     sum_by,
     unit,
     upright,
@@ -61,9 +62,7 @@ def find_threads(boundary: MaximalBoundary) -> Iterator[Thread]:
     while helices:
         first = _typical(helices)
         alike = [_is_alike(helix, first) for helix in helices]
-        own = sorted(
-            (helix for helix, same in zip(helices, alike) if same), key=lambda h: _range(h, first)[0]
-        )
+        own = sorted(compress(helices, alike), key=lambda helix: _range(helix, first)[0])
         helices = [helix for helix, same in zip(helices, alike) if not same]
         low, high = np.transpose([_range(helix, first) for helix in own])
         gaps = np.append(False, low[1:] > np.maximum.accumulate(high)[:-1] + abs(first.rise))
@@ -103,27 +102,22 @@ def _helices(boundary: MaximalBoundary) -> Iterator[_Helix]:
     tangents, weights = unit(edges.steps[node]), 1 / edges.node_count[pieces][owner, None]
     mean = sum_by(owner, weights * tangents, len(pieces))
     offsets = tangents - mean[owner]
-    values, vectors = np.linalg.eigh(
-        sum_by(owner, (weights * offsets)[:, :, None] * offsets[:, None], len(pieces))
-    )
+    scatter = sum_by(owner, (weights * offsets)[:, :, None] * offsets[:, None], len(pieces))
+    values, vectors = np.linalg.eigh(scatter)
     climb = np.abs(dot(mean, vectors[..., 0]))
-    for row in np.flatnonzero(
-        (values[:, 1] > _LEAST_BEND) & (climb > _LEAST_CLIMB) & (climb**2 > 9 * values[:, 0])
-    ):
+    is_wound = (values[:, 1] > _LEAST_BEND) & (climb > _LEAST_CLIMB) & (climb**2 > 9 * values[:, 0])
+    for row in np.flatnonzero(is_wound):
         own, direction = node[owner == row], upright(vectors[row, :, 0])
-        if helix := _fitted(
-            int(pieces[row]), edges.nodes[own], direction, abs(edges.steps[own].sum(0) @ direction)
-        ):
+        height = abs(edges.steps[own].sum(0) @ direction)
+        if helix := _fitted(int(pieces[row]), edges.nodes[own], direction, height):
             yield helix
 
 
 def _fitted(piece: int, nodes: np.ndarray, direction: np.ndarray, height: float) -> _Helix | None:
-    x_axis, middle = perpendicular(direction), nodes.mean(0)
-    across = np.array([x_axis, cross(direction, x_axis)])
+    across, middle = axes_across(direction), nodes.mean(0)
     flat, heights = (nodes - middle) @ across.T, (nodes - middle) @ direction
-    centre = np.linalg.lstsq(np.column_stack([2 * flat, np.ones(len(flat))]), dot(flat, flat), rcond=None)[0][
-        :2
-    ]
+    design = np.column_stack([2 * flat, np.ones(len(flat))])
+    centre = np.linalg.lstsq(design, dot(flat, flat), rcond=None)[0][:2]
     radii, turns = norm(flat - centre), np.unwrap(np.arctan2(*(flat - centre).T[::-1])) / _TURN
     rise = (turns - turns.mean()) @ heights / (len(turns) * turns.var())
     if np.ptp(radii) > 2 * _SLACK * radii.mean() or np.ptp(heights - rise * turns) > 2 * _SLACK * abs(rise):
@@ -139,9 +133,8 @@ def _thread(boundary: MaximalBoundary, helices: list[_Helix]) -> Thread | None:
     arms = np.array([helix.nodes[0] for helix in helices]) - point
     phase = angles_about(direction, arms) - _TURN * (arms @ direction) / rise
     radii = np.array([helix.radius for helix in helices])
-    track = cluster(
-        np.column_stack([_TURN * radii / typical.radius, np.cos(phase), np.sin(phase)]), 2 * _TURN * _SLACK
-    )
+    keys = np.column_stack([_TURN * radii / typical.radius, np.cos(phase), np.sin(phase)])
+    track = cluster(keys, 2 * _TURN * _SLACK)
     count = int(np.bincount(track, [helix.turns for helix in helices]).max() * (1 + _SLACK))
     if count < _LEAST_TURNS:
         return None
@@ -152,9 +145,8 @@ def _thread(boundary: MaximalBoundary, helices: list[_Helix]) -> Thread | None:
     wound = np.bincount(beside, turns[edges.use_edge], len(boundary)) / 2  # along each of two sides
     owner, node = edges.nodes_of(edges.use_edge)
     length = np.bincount(owner, norm(edges.steps[node])) * (boundary.edge_of[edges.use_edge] >= 0)
-    helical, whole = (
-        np.bincount(beside, own, len(boundary)) for own in (length * (turns[edges.use_edge] > 0), length)
-    )
+    helical = np.bincount(beside, length * (turns[edges.use_edge] > 0), len(boundary))
+    whole = np.bincount(beside, length, len(boundary))
     faces = np.flatnonzero((wound > 0) & (~surfaces.analytic | (helical > MAJORITY * whole)))
     if len(faces) == 0:
         return None
@@ -183,9 +175,8 @@ def _whole_turns(
     for start in levels[short[np.argsort(-areas[short], kind="stable")[:_STARTS]]] % 1 - 1 - _SLACK:
         slot = np.floor(levels[short] - start).astype(int)
         slot -= slot.min()
-        full = np.flatnonzero(
-            np.bincount(slot, areas[short]) > (1 - _SLACK) * np.bincount(slot, areas[short]).max()
-        )
+        filled = np.bincount(slot, areas[short])
+        full = np.flatnonzero(filled > (1 - _SLACK) * filled.max())
         if len(full) > len(best) and np.ptp(full) < len(full):
             best = [np.union1d(faces[short[slot == own]], faces[is_long]) for own in full]
             first = levels[short[slot == full[0]]].mean()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import math
 import sys
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -86,14 +85,12 @@ def _compared(
         found: list[Match] = []
         while True:
             firsts, rest = [row for row, first, _ in found if row == first], rows[len(found) :]
-            work = partial(
-                _watched, {row: entries[row].record for row in firsts + rest}, tolerance, limits.time
-            )
+            records = {row: entries[row].record for row in firsts + rest}
+            work = partial(_watched, records, tolerance, limits.time)
             try:
                 with pool.worker() as worker:
-                    found.extend(
-                        own for own in worker.stream(work, math.inf, limits.memory) if own[0] not in firsts
-                    )
+                    matches = worker.stream(work, memory=limits.memory)
+                    found.extend(own for own in matches if own[0] not in firsts)
                 return found
             except Aborted as error:
                 lost = entries[rows.pop(len(found))]
@@ -136,16 +133,11 @@ def _write_page(path: Path, entries: list[Entry], found: list[Match]) -> None:
     shapes: dict[int, list[tuple[Entry, bool]]] = {}
     for row, first, motion in sorted(found, key=lambda match: match[:2][::-1]):
         shapes.setdefault(first, []).append((entries[row], np.linalg.det(motion[:, :3]) < 0))
-    scenes = [
-        Scene(
-            group[0][0].record.name,
-            [
-                Shape(own.record.part(), f"{own.file}" + " (mirrored)" * bool(other))
-                for own, other in group[:_MOST_SHAPES]
-            ],
-            [],
-            facts=[f"{len(group)} like parts"],
-        )
-        for group in [group for group in shapes.values() if len(group) > 1][:_MOST_GROUPS]
-    ]
+    scenes = []
+    for group in [group for group in shapes.values() if len(group) > 1][:_MOST_GROUPS]:
+        shown = [
+            Shape(own.record.part(), f"{own.file}" + " (mirrored)" * bool(other))
+            for own, other in group[:_MOST_SHAPES]
+        ]
+        scenes.append(Scene(group[0][0].record.name, shown, facts=[f"{len(group)} like parts"]))
     write_page(path, scenes)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
-from occbridge import viewer
 from occbridge.text import counted, number, triple
 from occbridge.viewer import PALETTE, Colour, Guide, Item, Layer, Mark, Scene, Shape
 
@@ -17,10 +16,6 @@ if TYPE_CHECKING:
 Entry = dict[str, Any]  # one of "parts" in the JSON, or a piece of it
 
 _MOST_GUIDES = 16  # more planes and axes at once hide the part
-
-
-def notebook_html(analysis: Analysis) -> str:
-    return viewer.notebook_html(scene(analysis))
 
 
 def scene(analysis: Analysis) -> Scene:
@@ -80,9 +75,8 @@ def _repetition(found: Entry) -> Item:
         *["in one profile"] * found["in_profile"],
         *["itself repeated"] * (found["parent"] is not None),
     ]
-    guides = [Guide("axis", found["point"], found["directions"][0])] * (
-        found["kind"] in ("circular", "helical")
-    )
+    turns = found["kind"] in ("circular", "helical")
+    guides = [Guide("axis", found["point"], found["directions"][0])] if turns else []
     return Item(found["description"], marks, detail=", ".join(notes), guides=guides)
 
 

@@ -14,17 +14,15 @@ _MOST_REPETITIONS, _MOST_PLANES, _MOST_LOCAL = 10, 3, 2
 
 def summarise(part: dict[str, Any]) -> Iterator[str]:
     """The lines for one entry of "parts"."""
-    times = f" × {part['instances']}" if part["instances"] > 1 else ""
     faces = f"{counted(part['faces'], 'face')} ({len(part['maximal_faces'])} maximal)"
-    yield f"{printable(part['name'])}{times}: {faces}, {volume_text(part['volume'])}"
+    yield f"{title_of(part)}: {faces}, {volume_text(part['volume'])}"
     symmetry = part["symmetry"]
     yield from labelled("Symmetry", _global(symmetry))
     yield from labelled("Nearly", map(_near, symmetry["near"]))
     if not symmetry["near"] and symmetry["group"] == "C1":
         strongest = symmetry["local"][:_MOST_LOCAL]
-        yield from labelled(
-            "Locally", (f"{describe_element(found)}: {found['share']:.0%} of the area" for found in strongest)
-        )
+        shares = (f"{describe_element(found)}: {found['share']:.0%} of the area" for found in strongest)
+        yield from labelled("Locally", shares)
     lines = [
         ("each: " if found["parent"] is not None else "") + found["description"]
         for found in part["repetitions"]
@@ -34,10 +32,8 @@ def summarise(part: dict[str, Any]) -> Iterator[str]:
     yield from labelled("Repetitions", lines)
     if "bop" in symmetry:
         yield from labelled("BOP", [json.dumps(symmetry["bop"])])
-    if "sector" in part:
-        yield from labelled(
-            "Sector", [f"{printable(part['sector']['file'])}: 1/{part['sector']['copies']} of the part"]
-        )
+    if sector := part.get("sector"):
+        yield from labelled("Sector", [f"{printable(sector['file'])}: 1/{sector['copies']} of the part"])
 
 
 def _global(symmetry: dict[str, Any]) -> Iterator[str]:
@@ -60,6 +56,10 @@ def _global(symmetry: dict[str, Any]) -> Iterator[str]:
 
 def _near(near: dict[str, Any]) -> str:
     return f"{describe_element(near)}, but for {faces_text(near['faces'])}: {deviation_text(near)}"
+
+
+def title_of(part: dict[str, Any]) -> str:
+    return printable(part["name"]) + (f" × {part['instances']}" if part["instances"] > 1 else "")
 
 
 def volume_text(volume: float | None) -> str:

@@ -93,9 +93,8 @@ def check(
 def _part(profile: Profile, cell: float, size: float, coarseness: int, case: LoadCase) -> Body:
     places = [entry.place for entries in (case.supports, case.loads) for entry in entries]
     spots = np.reshape([corner for place in places for corner in (place.low, place.high)], (-1, 2))
-    mesh = triangulate(
-        profile, size * coarseness, _TURN * coarseness, spots, min(size, cell / 4) * coarseness
-    )
+    spot_size = min(size, cell / 4) * coarseness
+    mesh = triangulate(profile, size * coarseness, _TURN * coarseness, spots, spot_size)
     everywhere = np.ones(mesh.nelements)
     return Body("part", Basis(mesh, ElementTriP2()), everywhere, everywhere > 0, cell, nodal=False)
 

@@ -18,6 +18,7 @@ from .loadcase import LoadCase, Place
 
 _SLACK = 0.01  # of a cell: how far outside a box an edge may lie
 _LEAST_RESTRAINT = 1e-3  # supports that resist a rigid motion less leave it free
+_LEAST_TURN = 0.1  # of a free motion, for it to be called a turn
 
 
 class Body(NamedTuple):
@@ -75,12 +76,8 @@ def _stiffness(body: Body, poisson: float) -> Any:
 def _constrained(stiffness: Any, forces: np.ndarray, means: np.ndarray) -> np.ndarray:
     """Solve Ku = f under means·u = 0. Adding meansᵀ·means changes no such u, and makes K definite."""
     rows = csc_array(means)
-    factors = splu(
-        csc_array(stiffness + rows.T @ rows),
-        "MMD_AT_PLUS_A",
-        diag_pivot_thresh=0,
-        options={"SymmetricMode": True},
-    )
+    definite = csc_array(stiffness + rows.T @ rows)
+    factors = splu(definite, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
     loose, reactions = np.split(factors.solve(np.column_stack([forces, means.T])), [1], axis=1)
     return (loose - reactions @ np.linalg.lstsq(means @ reactions, means @ loose, rcond=None)[0]).ravel()
 
@@ -151,11 +148,9 @@ def _within(points: np.ndarray, place: Place, cell: float) -> np.ndarray:
 
 
 def _missed(body: Body, place: Place) -> OccbridgeError:
-    if place.is_point:
-        return OccbridgeError(f"{place.name}: the {body.name} has no material at {at(place.low)}")
-    return OccbridgeError(
-        f"{place.name}: the {body.name} has no edge from {at(place.low)} to {at(place.high)}"
-    )
+    low, high = at(place.low), at(place.high)
+    lack = f"material at {low}" if place.is_point else f"edge from {low} to {high}"
+    return OccbridgeError(f"{place.name}: the {body.name} has no {lack}")
 
 
 def _idle(body: Body, forces: np.ndarray, fixed: np.ndarray, means: np.ndarray) -> tuple[np.ndarray, int]:
@@ -170,9 +165,8 @@ def _idle(body: Body, forces: np.ndarray, fixed: np.ndarray, means: np.ndarray) 
         restraints = np.vstack([motions[fixed.ravel()], means @ motions, np.zeros((3, 3))])
         _, strengths, modes = np.linalg.svd(restraints, full_matrices=False)
         if strengths[-1] < _LEAST_RESTRAINT:
-            motion = ("move along x", "move along y", "turn")[
-                2 if abs(modes[-1, 2]) > 0.1 else abs(modes[-1]).argmax()
-            ]
+            along = "xy"[abs(modes[-1, :2]).argmax()]
+            motion = "turn" if abs(modes[-1, 2]) > _LEAST_TURN else f"move along {along}"
             what = f"the loaded piece around {at(points[own].mean(0))}" if piece.any() else f"the {body.name}"
             raise OccbridgeError(f"the supports leave {what} free to {motion}")
     return ~np.isin(piece, loaded), int(piece.max()) + 1 - len(loaded)

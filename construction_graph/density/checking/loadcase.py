@@ -67,13 +67,10 @@ def read_load_case(source: str | os.PathLike[str] | Mapping[str, Any], limits: L
 
 def _load_case(data: Mapping[str, Any], limits: Limits) -> LoadCase:
     if _number(data.get("version", VERSION), "version") != VERSION:
-        raise ReadError(
-            f"the load case has format version {data['version']!r}, and this release reads {VERSION}"
-        )
+        versions = f"format version {data['version']!r}, and this release reads {VERSION}"
+        raise ReadError(f"the load case has {versions}")
     _keys(data, "the load case", ("material", "support", "load"), ("version", "penalty", "element_size"))
-    entries = sum(
-        len(data[kind]) if isinstance(data[kind], list | tuple) else 1 for kind in ("support", "load")
-    )
+    entries = sum(len(own) if isinstance(own, list | tuple) else 1 for own in (data["support"], data["load"]))
     limits.check("loads", entries, "the load case has {} supports and loads")
     material = _keys(data["material"], "[material]", ("young", "poisson"))
     case = LoadCase(
@@ -135,14 +132,10 @@ def _pair(value: Any, name: str) -> np.ndarray:
 
 
 def _number(value: Any, name: str, above: float = -math.inf, most: float = math.inf) -> float:
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, int | float | np.number)
-        or not -_LARGEST < value < _LARGEST
-    ):
+    is_number = isinstance(value, int | float | np.number) and not isinstance(value, bool)
+    if not (is_number and -_LARGEST < value < _LARGEST):
         raise ReadError(f"{name} must be a number, not {value!r:.40}")
     if not above < value <= most:
-        raise ReadError(
-            f"{name} must be above {above:g}{f' and at most {most:g}' * (most < math.inf)}, not {value}"
-        )
+        bounds = f"above {above:g}" + (f" and at most {most:g}" if most < math.inf else "")
+        raise ReadError(f"{name} must be {bounds}, not {value}")
     return float(value)

@@ -15,6 +15,7 @@ from .loadcase import LoadCase
 
 _SHOWN_BEND = 0.04  # the largest displacement, as drawn, in shares of the part's size
 _SHOWN_AREA = 0.995  # stress peaks at point loads and sharp corners would leave the rest in one colour
+_ARROW = {"arrowstyle": "-|>", "color": "black"}
 _MARKS = {(0,): ">", (1,): "^", (0, 1): "s"}
 
 
@@ -33,14 +34,12 @@ def plot(
     bent.tripcolor(*nodes.T, triangles, np.zeros(len(nodes)), cmap="Greys", vmin=-1, vmax=6)
     deformed = *(nodes + scale * displacements).T, triangles
     canvas.colorbar(bent.tripcolor(*deformed, moved, shading="gouraud", cmap="viridis", vmin=0), label="mm")
-    bent.set_title(
-        f"Displacement{comma}up to {figure(moved.max())} mm (drawn × {figure(scale)})", fontsize=11
-    )
+    extent = f"up to {figure(moved.max())} mm (drawn × {figure(scale)})"
+    bent.set_title(f"Displacement{comma}{extent}", fontsize=11)
 
     top = _most_of(nodes, triangles, stress)
-    colours = stressed.tripcolor(
-        *nodes.T, triangles, stress, shading="gouraud", cmap="turbo", vmin=0, vmax=top
-    )
+    unloaded = *nodes.T, triangles
+    colours = stressed.tripcolor(*unloaded, stress, shading="gouraud", cmap="turbo", vmin=0, vmax=top)
     canvas.colorbar(colours, label="MPa", extend="max" if top < stress.max() else "neither")
     stressed.set_title(f"Von Mises stress{comma}up to {figure(stress.max())} MPa", fontsize=11)
     _mark(stressed, case, size, nodes)
@@ -72,8 +71,6 @@ def _mark(axes: Any, case: LoadCase, size: float, nodes: np.ndarray) -> None:
     for (_, low, high), force in case.loads:
         for tip in along(low, high):
             tail = tip - 0.06 * size * unit(force)
-            axes.annotate(
-                "", tip, tail, arrowprops={"arrowstyle": "-|>", "color": "black"}, annotation_clip=False
-            )
+            axes.annotate("", tip, tail, arrowprops=_ARROW, annotation_clip=False)
             axes.update_datalim([tail])
     axes.autoscale_view()

@@ -150,9 +150,8 @@ def _distinct(run: _Run, corners: _Corners) -> _Corners:
     left, chosen = np.arange(len(corners.apex)), []
     while len(left):
         chosen.append(best := left[0])
-        left = left[
-            run.apart(corners.middle[left], corners.middle[best]) > corners.gap[left] + corners.gap[best]
-        ]
+        apart = run.apart(corners.middle[left], corners.middle[best])
+        left = left[apart > corners.gap[left] + corners.gap[best]]
     return corners.only(np.array(chosen, int))
 
 

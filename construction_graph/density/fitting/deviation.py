@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from ..splines.curves import Profile, pairs
+from ..splines.curves import Profile, curves_of, pairs
 from .regions import Region
 from .stretches import sampled
 
@@ -19,7 +19,7 @@ _PER_SPAN = np.linspace(0, 1, 24)
 
 def deviation(profile: Profile, regions: Sequence[Region], cell: float) -> float:
     """The farthest that the outline strays from the contour, or the contour from the outline."""
-    outline = [curve.path(_PATH_ERROR * cell) for region in profile for own in region for curve in own]
+    outline = [curve.path(_PATH_ERROR * cell) for curve in curves_of(profile)]
     contour = [loop.points @ [1, 1j] for region in regions for loop in region]
     return max(_farthest(outline, contour, cell), _farthest(contour, outline, cell))
 
@@ -27,7 +27,7 @@ def deviation(profile: Profile, regions: Sequence[Region], cell: float) -> float
 def inner_radius(profile: Profile) -> float:
     """The least radius with which any of the splines bends away from the material."""
     sharpest = 0.0
-    for curve in (curve for region in profile for outline in region for curve in outline):
+    for curve in curves_of(profile):
         places = (curve.breaks[:-1, None] + np.diff(curve.breaks)[:, None] * _PER_SPAN).ravel()
         if curve.knots is not None:
             speed = curve.at(places, 1)
@@ -39,6 +39,5 @@ def _farthest(others: list[np.ndarray], paths: list[np.ndarray], cell: float) ->
     points = np.concatenate([sampled(path, _STEP * cell) for path in others])
     starts, steps = np.concatenate([path[:-1] for path in paths]), np.concatenate(list(map(np.diff, paths)))
     tree = shapely.STRtree(shapely.linestrings(pairs(np.column_stack([starts, starts + steps]))))
-    return float(
-        tree.query_nearest(shapely.points(pairs(points)), return_distance=True, all_matches=False)[1].max()
-    )
+    _, distances = tree.query_nearest(shapely.points(pairs(points)), return_distance=True, all_matches=False)
+    return float(distances.max())

@@ -34,7 +34,7 @@ class Request(NamedTuple):
     sharp_corners: bool
 
 
-class Trial(NamedTuple):
+class LevelFit(NamedTuple):
     """What one level leads to."""
 
     contour: Contour
@@ -44,7 +44,7 @@ class Trial(NamedTuple):
     area: float
 
 
-def at_level(contour: Contour, request: Request) -> Trial:
+def at_level(contour: Contour, request: Request) -> LevelFit:
     density, min_area = request.field, request.min_area
     if len(contour.segments) == 0:
         raise OccbridgeError(
@@ -56,22 +56,20 @@ def at_level(contour: Contour, request: Request) -> Trial:
     if not (kept := without_small(regions, min_area)):
         raise OccbridgeError(f"no piece has an area of {figure(min_area)} mm²")
     fitted = fit_profile(kept, density, request.symmetry, request.tolerance, request.sharp_corners)
-    return Trial(contour, plane, regions, fitted, area_of(fitted.profile))
+    return LevelFit(contour, plane, regions, fitted, area_of(fitted.profile))
 
 
-def _lines_and_arcs(drawing: Contour, request: Request) -> Trial | None:
+def _lines_and_arcs(drawing: Contour, request: Request) -> LevelFit | None:
     """A drawing keeps its straight sides, and its corners become arcs of one cell, where that is close."""
     trial, cell = at_level(drawing, request._replace(sharp_corners=True)), request.field.cell_size
     profile = without_corners(trial.fitted.profile, cell, request.field.domain.boundary)
-    if (
-        not profile
-        or deviation(profile, without_small(trial.regions, request.min_area), cell) > request.tolerance
-    ):
+    regions = without_small(trial.regions, request.min_area)
+    if not profile or deviation(profile, regions, cell) > request.tolerance:
         return None
     return trial._replace(fitted=trial.fitted._replace(profile=profile), area=area_of(profile))
 
 
-def keeping_volume(contours: Contours, request: Request) -> Trial:
+def keeping_volume(contours: Contours, request: Request) -> LevelFit:
     """Splines keep their contour's area, but corners, lines and dropped specks do not: allow for those."""
     density = contours.field
     if density.area == 0:
@@ -79,7 +77,7 @@ def keeping_volume(contours: Contours, request: Request) -> Trial:
     if np.ptp(density.densities) < SAME_DENSITY and density.densities[0] < 1 - MOST_VOLUME_ERROR:
         raise OccbridgeError(f"every density is {figure(density.densities[0])}, so the field has no outline")
 
-    def miss(trial: Trial) -> float:
+    def miss(trial: LevelFit) -> float:
         return abs(trial.area / density.area - 1)
 
     drawing = contours.of_drawing()

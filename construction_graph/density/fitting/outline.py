@@ -49,9 +49,8 @@ def fit_profile(
     """Of stretches that are images of each other one is fitted, about the centre, and the rest are copied."""
     loops, cell, centre = [loop for region in regions for loop in region], field.cell_size, symmetry.centre
     digits = math.ceil(-math.log10(min(cell, 2 * tolerance) * _ROUNDING))
-    domain = shapely.buffer(
-        translate(field.domain, -centre.real, -centre.imag), 10.0**-digits, join_style="mitre"
-    )
+    centred = translate(field.domain, -centre.real, -centre.imag)
+    domain = shapely.buffer(centred, 10.0**-digits, join_style="mitre")
     shapely.prepare(domain)
     cut = _cut(loops, field, symmetry, domain, digits, sharpen)
     stretches = [own for loop in cut for own in loop]
@@ -183,10 +182,7 @@ def _copied(
     joints = [*(curve.poles[0] for curve in own), own[0].poles[0]]
     if not stretch.closed:
         joints[0], joints[-1] = stretch.points[[0, -1]]
-    return [
-        curve._replace(poles=np.concatenate([[start], curve.poles[1:-1], [end]]))
-        for curve, (start, end) in zip(own, pairwise(joints))
-    ]
+    return list(map(Curve.with_ends, own, joints, joints[1:]))
 
 
 def _tightened(samples: Samples, spots: np.ndarray, cell: float) -> Samples:

@@ -40,17 +40,15 @@ def regions_of(plane: Subdivision, contour: Contour) -> list[Region]:
     for halves in plane.outlines(np.isin(np.arange(len(plane)), plane.sides[:, 0])):
         points = plane.ring(halves)
         x, y = (points - points[0]).T
-        loop = Loop(
-            points, contour.on_border[np.array(halves) // 2], float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
-        )
+        area = float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
+        loop = Loop(points, contour.on_border[np.array(halves) // 2], area)
         found.setdefault(plane.cell[halves[0]], []).append(loop)
     return list(found.values())
 
 
 def without_small(regions: list[Region], least: float) -> list[Region]:
-    return [
-        [loop for loop in region if abs(loop.area) >= least] for region in regions if region[0].area >= least
-    ]
+    large = (region for region in regions if region[0].area >= least)
+    return [[loop for loop in region if abs(loop.area) >= least] for region in large]
 
 
 def small_features(regions: list[Region], field: Field, least: float) -> Iterator[str]:

@@ -45,9 +45,8 @@ def with_inner_radius(profile: Profile, radius: float) -> Profile:
     polygons = polygons_of(rounded, _SLACK * radius)
     islands = set(shapely.STRtree(polygons).query(polygons, "contains_properly")[1].tolist())
     if not shapely.MultiPolygon([own for n, own in enumerate(polygons) if n not in islands]).is_valid:
-        raise OccbridgeError(
-            f"arcs of radius {figure(radius)} mm would run into other material; try a smaller one"
-        )
+        arcs = f"arcs of radius {figure(radius)} mm"
+        raise OccbridgeError(f"{arcs} would run into other material; try a smaller one")
     return [region for number, region in enumerate(rounded) if number not in islands]
 
 
@@ -63,9 +62,8 @@ def without_corners(profile: Profile, radius: float, border: shapely.Geometry) -
     outlines = [outline for region in rounded for outline in region]
     if not all(outlines) or not shapely.MultiPolygon(polygons_of(rounded, _SLACK * radius)).is_valid:
         return None
-    corners = [
-        b.poles[0] for own in outlines for a, b in zip(own, [*own[1:], own[0]]) if abs(_turn(a, b)) > _SMOOTH
-    ]
+    joints = (pair for own in outlines for pair in zip(own, [*own[1:], own[0]]))
+    corners = [after.poles[0] for before, after in joints if abs(_turn(before, after)) > _SMOOTH]
     return rounded if _near(border, np.array(corners, complex), _SLACK * radius).all() else None
 
 
@@ -95,10 +93,8 @@ def _rounded(
         return outline
     # For each corner, the shortest way round.
     chosen = np.unique(np.where(covers[covers.any(1)], lengths, np.inf).argmin(1))
-    within = ((starts[chosen, None] - starts[chosen]) % count < lengths[chosen]) & (
-        lengths[chosen, None] < lengths[chosen]
-    )
-    chosen = chosen[~within.any(1)]
+    starts_within = (starts[chosen, None] - starts[chosen]) % count < lengths[chosen]
+    chosen = chosen[~(starts_within & (lengths[chosen, None] < lengths[chosen])).any(1)]
     chosen = chosen[starts[chosen].argsort()]
     curves, digits = [], math.ceil(-math.log10(_PATH_ERROR * radius)) + 1
     for own, following in zip(chosen, [*chosen[1:], chosen[0]]):
@@ -162,9 +158,8 @@ def _arc(centre: complex, radius: float, first: complex, last: complex) -> Curve
     sweep = np.angle(first / last) % math.tau
     places = np.linspace(0, 1, math.ceil(sweep / _ARC_SPAN) + 1)
     rays = -radius * first / abs(first) * np.exp(-1j * sweep * places)
-    spline = make_interp_spline(
-        places, centre + rays, bc_type=[[(1, -1j * sweep * rays[end])] for end in (0, -1)]
-    )
+    tangents = [[(1, -1j * sweep * rays[end])] for end in (0, -1)]
+    spline = make_interp_spline(places, centre + rays, bc_type=tangents)
     return Curve(spline.c, spline.t)
 
 

@@ -39,9 +39,8 @@ def stretches_of(loop: Loop, cell: float) -> list[Stretch]:
     along_border = border & np.roll(border, 1)
     flat = along_border & (turn < STRAIGHT)
     run_ends = ~flat & (np.roll(flat, 1) | np.roll(flat, -1))
-    cuts = np.flatnonzero(
-        (border != np.roll(border, 1)) | along_border & (run_ends | (turn > _DOMAIN_CORNER))
-    )
+    is_corner = along_border & (run_ends | (turn > _DOMAIN_CORNER))
+    cuts = np.flatnonzero((border != np.roll(border, 1)) | is_corner)
     if len(cuts) == 0:
         return [Stretch(points, border[0], closed=True)]
     twice = np.append(points[:-1], points)
@@ -59,9 +58,8 @@ def with_short_joints(loop: list[Stretch], digits: int) -> list[Stretch]:
     rounded = []
     for stretch, start, end in zip(loop, joints, [*joints[1:], joints[0]]):
         inner = stretch.points[1:-1]
-        inner = inner[
-            np.abs([inner - start, inner - end, inner - stretch.points[:-2]]).min(0) > 10.0**-digits
-        ]
+        gaps = np.abs([inner - start, inner - end, inner - stretch.points[:-2]]).min(0)
+        inner = inner[gaps > 10.0**-digits]
         rounded.append(stretch._replace(points=np.concatenate([[start], inner, [end]])))
     return rounded
 
@@ -71,9 +69,8 @@ def sampled(points: np.ndarray, cell: float) -> np.ndarray:
     lengths = np.abs(np.diff(points))
     counts = np.ceil(lengths / min(1.001 * cell, lengths.sum() / _FEWEST_SAMPLES)).astype(int)
     segment, step = spans(0 * counts, counts)
-    return np.interp(
-        np.append(segment + step / counts[segment], len(lengths)), np.arange(len(points)), points
-    )
+    places = np.append(segment + step / counts[segment], len(lengths))
+    return np.interp(places, np.arange(len(points)), points)
 
 
 def clearances(loops: Sequence[Sequence[np.ndarray]], cell: float, most: float) -> list[np.ndarray]:
@@ -85,12 +82,11 @@ def clearances(loops: Sequence[Sequence[np.ndarray]], cell: float, most: float) 
     loop = np.repeat(np.repeat(np.arange(len(loops)), [len(own) for own in loops]), counts)
     along, around = np.abs(steps).cumsum() - np.abs(steps), np.bincount(loop, np.abs(steps))
     near = cKDTree(pairs(points)).query_pairs(most + cell, output_type="ndarray")
-    way = np.abs(along[near[:, 0]] - along[near[:, 1]])
-    way = np.where(
-        loop[near[:, 0]] == loop[near[:, 1]], np.minimum(way, around[loop[near[:, 0]]] - way), np.inf
-    )
+    first, second = near.T
+    way = np.abs(along[first] - along[second])
+    way = np.where(loop[first] == loop[second], np.minimum(way, around[loop[first]] - way), np.inf)
     # The sides of a wedge meet, so they count as facing each other only some way from its tip.
-    near = near[way > _DETOUR * np.maximum(np.abs(points[near[:, 0]] - points[near[:, 1]]), cell)]
+    near = near[way > _DETOUR * np.maximum(np.abs(points[first] - points[second]), cell)]
     point, segment = np.concatenate([near, near[:, ::-1]]).T
     away, step = points[point] - points[segment], steps[segment]
     foot = ((away * step.conj()).real / np.maximum(np.abs(step) ** 2, 1e-300)).clip(0, 1)

@@ -90,9 +90,8 @@ def copies_of(
         if not all(_is_image(stretch, own, stretches[image], cell) for own, image in images.items()):
             odd.append(number)
             images = {}
-        copies |= {image: Copy(number, own) for own, image in images.items()} | {
-            number: Copy(number, IDENTITY)
-        }
+        copies |= {image: Copy(number, own) for own, image in images.items()}
+        copies[number] = Copy(number, IDENTITY)
         originals[number] = _in_pieces(stretch, [own for own, image in images.items() if image == number])
     return [copies[number] for number in range(len(stretches))], originals, odd
 
@@ -104,9 +103,8 @@ def unfolded(curves: list[Curve], motions: Sequence[Motion]) -> list[Curve]:
 
 def _is_image(stretch: Stretch, motion: Motion, other: Stretch, cell: float) -> bool:
     ends = motion(stretch.points[[-1, 0] if motion.flips else [0, -1]])
-    if stretch.closed != other.closed or (
-        not stretch.closed and np.abs(ends - other.points[[0, -1]]).max() > _SAME_STRETCH * cell
-    ):
+    has_same_ends = stretch.closed or np.abs(ends - other.points[[0, -1]]).max() <= _SAME_STRETCH * cell
+    if stretch.closed != other.closed or not has_same_ends:
         return False
     line, reach = shapely.LineString(pairs(other.points)), _SAME_STRETCH * cell
     shapely.prepare(line)
@@ -122,9 +120,8 @@ def _in_pieces(stretch: Stretch, motions: list[Motion]) -> Stretch:
 
     def reached(points: np.ndarray, motion: Motion) -> float:
         """The share of the way round at which the image of the first point lies."""
-        return shapely.LineString(pairs(points)).project(
-            shapely.Point(pairs(motion(points[0]))), normalized=True
-        )
+        image = shapely.Point(pairs(motion(points[0])))
+        return shapely.LineString(pairs(points)).project(image, normalized=True)
 
     points, count = stretch.points, len(motions) + 1
     for mirror in [own for own in motions if own.flips][:1]:  # the first piece must start on a mirror line

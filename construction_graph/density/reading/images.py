@@ -57,9 +57,8 @@ def _brightness(image: Image.Image) -> np.ndarray:
     if image.mode == "F" or image.mode.startswith("I"):
         white = 1 if image.mode == "F" else 2 ** min(*tags.get(TiffImagePlugin.BITSPERSAMPLE, [16]), 16) - 1
         values = as_densities(np.asarray(image) / white, lambda at: f"pixel ({at[1]}, {at[0]})")
-        return (
-            1 - values if tags.get(TiffImagePlugin.PHOTOMETRIC_INTERPRETATION) == _WHITE_IS_ZERO else values
-        )
+        is_negative = tags.get(TiffImagePlugin.PHOTOMETRIC_INTERPRETATION) == _WHITE_IS_ZERO
+        return 1 - values if is_negative else values
     paper = Image.new("RGBA", image.size, "white")
     colours = np.asarray(Image.alpha_composite(paper, image.convert("RGBA")))[..., :3]
     tinted = np.argwhere(np.ptp(colours, axis=2) > _TINT)

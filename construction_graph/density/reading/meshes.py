@@ -43,14 +43,10 @@ def mesh_field(mesh: Any, values: np.ndarray, size: tuple[float, float] | None) 
     """With a size, the mesh is stretched to fill it from the origin."""
     kinds, cells = zip(*(_corners(mesh.cells[block]) for block in _blocks(mesh)))
     width = max(block.shape[1] for block in cells)
-    corners = np.concatenate(
-        [np.pad(block, ((0, 0), (0, width - block.shape[1])), "edge") for block in cells]
-    )
-    points = np.asarray(mesh.points, float)[corners]
-    if not np.isfinite(points).all():
-        raise ReadError(
-            f"cell {np.argmin(np.isfinite(points).all((1, 2)))} has a corner that is not a number"
-        )
+    padded = [np.pad(block, ((0, 0), (0, width - block.shape[1])), "edge") for block in cells]
+    points = np.asarray(mesh.points, float)[np.concatenate(padded)]
+    if not (is_finite := np.isfinite(points).all((1, 2))).all():
+        raise ReadError(f"cell {is_finite.argmin()} has a corner that is not a number")
     densities = as_densities(values, lambda at: f"cell {at[0]} near {place(points[at[0]].mean(0))}")
     extent = np.ptp(points, axis=(0, 1))
     slack = _SAME * extent.max()
@@ -76,9 +72,8 @@ def _blocks(mesh: Any) -> list[int]:
 def _corners(block: Any) -> tuple[str, np.ndarray]:
     kind = block.type.rstrip("0123456789")
     if kind != "polygon" and kind not in _CORNERS:
-        raise ReadError(
-            f"{_DEPTH}, in hexahedra or wedges" if block.dim == 3 else f"{kind} cells cannot be read"
-        )
+        fault = f"{_DEPTH}, in hexahedra or wedges" if block.dim == 3 else f"{kind} cells cannot be read"
+        raise ReadError(fault)
     return kind, np.asarray(block.data, int)[:, : _CORNERS.get(kind)]
 
 
@@ -86,19 +81,16 @@ def _footprints(points: np.ndarray, densities: np.ndarray, slack: float) -> tupl
     """One cell for each column of prisms along z, or else along y or x."""
     for axis in (2, 1, 0):
         depth, flat = points[..., axis], np.delete(points, axis, axis=2)
-        upright = (np.abs(flat[:, :, None] - flat[:, None]).max(3) <= slack) & (
-            np.abs(depth[:, :, None] - depth[:, None]) > slack
-        )
+        is_above = np.abs(flat[:, :, None] - flat[:, None]).max(3) <= slack
+        upright = is_above & (np.abs(depth[:, :, None] - depth[:, None]) > slack)
         if not upright.any(2).all() or (axis < 2 and np.ptp(depth) > np.ptp(flat, axis=(0, 1)).min()):
             continue
         middle = (flat.min(1) + flat.max(1)) / 2
         low = depth < depth.mean(1, keepdims=True)
         column = cluster(np.hstack([middle, (flat * low[..., None]).sum(1)]), _LOOSE * slack)
         first, heights = firsts(column), np.bincount(column, np.ptp(depth, axis=1))
-        if (
-            np.abs(densities - densities[first][column]).max() > SAME_DENSITY
-            or np.ptp(heights) > _LOOSE * slack
-        ):
+        varies = np.abs(densities - densities[first][column]).max() > SAME_DENSITY
+        if varies or np.ptp(heights) > _LOOSE * slack:
             continue
         chosen = np.argsort(~low[first], axis=1, kind="stable")[:, :4]
         chosen = np.where(np.take_along_axis(low[first], chosen, 1), chosen, chosen[:, :1])
@@ -136,9 +128,8 @@ def _padded(cells: np.ndarray) -> np.ndarray:
     """Move each cell's repeated nodes to its end."""
     repeated = cells == np.roll(cells, 1, axis=1)
     cells = np.take_along_axis(cells, repeated.argsort(axis=1, kind="stable"), 1)
-    return np.take_along_axis(
-        cells, np.minimum(np.arange(cells.shape[1]), (~repeated).sum(1)[:, None] - 1), 1
-    )
+    last = (~repeated).sum(1)[:, None] - 1
+    return np.take_along_axis(cells, np.minimum(np.arange(cells.shape[1]), last), 1)
 
 
 def _check_border(nodes: np.ndarray, border: np.ndarray, slack: float) -> None:

@@ -29,7 +29,8 @@ _ARCHIVES = {".npz", ".mat"}
 _IMAGES = {".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".gif", ".webp", ".pgm", ".pbm", ".ppm"}
 _MESHES = {*VTK_SUFFIXES, ".msh", ".xdmf", ".xmf", ".med", ".ply", ".avs", ".tec", ".e", ".exo", ".h5m"}
 _USUAL_NAMES = ("xphys", "density", "densities", "rho")  # the filtered field comes before the design
-_SQUARE = 1.05
+_MOST_NAMES = 12  # of arrays, in a message
+_SQUARE = 1.05  # cells whose sides differ by more get a note
 
 
 class SizeError(OccbridgeError):
@@ -120,6 +121,7 @@ def _is_table(array: np.ndarray) -> bool:
 
 
 def _choose(arrays: Mapping[str, np.ndarray], variable: str | None, notes: list[str]) -> np.ndarray:
+    names = listed(list(arrays), _MOST_NAMES)
     if not arrays:
         raise ReadError("it holds no array")
     if variable is None and len(arrays) == 1:
@@ -127,12 +129,10 @@ def _choose(arrays: Mapping[str, np.ndarray], variable: str | None, notes: list[
     elif variable is None:
         variable = next((name for usual in _USUAL_NAMES for name in arrays if name.lower() == usual), None)
         if variable is None:
-            raise ReadError(
-                f"it holds several arrays ({listed(list(arrays), 12)}); choose one with --variable"
-            )
+            raise ReadError(f"it holds several arrays ({names}); choose one with --variable")
         notes.append(f"of {listed(list(arrays))}, the array {variable} was read; --variable chooses another")
     if variable not in arrays:
-        raise ReadError(f"it has no array {variable!r}; there are {listed(list(arrays), 12)}")
+        raise ReadError(f"it has no array {variable!r}; there are {names}")
     return arrays[variable]
 
 

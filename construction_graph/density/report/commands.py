@@ -9,8 +9,9 @@ from typing import Annotated, Any
 
 import typer
 
-from occbridge.batch import SCHEMA, positive
-from occbridge.batch.options import check_outputs, limit_option, page_path
+from occbridge.batch import positive
+from occbridge.batch.options import Force, OneJson, check_outputs, limit_option, page_option, positive_option
+from occbridge.batch.task import report_of
 from occbridge.errors import cause_of
 from occbridge.files.limits import Limits
 from occbridge.files.writing import check_unedited, record_unedited, write_text
@@ -34,10 +35,9 @@ def _level(value: float | None) -> float | None:
     return value
 
 
-def _positive_or_zero(value: float) -> float:
-    if value != 0:
-        positive(value)
-    return value
+def _least_option(metavar: str, help: str) -> Any:
+    """Zero switches it off."""
+    return typer.Option(metavar=metavar, callback=lambda value: positive(value or None) or 0.0, help=help)
 
 
 def interpret(
@@ -47,7 +47,7 @@ def interpret(
             metavar="FIELD", readable=False, help=".npy, .mat, a text table, a grey image or a mesh."
         ),
     ],
-    thickness: Annotated[float, typer.Option(metavar="MM", callback=positive, help="Of the part.")],
+    thickness: Annotated[float, positive_option("Of the part.")],
     out: Annotated[Path, typer.Option(metavar="PART.step", help="The script and the graph go beside it.")],
     size: Annotated[
         tuple[float, float] | None,
@@ -60,23 +60,10 @@ def interpret(
         typer.Option(metavar="DENSITY", callback=_level, help="Of the outline. [default: keeps the volume]"),
     ] = None,
     tolerance: Annotated[
-        float | None,
-        typer.Option(
-            metavar="MM", callback=positive, help="Of the curves on the contour. [default: under a cell]"
-        ),
+        float | None, positive_option("Of the curves on the contour. [default: under a cell]")
     ] = None,
-    min_area: Annotated[
-        float,
-        typer.Option(
-            metavar="MM2", callback=_positive_or_zero, help="Fill smaller holes and drop smaller pieces."
-        ),
-    ] = 0,
-    min_radius: Annotated[
-        float,
-        typer.Option(
-            metavar="MM", callback=_positive_or_zero, help="Round the inner corners to at least this."
-        ),
-    ] = 0,
+    min_area: Annotated[float, _least_option("MM2", "Fill smaller holes and drop smaller pieces.")] = 0,
+    min_radius: Annotated[float, _least_option("MM", "Round the inner corners to at least this.")] = 0,
     sharp_corners: Annotated[
         bool,
         typer.Option("--sharp-corners", help="Restore the corners that the cells show, as in a drawing."),
@@ -91,39 +78,23 @@ def interpret(
             metavar="LOADS.toml", readable=False, help="Check the part by finite elements, and plot it."
         ),
     ] = None,
-    html: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE",
-            dir_okay=False,
-            callback=page_path,
-            help="Write a page with the field, the contour and the fit.",
-        ),
-    ] = None,
+    html: Annotated[Path | None, page_option("Write a page with the field, the contour and the fit.")] = None,
     limit: Annotated[
         list[str] | None, limit_option("size, cells, loads or elements; as in cells=1e8")
     ] = None,
-    force: Annotated[bool, typer.Option("--force", help="Overwrite files that have been edited.")] = False,
-    json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    force: Force = False,
+    json: OneJson = False,
 ) -> None:
     """Turn the density field of a topology optimisation into a smooth part."""
     paths = _outputs(out, html, field, check)
-    options = {"size": size, "level": level, "tolerance": tolerance, "min_area": min_area, "invert": invert}
-    options |= {"min_radius": min_radius, "sharp_corners": sharp_corners}
-    report = {"schema": SCHEMA, "file": str(field), "error": None, "warnings": [], "check": None, "files": {}}
+    reading = {"size": size, "thickness": thickness, "invert": invert, "variable": variable}
+    fitting = {"level": level, "tolerance": tolerance, "sharp_corners": sharp_corners}
+    options = reading | fitting | {"min_area": min_area, "min_radius": min_radius}
+    report: dict[str, Any] = report_of(field) | {"check": None, "files": {}}
     try:
         if not force:  # beam.py beside beam.step may well be the optimiser that made the field
             check_unedited(paths["script"], beside=[paths[kind] for kind in _NAMED_HERE[1:] if kind in paths])
-        _run(
-            field,
-            check,
-            paths,
-            report,
-            Limits.parse(limit or ()),
-            thickness=thickness,
-            variable=variable,
-            **options,
-        )
+        _run(field, check, paths, report, Limits.parse(limit or ()), **options)
     except typer.BadParameter:
         raise
     except Exception as error:

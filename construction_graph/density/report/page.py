@@ -18,7 +18,7 @@ from occbridge.text import printable
 
 from ..fitting.regions import Region
 from ..reading.field import Field
-from ..splines.curves import Curve, Profile, pairs
+from ..splines.curves import Curve, Profile, curves_of, pairs
 from .summary import facts, warnings_of
 
 _SIDE = 1000  # of the drawing, whatever the part's size and place: browsers draw in single precision
@@ -34,7 +34,8 @@ def page(
     plot: bytes | None,
 ) -> str:
     drawing = _Drawing(field)
-    curves = [curve for region in profile for outline in region for curve in outline]
+    curves = curves_of(profile)
+    joints = np.array([curve.poles[0] for curve in curves if curve.poles[0] != curve.poles[-1]], complex)
     splines = [pairs(curve.poles) for curve in curves if curve.knots is not None]
     return Template(files(__package__).joinpath("page.html").read_text("utf-8")).substitute(
         name=_text(name),
@@ -42,9 +43,7 @@ def page(
         field=drawing.field(field),
         contour=drawing.lines(loop.points for region in contour for loop in region),
         fit="".join(map(drawing.curve, curves)),
-        joints=drawing.dots(
-            pairs(np.array([curve.poles[0] for curve in curves if not _is_ring(curve)], complex))
-        ),
+        joints=drawing.dots(pairs(joints)),
         polygons=drawing.lines(splines),
         poles="".join(map(drawing.dots, splines)),
         facts="".join(f"<tr><th>{label}<td>{_text(text)}" for label, text in facts(report)),
@@ -87,13 +86,8 @@ class _Drawing:
         return f"M{start}C{' '.join(rest)}"
 
     def _points(self, points: np.ndarray) -> list[str]:
-        return [
-            f"{x:.2f},{y:.2f}" for x, y in ((points - self._origin) * [self._scale, -self._scale]).tolist()
-        ]
-
-
-def _is_ring(curve: Curve) -> bool:
-    return bool(curve.poles[0] == curve.poles[-1])
+        drawn = (points - self._origin) * [self._scale, -self._scale]
+        return [f"{x:.2f},{y:.2f}" for x, y in drawn.tolist()]
 
 
 def _text(text: str) -> str:

@@ -93,12 +93,19 @@ class Curve(NamedTuple):
         image = self._replace(poles=motion(self.poles))
         return image.reversed() if motion.flips else image
 
+    def with_ends(self, start: complex, end: complex) -> Curve:
+        return self._replace(poles=np.concatenate([[start], self.poles[1:-1], [end]]))
+
     def reversed(self) -> Curve:
         return Curve(self.poles[::-1], None if self.knots is None else 1 - self.knots[::-1])
 
 
 Outline = list[Curve]  # closed, with the material on its left
 Profile = list[list[Outline]]  # for each region its outer outline, then its holes
+
+
+def curves_of(profile: Profile) -> list[Curve]:
+    return [curve for region in profile for outline in region for curve in outline]
 
 
 def pairs(points: np.ndarray) -> np.ndarray:
@@ -114,10 +121,7 @@ def polylines(paths: Sequence[np.ndarray]) -> np.ndarray:
 def joined(curves: list[Curve]) -> Outline:
     """With the gaps of rounding closed. A line keeps its ends, since it may lie on the border."""
     joints = [(a.poles[-1] if a.knots is None else b.poles[0]) for a, b in zip([curves[-1], *curves], curves)]
-    return [
-        curve._replace(poles=np.concatenate([[start], curve.poles[1:-1], [end]]))
-        for curve, start, end in zip(curves, joints, [*joints[1:], joints[0]])
-    ]
+    return list(map(Curve.with_ends, curves, joints, [*joints[1:], joints[0]]))
 
 
 def area_of(profile: Profile) -> float:

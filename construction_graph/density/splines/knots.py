@@ -32,9 +32,9 @@ def _batches(curves: Sequence[Samples]) -> Iterator[list[Samples]]:
             start, size = end, 0
 
 
-def _fits(curves: Sequence[Samples], trials: dict[int, np.ndarray]) -> Iterator[tuple[int, Fit]]:
-    if trials:
-        yield from zip(trials, least_squares([curves[number] for number in trials], list(trials.values())))
+def _fits(curves: Sequence[Samples], trials: dict[int, np.ndarray]) -> list[tuple[int, Fit]]:
+    fits = least_squares([curves[number] for number in trials], list(trials.values())) if trials else []
+    return list(zip(trials, fits))
 
 
 def _refined(curves: list[Samples]) -> list[Fit | None]:
@@ -42,7 +42,7 @@ def _refined(curves: list[Samples]) -> list[Fit | None]:
     found: list[Fit | None] = [None] * len(curves)
     given, trials = list(curves), dict(enumerate(map(_coarsest, curves)))
     while trials:
-        fits, trials = list(_fits(curves, trials)), {}
+        fits, trials = _fits(curves, trials), {}
         for number, fit in fits:
             if fit.errors.max() <= 1:
                 found[number] = fit
@@ -87,7 +87,7 @@ def _spread(curves: Sequence[Samples], found: list[Fit | None]) -> list[Fit | No
     trials = {number: _evened(fit, fewer=True) for number, fit in short if _can_lose_a_knot(fit)}
     failures = dict.fromkeys(trials, 0)
     while trials:
-        fits, trials = list(_fits(curves, trials)), {}
+        fits, trials = _fits(curves, trials), {}
         for number, fit in fits:
             if fit.errors.max() <= 1:
                 found[number], failures[number] = fit, 0

@@ -12,7 +12,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from .curves import Curve, Profile, area_of
+from .curves import Curve, Profile, area_of, curves_of
 
 _RULES = [np.polynomial.legendre.leggauss(order) for order in (6, 7)]
 _ERROR = 4e-3  # of the part's area, for all pieces together; their errors have either sign
@@ -21,7 +21,7 @@ _LONGEST = 12  # spans
 
 def measurable(runs: list[list[Curve]], profile: Profile, copies: int, digits: int) -> list[list[Curve]]:
     """Runs of curves in pieces that the kernel integrates well. The profile has so many copies of each."""
-    poles = np.concatenate([curve.poles for region in profile for outline in region for curve in outline])
+    poles = np.concatenate([curve.poles for curve in curves_of(profile)])
     budget, centre = _ERROR * area_of(profile) / math.sqrt(copies * len(poles) / 4), complex(poles.mean())
     return [[piece for curve in run for piece in _pieces(curve, centre, budget, digits)] for run in runs]
 
@@ -37,10 +37,9 @@ def _pieces(curve: Curve, centre: complex, budget: float, digits: int) -> list[C
         return [curve]
     joints = curve.at(curve.breaks[cuts]).round(digits)
     joints[[0, -1]] = curve.poles[[0, -1]]
-    return [
-        Curve(np.concatenate([[start], piece.poles[1:-1].round(digits), [end]]), piece.knots)
-        for piece, (start, end) in zip((curve.between(*span) for span in pairwise(cuts)), pairwise(joints))
-    ]
+    pieces = (curve.between(*span) for span in pairwise(cuts))
+    rounded = (Curve(piece.poles.round(digits), piece.knots) for piece in pieces)
+    return list(map(Curve.with_ends, rounded, joints, joints[1:]))
 
 
 def _errors(curve: Curve, centre: complex, first: int, ends: np.ndarray, exact: np.ndarray) -> np.ndarray:

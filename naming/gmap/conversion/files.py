@@ -60,11 +60,8 @@ def write_mesh(gmap: GMap, path: str | PathLike[str]) -> None:
         points, blocks = to_volumes(gmap)
     else:
         mesh = to_polygons(gmap)
-        by_size = groupby(sorted(mesh.faces, key=len), len)
-        points = mesh.points
-        blocks = [
-            (_POLYGONS.get(size, "polygon"), np.array(list(faces), np.int32)) for size, faces in by_size
-        ]
+        points, by_size = mesh.points, groupby(sorted(mesh.faces, key=len), len)
+        blocks = [(_POLYGONS.get(size, "polygon"), np.array(list(own), np.int32)) for size, own in by_size]
     for kind in {kind.rstrip("0123456789") for kind, _ in blocks} - _KINDS[format]:
         raise MapError(f"cannot write {path}: the format has no {kind} cells; .vtu has")
     with quiet_meshio(path) as meshio, replacing(path) as scratch:

@@ -48,10 +48,8 @@ def parse_off(text: str) -> Polygons:
     vertex_count, face_count = _numbers(int, words[:2], line)
     rows = list(lines)
     if len(rows) != vertex_count + face_count:
-        raise ReadError(
-            f"the header announces {vertex_count} vertices and {face_count} faces, "
-            f"but {len(rows)} lines follow"
-        )
+        announced = f"{vertex_count} vertices and {face_count} faces"
+        raise ReadError(f"the header announces {announced}, but {len(rows)} lines follow")
     points = [_point(words, line) for line, words in rows[:vertex_count]]
     corners, sizes = [], []
     for line, words in rows[vertex_count:]:

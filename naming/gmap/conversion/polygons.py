@@ -104,10 +104,8 @@ def sew_edges(gmap: GMap, volumes: np.ndarray, first: int) -> None:
     one, other, crowded = equal_pairs([keys, volumes] if volumes.any() else [keys])
     for side in crowded[:1]:
         faces = np.count_nonzero((keys == keys[side]) & (volumes == volumes[side]))
-        raise MapError(
-            f"the mesh is not manifold: {faces} faces share the edge from "
-            f"{named_vertex(gmap, 2 * side, first)} to {named_vertex(gmap, 2 * side + 1, first)}"
-        )
+        ends = f"from {named_vertex(gmap, 2 * side, first)} to {named_vertex(gmap, 2 * side + 1, first)}"
+        raise MapError(f"the mesh is not manifold: {faces} faces share the edge {ends}")
     opposite = 2 * other + (start[one] != start[other])
     gmap._link(2, 2 * one, opposite)
     gmap._link(2, 2 * one + 1, opposite ^ 1)
@@ -163,9 +161,8 @@ def used_points(positions: Embedding, darts: np.ndarray) -> tuple[np.ndarray, np
 def _winding(gmap: GMap, following: np.ndarray) -> np.ndarray:
     """Every other dart of each face. A face that was put together from both windings takes one of them."""
     forward = gmap._forward
-    if not (
-        gmap.alive & ((forward.take(gmap.alpha[0]) == forward) | (forward.take(following) != forward))
-    ).any():
+    is_mixed = (forward.take(gmap.alpha[0]) == forward) | (forward.take(following) != forward)
+    if not (gmap.alive & is_mixed).any():
         return forward
     cycles = components(len(following), np.arange(len(following)), following)
     reverse = cycles[gmap.alpha[0]]
@@ -195,8 +192,7 @@ def _require_sound(mesh: Polygons, first: int) -> None:
         raise MapError("faces are lists of vertex numbers")
     for corner in np.flatnonzero((corners < 0) | (corners >= len(points)))[:1]:
         face = np.searchsorted(np.cumsum(sizes), corner, "right") + first
-        raise MapError(
-            f"face {face} uses vertex {corners[corner] + first}, but there are {len(points)} vertices"
-        )
+        vertex = corners[corner] + first
+        raise MapError(f"face {face} uses vertex {vertex}, but there are {len(points)} vertices")
     for vertex in np.flatnonzero(~np.isfinite(points).all(1))[:1]:
         raise MapError(f"vertex {vertex + first} has a coordinate that is not a finite number")

@@ -101,18 +101,15 @@ def _sew_edges(gmap: GMap, cells: ShapeCells, sides: np.ndarray) -> None:
             continue
         along, against = (uses[(reversed_[uses] != forward[uses]) == way] for way in (True, False))
         if solids[uses[0]] == NONE or len(along) != len(against):
-            place = triple(cells.points[sides[uses[0], 1]])
-            raise MapError(
-                f"the shape is not manifold: {len(uses)} faces share the edge that ends at {place}"
-            )
+            where = f"the edge that ends at {triple(cells.points[sides[uses[0], 1]])}"
+            raise MapError(f"the shape is not manifold: {len(uses)} faces share {where}")
         # A solid that touches itself along an edge: each wedge of material gets an edge of its own.
         angles = [
             np.array([_bearing(cells, *sides[use, [0, 3, 4]].tolist()) for use in own])
             for own in (along, against)
         ]
-        pairs += zip(
-            along, against[linear_sum_assignment(((angles[0][:, None] - angles[1]) % math.tau) ** 2)[1]]
-        )
+        wedges = (angles[0][:, None] - angles[1]) % math.tau
+        pairs += zip(along, against[linear_sum_assignment(wedges**2)[1]])
     one, other = (2 * uses + reversed_[uses] for uses in np.array(pairs, int).reshape(-1, 2).T)
     gmap._link(2, one, other)
     gmap._link(2, one ^ 1, other ^ 1)
@@ -140,9 +137,8 @@ def _loops(cells: ShapeCells, number: int) -> list[list[_Side]]:
     edges = [as_edge(edge) for edge in explore(face, TopAbs_EDGE) if edge.Orientation() in _SIDED]
     sides, arriving, leaving = [], defaultdict(list), defaultdict(list)
     for place, edge in enumerate(edges):
-        start, end = (
-            cells.number(VERTEX, at(edge, True)) for at in (TopExp.FirstVertex_s, TopExp.LastVertex_s)
-        )
+        start = cells.number(VERTEX, TopExp.FirstVertex_s(edge, True))
+        end = cells.number(VERTEX, TopExp.LastVertex_s(edge, True))
         sides.append(_Side(cells.number(EDGE, edge), start, end, edge.Orientation() == TopAbs_REVERSED))
         leaving[start].append(place)
         arriving[end].append(place)
@@ -175,9 +171,8 @@ def _turns(face: Any, arriving: list[Any], leaving: list[Any]) -> np.ndarray:
 
     def ends(edge: Any, shares: tuple[float, float]) -> list[tuple[float, float]]:
         curve = BRepAdaptor_Curve2d(edge, face)
-        low, high = (curve.FirstParameter(), curve.LastParameter())[
-            :: 1 if edge.Orientation() == _SIDED[0] else -1
-        ]
+        span = curve.FirstParameter(), curve.LastParameter()
+        low, high = span if edge.Orientation() == TopAbs_FORWARD else span[::-1]
         return [curve.Value(low + share * (high - low)).Coord() for share in shares]
 
     into = np.array([ends(edge, (1, 1 - _NUDGE)) for edge in arriving])
@@ -198,11 +193,8 @@ def _bridged(loops: list[list[_Side]], points: np.ndarray) -> list[_Side]:
         distances, nearest = cKDTree(points[own]).query(points[starts])
         here = int(distances.argmin())
         there = int(nearest[here])
-        way = (
-            _Side(-bridge, starts[here], own[there], False),
-            _Side(-bridge, own[there], starts[here], True),
-        )
-        detour = [way[0], *loop[there:], *loop[:there], way[1]]
+        out = _Side(-bridge, starts[here], own[there], False)
+        detour = [out, *loop[there:], *loop[:there], _Side(-bridge, out.end, out.start, True)]
         ring[here:here], starts[here:here] = detour, [side.start for side in detour]
     return ring
 

@@ -57,9 +57,8 @@ class Assembly:
         self._outward = _orientation(gmap)
         self.cells: list[dict[int, Any]] = [*map(dict, kept), {}]
         # The darts that run the way of each face, on one of its sides.
-        self._ways = {
-            face: [d for d in gmap.orbit(face, (0, 1)).tolist() if d % 2 == 0] for face in kept[FACE]
-        }
+        sides = {face: gmap.orbit(face, (0, 1)) for face in kept[FACE]}
+        self._ways = {face: darts[darts % 2 == 0].tolist() for face, darts in sides.items()}
         outlines = {face: self._outline(face) for face in gmap.cells(FACE).tolist() if face not in kept[FACE]}
         self._tolerance = max([PRECISION, *(2 * warp for _, _, warp in outlines.values())])
         for face, (loops, plane, _) in outlines.items():
@@ -150,9 +149,8 @@ class Assembly:
             bodies[volume] = shell
             if shell.Closed():
                 sizes[volume] = volume_of(solid_of([shell]))
-        shells = {
-            volume: [bodies[volume]] for volume in sorted(sizes, key=sizes.__getitem__) if sizes[volume] > 0
-        }
+        by_size = sorted(sizes, key=sizes.__getitem__)
+        shells = {volume: [bodies[volume]] for volume in by_size if sizes[volume] > 0}
         for volume in (volume for volume in sizes if volume not in shells):
             point = gp_Pnt(*self._gmap.positions[volume])
             around = (
@@ -183,9 +181,8 @@ class Assembly:
             return None
         faces = sorted(source.numbers_of(ShapeCells(body), FACE).tolist())
         owners = source.above(FACE, faces[0], SOLID) if faces[0] >= 0 else []
-        return next(
-            (source.cell(SOLID, n) for n in owners if sorted(source.below(SOLID, n, FACE)) == faces), None
-        )
+        same = (solid for solid in owners if sorted(source.below(SOLID, solid, FACE)) == faces)
+        return next((source.cell(SOLID, solid) for solid in same), None)
 
 
 def _orientation(gmap: GMap) -> np.ndarray:
@@ -193,9 +190,8 @@ def _orientation(gmap: GMap) -> np.ndarray:
     darts = np.arange(len(gmap.alive))
     along, turn, across = gmap.alpha[:3]
     sewn = darts[across != darts]
-    halves = components(
-        len(darts), np.concatenate([darts, sewn]), along[np.concatenate([turn, across[sewn]])]
-    )
+    first, second = np.concatenate([darts, sewn]), along[np.concatenate([turn, across[sewn]])]
+    halves = components(len(darts), first, second)
     for dart in darts[gmap.alive & (halves == halves[along])][:1]:
         raise MapError(f"the surface through {gmap._place(dart)} is not orientable")
     votes = np.bincount(halves, gmap._forward) - firsts(halves) / (2 * len(darts))

@@ -109,10 +109,8 @@ def _sew_faces(gmap: GMap, corners: np.ndarray, sizes: np.ndarray) -> None:
             ring.append(gmap.alpha[step % 2][ring[-1]])
         one, other, crowded = equal_pairs([slots[darts] for darts in ring[::2]])
         for face in crowded[:1]:
-            vertices = listed(rows[face].tolist())
-            raise MapError(
-                f"the mesh is not manifold: more than two cells share the face on vertices {vertices}"
-            )
+            where = f"the face on vertices {listed(rows[face].tolist())}"
+            raise MapError(f"the mesh is not manifold: more than two cells share {where}")
         for darts in ring:
             gmap._link(3, darts[one], darts[other])
 
@@ -121,10 +119,8 @@ def _require_manifold_edges(gmap: GMap) -> None:
     heads, slots = gmap.cells(1), gmap.positions.slots
     ends = np.sort([slots[heads], slots[heads ^ 1]], axis=0)
     for dart in heads[equal_pairs(list(ends))[0][:1]]:
-        raise MapError(
-            f"the mesh is not manifold: it is pinched along the edge from {named_vertex(gmap, dart, 0)} "
-            f"to {named_vertex(gmap, dart ^ 1, 0)}"
-        )
+        where = f"from {named_vertex(gmap, dart, 0)} to {named_vertex(gmap, dart ^ 1, 0)}"
+        raise MapError(f"the mesh is not manifold: it is pinched along the edge {where}")
 
 
 def _standard_blocks(gmap: GMap, heads: np.ndarray, sizes: np.ndarray, volumes: np.ndarray) -> list[Block]:

@@ -28,6 +28,7 @@ _MOST_FITS = 48  # a symmetric example folds in many ways, and the nearest ones 
 _SINGLE_PRECISION = 2e-7
 _COARSEST = 2e-3  # of an edge; rounder coordinates are taken as exact
 _ENOUGH_NUMBERS = 3000  # to tell how a file is rounded
+_FOLDS = "the topology folds into a rule"
 _WHOLE_MESHES = "the edit also changes its neighbours' edges, so the rule applies to whole meshes only"
 
 
@@ -69,21 +70,16 @@ def infer(
         return inference._replace(notes=(*inference.notes, _WHOLE_MESHES))
     if positions:  # the edited cells were taken alone, and the rule must hold among their neighbours too
         apply(rule, before, old)
-        if cKDTree(before.positions[before.darts]).query(after.positions.values, p=np.inf)[0].max() > 2 * max(
-            tolerances
-        ):
-            raise InferenceError(
-                "the topology folds into a rule, but its positions do not follow from the edit"
-            )
+        misses, _ = cKDTree(before.positions[before.darts]).query(after.positions.values, p=np.inf)
+        if misses.max() > 2 * max(tolerances):
+            raise InferenceError(f"{_FOLDS}, but its positions do not follow from the edit")
     return inference._replace(rule=rule)
 
 
 def _everywhere(before: GMap, after: GMap, name: str, positions: bool, tolerances: list[float]) -> Inference:
     if len(after) % len(before):
-        raise InferenceError(
-            f"no rule that treats every dart alike turns {len(before)} darts into {len(after)}, "
-            "which is no multiple"
-        )
+        growth = f"{len(before)} darts into {len(after)}, which is no multiple"
+        raise InferenceError(f"no rule that treats every dart alike turns {growth}")
     fitters = [Fitter(before, after, tolerance) for tolerance in tolerances]
     unfit: list[InferenceError] = []
     for rule, folding in _rules(before, after, name):
@@ -99,7 +95,7 @@ def _everywhere(before: GMap, after: GMap, name: str, positions: bool, tolerance
             return Inference(rule, fit.deviation, fit.notes)
         if len(unfit) >= _MOST_FITS:
             break
-    raise InferenceError(f"the topology folds into a rule, but {unfit[0]}")
+    raise InferenceError(f"{_FOLDS}, but {unfit[0]}")
 
 
 def _rules(before: GMap, after: GMap, name: str) -> Iterator[tuple[Rule, Folding]]:

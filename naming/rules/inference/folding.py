@@ -33,8 +33,7 @@ def fold(gmap: GMap, orbit: Iterable[int], dart: int) -> Scheme:
     """Fold the connected component of a dart along the orbit through it, in linear time. Its node is n0."""
     orbit = gmap._type(orbit)
     hook = gmap.orbit(dart, orbit)
-    folding = fold_from(gmap.alpha, orbit, pattern_of(gmap, orbit, hook), hook, gmap._place)
-    return folding.scheme
+    return fold_from(gmap.alpha, orbit, pattern_of(gmap, orbit, hook), hook, gmap._place).scheme
 
 
 def fold_rules(
@@ -69,9 +68,7 @@ def fold_rules(
         if rule not in rules:  # nodes are named in the order of the walk, so equal rules have equal names
             rules.append(rule)
     if not rules:
-        reason = next(
-            (f for f in failures if isinstance(f, RuleError)), failures[0] if failures else "no darts"
-        )
+        reason = min(failures, key=lambda own: not isinstance(own, RuleError), default="no darts")
         raise InferenceError(f"no rule with a hook {label_text(orbit)} exists: {reason}")
     return rules
 
@@ -109,9 +106,8 @@ def fold_from(
                 links.append((f"n{node}", i, f"n{len(copies)}"))
                 copies.append(targets)
             elif owners[0] < 0 or not np.array_equal(targets, copies[owners[0]]):
-                raise InferenceError(
-                    _reason(f"n{node}", i if i < len(alpha) else None, darts, targets, owner, place)
-                )
+                dimension = i if i < len(alpha) else None
+                raise InferenceError(_reason(f"n{node}", dimension, darts, targets, owner, place))
             elif owners[0] >= node:
                 links.append((f"n{node}", i, f"n{owners[0]}"))
         labels.append(label)
@@ -136,15 +132,12 @@ def free_inner_walls(right: Folding, orbit: Orbit, before: GMap, after: GMap, ho
     offsets = np.stack([after.positions[darts] - origin for darts in right.darts.values()], axis=2)
     heights = norm((offsets - onto_side @ offsets).transpose(2, 0, 1))
     flat = dict(zip(right.darts, (heights <= 2 * _FLAT * norm(span[:, :, 0])).mean(1) > 0.5))
-    sides = [
-        p.nodes for p in scheme._parts(tuple(range(top - 1))) if scheme.nodes[p.nodes[0]][position] == top
-    ]
+    parts = scheme._parts(tuple(range(top - 1)))
+    sides = [part.nodes for part in parts if scheme.nodes[part.nodes[0]][position] == top]
     bare = [node for nodes in sides if not all(flat[node] for node in nodes) for node in nodes]
     if len(bare) == sum(map(len, sides)):  # smoothing has moved the whole border
         return scheme
-    labels = {
-        node: _without(label, position) if node in bare else label for node, label in scheme.nodes.items()
-    }
+    labels = {**scheme.nodes, **{node: _without(scheme.nodes[node], position) for node in bare}}
     return Scheme(labels, [*scheme.links, *((node, top, node) for node in bare)])
 
 
@@ -165,9 +158,8 @@ def _reason(
     if i is None:
         return f"node {node} is not preserved as a whole: compare {place(darts[0])} with {place(darts[odd])}"
     if not odd:
-        return (
-            f"the {i}-links of node {node}, as at {place(darts[0])}, are no relabelling of the hook's links"
-        )
+        links = f"the {i}-links of node {node}, as at {place(darts[0])}"
+        return f"{links}, are no relabelling of the hook's links"
 
     def fate(b: int) -> str:
         ending = {-2: "is free", -1: "leads to a new node"}.get(int(kinds[b]), f"leads to node n{kinds[b]}")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -21,9 +22,8 @@ def edited_darts(before: GMap, after: GMap, tolerance: float) -> tuple[np.ndarra
     """The darts of the cells that only one of two maps has. One that only gained vertices is in both."""
     old, new = before.positions, after.positions
     tree = cKDTree(old.values)
-    same = [
-        tree.query(own.values, p=np.inf, distance_upper_bound=tolerance)[1][own.slots] for own in (old, new)
-    ]
+    nearest = partial(tree.query, p=np.inf, distance_upper_bound=tolerance)
+    same = [nearest(own.values)[1][own.slots] for own in (old, new)]
     cells = [groups(numbered(gmap._lowest(gmap._type(gmap.dimension)))[0]) for gmap in (before, after)]
     keys = [[frozenset(own[darts].tolist()) - {tree.n} for darts in some] for own, some in zip(same, cells)]
     shared = set(keys[0]) & set(keys[1])
@@ -52,8 +52,7 @@ def for_one_cell(rule: Rule) -> Rule | None:
         return None
     left = Scheme({"n0": range(rule.dimension)})
     try:
-        return replace(
-            rule, left=left, right=Scheme(dict(zip(rule.right.nodes, zip(*labels))), rule.right.links)
-        )
+        right = Scheme(dict(zip(rule.right.nodes, zip(*labels))), rule.right.links)
+        return replace(rule, left=left, right=right)
     except RuleError:
         return None

@@ -76,10 +76,8 @@ class Fitter:
         positions, deviation, reaching = {}, 0.0, False
         for part in folding.scheme._parts(self._before._type(0)):
             node, labels = part.nodes[0], self._labels(part.positions)
-            vertices = _Vertices(
-                self._darts, labels, self._after.positions[folding.darts[node][firsts(labels)]]
-            )
-            positions[node], miss = self._placement(vertices, part)
+            targets = self._after.positions[folding.darts[node][firsts(labels)]]
+            positions[node], miss = self._placement(_Vertices(self._darts, labels, targets), part)
             deviation = max(deviation, miss)
             reaching |= not all(self._is_local(term.path, part.positions) for term in positions[node].terms)
         weighted = any(placement.terms != Placement().terms for placement in positions.values())
@@ -106,11 +104,8 @@ class Fitter:
         has_border = self._before.dimension in orbit and on_border.any()
         for lifted in (False, True):
             if near := self._formula(vertices, orbit, lifted=lifted):
-                if (
-                    has_border
-                    and on_border.all()
-                    and not all(self._is_local(path, orbit) for _, path in near.terms)
-                ):
+                is_local = all(self._is_local(path, orbit) for _, path in near.terms)
+                if has_border and on_border.all() and not is_local:
                     self._notes[_NO_INSIDE] = None
                 yield near
         if has_border and not on_border.all():
@@ -140,15 +135,12 @@ class Fitter:
         own = blend(vertices.labels, *self._old.points((), vertices.darts), count)
         target = (vertices.targets - own).ravel()
         paths = [*near, *_far_paths(self._before.dimension)] if far else near
+        blocks: Iterator[tuple[Path | None, np.ndarray]]
         blocks = ((path, _columns(self._old, vertices, path, classes)) for path in paths)
-        normals = (
-            [(None, self._old.normals(vertices.darts, vertices.labels, count).reshape(-1, 1))]
-            if lifted
-            else []
-        )
-        found = simplest_support(
-            chain(normals, blocks), target, self._tolerance, 2 * self._coordinates * count // 3
-        )
+        if lifted:
+            normals = self._old.normals(vertices.darts, vertices.labels, count)
+            blocks = chain([(None, normals.reshape(-1, 1))], blocks)
+        found = simplest_support(blocks, target, self._tolerance, 2 * self._coordinates * count // 3)
         if found is None or lifted != (None in found):
             return None
         if not found:
@@ -167,9 +159,8 @@ class Fitter:
         keyed = tabled or (len(shown) == 1 and not all(self._is_local(path, orbit) for path in support))
         keyed &= tabled or not vertices.border
         valences = shown.tolist() if keyed else None
-        return Placement(
-            tuple(Term(_weight(row, valences), path) for path, row in rows.items() if row.any()), lift=lift
-        )
+        terms = (Term(_weight(row, valences), path) for path, row in rows.items() if row.any())
+        return Placement(tuple(terms), lift=lift)
 
     def _sample(self, vertices: _Vertices) -> _Vertices:
         if len(vertices.targets) <= _SAMPLE:
@@ -210,9 +201,8 @@ def _columns(old: Barycentres, vertices: _Vertices, path: Path, classes: np.ndar
     count, width = len(vertices.targets), int(classes.max()) + 1
     moves = old.at(path, vertices.darts, vertices.border) - old.at((), vertices.darts)
     shares = 1 / np.bincount(vertices.labels)[vertices.labels]
-    sums = weighted_sums(
-        vertices.labels * width + classes, np.arange(len(moves)), shares, moves, count * width
-    )
+    labels = vertices.labels * width + classes
+    sums = weighted_sums(labels, np.arange(len(moves)), shares, moves, count * width)
     return sums.reshape(count, width, 3).transpose(0, 2, 1).reshape(-1, width)
 
 

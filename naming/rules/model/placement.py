@@ -59,10 +59,8 @@ class Placement:
                 check_weight(weight)
                 links = [i for step in path for i in (step if isinstance(step, tuple) else (step,))]
                 if len(path) > _LONGEST_PATH or not all(is_whole(i, dimension) for i in links):
-                    raise RuleError(
-                        f"a path of node {node} is not up to {_LONGEST_PATH} links from 0 to {dimension}",
-                        node,
-                    )
+                    allowed = f"up to {_LONGEST_PATH} links from 0 to {dimension}"
+                    raise RuleError(f"a path of node {node} is not {allowed}", node)
             shown = {n for weight, _ in terms if isinstance(weight, Mapping) for n in weight}
             valences = (3,) if all(is_constant(weight) for weight, _ in terms) else shown or _USUAL_VALENCES
             for valence in valences:

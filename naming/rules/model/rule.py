@@ -48,9 +48,8 @@ class Rule:
             placement._check(node, self.dimension)
         for part in self.right._parts(cell_orbit(0, self.dimension)):
             if len(placed := [node for node in part.nodes if node in self.positions]) > 1:
-                raise RuleError(
-                    f"nodes {placed[0]} and {placed[1]} are one vertex, with two positions", placed[1]
-                )
+                first, second, *_ = placed
+                raise RuleError(f"nodes {first} and {second} are one vertex, with two positions", second)
 
     def events(self, orbit: int | Iterable[int]) -> tuple[Forecast, ...]:
         """What will become of the orbits of a type, or the cells of a dimension, that the rule touches."""

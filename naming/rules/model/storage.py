@@ -34,12 +34,8 @@ def load(source: str | PathLike[str]) -> Rule:
     if isinstance(source, str) and (rule := _builtin(source)):
         return rule
     try:
-        return _parse(
-            json.loads(
-                narrowed(Path(source).read_bytes()).decode().rstrip("\x1a\0"),
-                object_pairs_hook=_without_repeats,
-            )
-        )
+        text = narrowed(Path(source).read_bytes()).decode().rstrip("\x1a\0")
+        return _parse(json.loads(text, object_pairs_hook=_without_repeats))
     except FileNotFoundError:
         raise RuleError(f"{source} is no file, nor a built-in rule: {', '.join(builtin_names())}") from None
     except OSError as error:

@@ -47,9 +47,8 @@ def _check_form(scheme: Scheme, side: str, dimension: int, length: int) -> None:
             raise RuleError(f"node {node} has more than one {i}-link on the {side}", node)
     for node, label in scheme.nodes.items():
         if len(label) != length:
-            raise RuleError(
-                f"the label {label_text(label)} of node {node} is not as long as the hook's", node
-            )
+            subject = f"the label {label_text(label)} of node {node}"
+            raise RuleError(f"{subject} is not as long as the hook's", node)
 
 
 def _check_hooks(hooks: Sequence[str], left: Scheme) -> None:
@@ -75,9 +74,8 @@ def _check_incidence(dimension: int, left: Scheme, right: Scheme) -> None:
                 raise RuleError(f"node {node} {fault}", node)
         else:
             for i in sorted(set(range(dimension + 1)) - {*(before or ()), *(after or ())}):
-                raise RuleError(
-                    f"the {'new' if before is None else 'deleted'} node {node} has no {i}-link", node
-                )
+                fate = "new" if before is None else "deleted"
+                raise RuleError(f"the {fate} node {node} has no {i}-link", node)
 
 
 def _check_cycles(dimension: int, left: Scheme, right: Scheme) -> None:

@@ -91,9 +91,8 @@ def _require_room(darts: int, max_darts: int, run: str) -> None:
 def _rewrite(rule: Rule, gmap: GMap, match: Match, updates: Updates) -> None:
     left, right = rule.left._steps, rule.right._steps
     created = [node for node in right if node not in left]
-    match.darts.update(
-        zip(created, gmap._add(len(created) * len(match.hook)).reshape(len(created), len(match.hook)))
-    )
+    new = gmap._add(len(created) * len(match.hook))
+    match.darts.update(zip(created, new.reshape(len(created), len(match.hook))))
     _orient(rule, gmap, match)
     for node, steps in right.items():
         for i, step in steps.items():

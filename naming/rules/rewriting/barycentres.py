@@ -127,6 +127,5 @@ class Barycentres:
         rows, members, labels, count = self._orbits((0, 1), darts)
         gmap = self.gmap
         areas = cross(gmap.positions[members], gmap.positions[gmap.alpha[0][members]])
-        return rows, unit(
-            weighted_sums(labels, np.arange(len(members)), gmap._forward[members] - 0.5, areas, count)
-        )
+        windings = gmap._forward[members] - 0.5
+        return rows, unit(weighted_sums(labels, np.arange(len(members)), windings, areas, count))

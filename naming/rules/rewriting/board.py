@@ -80,9 +80,8 @@ class BoardBuilder:
             for i in orbit if node in left and node in right else ():
                 if left[node].get(i) != right[node].get(i):
                     own |= match.follow(left[node][i]) != match.follow(right[node][i])
-        before, after = (
-            np.concatenate([side.get(node, nothing) for node in match.darts]) for side in (old, new)
-        )
+        before = np.concatenate([old.get(node, nothing) for node in match.darts])
+        after = np.concatenate([new.get(node, nothing) for node in match.darts])
         return changes_between(before, after, altered.ravel())
 
     def _origins_of(self, orbit: Orbit) -> dict[int, tuple[Part, int]]:

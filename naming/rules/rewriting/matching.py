@@ -50,18 +50,16 @@ def find_match(rule: Rule, gmap: GMap, at: int | Sequence[int] | np.ndarray | No
     if starts is None:
         hook = gmap.darts
     else:
-        hook = np.sort(
-            gmap._orbits_through(starts[:1] if rule.hooks[1:] else starts, rule._parameter).members
-        )
+        first = starts[:1] if rule.hooks[1:] else starts
+        hook = np.sort(gmap._orbits_through(first, rule._parameter).members)
     links = [gmap.alpha[i] for i in rule._parameter]
     match = Match(pattern_of(gmap, rule._parameter, hook), hook, {rule.hooks[0]: hook})
     if starts is not None:
         for node, start in zip(rule.hooks[1:], starts[1:].tolist()):
             own = [gmap.alpha[i] for i in rule.left.nodes[node] if i is not None]
             if (images := parallel_walk(links, own, int(starts[0]), start)) is None:
-                raise mismatch(
-                    rule, gmap, start, f"its orbit {label_text(rule.left.nodes[node])} has another shape"
-                )
+                reason = f"its orbit {label_text(rule.left.nodes[node])} has another shape"
+                raise mismatch(rule, gmap, start, reason)
             match.darts[node] = np.array([images[dart] for dart in hook.tolist()], DART)
     for start_node in rule.hooks:
         for node, i, reached in rule.left._spread(start_node):
@@ -104,9 +102,8 @@ def _require_links(rule: Rule, gmap: GMap, match: Match) -> None:
             if node == rule.hooks[0] and step.position is not None:
                 continue  # the pattern was read from these
             for dart in darts[gmap.alpha[i].take(darts) != match.follow(step)][:1]:
-                reason = (
-                    f"it must be {i}-free" if step == (node, None) else f"its {i}-link is not that of {node}"
-                )
+                is_free = step == (node, None)
+                reason = f"it must be {i}-free" if is_free else f"its {i}-link is not that of {node}"
                 raise mismatch(rule, gmap, dart, reason)
 
 

@@ -63,10 +63,8 @@ class _RuleStep(Step):
         self._assembly = Assembly(self._gmap, self._intact_cells(old, before), before)
         super().__init__(id, [source], self._assembly.shape)
         self.base, self.overlapping = source.base, source.overlapping
-        if (
-            self.after.count(SOLID) > 1 >= before.count(SOLID)
-            and not BRepAlgoAPI_Check(self.shape, False).IsValid()
-        ):
+        has_multiplied = self.after.count(SOLID) > 1 >= before.count(SOLID)
+        if has_multiplied and not BRepAlgoAPI_Check(self.shape, False).IsValid():
             raise MapError("the solids that the rule makes overlap")
         self._darts_of = cache(self._result_darts)
 
@@ -76,9 +74,8 @@ class _RuleStep(Step):
         changes = self._board._changes(dimension)
         links = []
         for number, darts in self._darts_of(dimension).items():
-            olds = {
-                int(self._numbers[old, dimension]) for dart in darts for old in changes.ancestors(dart)
-            } - {NONE}
+            ancestors = [old for dart in darts for old in changes.ancestors(dart)]
+            olds = set(self._numbers[ancestors, dimension].tolist()) - {NONE}
             # A piece without a preserved dart, like the middle triangle of four, is still part of its cell.
             makers = () if olds or dimension == VERTEX else self._makers(dimension, number)
             olds |= {old for d, old in makers if d == dimension and self._lies_in(dimension, darts[0], old)}
@@ -114,19 +111,17 @@ class _RuleStep(Step):
         intact[darts] = norm(gmap.positions[darts] - old.positions[darts]) <= _SAME * self._size
         for dimension in (VERTEX, EDGE, FACE):
             changes, lowest = self._board._changes(dimension), gmap._lowest(gmap._type(dimension))
-            altered = [
-                after for group in changes.splits_and_merges for after in group.after
-            ] + changes.created.tolist()
+            altered = [after for group in changes.splits_and_merges for after in group.after]
+            altered += changes.created.tolist()
             if dimension == FACE:
                 altered += changes.modified[:, 1].tolist()
             spoilt = np.isin(lowest, altered) | np.isin(lowest, lowest[~intact & gmap.alive])
             if dimension == EDGE:  # it must also still end where it did
                 ends = norm(old.positions[old.alpha[0][darts]] - gmap.positions[gmap.alpha[0][darts]])
                 spoilt |= np.isin(lowest, lowest[darts[ends > _SAME * self._size]])
-            heads = [
-                (dart, self._numbers[dart, dimension]) for dart in np.unique(lowest[gmap.alive & ~spoilt])
-            ]
-            kept.append({int(dart): before.cell(dimension, int(n)) for dart, n in heads if n != NONE})
+            heads = np.unique(lowest[gmap.alive & ~spoilt])
+            numbers = zip(heads.tolist(), self._numbers[heads, dimension].tolist())
+            kept.append({dart: before.cell(dimension, n) for dart, n in numbers if n != NONE})
             intact &= ~spoilt
         return kept
 

@@ -39,9 +39,8 @@ def has_lost_poles(face: TopoDS_Shape, text: StepText, number: int) -> bool:
         return False
     bounds = references(text.entity(number))[:-1]
     loops = [text.entity(loop) for bound in bounds for loop in references(text.entity(bound))]
-    edges = Counter(
-        edge for loop in loops for use in references(loop) for edge in references(text.entity(use))
-    )
+    edge_uses = (text.entity(use) for loop in loops for use in references(loop))
+    edges = Counter(edge for use in edge_uses for edge in references(use))
     on_seams, on_others = (
         {end for edge, count in edges.items() if count == uses for end in references(text.entity(edge))[:2]}
         for uses in (2, 1)

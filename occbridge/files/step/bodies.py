@@ -18,12 +18,8 @@ def with_body_names(products: Iterable[Product], numbers: Mapping[int, int], tex
     @cache
     def by_face() -> dict[int, bytes]:
         solids = text.entities(b"MANIFOLD_SOLID_BREP", b"MNSLBR", b"BREP_WITH_VOIDS", b"BRWTVD").values()
-        return {
-            face: own
-            for own in solids
-            for shell in references(own)[:1]
-            for face in references(text.entity(shell))
-        }
+        shells = ((own, text.entity(shell)) for own in solids for shell in references(own)[:1])
+        return {face: own for own, shell in shells for face in references(shell)}
 
     def names_in(product: Product) -> dict[int, str]:
         solids, names = list(explore(product.shape, TopAbs_SOLID)), {}

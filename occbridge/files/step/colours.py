@@ -12,10 +12,8 @@ from ..products import identity
 
 
 def colour_of(label: TDF_Label) -> Colour | None:
-    colour = Quantity_ColorRGBA()
-    if not any(
-        XCAFDoc_ColorTool.GetColor_s(label, kind, colour) for kind in (XCAFDoc_ColorSurf, XCAFDoc_ColorGen)
-    ):
+    colour, kinds = Quantity_ColorRGBA(), (XCAFDoc_ColorSurf, XCAFDoc_ColorGen)
+    if not any(XCAFDoc_ColorTool.GetColor_s(label, kind, colour) for kind in kinds):
         return None
     red, green, blue = (round(own, 6) for own in colour.GetRGB().Values(Quantity_TOC_sRGB))
     return red, green, blue, round(colour.Alpha(), 6)
@@ -24,14 +22,8 @@ def colour_of(label: TDF_Label) -> Colour | None:
 def face_colours(product: TDF_Label, inherited: Colour | None) -> dict[int, Colour]:
     """By each face's `identity`: its own colour, or else that of its shell, solid, product or assembly."""
     XCAFDoc_ShapeTool.GetSubShapes_s(product, inner := LabelSequence())
-    painted = [
-        (XCAFDoc_ShapeTool.GetShape_s(label), colour_of(label))
-        for label in map(inner.Value, range(1, len(inner) + 1))
-    ]
-    painted = sorted(
-        (own for own in painted if not own[0].IsNull()), key=lambda own: own[0].ShapeType().value
-    )
-    whole = XCAFDoc_ShapeTool.GetShape_s(product), colour_of(product) or inherited
-    return {
-        identity(face): colour for shape, colour in [whole, *painted] if colour for face in cells(shape, 2)
-    }
+    labels = map(inner.Value, range(1, len(inner) + 1))
+    parts = ((XCAFDoc_ShapeTool.GetShape_s(label), colour_of(label)) for label in labels)
+    painted = sorted((own for own in parts if not own[0].IsNull()), key=lambda own: own[0].ShapeType().value)
+    painted.insert(0, (XCAFDoc_ShapeTool.GetShape_s(product), colour_of(product) or inherited))
+    return {identity(face): colour for shape, colour in painted if colour for face in cells(shape, 2)}

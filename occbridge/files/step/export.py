@@ -54,10 +54,8 @@ class _Document:
         if component.part is None:
             label = self._named(self._shapes.NewShape(), component.name)
             for child in component.children:
-                self._named(
-                    self._shapes.AddComponent(label, self.label_of(child), self.location_of(child)),
-                    child.name,
-                )
+                placed = self._shapes.AddComponent(label, self.label_of(child), self.location_of(child))
+                self._named(placed, child.name)
             return label
         part = self._parts[component.part]
         if not _is_rigid(component.placement):
@@ -79,10 +77,8 @@ class _Document:
     def written(self) -> bytes:
         self._shapes.UpdateAssemblies()
         writer, text = STEPCAFControl_Writer(), io.BytesIO()
-        if (
-            not writer.Transfer(self._document, STEPControl_AsIs)
-            or writer.WriteStream(text) != IFSelect_RetDone
-        ):
+        is_transferred = writer.Transfer(self._document, STEPControl_AsIs)
+        if not is_transferred or writer.WriteStream(text) != IFSelect_RetDone:
             raise OccbridgeError("the kernel cannot translate the shape to STEP")
         return re.sub(rb"'@(\d+)'", lambda found: _quoted(self._names[int(found[1])]), text.getvalue())
 

@@ -61,9 +61,8 @@ class _Meridian(NamedTuple):
         if abs(offset) >= (1 - _ON) * math.hypot(x, y):
             return []
         middle, half = math.atan2(y, x), math.acos(-offset / math.hypot(x, y))
-        return [
-            self.centre + [math.cos(t), math.sin(t)] @ self.spokes for t in (middle - half, middle + half)
-        ]
+        angles = middle - half, middle + half
+        return [self.centre + [math.cos(t), math.sin(t)] @ self.spokes for t in angles]
 
     def misfit(self, points: np.ndarray, side: int) -> float:
         """Of points with the surface of the conic's part on one side."""
@@ -115,11 +114,10 @@ def trim_spindles(text: StepText) -> None:
     for number, face in text.entities(b"ADVANCED_FACE", b"FACE_SURFACE").items():
         with suppress(ValueError, IndexError):  # damage is reported once the file is parsed
             *bounds, surface = references(face)
-            if surface in meridians and (
-                ends := _arc(text, face, bounds, surfaces[surface], meridians[surface])
-            ):
+            meridian = meridians.get(surface)
+            if meridian and (ends := _arc(text, face, bounds, surfaces[surface], meridian)):
                 if (key := (surface, np.array(ends).tobytes())) not in arcs:
-                    arcs[key] = _add_surface(text, meridians[surface], ends)
+                    arcs[key] = _add_surface(text, meridian, ends)
                 changes[number] = surface, arcs[key]
     text.redirect(changes)
 
@@ -141,9 +139,8 @@ def _meridian(text: StepText, surface: bytes) -> _Meridian | None:
                 return None
             centre, normal, way = _vectors(text, references(conic)[0])
             origin, axis = _vectors(text, pivot)
-            found = _Meridian(
-                centre, unit(normal), way, _numbers(conic)[[0, -1]], origin, unit(axis), kind[1]
-            )
+            radii = _numbers(conic)[[0, -1]]
+            found = _Meridian(centre, unit(normal), way, radii, origin, unit(axis), kind[1])
         skew = abs(found.normal @ found.axis), abs(found.normal @ (found.centre - origin)) / found.radii.max()
         return found if max(skew) < _ON and (found.is_open or found.poles()) else None
     return None
@@ -177,19 +174,15 @@ def _vertices(text: StepText, edges: Iterable[int]) -> np.ndarray:
 
 
 def _add_surface(text: StepText, meridian: _Meridian, ends: list[np.ndarray]) -> int:
-    def vector(kind: bytes, values: np.ndarray) -> int:
-        return text.add(kind + b"('',(%.16E,%.16E,%.16E))" % tuple(values))
+    def vectors(kind: bytes, *rows: np.ndarray) -> list[int]:
+        return [text.add(kind + b"('',(%.16E,%.16E,%.16E))" % tuple(row)) for row in rows]
 
-    centre, origin, *poles = (
-        vector(b"CARTESIAN_POINT", own) for own in (meridian.centre, meridian.origin, *ends)
-    )
-    normal, major, axis = (
-        vector(b"DIRECTION", own) for own in (meridian.normal, meridian.major, meridian.axis)
-    )
+    centre, origin, *poles = vectors(b"CARTESIAN_POINT", meridian.centre, meridian.origin, *ends)
+    normal, major, axis = vectors(b"DIRECTION", meridian.normal, meridian.major, meridian.axis)
     if meridian.kind == b"PARABOLA":  # the kernel projects badly on a turned one, so it gets the same spline
         first, last = (np.array(ends) - meridian.centre) @ meridian.spokes[1] / meridian.radii[1] ** 2
         apex = meridian.centre + [first * last / 4, (first + last) / 2] @ meridian.spokes
-        points = b"(#%d,#%d,#%d)" % (poles[0], vector(b"CARTESIAN_POINT", apex), poles[1])
+        points = b"(#%d,#%d,#%d)" % (poles[0], *vectors(b"CARTESIAN_POINT", apex), poles[1])
         knots = b"(3,3),(0.,%.16E)" % abs((last - first) * meridian.radii[1])
         arc = text.add(
             b"B_SPLINE_CURVE_WITH_KNOTS('',2,%s,.PARABOLIC_ARC.,.F.,.F.,%s,.UNSPECIFIED.)" % (points, knots)

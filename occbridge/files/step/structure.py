@@ -24,12 +24,9 @@ def usages(text: StepText) -> Iterator[tuple[int, int]]:
 
 def external_files(text: StepText) -> dict[int, list[str]]:
     """For each product that has documents, the names under which their files may be found."""
-    attached = {  # the first two references are the product's version and its context
-        number: references(definition)
-        for number, definition in text.entities(
-            b"PRODUCT_DEFINITION_WITH_ASSOCIATED_DOCUMENTS", b"PDWAD"
-        ).items()
-    }
+    definitions = text.entities(b"PRODUCT_DEFINITION_WITH_ASSOCIATED_DOCUMENTS", b"PDWAD")
+    # The first two references are the product's version and its context.
+    attached = {number: references(definition) for number, definition in definitions.items()}
     documents = [(number, document) for number, own in attached.items() for document in own[2:]]
     # A document may be a product itself, and then its files are attached to that.
     versions = dict(_ends(own) for own in text.entities(b"DOCUMENT_PRODUCT_EQUIVALENCE", b"DCPREQ").values())
@@ -41,9 +38,8 @@ def external_files(text: StepText) -> dict[int, list[str]]:
     locations, found = _locations(text), defaultdict[int, list[str]](list)
     for definition, document in documents:
         product = _first_reference(text.entity(_first_reference(text.entity(definition))))
-        found[product] += filter(
-            None, [*locations.get(document, ()), *text.strings(text.entity(document))[:2]]
-        )
+        names = [*locations.get(document, ()), *text.strings(text.entity(document))[:2]]
+        found[product] += filter(None, names)
     return found
 
 
@@ -54,9 +50,8 @@ def _locations(text: StepText) -> dict[int, tuple[str, ...]]:
         match references(entity):
             case [_role, source, *documents]:
                 name, place = ("".join(text.strings(own)[:1]) for own in (entity, text.entity(source)))
-                found |= dict.fromkeys(
-                    documents, (f"{place}/{name}" if name and place not in ("", name) else "", name, place)
-                )
+                whole = f"{place}/{name}" if name and place not in ("", name) else ""
+                found |= dict.fromkeys(documents, (whole, name, place))
     return found
 
 

@@ -109,9 +109,8 @@ def _products(document: TDocStd_Document, text: StepText, with_colours: bool) ->
         if XCAFDoc_ShapeTool.IsReference_s(label):
             product = TDF_Label()
             XCAFDoc_ShapeTool.GetReferredShape_s(label, product)
-            waiting.append(
-                (product, place.Multiplied(XCAFDoc_ShapeTool.GetLocation_s(label)), outer, rank, colour)
-            )
+            place = place.Multiplied(XCAFDoc_ShapeTool.GetLocation_s(label))
+            waiting.append((product, place, outer, rank, colour))
             continue
         name = name_of(number := _product_number(label)) or (outer[-1][1] if outer else "")
         components, path = LabelSequence(), (*outer, (rank, name))

@@ -18,7 +18,6 @@ from occbridge.files.step.export import step_of
 from occbridge.kernel.motions import translation
 from occbridge.kernel.shapes import compound
 from occbridge.viewer import Arc, Colour, Guide, Item, Layer, Mark, Scene, Shape, write_page
-from symmetry.report.layers import notebook_html
 
 FLAGS = (
     "--headless --window-size=1300,800 --use-angle=swiftshader --enable-unsafe-swiftshader --disable-quic "
@@ -228,7 +227,7 @@ def test_an_assembly_is_shown_assembled_with_its_tree(page, tmp_path):
 
 
 def test_a_notebook_shows_the_papers_three_colours(page, tmp_path):
-    frame = notebook_html(symmetry.analyse(EXAMPLES / "bracket.step"))
+    frame = symmetry.analyse(EXAMPLES / "bracket.step")._repr_html_()
     (path := tmp_path / "notebook.html").write_text(f"<!DOCTYPE html><meta charset=utf-8>{frame}", "utf-8")
     page.driver.get(path.as_uri())
     page.driver.switch_to.frame(0)
