@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 WIDTH = 120
@@ -31,6 +31,10 @@ Code = str | Brackets | Chain
 
 def call(name: str, *arguments: Code, fill: bool = False) -> Brackets:
     return Brackets(f"{name}(", arguments, ")", fill)
+
+
+def list_of(items: Iterable[Code], fill: bool = False) -> Brackets:
+    return Brackets("[", tuple(items), "]", fill)
 
 
 def named(name: str, value: Code) -> Code:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import singledispatch
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ from ... import model
 from ...model.expressions import Values
 from ...model.poses import Pose, occurrences
 from ..build123d.operations import remainder_file
-from ..layout import Brackets, Code, call, quoted
+from ..layout import Brackets, Code, call, list_of, quoted
 from ..profiles import are_apart
 from ..support import unknown
 from .chains import Links, Statements, point_code
@@ -48,7 +48,7 @@ def _remainder(remainder: model.Remainder, statements: Statements, setting: Sett
 def _blend(blend: model.Blend, statements: Statements, setting: Setting) -> None:
     edges: Code
     if blend.rules:
-        edges = call(".newObject", Brackets("[", tuple(map(_rule, blend.rules)), "]"))
+        edges = call(".newObject", list_of(map(_rule, blend.rules)))
     elif blend.selector:
         edges = f".edges({_SELECTORS[blend.selector.rule].format(blend.selector.axis)})"
     else:
@@ -59,12 +59,8 @@ def _blend(blend: model.Blend, statements: Statements, setting: Setting) -> None
 
 
 def _rule(rule: model.EdgeRule) -> Code:
-    conditions = ((field.name, getattr(rule, field.name)) for field in fields(rule))
-    stated = (
-        f"{name}={quoted(own) if isinstance(own, str) else own}"
-        for name, own in conditions
-        if own is not None
-    )
+    conditions = ((name, own) for name, own in vars(rule).items() if own is not None)
+    stated = (f"{name}={quoted(own) if isinstance(own, str) else own}" for name, own in conditions)
     return call("*creases", "part", *stated)
 
 
@@ -75,9 +71,8 @@ def _shell(shell: model.Shell, statements: Statements, setting: Setting) -> None
 
 
 def _nearest(kind: str, picks: Sequence[model.Edge | model.Opening]) -> Code:
-    return Brackets(
-        ".newObject(nearest(", (f"part.{kind}()", *(point_code(own.point) for own in picks)), "))", True
-    )
+    points = (point_code(own.point) for own in picks)
+    return Brackets(".newObject(nearest(", (f"part.{kind}()", *points), "))", fill=True)
 
 
 @write.register
@@ -138,19 +133,14 @@ def _drilled(boolean: model.Boolean, setting: Setting) -> Links:
             return []
         pose = occurrences(inner, values, pose)[0].pose
     if hole.angle is None:
-        drill = call(
-            ".cboreHole", *map(str, (hole.diameter, hole.head_diameter, hole.head_depth, hole.depth))
-        )
+        sizes = hole.diameter, hole.head_diameter, hole.head_depth, hole.depth
+        drill = call(".cboreHole", *map(str, sizes))
     elif hole.head_diameter(values) / 2 / math.tan(math.radians(hole.angle(values) / 2)) < hole.depth(values):
         drill = call(".cskHole", *map(str, (hole.diameter, hole.head_diameter, hole.angle, hole.depth)))
     else:  # the tip of CadQuery's countersink would reach below the hole
         return []
-    return [
-        "part",
-        call(".copyWorkplane", workplane(pose)),
-        *([on_workplane(pattern, values)] if pattern else []),
-        drill,
-    ]
+    places = [on_workplane(pattern, values)] if pattern else []
+    return ["part", call(".copyWorkplane", workplane(pose)), *places, drill]
 
 
 def _from_below(pattern: Pattern) -> Pattern | None:
@@ -159,9 +149,6 @@ def _from_below(pattern: Pattern) -> Pattern | None:
         case model.Points(points):
             return model.Points(tuple((x, -y) for x, y in points))
         case model.Polar(start=start, pitch=pitch):
-            return (
-                replace(pattern, start=-start, pitch=pitch and -pitch)
-                if pitch or not pattern.skipped
-                else None
-            )
+            turned = replace(pattern, start=-start, pitch=pitch and -pitch)
+            return turned if pitch or not pattern.skipped else None
     return pattern if pattern.centred and not pattern.skipped else None

@@ -10,7 +10,7 @@ from ... import model
 from ...model.expressions import ONE, ZERO, Expression, Values
 from ...model.placing import WORKPLANES
 from ...model.poses import Pose
-from ..layout import Brackets, Chain, Code, call, flat, times
+from ..layout import Brackets, Chain, Code, call, flat, list_of, times
 from ..support import unknown
 from .chains import Links, point_code
 
@@ -60,7 +60,7 @@ def _locations(places: Sequence[model.Place]) -> Code:
         case [model.Shift(point)]:
             return f"[{point_code(point)}]"
         case [model.Points(points)]:
-            return Brackets("[", tuple(map(point_code, points)), "]", fill=True)
+            return list_of(map(point_code, points), fill=True)
     factors: list[Code] = []
     clauses: list[str] = []
     for place in places:
@@ -78,11 +78,9 @@ def _locations(places: Sequence[model.Place]) -> Code:
                 clauses += _loops([i], [count], [(gap,) for gap in skipped])
             case model.Grid(pitches, counts, centred, skipped):
                 i, j = (ZERO if count == ONE else index for index, count in zip((i, j), counts))
-                steps = (
-                    pitch * (n - (count - 1) * (centred / 2))
-                    for n, pitch, count in zip((i, j), pitches, counts)
-                )
-                factors.append(f"cq.Location({point_code(list(steps))})")
+                ranks = (n - (count - 1) * (centred / 2) for n, count in zip((i, j), counts))
+                steps = [pitch * rank for pitch, rank in zip(pitches, ranks)]
+                factors.append(f"cq.Location({point_code(steps)})")
                 clauses += _loops([i, j], counts, skipped)
             case _:
                 raise unknown(place)
@@ -97,10 +95,8 @@ def copied(copies: model.Copies, name: str) -> Links:
             arguments = f'"{across}"' if across else _numbers(normal), *[point_code(point)] * any(point)
             return [name, call(".add", call(f"{name}.mirror", *arguments))]
         case model.Offsets(offsets):
-            made, clauses = (
-                "solid.translate(offset)",
-                [f"for offset in [{', '.join(map(point_code, offsets))}]"],
-            )
+            made = "solid.translate(offset)"
+            clauses = [f"for offset in [{', '.join(map(point_code, offsets))}]"]
         case model.Rows(steps, counts, skipped):
             shift = [sum((n * step[axis] for n, step in zip((_I, _J), steps)), ZERO) for axis in range(3)]
             made, clauses = f"solid.translate({point_code(shift)})", _loops([_I, _J], counts, skipped)
@@ -119,9 +115,8 @@ def _loops(
     indices: Sequence[Expression], counts: Sequence[Expression], skipped: Sequence[model.Indices]
 ) -> list[str]:
     loops = [f"for {index} in range({count})" for index, count in zip(indices, counts) if index]
-    place, gaps = (
-        (point_code(indices), list(skipped)) if counts[1:] else (indices[0], [i for i, *_ in skipped])
-    )
+    place = point_code(indices) if counts[1:] else indices[0]
+    gaps = list(skipped) if counts[1:] else [i for i, *_ in skipped]
     return loops + [f"if {place} not in {gaps}"] * bool(skipped)
 
 

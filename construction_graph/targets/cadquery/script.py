@@ -19,29 +19,15 @@ from .helpers import HELPERS
 from .operations import Setting, write
 from .places import plane
 
-_OWN_NAMES = {
-    "cq",
-    "part",
-    "result",
-    "modelled",
-    "solid",
-    "range",
-    "str",
-    "Path",
-    "IN",
-    *HELPERS,
-    *vars(math),
-}
+_VARIABLES = {"part", "result", "modelled", "solid", "IN"}
+_OWN_NAMES = {*_VARIABLES, "cq", "range", "str", "Path", *HELPERS, *vars(math)}
 
 
 def script(construction: Construction, stem: str = "part") -> str:
     """A remainder is read from beside the script, where its file's name starts with `stem`."""
     construction = with_levels(construction)
-    operations, numbers, unmerged = (
-        construction.operations,
-        construction.numbers,
-        construction.remedies.unmerged,
-    )
+    operations, numbers = construction.operations, construction.numbers
+    unmerged = construction.remedies.unmerged
 
     def block(operation: model.Operation) -> list[str]:
         statements = Statements(operation.id + "_" * (operation.id in _OWN_NAMES))
@@ -58,18 +44,16 @@ def script(construction: Construction, stem: str = "part") -> str:
     formulas = formula_lines(numbers.formulas)
     body = "\n\n".join("\n".join(own) for own in blocks)
     nodes = ast.walk(ast.parse("\n".join([*formulas, body])))
-    called = {
-        node.func.id for node in nodes if isinstance(node, ast.Call) and isinstance(node.func, ast.Name)
-    }
+    callees = (node.func for node in nodes if isinstance(node, ast.Call))
+    called = {callee.id for callee in callees if isinstance(callee, ast.Name)}
     functions = sorted(called & set(vars(math)))
     standard = [f"from math import {', '.join(functions)}"] * bool(functions)
     standard += ["from pathlib import Path"] * (made < len(operations))
     top = [[heading(construction.name), *standard, *[""] * bool(standard), "import cadquery as cq"]]
     top += [[f"IN = {INCH}"] * bool(numbers.inches), list(parameter_lines(construction))[1:], formulas]
     helpers = "".join(f"{text}\n" for name, text in HELPERS.items() if name in called)
-    return (
-        "".join("\n".join(own) + "\n\n" for own in top if own) + helpers + "\n" * bool(helpers) + body + "\n"
-    )
+    head = "".join("\n".join(own) + "\n\n" for own in top if own)
+    return head + helpers + "\n" * bool(helpers) + body + "\n"
 
 
 def _placed(name: str, construction: Construction) -> list[str]:

@@ -8,10 +8,10 @@ from collections.abc import Iterator, Sequence
 from ... import model
 from ...model.expressions import Expression, apply, literal
 from ...model.skeletons import skeleton_of
-from ..layout import Brackets, Code, call, flat
+from ..layout import Brackets, Code, call, flat, list_of
 from ..support import unknown
 from .chains import Links, Statements, point_code
-from .places import in_sketch
+from .places import Pattern, in_sketch
 
 
 def drawn(sketch: model.Sketch, statements: Statements) -> Links:
@@ -50,9 +50,7 @@ def sketch_named(sketch: model.Sketch, statements: Statements) -> str:
             own = statements.term("figure", ["cq.Sketch()", call(str(name), *arguments, fill=True), *corners])
             name, arguments, corners = ".face", [own], []
         links += [*places, call(str(name), *arguments, *mode), *corners, *[".reset()"] * bool(places)]
-    merges = len(sketch) > 1 or any(
-        isinstance(own, model.Grid | model.Polar | model.Points) for own in sketch[0].places
-    )
+    merges = len(sketch) > 1 or any(isinstance(own, Pattern) for own in sketch[0].places)
     return statements.term("profile", [*links, *[".clean()"] * merges])
 
 
@@ -69,12 +67,11 @@ def _face(shape: model.Shape, statements: Statements) -> tuple[Sequence[Code], L
     if isinstance(shape, model.Rectangle):
         return (".rect", *map(str, shape.sizes)), _corners(outline)
     if isinstance(shape, model.RegularPolygon):
-        return (
-            ".face",
-            f"cq.Workplane(){stamp(model.RegularPolygon(shape.across_flats, shape.sides))[0]}.val()",
-        ), _corners(outline)
+        (polygon,) = stamp(model.RegularPolygon(shape.across_flats, shape.sides))
+        return (".face", f"cq.Workplane(){polygon}.val()"), _corners(outline)
     if all(isinstance(stroke, model.LineTo) for stroke in outline.strokes):
-        return (".polygon", _points([stroke.end for stroke in outline.strokes])), _corners(outline)
+        corners = list_of((point_code(stroke.end) for stroke in outline.strokes), fill=True)
+        return (".polygon", corners), _corners(outline)
     if _has_spline(outline):
         wire = statements.term("spline", [Brackets("cq.Wire.assembleEdges([", tuple(_edges(outline)), "])")])
     else:
@@ -90,10 +87,8 @@ def _corners(outline: model.Outline) -> Links:
     links: Links = []
     for finish, points in groups.items():
         is_all = len(points) == len(outline.strokes)
-        links += [
-            ".vertices()" if is_all else Brackets(".vertices(near(", tuple(points), "))", True),
-            f"{finish}.reset()",
-        ]
+        vertices = ".vertices()" if is_all else Brackets(".vertices(near(", tuple(points), "))", True)
+        links += [vertices, f"{finish}.reset()"]
     return links
 
 
@@ -101,22 +96,13 @@ def _has_spline(outline: model.Outline) -> bool:
     return any(isinstance(stroke, model.SplineTo) for stroke in outline.strokes)
 
 
-def _points(points: Sequence[model.Point]) -> Brackets:
-    return Brackets("[", tuple(map(point_code, points)), "]", fill=True)
-
-
 def _pen(outline: model.Outline) -> Links:
     strokes = outline.strokes
     if all(isinstance(stroke, model.LineTo) for stroke in strokes):
-        return [
-            Brackets(".polyline([", _points([stroke.end for stroke in strokes]).items, "])", True),
-            ".close()",
-        ]
-    return [
-        f".moveTo{point_code(strokes[-1].end)}",
-        *map(_stroke, strokes[: -1 if isinstance(strokes[-1], model.LineTo) else None]),
-        ".close()",
-    ]
+        corners = tuple(point_code(stroke.end) for stroke in strokes)
+        return [Brackets(".polyline([", corners, "])", fill=True), ".close()"]
+    stated = strokes[:-1] if isinstance(strokes[-1], model.LineTo) else strokes
+    return [f".moveTo{point_code(strokes[-1].end)}", *map(_stroke, stated), ".close()"]
 
 
 def _stroke(stroke: model.Stroke) -> Code:
@@ -143,4 +129,4 @@ def spline_code(
     poles: Sequence[Sequence[Expression]], knots: Sequence[float], degree: int, weights: Sequence[float] = ()
 ) -> Code:
     lists = [map(point_code, poles), map(literal, knots), *[map(literal, weights)] * bool(weights)]
-    return call("bspline", str(degree), *(Brackets("[", tuple(own), "]", True) for own in lists))
+    return call("bspline", str(degree), *(list_of(own, fill=True) for own in lists))

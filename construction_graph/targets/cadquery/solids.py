@@ -9,7 +9,7 @@ from ... import model
 from ...model.expressions import ZERO, Values
 from ...model.poses import UPRIGHT, Pose
 from ..build123d.paths import arc_helix_code
-from ..layout import Brackets, Code, call
+from ..layout import Brackets, Code, call, list_of
 from ..support import as_revolution, centre_of, unknown
 from .chains import Links, Statements, point_code
 from .places import Pattern, workplane
@@ -29,22 +29,16 @@ def extruded(solid: model.Extrusion) -> Code:
 def _extrusion(solid: model.Extrusion, pose: Pose, statements: Statements, values: Values) -> Links:
     *outer, last = solid.sketch
     if solid.taper and any(figure.subtract for figure in solid.sketch):  # CadQuery tapers no face with a hole
-        own = model.Extrusion(
-            (replace(last, subtract=False),), solid.amount, solid.taper * (-1 if last.subtract else 1)
-        )
+        taper = solid.taper * (-1 if last.subtract else 1)
+        own = model.Extrusion((replace(last, subtract=False),), solid.amount, taper)
         tool = statements.term("figure", solid_links(own, pose, statements, values))
         links = solid_links(replace(solid, sketch=tuple(outer)), pose, statements, values)
         return [*links, f".{'cut' if last.subtract else 'union'}({tool})"]
     links = [workplane(pose), *drawn(solid.sketch, statements)]
-    if (
-        solid.taper
-        and not outer
-        and not any(isinstance(own, Pattern) for own in last.places)
-        and _would_be_rounded(last.shape, solid.taper(values))
-    ):
-        return [
-            call("tapered", statements.term("prism", [*links, f".extrude({solid.amount})"]), str(solid.taper))
-        ]
+    is_one_outline = not outer and not any(isinstance(own, Pattern) for own in last.places)
+    if solid.taper and is_one_outline and _would_be_rounded(last.shape, solid.taper(values)):
+        prism = statements.term("prism", [*links, f".extrude({solid.amount})"])
+        return [call("tapered", prism, str(solid.taper))]
     return [*links, extruded(solid)]
 
 
@@ -108,7 +102,7 @@ def _loft(loft: model.Loft, pose: Pose, statements: Statements, values: Values) 
         + f".moved(rx={own.tilt})" * bool(own.tilt)
         for own in loft.sections
     )
-    solid = call("cq.Solid.makeLoft", Brackets("[", sections, "]"), f"ruled={loft.ruled}")
+    solid = call("cq.Solid.makeLoft", list_of(sections), f"ruled={loft.ruled}")
     return _moved([call("cq.Workplane().add", solid)], pose, statements)
 
 
@@ -132,8 +126,8 @@ def _curve(curve: model.Polyline | model.Arc | model.Spline | model.Helix) -> Co
         case model.Polyline(points, ()):
             return Brackets("cq.Wire.makePolygon([", tuple(map(point_code, points)), "])", fill=True)
         case model.Polyline(points, radii):
-            lists = tuple(map(point_code, points)), tuple(map(str, radii))
-            return call("bent", *(Brackets("[", own, "]", fill=True) for own in lists))
+            lists = map(point_code, points), map(str, radii)
+            return call("bent", *(list_of(own, fill=True) for own in lists))
         case model.Arc(start, through, end):
             return call("cq.Edge.makeThreePointArc", *map(point_code, (start, through, end)))
         case model.Spline(poles, knots, degree):

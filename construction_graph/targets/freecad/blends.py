@@ -43,11 +43,9 @@ def repeated_blends(operations: Tree, values: Values) -> Iterator[Repeated]:
         if isinstance(blend, model.Blend):
             left = list(blend.edges)
             for boolean in reversed(operations[:index]):
-                if (
-                    left
-                    and isinstance(boolean, model.Boolean)
-                    and (found := _on_each(blend, left, boolean, values))
-                ):
+                if not (left and isinstance(boolean, model.Boolean)):
+                    continue
+                if found := _on_each(blend, left, boolean, values):
                     left = [edge for edge in left if edge not in found.edges]
                     yield found
 

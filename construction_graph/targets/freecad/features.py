@@ -11,7 +11,7 @@ from ... import model
 from ...model.expressions import ZERO, Expression, literal
 from ...model.poses import UNMOVED, UPRIGHT, Pose, occurrences
 from ...model.relations import Placed
-from ..layout import Brackets, Code, call, lines, named, quoted
+from ..layout import Code, call, lines, list_of, named, quoted
 from ..profiles import Profile, profiles_of
 from ..support import Inexpressible, centre_of, unknown
 from .paths import fixed_spline, planar_runs, start_of
@@ -37,10 +37,8 @@ class Place(NamedTuple):
     def drawn(
         self, name: str, word: str, pose: Pose, shapes: Sequence[Placed], units: Units, is_open: bool = False
     ) -> list[str]:
-        code = sketch_code(
-            self.body, f"{self.label} {word}", self.plane.of_inner(pose), shapes, units, is_open
-        )
-        return lines(code, f"{name} = ")
+        label, plane = f"{self.label} {word}", self.plane.of_inner(pose)
+        return lines(sketch_code(self.body, label, plane, shapes, units, is_open), f"{name} = ")
 
     def feature(self, kind: str, *properties: Code) -> list[str]:
         """A pipe, a helix or a loft is named after what it does."""
@@ -75,14 +73,12 @@ def _extrusion(solid: model.Extrusion, place: Place, units: Units) -> Iterator[s
     if solid.taper and place.is_first and all(map(_has_plain_walls, shapes)):
         yield from place.feature("Pad", f"Length={units.code(length)}", *properties)
         angle, is_inward = units.code(_size(solid.taper, units), ANGLE), solid.taper(units.values) > 0
-        yield from lines(
-            call(f"{place.body}.draft", quoted(f"{place.label} draft"), angle, f"is_inward={is_inward}")
-        )
+        label = quoted(f"{place.label} draft")
+        yield from lines(call(f"{place.body}.draft", label, angle, f"is_inward={is_inward}"))
         return
     if solid.taper:  # what is taken out of a profile grows as that shrinks
-        properties.append(
-            f"TaperAngle={units.code(solid.taper * (1 if place.profile.subtract else -1), ANGLE)}"
-        )
+        taper = solid.taper * (1 if place.profile.subtract else -1)
+        properties.append(f"TaperAngle={units.code(taper, ANGLE)}")
     yield from place.feature("Pocket" if place.cuts else "Pad", f"Length={units.code(length)}", *properties)
 
 
@@ -101,10 +97,8 @@ def _one_diameter(profile: Profile) -> Expression | None:
 @feature_lines.register
 def _hole(hole: model.Hole, place: Place, units: Units) -> Iterator[str]:
     head = [f'HoleCutType="Counter{"bore" if hole.angle is None else "sink"}"', "HoleCutCustomValues=True"]
-    head += [
-        f"HoleCutDiameter={units.code(hole.head_diameter)}",
-        f"HoleCutDepth={units.code(hole.head_depth)}",
-    ]
+    head.append(f"HoleCutDiameter={units.code(hole.head_diameter)}")
+    head.append(f"HoleCutDepth={units.code(hole.head_depth)}")
     if hole.angle is not None:
         head.append(f"HoleCutCountersinkAngle={units.code(hole.angle, ANGLE)}")
     yield from _drilled(place, units, hole.diameter, hole.depth, place.rises(-hole.depth, units), *head)
@@ -134,9 +128,8 @@ def _revolution(solid: model.Revolution, place: Place, units: Units) -> Iterator
 def _twist(twist: model.Twist, place: Place, units: Units) -> Iterator[str]:
     frame, height = place.plane.of_inner(place.inner), _size(twist.amount, units)
     along = [own * math.copysign(1, twist.amount(units.values)) for own in frame.axes[2]]
-    axis, is_reversed = axis_code(
-        place.body, place.label, frame.moved(centre_of(twist, units.values)), along, units
-    )
+    centre = frame.moved(centre_of(twist, units.values))
+    axis, is_reversed = axis_code(place.body, place.label, centre, along, units)
     yield from place.sketch(units)
     yield from place.feature(
         "Helix",
@@ -165,18 +158,12 @@ def _helix(helix: model.Helix, axis: Code, is_reversed: bool, place: Place, unit
 def _sweep(sweep: model.Sweep, place: Place, units: Units) -> Iterator[str]:
     yield from place.sketch(units, start_of(sweep.path, units.values))
     if isinstance(helix := sweep.path[0], model.Helix):
-        along = place.plane.axes[2]
-        yield from _helix(
-            helix, *axis_code(place.body, place.label, place.plane.origin, along, units), place, units
-        )
+        axis, is_reversed = axis_code(place.body, place.label, place.plane.origin, place.plane.axes[2], units)
+        yield from _helix(helix, axis, is_reversed, place, units)
         return
     if spline := fixed_spline(sweep.path, units.values):
-        poles = Brackets(
-            "[", tuple(f"({', '.join(map(units.code, pole))})" for pole in spline.poles), "]", True
-        )
-        curve = call(
-            "spline", str(spline.degree), poles, Brackets("[", tuple(map(literal, spline.knots)), "]", True)
-        )
+        lists = map(units.point, spline.poles), map(literal, spline.knots)
+        curve = call("spline", str(spline.degree), *(list_of(own, fill=True) for own in lists))
         where = placement_code(place.plane, units)
         yield from lines(call(f"{place.body}.curve", quoted(f"{place.label} path"), curve, *where), "path = ")
         yield from place.feature("Pipe", "Spine=path")
@@ -197,13 +184,8 @@ def _loft(loft: model.Loft, place: Place, units: Units) -> Iterator[str]:
         profile, *more = profiles_of(section, Pose(), units.values)
         if more:
             raise Inexpressible("a section of a loft must be one outline")
-        yield from place.drawn(
-            name,
-            f"section {number}",
-            occurrences(section.places, units.values)[0].pose,
-            profile.shapes,
-            units,
-        )
+        pose = occurrences(section.places, units.values)[0].pose
+        yield from place.drawn(name, f"section {number}", pose, profile.shapes, units)
     yield from place.feature("Loft", f"Sections=[{', '.join(names[1:])}]", f"Ruled={loft.ruled}")
 
 

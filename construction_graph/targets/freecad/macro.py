@@ -42,14 +42,8 @@ def macro(construction: Construction, volume: float, original: str | None = None
     build = "\n\n".join("\n".join(f"    {line}" for line in block) for block in blocks if block)
     source = files(__package__).joinpath("runtime.py").read_text("utf-8")
     _, imports, helpers = re.split(r'(?<=""")\n\n|\n\n(?=#)', source, maxsplit=2)
-    run = call(
-        "run",
-        "build",
-        quoted(printable(construction.name)),
-        f"{volume:.9g}",
-        quoted(original) if original else "None",
-        "globals()",
-    )
+    name, beside = quoted(printable(construction.name)), quoted(original) if original else "None"
+    run = call("run", "build", name, f"{volume:.9g}", beside, "globals()")
     head = [
         heading(construction.name),
         "# Run it in FreeCAD 1.1 with Macro > Macros, then edit the VarSet Dimensions.",
@@ -64,18 +58,15 @@ def _numbers(construction: Construction, units: Units) -> Iterator[str]:
         for name in group:
             value, unit = numbers.parameters[name], units.units[name]
             kind = {LENGTH: "Length" if value > 0 else "Distance", ANGLE: "Angle"}.get(unit, "Integer")
-            text = (
-                f'"{literal(value / INCH)} in"' if name in numbers.inches and unit == LENGTH else str(value)
-            )
+            is_in_inches = name in numbers.inches and unit == LENGTH
+            text = f'"{literal(value / INCH)} in"' if is_in_inches else str(value)
             more = [label_of(id), *([printable(numbers.notes[name])] if name in numbers.notes else [])]
-            yield from lines(
-                call("dimensions.add", quoted(kind), quoted(units.names[name]), text, *map(quoted, more))
-            )
+            add = call("dimensions.add", quoted(kind), quoted(units.names[name]), text, *map(quoted, more))
+            yield from lines(add)
     for name, formula in numbers.formulas.items():
         kind = {LENGTH: "Distance", ANGLE: "Angle"}.get(unit := units.units[name], "Float")
-        yield from lines(
-            call("dimensions.derive", f'"{kind}"', f'"{units.names[name]}"', units.code(formula, unit))
-        )
+        code = units.code(formula, unit)
+        yield from lines(call("dimensions.derive", f'"{kind}"', f'"{units.names[name]}"', code))
 
 
 def _placement(motion: np.ndarray, units: Units) -> list[str]:

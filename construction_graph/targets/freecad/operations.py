@@ -11,7 +11,7 @@ from ... import model
 from ...model.expressions import ZERO, names_in
 from ...model.placing import WORKPLANES
 from ...model.poses import UPRIGHT, Pattern, Pose, moved, occurrences
-from ..layout import Brackets, Code, call, lines, named, quoted
+from ..layout import Code, call, lines, list_of, named, quoted
 from ..profiles import Profile, is_prism, profiles_of
 from ..support import Inexpressible, unknown
 from .blends import Repeated
@@ -67,44 +67,36 @@ def _shell(shell: model.Shell, setting: Setting) -> Iterator[str]:
 
 
 def _points(picks: Sequence[model.Edge | model.Opening], units: Units) -> Code:
-    return Brackets(
-        "[", tuple(f"({', '.join(map(units.code, pick.point))})" for pick in picks), "]", fill=True
-    )
+    return list_of((units.point(pick.point) for pick in picks), fill=True)
 
 
 @statements.register
 def _boolean(boolean: model.Boolean, setting: Setting) -> Iterator[str]:
     """Where a sketch takes an outline out of one that it crosses, the solid is made in a body of its own."""
     units, repeated = setting.units, [own for own in setting.repeated if own.boolean is boolean]
-    blends = [
-        line
-        for own in repeated
-        for line in _blend_lines(
-            "blend_to_repeat", label_of(f"{boolean.id}_{own.blend.id}"), own.blend, own.firsts, units
-        )
-    ]
+    blends = []
+    for own in repeated:
+        label = label_of(f"{boolean.id}_{own.blend.id}")
+        blends += _blend_lines("blend_to_repeat", label, own.blend, own.firsts, units)
     if isinstance(boolean.solid, model.Flange):
         boolean = replace(boolean, solid=boolean.solid.extrusion)
     pieces = _pieces(boolean, units)
     for number, piece in enumerate(pieces):
         label = label_of(boolean.id) + f" ({number + 1})" * (len(pieces) > 1)
-        is_first = setting.is_first and number == 0
-        place = Place(
-            "body", label, boolean.kind == "cut", piece.plane, piece.inner, piece.profiles[0], is_first
-        )
+        is_first, cuts = setting.is_first and number == 0, boolean.kind == "cut"
+        place = Place("body", label, cuts, piece.plane, piece.inner, piece.profiles[0], is_first)
         if not any(profile.subtract for profile in piece.profiles):
             yield from _features(place, boolean.solid, piece, units, blends)
             continue
         body = "body" if is_first else "tool"
         yield from [f"tool = body.tool({quoted(label + ' tool')})"] * (body == "tool")
-        place = place._replace(
-            body=body, label=label + " outline" * (body == "tool"), cuts=False, is_first=True
-        )
+        outline = label if is_first else f"{label} outline"
+        place = place._replace(body=body, label=outline, cuts=False, is_first=True)
         yield from _features(place, boolean.solid, piece._replace(patterns=()), units)
         if piece.patterns:
             yield from lines(pattern_code(body, label, piece.patterns, True, units))
         if body == "tool":
-            kind = f'Type="{"Cut" if boolean.kind == "cut" else "Fuse"}"'
+            kind = f'Type="{"Cut" if cuts else "Fuse"}"'
             yield from lines(call("body.add", '"Boolean"', quoted(label), kind, "Group=[tool.item]"))
 
 
@@ -115,10 +107,8 @@ def _features(
     plane = piece.plane.of_inner(UPRIGHT) if isinstance(solid, model.Revolution) else piece.plane
     for number, profile in enumerate(piece.profiles):
         label = f"{first.label} {'cut-out' if profile.subtract else 'piece'} {number}"
-        later = first._replace(
-            label=label, cuts=first.cuts or profile.subtract, profile=profile, is_first=False
-        )
-        place = later if number else first
+        cuts = first.cuts or profile.subtract
+        place = first._replace(label=label, cuts=cuts, profile=profile, is_first=False) if number else first
         yield from feature_lines(solid, place, units)
         yield from blends
         own = [moved(pattern, plane) for pattern in profile.patterns]

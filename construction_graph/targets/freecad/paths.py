@@ -22,10 +22,8 @@ def start_of(path: model.Path, values: Values) -> Pose:
     """At the path's start, with z along it."""
     match curve := path[0]:
         case model.Helix(radius, pitch, _, left_handed):
-            start, along = (
-                (radius, ZERO, ZERO),
-                (ZERO, radius * (-math.tau if left_handed else math.tau), pitch),
-            )
+            start = radius, ZERO, ZERO
+            along = ZERO, radius * (-math.tau if left_handed else math.tau), pitch
         case model.Arc(start, through, end):
             a, b = _minus(through, start), _minus(end, start)
             along = _minus(_times(a, _dot(b, b)), _times(b, _dot(a, a)))

@@ -106,6 +106,6 @@ def _datum(
     units: Units,
     of_z: Unit = NUMBER,
 ) -> Code:
-    offset = [f"offset=({', '.join(map(units.code, point))})"] * any(point)
-    towards = quoted(units.vector(z, of_z)) if any(names_in(z)) else f"({', '.join(map(units.code, z))})"
+    offset = [f"offset={units.point(point)}"] * any(point)
+    towards = quoted(units.vector(z, of_z)) if any(names_in(z)) else units.point(z)
     return call(f"{body}.datum", f'"{kind}"', quoted(label), towards, *offset)

@@ -13,7 +13,7 @@ from ...model.expressions import literal, names_in
 from ...model.placing import WORKPLANES
 from ...model.poses import Pose
 from ...model.relations import Curve, Drawing, Placed, Relation
-from ..layout import Brackets, Code, call, quoted
+from ..layout import Code, call, list_of, quoted
 from .constraints import ORIGIN, Constraint, Dimension, Incidence, hold
 from .units import Units
 
@@ -32,7 +32,7 @@ def plane_facing(pose: Pose, units: Units) -> str | None:
 
 def placement_code(pose: Pose, units: Units) -> list[Code]:
     """The arguments `offset` and `turn`, where they are needed."""
-    offset = [f"offset=({', '.join(map(units.code, pose.origin))})"] * any(pose.origin)
+    offset = [f"offset={units.point(pose.origin)}"] * any(pose.origin)
     if any(names_in(pose.axes)):
         expression = f"create(<<rotation>>; {'; '.join(map(units.vector, pose.axes))})"
         return [*offset, f"turn={quoted(expression)}"]
@@ -46,15 +46,15 @@ def sketch_code(
     body: str, label: str, pose: Pose, shapes: Sequence[Placed], units: Units, is_open: bool = False
 ) -> Code:
     """An open sketch is drawn as a closed outline whose first stroke is only an aid."""
-    plane, sheet = plane_facing(pose, units) or "XY", _Sheet(Drawing(shapes, units.numbers), units)
+    plane, sketch = plane_facing(pose, units) or "XY", _Sketch(Drawing(shapes, units.numbers), units)
     if is_open:
-        sheet.geometry[0] = call("aid", sheet.geometry[0])
+        sketch.geometry[0] = call("aid", sketch.geometry[0])
     return call(
         f"{body}.sketch",
         quoted(label),
         quoted(plane),
-        Brackets("[", tuple(sheet.geometry), "]", fill=True),
-        Brackets("[", tuple(f"({', '.join(map(_text, own))})" for own in sheet.constraints), "]", fill=True),
+        list_of(sketch.geometry, fill=True),
+        list_of((f"({', '.join(map(_text, own))})" for own in sketch.constraints), fill=True),
         *placement_code(Pose.of(WORKPLANES[plane]).inverse().of_inner(pose), units),
     )
 
@@ -63,7 +63,7 @@ def _text(item: object) -> str:
     return f'"{item}"' if isinstance(item, str) and item[0].isupper() else str(item)
 
 
-class _Sheet:
+class _Sketch:
     """A drawing in FreeCAD's terms, where a point belongs to one curve and is joined to others."""
 
     def __init__(self, drawing: Drawing, units: Units) -> None:
@@ -71,9 +71,8 @@ class _Sheet:
         self._handles: dict[int, tuple[int, ...]] = {ORIGIN: _AXES["origin"]}
         self.geometry: list[Code] = [self._curve(curve) for curve in drawing.curves]
         self.constraints: list[tuple[object, ...]] = []
-        smooth = {
-            own.about for own in held.constraints if isinstance(own, Relation) and own.kind == "tangent"
-        }
+        relations = (own for own in held.constraints if isinstance(own, Relation))
+        smooth = {own.about for own in relations if own.kind == "tangent"}
         for number, curve in enumerate(drawing.curves):
             if number in held.blocked:
                 self.constraints.append(("Block", number))
@@ -105,13 +104,9 @@ class _Sheet:
         if curve.kind == "ellipse":
             return call("ellipse", points[0], *map(self._point, self._major_first(curve)))
         if isinstance(spline := curve.stroke, model.SplineTo):
-            lists = [
-                points,
-                map(literal, spline.knots),
-                *[map(literal, spline.weights)] * bool(spline.weights),
-            ]
+            numbers = (map(literal, own) for own in (spline.knots, spline.weights) if own)
             return call(
-                "spline", str(spline.degree), *(Brackets("[", tuple(own), "]", True) for own in lists)
+                "spline", str(spline.degree), *(list_of(own, fill=True) for own in (points, *numbers))
             )
         return call(curve.kind, *points)
 
@@ -146,9 +141,8 @@ class _Sheet:
             return "Tangent", members[0], places[0], members[1], places[1]
         if kind not in ("symmetric", "concentric", "on"):
             return _NAMES.get(kind, kind.title()), *members
-        name = (
-            "Symmetric" if kind == "symmetric" else "PointOnObject" if about in ("X", "Y") else "Coincident"
-        )
+        incidence = "PointOnObject" if about in ("X", "Y") else "Coincident"
+        name = "Symmetric" if kind == "symmetric" else incidence
         return name, *(own for point in members for own in self._handles[point]), *_AXES.get(about, ())
 
     def _dimension(self, dimension: Dimension) -> tuple[object, ...]:

@@ -50,6 +50,9 @@ class Units:
         """For the macro: a number, or a string where it follows the dimensions."""
         return quoted(self.text(expression, unit)) if any(expression.names) else literal(expression({}))
 
+    def point(self, parts: Sequence[Expression]) -> str:
+        return f"({', '.join(map(self.code, parts))})"
+
     def vector(self, parts: Sequence[Expression], unit: Unit = NUMBER) -> str:
         return f"vector({'; '.join(self.text(own, unit) for own in parts)})"
 
@@ -77,10 +80,8 @@ class Units:
         if function not in ("product", "quotient", "square"):
             return f"{function}({'; '.join(texts)})" + _conversion(own, unit)
         texts = [text if re.fullmatch(r"[\w.]+(\([^()]*\))?", text) else f"({text})" for text in texts]
-        text = (
-            f"({texts[0]} ^ 2)" if function == "square" else f" {'*/'[function == 'quotient']} ".join(texts)
-        )
-        return text + _conversion(own, unit)
+        sign = " / " if function == "quotient" else " * "
+        return (f"({texts[0]} ^ 2)" if function == "square" else sign.join(texts)) + _conversion(own, unit)
 
     def _unit(self, expression: Expression) -> Unit | None:
         """That of its first term. A constant takes any."""
