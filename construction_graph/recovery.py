@@ -70,10 +70,10 @@ def recover(
                 tell("building what has been found")
                 design = dimension(candidate, ROUNDED)
                 trials.append(Trial(candidate, design, checker.check(design, is_careful=True)))
-        if not trials or search is None:
+        if search is None:
             return Recovery.failed(analysis, reason, checker.timed_out)
         tell("measuring what is left" if all(own.verdict.fault for own in trials) else "writing")
-        return write(trials, analysis, search, checker, variants)
+        return write(trials, analysis, search, checker, variants, reason)
 
 
 def _trials(search: Search, checker: Checker, tell: Callable[[str], object]) -> Iterator[Trial]:

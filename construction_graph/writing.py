@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import math
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -21,6 +22,7 @@ from .checking.check import Verdict, have_same_solids
 from .checking.checker import Checker
 from .checking.deviation import deviation_of
 from .checking.remainder import with_remainder
+from .checking.roughing import roughed
 from .design.design import Design, dimension, has_gaps, redrawn
 from .graph import ConstructionGraph
 from .result import Recovery
@@ -31,6 +33,9 @@ from .search.trees.variants import as_mirrors
 log = logging.getLogger(__name__)
 
 _MOST_STAND_INS = 3  # further trials whose scripts are run, where the best one's fails
+_FAIR_MISFIT = 1.2  # a tree that is all but near is worth more than a rough model
+_SHARP = "the model has no blends, since its script fails with them"
+_ROUGH = "the model is only roughed out"
 
 
 class Trial(NamedTuple):
@@ -55,10 +60,19 @@ class Trial(NamedTuple):
 
 
 def write(
-    trials: list[Trial], analysis: Analysis, search: Search, checker: Checker, variants: int | None
+    trials: list[Trial],
+    analysis: Analysis,
+    search: Search,
+    checker: Checker,
+    variants: int | None,
+    reason: str,
 ) -> Recovery:
+    """`reason` is why the search stopped, in case it has left no trial."""
     checker.use_reserve()
-    best, script_fault = _best(trials, checker)
+    trials = sorted(trials, key=Trial.shortfall)
+    if not (chosen := _best(trials, checker)):
+        return Recovery.failed(analysis, reason, checker.timed_out)
+    best, script_fault, remark = chosen
     _, design, verdict = best
     branches = Branches(best.candidate.tree, design, verdict.tree or design.booleans)
 
@@ -77,21 +91,51 @@ def write(
         return Recovery(analysis, graph(), True, None, (), checker.timed_out, interfaces)
     if verdict.is_of_script:  # the graph lacks nothing, and no remainder would mend the script
         return Recovery(analysis, graph(), False, verdict.fault, (), checker.timed_out)
-    reason, unexplained = _reason(best)
+    own_reason, unexplained = _reason(best)
+    reason = f"{_reason(trials[0])[0] if trials else reason}; {remark}" if remark else own_reason
     reason += f"; `modelled` is not verified: {script_fault}" * bool(script_fault)
     deviation = None
     with suppress(Aborted):
         measuring = partial(deviation_of, analysis.part, verdict.shape, design.placement, verdict.strays)
         deviation = checker.run(measuring, grace=checker.reserve) if verdict.shape else None
     run = partial(checker.run, grace=checker.reserve)
+    verdict = verdict._replace(shape="") if remark == _ROUGH else verdict  # it is a little off everywhere
     whole, is_local = with_remainder(graph(), verdict, analysis.part, analysis.tolerance, run)
     reason += "; the remainder is the whole part" * (not is_local)
     return Recovery(analysis, whole, False, reason, unexplained, checker.timed_out, _deviation=deviation)
 
 
-def _best(trials: list[Trial], checker: Checker) -> tuple[Trial, str | None]:
+def _best(trials: list[Trial], checker: Checker) -> tuple[Trial, str | None, str] | None:
+    """A trial, its script's fault, and what it has given up to be near the part with a sound script."""
+    near = [own for own in trials if own.verdict.misfit < _FAIR_MISFIT]
+    far = [own for own in trials if own.verdict.misfit >= _FAIR_MISFIT]
+    failed = list[tuple[Trial, str | None, str]]()
+    for remark, others in _resorts(near, far, checker):
+        if others:
+            trial, fault = _verified(others, checker)
+            if fault is None or fault.endswith("the time ran out"):  # which says nothing against the script
+                return trial, fault, remark
+            failed.append((trial, fault, remark))
+    return next(iter(failed), None)
+
+
+def _resorts(near: list[Trial], far: list[Trial], checker: Checker) -> Iterator[tuple[str, list[Trial]]]:
+    """Trials, from the most like a design to the least. Each lot is built only if the earlier ones fail."""
+    yield "", near
+    if near and (design := near[0].design).blends and not design.shell:
+        checker.allow_overtime()
+        with suppress(Aborted):
+            design = replace(design, blends={}, early=())
+            sharp = Trial(near[0].candidate, design, checker.check(design, is_careful=True))
+            yield _SHARP, [sharp] * (sharp.verdict.misfit < _FAIR_MISFIT)
+    if (found := roughed(checker)) and all(found[2].misfit < own.verdict.misfit for own in far):
+        yield _ROUGH, [Trial(*found)]
+    yield "", far
+
+
+def _verified(trials: list[Trial], checker: Checker) -> tuple[Trial, str | None]:
     """The best trial whose script makes its solid too; else the best of all, and its script's fault."""
-    best, *others = sorted(trials, key=Trial.shortfall)
+    best, *others = trials
     fault = best.verdict.fault if best.verdict.is_of_script else None
     if best.verdict.shape:
         fault = checker.script_fault(best.design, best.verdict, checker.reserve)

@@ -30,6 +30,7 @@ T = TypeVar("T")
 
 _RESERVE = 0.15  # of the budget: kept for the variants, or for the remainder of an incomplete part
 _FIRST_BUILD = 0.4  # of the budget: what a search must leave, so that something is built
+_OVERTIME = 0.4  # of the budget: for a rough model, where nothing else is near the part
 _TRIES = 3
 _recoveries = count()
 
@@ -69,6 +70,12 @@ class Checker:
         self._deadline = self._end
         if self.timed_out or self._worker.is_spent:  # what is left to do may well end this worker
             self._worker.prepare_successor(check.start)
+
+    def allow_overtime(self) -> tuple[int, bytes]:
+        """Start the clock anew, for a rough model. Returns the part, as `check.loaded` takes it."""
+        self._deadline = max(self._deadline, self._now() + _OVERTIME / _RESERVE * self.reserve)
+        self._end, self._has_built = self._deadline + self.reserve, True
+        return self._original
 
     def run(self, work: Callable[[], T], grace: float = 0.0) -> T:
         """Work in the worker, within the time that is left."""

@@ -20,7 +20,7 @@ REACH = 5  # tolerances: how far the two boundaries may be apart
 _VOLUME_SLACK = 5e-4
 _POINTS_A_FACE = 7
 # What is near: shares of the volume, the area and the radius of gyration; and of the size, for places.
-_NEAR, _NEAR_PLACE = np.array([0.015, 0.04, 0.015]), 0.008
+NEAR, _NEAR_PLACE = np.array([0.015, 0.04, 0.015]), 0.008
 
 
 class Comparison(NamedTuple):
@@ -62,15 +62,15 @@ class Comparer:
         elif not is_valid(shape):
             fault = "the kernel's booleans leave an invalid solid"
         slivers = max(int(made.maximal.surfaces.analytic.sum() - given.maximal.surfaces.analytic.sum()), 0)
-        misfit = self._misfit(rebuilt if len(solids) == 1 else largest_solid(shape)) if fault else 0.0
+        misfit = self.misfit(rebuilt if len(solids) == 1 else largest_solid(shape)) if fault else 0.0
         return Comparison(fault, missed, np.vstack([lacking, surplus]), slivers, misfit)
 
-    def _misfit(self, solid: Part) -> float:
+    def misfit(self, solid: Part) -> float:
         if not (solid.volume and is_valid(solid.shape)):
             return np.inf
         (sizes, places), (other_sizes, other_places) = _summary(self._part), _summary(solid)
         shifts = np.abs(other_places - places) / (_NEAR_PLACE * self._part.size)
-        return float(max(*np.abs(other_sizes / sizes - 1) / _NEAR, shifts.max()))
+        return float(max(*np.abs(other_sizes / sizes - 1) / NEAR, shifts.max()))
 
 
 def unlike(built: TopoDS_Shape, scripted: TopoDS_Shape) -> str | None:

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 
 import numpy as np
+import shapely
 
 from occbridge.kernel.arrays import in_box
-from occbridge.kernel.motions import inverse, move
+from occbridge.kernel.motions import IDENTITY, inverse, move
 
 from .primitive import Primitive
+from .sweep import Sweep
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,3 +55,24 @@ class Shaped(Primitive):
     def pairs_astride(self, count: int, depth: float, random: np.random.Generator) -> np.ndarray:
         points, normals = self.skin(count, random)
         return move(self.sweep.frame, np.stack([points - depth * normals, points + depth * normals], axis=1))
+
+
+@dataclass(frozen=True, eq=False)
+class Roughing(Shaped):
+    """An extrusion of outlines that only come near the part's."""
+
+    profiles: tuple[Primitive, ...]
+
+    @classmethod
+    def of(cls, profiles: tuple[Primitive, ...]) -> Roughing:
+        first, (x0, y0, x1, y1) = profiles[0], shapely.total_bounds([own.polygon for own in profiles])
+        bounds = np.array([[x0, y0, first.start], [x1, y1, first.end]])
+        local = tuple(replace(own, sweep=Sweep(IDENTITY, False)) for own in profiles)
+        return cls(first.sweep, first.loops, first.polygon, first.start, first.end, bounds, local)
+
+    def holds(self, points: np.ndarray) -> np.ndarray:
+        return np.any([own.contains(points) for own in self.profiles], axis=0)
+
+    def pairs_astride(self, count: int, depth: float, random: np.random.Generator) -> np.ndarray:
+        pairs = [own.pairs_astride(count, depth, random) for own in self.profiles]
+        return move(self.sweep.frame, np.concatenate(pairs))

@@ -39,7 +39,7 @@ def recover(
     out: Annotated[
         Path, typer.Option(metavar="DIR", file_okay=False, help="Where the scripts and graphs go.")
     ] = Path("out"),
-    budget: Annotated[float, positive_option("The most time for one part.", "SECONDS")] = 60,
+    budget: Annotated[float, positive_option("The time for the search of one part.", "SECONDS")] = 60,
     prefer: Annotated[
         Preference, typer.Option(help="A designer's tree, or a union of extrusions.")
     ] = Preference.DESIGNER,

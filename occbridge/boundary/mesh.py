@@ -18,7 +18,7 @@ from OCP.TopAbs import TopAbs_REVERSED
 from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS_Face, TopoDS_Shape
 
-from ..kernel.arrays import cross, norm, spans, spread_along
+from ..kernel.arrays import cross, max_by, norm, spans, spread_along
 from ..kernel.motions import move, rotation
 from ..kernel.shapes import cells, matrix_of
 
@@ -65,9 +65,18 @@ class Mesh:
         above, below = np.hstack([np.zeros((2, 0), int), *map(self._rays.crossings, chunks)]) % 2 == 1
         return above, above == below
 
+    def gaps(self, points: np.ndarray, axes: np.ndarray) -> np.ndarray:
+        """Along the last of three axes, the levels of the nearest triangles below and above each point."""
+        point, level = _Rays(self.nodes[self.triangles], axes).hits(points)
+        is_above = level > (points @ axes[:, 2])[point]
+        below = max_by(point[~is_above], level[~is_above], len(points), -np.inf)
+        return np.array([below, -max_by(point[is_above], -level[is_above], len(points), -np.inf)])
+
     @cached_property
     def _rays(self) -> _Rays:
-        return _Rays(self.nodes[self.triangles])
+        corners = self.nodes[self.triangles]
+        thinnest = int(np.argmin(np.ptp(corners, axis=(0, 1))))
+        return _Rays(corners, np.roll(_ASKEW, 2 - thinnest, axis=0).T)
 
 
 def tessellate(shape: TopoDS_Shape, deflection: float, angle: float = 0.3) -> Mesh:
@@ -120,9 +129,8 @@ def _is_short(face: TopoDS_Face, patch: Mesh) -> bool:
 class _Rays:
     """Triangles sorted into the squares of a grid, for rays across that grid."""
 
-    def __init__(self, corners: np.ndarray) -> None:
-        thinnest = int(np.argmin(np.ptp(corners, axis=(0, 1))))
-        self._view = np.roll(_ASKEW, 2 - thinnest, axis=0).T
+    def __init__(self, corners: np.ndarray, view: np.ndarray) -> None:
+        self._view = view
         corners = corners @ self._view
         self._low, self._side = corners.min((0, 1))[:2], int(np.clip(np.sqrt(len(corners)), 8, 160))
         self._scale = self._side / (corners.max((0, 1))[:2] - self._low + 1e-9)
@@ -154,6 +162,12 @@ class _Rays:
         return np.clip(places, 0, self._side - 1).astype(int)
 
     def crossings(self, points: np.ndarray) -> np.ndarray:
+        point, level = self.hits(points)
+        above = level > (points @ self._view[:, 2])[point]
+        return np.array([np.bincount(point[side], minlength=len(points)) for side in (above, ~above)])
+
+    def hits(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For each crossing of a triangle with the line through a point: that point's row, and the level."""
         points = points @ self._view
         x, y = self._places(points).T.copy()
         keys = self._square(x) * self._side + self._square(y)
@@ -166,5 +180,4 @@ class _Rays:
         for weight in self._weights:
             hit = np.flatnonzero(value(*weight) > 0)
             point, triangle = point[hit], triangle[hit]
-        above = value(*self._heights) > points[point, 2]
-        return np.array([np.bincount(point[side], minlength=len(points)) for side in (above, ~above)])
+        return point, value(*self._heights)

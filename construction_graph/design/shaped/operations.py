@@ -19,11 +19,12 @@ from ...features.solids.tubes import Tube
 from ...features.walls import Shell
 from ...model.expressions import Expression
 from ...primitives.primitive import Primitive
+from ...primitives.shaped import Roughing
 from ...primitives.steps import Step
 from ..copying import Copier
 from ..dimensions import Dimensions
 from .drawing import Drawing, Placed
-from .outlines import placed_letters, placed_loft
+from .outlines import placed_letters, placed_loft, placed_roughing
 from .sheets import placed_flange, placed_flare
 from .sweeps import placed_coil, placed_screw, placed_tube
 
@@ -33,6 +34,7 @@ _PLACED: dict[type[Primitive], Callable[..., Placed]] = {
     Flare: placed_flare,
     Letters: placed_letters,
     Loft: placed_loft,
+    Roughing: placed_roughing,
     Screw: placed_screw,
     Tube: placed_tube,
 }
