@@ -7,16 +7,18 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from occbridge.kernel.arrays import norm, unit
+from occbridge.kernel.motions import turn
 
 from .. import model
 from ..model.expressions import ZERO, Expression
 from ..primitives.steps import Lattice, Reflection, Repeat, Ring, Scatter, Step
 from .dimensions import Dimensions
-from .solving.marks import Mark, Scale
+from .solving.marks import Mark, Row, Scale, span_of
 from .solving.offers import SURE, Offer
 
 _SPACING = -0.3  # a cost, as in offers.py
 _MOST_NAMED_PLACES = 24
+_PARALLEL, _WHOLE = 1 - 1e-6, 1e-3  # a cosine; how near two pitches come to a whole ratio
 
 
 class Copier:
@@ -71,36 +73,59 @@ class Copier:
     def row(self, step: np.ndarray, count: int, letter: str, is_even: bool) -> tuple[Expression, Expression]:
         """A pitch and a count. A pair has a spacing, but no count that anyone would change."""
         dimensions, length, suffix = self._dimensions, float(norm(step)), f"_{letter}" * bool(letter)
-        if count == 2:
+        if not self.is_counted(step, count):
             spacing = dimensions.solver.unknown(length)
             name = f"{self._name}_spacing{suffix * (not is_even)}"
             dimensions.offers.append(Offer(spacing, name, _SPACING, (self._name, "spacing")))
-            self._shift(step, spacing, None)
-            return spacing, Expression(2.0)
+            self._shift(step * (count - 1), spacing * (count - 1), None)
+            return spacing, Expression(float(count))
         pitch, number = self.pitch_and_count(step, count, letter, is_even)
         # What is repeated has its own sizes before its row has margins.
-        marks = sorted(self.marks_on(dimensions.along(unit(step)).scale), key=lambda mark: mark.value)
+        scale = (ordinate := dimensions.along(unit(step))).scale
+        marks = sorted(self.marks_on(scale), key=lambda mark: mark.value)
         along = {name for mark in marks for name in mark.expression.names}
-        if (
-            marks and abs(marks[-1].value - marks[0].value - length) <= dimensions.tolerance
-        ):  # cells that touch
-            dimensions.regularities.append(marks[-1].expression - marks[0].expression - pitch)
+        if marks:
+            low, high = marks[0], marks[-1]
+            if abs(high.value - low.value - length) <= dimensions.tolerance:  # cells that touch
+                dimensions.regularities.append(high.expression - low.expression - pitch)
+            ends = sorted(
+                (low.value + high.value) / 2 + ordinate.sign * length * own for own in (0, count - 1)
+            )
+            is_round = all(mark.role != "face" for mark in marks)
+            scale.rows += (Row(ends[0], ends[1], count, is_round, number, pitch),)
         for place, offer in list(enumerate(dimensions.offers))[self._first_offer :]:
             if along.intersection(offer.expression.names):
                 dimensions.offers[place] = offer._replace(cost=offer.cost + SURE)
-        # Multiplied out, so that rows of n and of n - 1 have a term in common.
-        span = (number - number.constant) * pitch + pitch * (number.constant - 1)
-        self._shift(step * (count - 1), span, pitch)
+        self._shift(step * (count - 1), span_of(number, pitch), pitch)
         return pitch, number
+
+    def is_counted(self, step: np.ndarray, count: int) -> bool:
+        """A pair is, between the members of a longer row. Three that only span a finer row are not."""
+        if count != 3:
+            return count > 3 or self._dimensions.known_count(count, step) is not None
+        original, length = self._dimensions.original, float(norm(step))
+        ratios = (
+            length / pitch
+            for own in original.repetitions
+            if own.kind != "circular"
+            for direction, pitch, number in zip(own.directions, own.pitch or (), own.count)
+            if number > 2 and abs(turn(original.into_frame, np.array(direction)) @ step) > _PARALLEL * length
+        )
+        return not any(own > 1 and abs(own - round(own)) > _WHOLE for own in ratios)
 
     def pitch_and_count(
         self, step: np.ndarray, count: int, letter: str, is_even: bool
     ) -> tuple[Expression, Expression]:
-        suffix = f"_{letter}" * bool(letter)
-        pitch = self._dimensions.size(
-            f"{self._name}_pitch{suffix * (not is_even)}", float(norm(step)), "pitch"
+        """Pins on alternate sides are rows of twice the pitch, and the cells between them follow those."""
+        dimensions, suffix = self._dimensions, f"_{letter}" * bool(letter)
+        name, length = f"{self._name}_pitch{suffix * (not is_even)}", float(norm(step))
+        if dimensions.known_count(count, step) is None and (
+            half := dimensions.known_count(count // 2, 2 * step)
+        ):
+            return dimensions.size(name, 2 * length, "pitch") / 2, half * 2 + count % 2
+        return dimensions.size(name, length, "pitch"), dimensions.count(
+            f"{self._name}_count{suffix}", count, step
         )
-        return pitch, self._dimensions.count(f"{self._name}_count{suffix}", count, step)
 
     def offsets(self, offsets: np.ndarray, axes: np.ndarray) -> Iterator[list[Expression]]:
         """Places that follow no rule. Each is measured to a copy's centre, or else to one of its faces."""
@@ -126,7 +151,7 @@ class Copier:
                 moved = moved._replace(role=role, box=first.box + offset @ ordinate.scale.frame)
                 ordinate.scale.marks.append(moved)
                 if len(offsets) == 2 and role == "centre":  # a pair may lie astride something
-                    ordinate.scale.marks.append(_between(first, moved))
+                    ordinate.scale.marks.append(_between(first, moved, [first, moved]))
             yield place
 
     def _shift(self, vector: np.ndarray, length: Expression, pitch: Expression | None) -> None:
@@ -146,9 +171,8 @@ class Copier:
                 last = mark._replace(value=mark.value + step[0], expression=mark.expression + length * sign)
                 scale.marks.append(last._replace(box=mark.box + step, pitch=pitch and pitch * sign))
             low, high = (pick(marks, key=lambda mark: mark.value) for pick in (min, max))
-            middle = (low.expression + high.expression + length * sign) / 2
-            box = _box_of(marks)
-            scale.marks.append(Mark((low.value + high.value + step[0]) / 2, middle, "middle", low.owner, box))
+            last = high._replace(value=high.value + step[0], expression=high.expression + length * sign)
+            scale.marks.append(_between(low, last, marks))
 
     def _mirror(self, normal: np.ndarray) -> None:
         for scale in (own for own in self._dimensions.scales if own.letter and not own.origin.any()):
@@ -165,13 +189,11 @@ class Copier:
                 scale.marks.append(image)
 
 
-def _box_of(marks: list[Mark]) -> np.ndarray:
-    return np.array([np.min([own.box[0] for own in marks], 0), np.max([own.box[1] for own in marks], 0)])
-
-
-def _between(one: Mark, other: Mark) -> Mark:
-    middle = (one.expression + other.expression) / 2
-    return Mark((one.value + other.value) / 2, middle, "middle", one.owner, _box_of([one, other]))
+def _between(one: Mark, other: Mark, among: list[Mark]) -> Mark:
+    box = np.array([np.min([own.box[0] for own in among], 0), np.max([own.box[1] for own in among], 0)])
+    return Mark(
+        (one.value + other.value) / 2, (one.expression + other.expression) / 2, "middle", one.owner, box
+    )
 
 
 def name_rows(dimensions: Dimensions, steps: Iterable[tuple[str, Step]]) -> None:
@@ -180,11 +202,18 @@ def name_rows(dimensions: Dimensions, steps: Iterable[tuple[str, Step]]) -> None
         (name, step.adds, lattice, *row)
         for name, step in steps
         for lattice in step.repeats
-        if isinstance(lattice, Lattice) and name != "base"
+        if isinstance(lattice, Lattice)
         for row in zip(lattice.steps, lattice.counts)
     ]
-    for name, _, lattice, vector, count in sorted(rows, key=lambda row: (-row[4], not row[1])):
-        if count > 2:
-            letter = "xyz"[np.abs(vector).argmax()] * (len(lattice.steps) > 1)
+    doubled = {round(2 * float(norm(row[3])), 3) for row in rows if row[4] > 2}
+
+    def rank(row: tuple[str, bool, Lattice, np.ndarray, int]) -> tuple[bool, int, bool, bool]:
+        name, adds, _, vector, count = row
+        is_alternate = adds and count > 2 and round(float(norm(vector)), 3) in doubled
+        return not is_alternate, -count, not adds, name == "base"
+
+    for name, _, lattice, vector, count in sorted(rows, key=rank):
+        if (copier := Copier(dimensions, name)).is_counted(vector, count):
             is_even = np.ptp(norm(lattice.steps)) <= dimensions.tolerance
-            Copier(dimensions, name).pitch_and_count(vector, count, letter, is_even)
+            letter = "xyz"[np.abs(vector).argmax()] * (sum(own > 2 for own in lattice.counts) > 1)
+            copier.pitch_and_count(vector, count, letter, is_even)

@@ -11,6 +11,7 @@ from .. import model
 from ..features.blends import Network
 from ..model.construction import Numbers
 from ..model.expressions import Expression, mapped, shortened
+from ..primitives.shaped import Shaped
 from ..primitives.steps import Step
 from ..search.candidates import Candidate, Hollow
 from ..search.trees.tree import StepTree
@@ -58,11 +59,10 @@ class Design:
 def dimension(candidate: Candidate, style: Style, earlier: Design | None = None) -> Design:
     """With an `earlier` design of the same part, the new one shares its dimensions and operations."""
     original, steps = candidate.tree.original, candidate.tree.steps
-    dimensions = (
-        earlier.dimensions.copy()
-        if earlier
-        else Dimensions(original, style.rounding(original), style.is_plain)
-    )
+    if earlier:
+        dimensions = earlier.dimensions.copy()
+    else:
+        dimensions = Dimensions(original, style.rounding(original), style.is_plain, _added(candidate.tree))
     known, keys = dict(earlier.known if earlier else {}), [*map(_key, steps)]
     ids, new = [boolean.id for boolean in known.values()], dict[Hashable, tuple[str, Step]]()
     for step, key in zip(steps, keys):
@@ -82,6 +82,14 @@ def dimension(candidate: Candidate, style: Style, earlier: Design | None = None)
     return Design(
         original.part.name, style, dimensions, placement, booleans, blends, candidate.early, known, shell
     )
+
+
+def _added(tree: StepTree) -> np.ndarray:
+    """The box around a part and its square additions; that of an oblique one would be far too large."""
+    adding = (own for own in tree.steps if own.adds and not isinstance(own.primitives[0], Shaped))
+    boxes = [own.boxes for own in adding if np.abs(own.primitives[0].sweep.frame[:, 2]).max() == 1]
+    corners = np.vstack([tree.original.low, tree.original.high, *(own.reshape(-1, 3) for own in boxes)])
+    return np.array([corners.min(0), corners.max(0)])
 
 
 def _solved(boolean: model.Boolean, dimensions: Dimensions) -> model.Boolean:

@@ -17,6 +17,7 @@ from occbridge.kernel.motions import foot
 from .. import model
 from ..features.original import Original
 from ..model.expressions import Expression, shortened
+from .solving.growth import with_growth
 from .solving.loci import Locus
 from .solving.marks import Mark, Role, Scale, Table
 from .solving.offers import Offer, offers
@@ -33,8 +34,9 @@ _MOST_COUNT_GAP = 2  # the ribs between a row's cells, and the posts around them
 class Dimensions:
     """Expressions from here may hold unknowns until `solve` has run."""
 
-    def __init__(self, original: Original, rounding: Rounding, is_plain: bool) -> None:
-        self.is_plain = is_plain
+    def __init__(self, original: Original, rounding: Rounding, is_plain: bool, added: np.ndarray) -> None:
+        """`added` is the box around all that the tree adds, before its cuts trim that."""
+        self.is_plain, self._added = is_plain, added
         self.original, self.solver, self.owner = original, Solver(rounding), "base"
         self.tolerance, self.decimals = rounding.tolerance, rounding.decimals
         self.scales: list[Scale] = []
@@ -51,7 +53,7 @@ class Dimensions:
         self.sizes: dict[str, Expression] = {}  # those that follow from others, and have a name
         self.datums: tuple[tuple[np.ndarray, model.Datum], ...] = ()  # with the frame of each
         self._levels: dict[tuple[int, float], Expression | None] = {}
-        self._counts: dict[Hashable, tuple[int, Expression]] = {}
+        self._counts: dict[Hashable, Expression] = {}
 
     def copy(self) -> Dimensions:
         """For another tree that shares what has been solved."""
@@ -83,6 +85,7 @@ class Dimensions:
         stated = [*firsts.values(), *offers(scales, tables, self.values, self.tolerance)]
         if self.is_plain:  # what no relation holds must not seem free to change
             stated = [own for own in stated if own.slack is None and (not own.name or self._is_round(own))]
+        stated = list(with_growth(stated, scales, self.solver.equations, self.values, self.tolerance))
         self.solver.solve([] if self.is_plain else self.loci, stated)
         self.sizes = self.sizes | self.solver.sizes(
             own for own in firsts.values() if str(own.name).startswith("base_")
@@ -131,12 +134,14 @@ class Dimensions:
 
     def count(self, name: str, count: int, course: np.ndarray) -> Expression:
         """A named count, shared with those that have its course: a step, or a point and an axis."""
-        key = tuple((np.round([*course[:-3], *upright(course[-3:])], 4) + 0.0).tolist())
-        for gap in sorted(range(-_MOST_COUNT_GAP, _MOST_COUNT_GAP + 1), key=abs) if len(course) == 3 else [0]:
-            if known := self._counts.get((key, count - gap)):
-                return known[1] + gap
-        self._counts[key, count] = count, self.solver.parameter(name, int(count))
-        return self._counts[key, count][1]
+        if (known := self.known_count(count, course)) is None:
+            known = self._counts[_key(course), count] = self.solver.parameter(name, int(count))
+        return known
+
+    def known_count(self, count: int, course: np.ndarray) -> Expression | None:
+        gaps = sorted(range(-_MOST_COUNT_GAP, _MOST_COUNT_GAP + 1), key=abs) if len(course) == 3 else [0]
+        key = _key(course)
+        return next((own + gap for gap in gaps if (own := self._counts.get((key, count - gap)))), None)
 
     def datum(self, frame: np.ndarray) -> model.Datum | None:
         """That of an earlier operation, if one lies in a frame."""
@@ -187,13 +192,14 @@ class Dimensions:
         across = perpendicular(direction)
         frame, reach = np.column_stack([direction, across, cross(direction, across)]), None
         if not self.is_plain and np.abs(direction).max() == 1 and not (is_radial or origin.any()):
-            original, inset = self.original, 3 * self.original.deflection
-            reach = (
-                float((original.low @ direction).min() + inset),
-                float((original.high @ direction).max() - inset),
-            )
+            (low, high), inset = (self._added @ direction).tolist(), 3 * self.original.deflection
+            reach = low + inset, high - inset
         self.scales.append(Scale(frame, origin, is_radial, reach, is_measured=is_radial))
         return self.scales[-1]
+
+
+def _key(course: np.ndarray) -> Hashable:
+    return tuple((np.round([*course[:-3], *upright(course[-3:])], 4) + 0.0).tolist())
 
 
 class Ordinate(NamedTuple):

@@ -77,6 +77,13 @@ def blend_networks(outlines: Outlines, uneven: bool = False) -> list[Network]:
     for face, rim in enumerate(rims):
         if blend := _fillet(outlines, face, rim) or _chamfer(boundary, face, rim, uneven):
             blends[face] = blend
+    # The flat at the tip of a chamfered pin only looks like a chamfer between the two that rest on it.
+    tips = {
+        f for f, own in blends.items() if all(s in blends and f in blends[s].supports for s in own.supports)
+    }
+    blends = {
+        f: own for f, own in blends.items() if f not in tips or own.kind == "fillet" or tips & {*own.supports}
+    }
     blends |= {blend.face: blend for blend in _tails(outlines, rims, blends)}
     corners = {blend.face: blend for blend in _corners(boundary, rims, blends)}
     blends |= corners

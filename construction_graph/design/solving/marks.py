@@ -28,6 +28,26 @@ class Mark(NamedTuple):
     may_move: bool = False  # a square wall, whose place matters only within the part
 
 
+class Row(NamedTuple):
+    """Occurrences along a scale, with a count that can be changed."""
+
+    first: float  # the middles of those at its ends
+    last: float
+    copies: int
+    is_round: bool
+    number: Expression
+    pitch: Expression
+
+    @property
+    def span(self) -> Expression:
+        return span_of(self.number, self.pitch)
+
+
+def span_of(number: Expression, pitch: Expression) -> Expression:
+    """Multiplied out, so that rows of n and of n - 1 have a term in common."""
+    return (number - number.constant) * pitch + pitch * (number.constant - 1)
+
+
 @dataclass(eq=False)
 class Scale:
     """The marks along one direction from one origin, or the radii about one axis."""
@@ -35,8 +55,9 @@ class Scale:
     frame: np.ndarray  # the direction or the axis, and two more across it, as columns
     origin: np.ndarray
     is_radial: bool
-    reach: tuple[float, float] | None  # just within the ends of the part, along one of its axes
+    reach: tuple[float, float] | None  # just within the ends of all that is added, along an axis of the part
     marks: list[Mark] = field(default_factory=list)
+    rows: tuple[Row, ...] = ()
     is_measured: bool = False  # false while only the slanted lines of sketches lie across it
 
     @cached_property

@@ -23,7 +23,7 @@ _CIRCLES = {"face": "", "centre": "centre_"}
 _FAR = 1.0  # for a distance across the whole part: what is near an end should stay near it
 _MOST_PARTNERS = 5
 _LEAST_EQUAL_STEPS = 3  # in one direction; two are chance
-_LONGEST_ROW_END = 2.5  # pitches; further from the end, a row stands on a body and does not size it
+LONGEST_ROW_END = 2.5  # pitches; further from the end, a row stands on a body and does not size it
 _CLEARANCE = 1.0  # millimetres by which a tool passes the outside of the part
 _THIN_TUBE = 0.06  # of the radius: such a wall is stated, and not both of its diameters
 _THIN, _NARROW = 0.6, 0.9  # of a wall's longer and shorter extent
@@ -195,7 +195,7 @@ def _at_row_end(
             )
             halves = round(2 * distance / pitch)
             is_even = abs(distance - halves * pitch / 2) <= tolerance
-            if is_even and 0 < halves <= 2 * (_LONGEST_ROW_END if is_centred else 1):
+            if is_even and 0 < halves <= 2 * (LONGEST_ROW_END if is_centred else 1):
                 return offer._replace(cost=SURE, after=ZERO, stated=end.pitch * (side * halves / 2))
             if 0 < distance < pitch:
                 return offer._replace(cost=offer.cost + _ROW_END, after=ZERO)
@@ -222,10 +222,8 @@ def _from_origin(scale: Scale, table: Table, is_real: np.ndarray, tolerance: flo
 
 def _overshoots(scale: Scale, table: Table, is_real: np.ndarray, tolerance: float) -> Iterator[Offer]:
     """What makes no face keeps its distance from the nearest thing that does."""
-    solid, is_held = (
-        is_real & ~table.having("middle", "joint"),
-        ~np.array([own.may_move for own in scale.marks]),
-    )
+    solid = is_real & ~table.having("middle", "joint")
+    is_held = ~(np.array([own.may_move for own in scale.marks]) | table.having("end"))
     may_move = ~((np.abs(table.values[:, None] - table.values) <= tolerance) & is_held).any(1)
     for row in np.flatnonzero(~is_real & ~table.having("middle")).tolist() if solid.any() else ():
         gaps = np.abs(table.values - table.values[row]) + np.where(solid, 0, math.inf)
