@@ -142,12 +142,12 @@ class Solver:
         uses = Counter(locus.point for locus in loci if not any(locus.other))
         held = {name for point, count in uses.items() if count > 1 for own in point for name in own.names}
 
-        def price(offer: Offer, _: float, digits: float) -> float:
+        def price(offer: Offer, digits: float) -> float:
             return round(
                 offer.cost + _DIGIT * digits + _HELD * bool(held.intersection(offer.expression.names)), 6
             )
 
-        priced.sort(key=lambda own: price(*own))
+        priced.sort(key=lambda own: price(own[0], own[2]))
         kin = defaultdict(list)
         for offer, number, _ in priced:
             kin[offer.family, abs(number)].append((offer, number))
