@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -73,26 +74,32 @@ class Copier:
     def row(self, step: np.ndarray, count: int, letter: str, is_even: bool) -> tuple[Expression, Expression]:
         """A pitch and a count. A pair has a spacing, but no count that anyone would change."""
         dimensions, length, suffix = self._dimensions, float(norm(step)), f"_{letter}" * bool(letter)
-        if not self.is_counted(step, count):
+        scale = (ordinate := dimensions.along(unit(step), is_measured=False)).scale
+        marks = sorted(self.marks_on(scale), key=lambda mark: mark.value)
+        first = (marks[0].value + marks[-1].value) / 2 if marks else math.inf
+        last = first + ordinate.sign * length * (count - 1)
+        # A pair between the members of a longer row grows with that.
+        is_within = any(
+            abs(first + last - own.first - own.last) <= dimensions.tolerance for own in scale.rows
+        )
+        if not (
+            self.is_counted(step, count) or (count == 2 and is_within and dimensions.known_count(2, step))
+        ):
             spacing = dimensions.solver.unknown(length)
             name = f"{self._name}_spacing{suffix * (not is_even)}"
             dimensions.offers.append(Offer(spacing, name, _SPACING, (self._name, "spacing")))
             self._shift(step * (count - 1), spacing * (count - 1), None)
             return spacing, Expression(float(count))
         pitch, number = self.pitch_and_count(step, count, letter, is_even)
+        scale.is_measured = True
         # What is repeated has its own sizes before its row has margins.
-        scale = (ordinate := dimensions.along(unit(step))).scale
-        marks = sorted(self.marks_on(scale), key=lambda mark: mark.value)
         along = {name for mark in marks for name in mark.expression.names}
         if marks:
             low, high = marks[0], marks[-1]
             if abs(high.value - low.value - length) <= dimensions.tolerance:  # cells that touch
                 dimensions.regularities.append(high.expression - low.expression - pitch)
-            ends = sorted(
-                (low.value + high.value) / 2 + ordinate.sign * length * own for own in (0, count - 1)
-            )
             is_round = all(mark.role != "face" for mark in marks)
-            scale.rows += (Row(ends[0], ends[1], count, is_round, number, pitch),)
+            scale.rows += (Row(min(first, last), max(first, last), count, is_round, number, pitch),)
         for place, offer in list(enumerate(dimensions.offers))[self._first_offer :]:
             if along.intersection(offer.expression.names):
                 dimensions.offers[place] = offer._replace(cost=offer.cost + SURE)
@@ -100,16 +107,17 @@ class Copier:
         return pitch, number
 
     def is_counted(self, step: np.ndarray, count: int) -> bool:
-        """A pair is, between the members of a longer row. Three that only span a finer row are not."""
+        """Three that only span a finer row, as the feet of a connector do, stay three."""
         if count != 3:
-            return count > 3 or self._dimensions.known_count(count, step) is not None
+            return count > 3
         original, length = self._dimensions.original, float(norm(step))
         ratios = (
             length / pitch
             for own in original.repetitions
             if own.kind != "circular"
             for direction, pitch, number in zip(own.directions, own.pitch or (), own.count)
-            if number > 2 and abs(turn(original.into_frame, np.array(direction)) @ step) > _PARALLEL * length
+            if 2 < number < 1 + 2 * length / pitch
+            and abs(turn(original.into_frame, np.array(direction)) @ step) > _PARALLEL * length
         )
         return not any(own > 1 and abs(own - round(own)) > _WHOLE for own in ratios)
 
@@ -161,9 +169,11 @@ class Copier:
                 continue
             del scale.marks[-len(marks) :]
             if norm(step[1:]) > 1e-9 * norm(step):
-                scale.marks += [
-                    mark._replace(box=mark.box + np.sort([0 * step, step], axis=0)) for mark in marks
-                ]
+                for mark in marks:
+                    breadth = min(mark.breadth, *(mark.box[1] - mark.box[0])[1:].tolist())
+                    scale.marks.append(
+                        mark._replace(box=mark.box + np.sort([0 * step, step], axis=0), breadth=breadth)
+                    )
                 continue
             sign = int(np.sign(step[0]))
             scale.marks += [mark._replace(pitch=pitch and pitch * -sign) for mark in marks]

@@ -31,7 +31,8 @@ from .style import Style
 Places = tuple[model.Place, ...]
 Drawn = tuple[model.Solid, Expression, Places]  # with the level of its plane, and where it stands on that
 
-_LENGTH = -1.5  # a cost, as in offers.py
+# Costs, as in offers.py. A cut from one earlier face to another goes through, and has no depth of its own.
+_LENGTH, _BETWEEN = -1.5, 1.5
 _PLANES = "XY", "YZ", "XZ"
 
 
@@ -152,7 +153,7 @@ def _extrusion(plane: Plane, primitives: tuple[Primitive, ...], step: Step) -> D
         [point for loops in profiles for own in loops[0] for point in own.curve.path(own.start, own.end, 1.0)]
     )
     is_downward = levels.has_face(high) and not levels.has_face(low) and not first.further_numbers
-    ends, are_real = [], True
+    ends, are_real, is_between = [], True, levels.has_face(low) and levels.has_face(high)
     for level in (low, high):
         points = replace(plane, levels=(level, level)).swept(outline)
         # Where a leaning wall ends, the part has an edge, if no face.
@@ -167,7 +168,7 @@ def _extrusion(plane: Plane, primitives: tuple[Primitive, ...], step: Step) -> D
         plane.offer(
             top - bottom,
             f"{plane.name}_{word}",
-            _LENGTH,
+            _BETWEEN if is_between and not step.adds else _LENGTH,
             (plane.name.rstrip("_0123456789").split("_")[-1], word),
         )
     solid = first.solid(sketch, bottom - top if is_downward else top - bottom, dimensions)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Container
-from itertools import chain, count
+from itertools import chain, combinations, count
 
 import numpy as np
 
@@ -32,10 +32,12 @@ def id_of(step: Step, original: Original, taken: Container[str], is_first: bool)
         if abs(place[axis]) > _OFF_CENTRE
     ]
     words = [SIDES["xyz"[axis]][int(place[axis] > 0)] for axis in axes]
+    pairs = ["_".join(pair) for pair in combinations(words, 2)]
     words += ["side"] * bool(abs(step.primitives[0].sweep.frame[2, 2]) < 0.5)
     words += ["centre" if len(step.copies) == 1 else "paired" if len(step.copies) == 2 else "pattern"] * (
         not axes
     )
+    words += [*pairs, "outer" if axes or len(step.copies) > 1 else "inner"]
     names = chain(
         [noun], (f"{word}_{noun}" for word in words if not is_first), (f"{noun}_{n}" for n in count(2))
     )
@@ -49,7 +51,11 @@ def length_word(step: Step, letter: str) -> str:
         return "thickness"
     if not step.adds:
         return "depth"
-    return "height" if letter == "z" else "length" if length > max(x, y) else "depth"
+    if letter == "z":
+        return "height"
+    first = step.primitives[0]
+    across = float(np.ptp(first.box[:, int(letter == "x")])) if letter else max(x, y)
+    return "length" if length > across or first.loops[0][0].is_circle else "width" if letter else "depth"
 
 
 def _sizes(primitive: Primitive) -> tuple[float, float, float]:
@@ -95,7 +101,12 @@ def in_order(parameters: dict[str, float]) -> dict[str, float]:
     def rank(name: str) -> tuple[bool, bool, int, int]:
         first, *words = name.split("_")
         place = min((_WORDS.index(word) for word in words if word in _WORDS), default=len(_WORDS))
-        return first in ("corner", "chamfer", "fillet"), first != "base", firsts.index(first), place
+        return (
+            first in ("corner", "chamfer", "fillet", "small", "large"),
+            first != "base",
+            firsts.index(first),
+            place,
+        )
 
     return {name: parameters[name] for name in sorted(parameters, key=rank)}
 
@@ -104,7 +115,9 @@ def standard_sizes(parameters: dict[str, float]) -> dict[str, str]:
     """For each diameter of a hole that a screw calls for, which screw and what for."""
     notes = {}
     for name, value in parameters.items():
-        is_for_screw = re.search(r"(hole|\bbore)_(\d+_)?diameter", name) and value < _LARGEST_SCREW
+        is_for_screw = (
+            re.search(r"(hole|\bbore)_(\d+_|small_|large_)?diameter", name) and value < _LARGEST_SCREW
+        )
         size = standard_size(value) if is_for_screw else None
         if (
             size

@@ -9,6 +9,7 @@ from dataclasses import replace
 from .. import model
 from ..model.expressions import ZERO, Call, Expression
 
+_LEAST_MIRRORED = 8  # points, from which a symmetric outline is drawn about its middle, as one side
 _SHORTER = 0.55  # what an origin of its own must leave of the terms, for a sketch to get one
 
 
@@ -84,7 +85,11 @@ def _about_own_origin(figure: model.Figure, axes: Sequence[int]) -> model.Figure
             _length([own]) + sum(count * _length([level - own]) for level, count in uses.items())
             for own in options
         ]
-        if min(lengths) < _SHORTER * _length(point[axis] for point in points):
+        middle = sum(uses, ZERO) / len(uses)
+        is_long = len(points) >= _LEAST_MIRRORED and any(own.terms for own in uses)
+        if is_long and all(any(not middle * 2 - a - b for b in uses) for a in uses):
+            origin[axis] = next((own for own in options if not own - middle), ZERO)
+        elif min(lengths) < _SHORTER * _length(point[axis] for point in points):
             origin[axis] = options[lengths.index(min(lengths))]
 
     def local(point: model.Point) -> model.Point:

@@ -207,12 +207,9 @@ class Outline:
             is_real = all(are_ends) or (self._is_real[values.argmin()] and self._is_real[values.argmax()])
             plane.mark(axis, (values.min() + values.max()) / 2, "middle", corners, (low + high) / 2, is_real)
         if all(are_ends):
-            word = (
-                "size"
-                if np.ptp(sizes) <= tolerance
-                else plane.size_word(axis, sizes[axis] >= sizes[1 - axis])
+            word, cost = (
+                ("length", _OVERALL_TURNED) if plane.is_radial else (plane.size_word(axis, sizes), _OVERALL)
             )
-            word, cost = ("length", _OVERALL_TURNED) if plane.is_radial else (word, _OVERALL)
             plane.offer(high - low, f"{plane.name}_{word}", cost, (plane.name, word))
 
     def _rounding(self, index: int, value: float) -> Expression:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -198,10 +198,13 @@ class Plane:
             (np.abs(surfaces.radius[around] - circle.radius) > original.tolerance).any()
         )
 
-    def size_word(self, axis: int, is_longer: bool) -> str:
-        if self.ordinates[axis].scale.letter == "z":
-            return "height"
-        return "length" if is_longer else "width"
+    def size_word(self, axis: int, sizes: Sequence[float] | np.ndarray) -> str:
+        """For an outline's size along an axis. The length is the longer of the solid's two level sizes."""
+        own, other = (self.ordinates[each].scale.letter for each in (axis, 1 - axis))
+        if np.ptp(sizes) <= self.dimensions.tolerance:
+            return "size"
+        rival = self.levels[1] - self.levels[0] if other == "z" else sizes[1 - axis]
+        return "height" if own == "z" else "length" if sizes[axis] >= rival else "width"
 
 
 def shift(point: model.Point) -> tuple[model.Place, ...]:

@@ -155,8 +155,7 @@ def _rectangle(plane: Plane, form: Form, adds: bool) -> tuple[model.Shape, tuple
         is_real = all(plane.is_face(axis, value) for value in corners[[0, 2], axis])
         plane.mark(axis, form.centre[axis], "middle", corners, (low + high) / 2, is_real)
         if is_real:
-            word = plane.size_word(axis, form.sizes[axis] >= form.sizes[1 - axis])
-            word = "size" if np.ptp(form.sizes) <= plane.dimensions.tolerance else word
+            word = plane.size_word(axis, form.sizes)
             plane.offer(high - low, f"{plane.name}_{word}", _SIZE, (plane.name, word))
         ends.append((low, high))
     (left, right), (bottom, top) = ends

@@ -64,8 +64,10 @@ class Slants:
             self._anchor(index - 1, index - 1),
             self._anchor(index, index + 1),
         )
-        (angle, offers), direction = self._angle(segment), heading(segment, 0)
-        name = "tangent" if start_offset or end_offset else "corner"
+        is_tip = plane.is_radial and min(segment.first[0], segment.last[0]) <= dimensions.tolerance
+        (angle, offers), direction = self._angle(segment, is_tip), heading(segment, 0)
+        name = "tip" if is_tip else "cone" if plane.is_radial else "corner"
+        name = "tangent" if start_offset or end_offset else name
         if angle.terms or end_offset - start_offset:
             dimensions.loci.append(OnLine(end, start, end_offset - start_offset, angle, name))
         else:
@@ -125,7 +127,7 @@ class Slants:
         tilts = [own._replace(name=own.name if own.cost > SURE else None, cost=2 * SURE) for own in offers]
         plane.dimensions.holds.append((ordinate.scale, loci, tilts))
 
-    def _angle(self, segment: Segment) -> tuple[Expression, list[Offer]]:
+    def _angle(self, segment: Segment, is_tip: bool) -> tuple[Expression, list[Offer]]:
         """In degrees from x, with its offer. Lines of one sketch that lean alike share a number."""
         plane, dimensions, (x, y) = self._plane, self._plane.dimensions, segment.last - segment.first
         degrees, slack = math.degrees(math.atan2(y, x)), math.degrees(dimensions.tolerance / math.hypot(x, y))
@@ -142,9 +144,9 @@ class Slants:
         leans.append(lean)
         cost = SURE if rounded % ROUND_ANGLE == 0 else _ANGLE if digits < NOT_ROUND else _ODD_ANGLE
         name = f"{plane.name}_{'cone_' * plane.is_radial}angle"
-        if plane.is_radial and min(segment.first[0], segment.last[0]) <= dimensions.tolerance:
+        if is_tip:
             lean, name, slack = lean * 2, "tip_angle", 2 * slack
-        return angle, [Offer(lean, name, cost, name if name == "tip_angle" else "angle", slack=slack)]
+        return angle, [Offer(lean, name, cost, name if is_tip else "angle", slack=slack)]
 
     def _gap(self, value: float, word: str, cost: float, family: str | None = None) -> Expression:
         if abs(value) <= self._plane.dimensions.tolerance:

@@ -10,6 +10,7 @@ from .equations import Equations
 from .marks import Row, Scale
 from .offers import LAST, LONGEST_ROW_END, Offer
 
+_LEAST_ROUND = 4  # occurrences
 _SHORT_END = 0.3  # of a row's length: beside a fine row, even several pitches are only an end
 
 
@@ -35,19 +36,19 @@ def with_growth(
             if side is not None and mark.role != "tangent":
                 moves.add(mark.expression - row.span * ((side - origin) / 2))
     for offer in offers:
-        move = moves.known(offer.expression) if counts and not offer.stated else None
+        is_square = str(offer.name).endswith("_size")  # it would grow one way only
+        move = moves.known(offer.expression) if counts and not (offer.stated or is_square) else None
         grows = move is not None and counts.intersection(move.names)
         yield offer._replace(cost=offer.cost + LAST, after=offer.expression) if grows else offer
 
 
 def _fills(row: Row, scale: Scale) -> bool:
-    """Holes and bosses must come nearer to the ends than pins and ribs, since they also stand on a plate."""
-    if scale.reach is None:
+    """Holes and bosses also just stand on a plate, so they must be more, and come nearer to its ends."""
+    if scale.reach is None or (row.is_round and row.copies < _LEAST_ROUND):
         return False
     end, length = max(row.first - scale.reach[0], scale.reach[1] - row.last), row.last - row.first
-    return end <= max(
-        _SHORT_END * length, (1 if row.is_round else LONGEST_ROW_END) * length / (row.copies - 1)
-    )
+    pitches = 1 if row.is_round else LONGEST_ROW_END
+    return end <= length * max(_SHORT_END, pitches / (row.copies - 1))
 
 
 def _rank(row: Row) -> tuple[int, float]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -26,6 +27,7 @@ class Mark(NamedTuple):
     is_real: bool = True  # false where only a tool reaches, in the air or within the material
     pitch: Expression | None = None  # at either end of a row that has a count: the step outward
     may_move: bool = False  # a square wall, whose place matters only within the part
+    breadth: float = math.inf  # the least size of one occurrence, where the box is that of a whole row
 
 
 class Row(NamedTuple):

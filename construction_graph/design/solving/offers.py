@@ -132,7 +132,8 @@ def _family(pair: _Pair) -> Hashable:
         if pair.scale.is_radial:
             return "wall"
         overlap = (np.minimum(low.box[1], high.box[1]) - np.maximum(low.box[0], high.box[0]))[1:]
-        if high.value - low.value < min(_THIN * overlap.max(), _NARROW * overlap.min()):
+        breadth = min(overlap.min(), low.breadth if low.owner == high.owner else math.inf)
+        if high.value - low.value < min(_THIN * overlap.max(), _NARROW * breadth):
             return "wall"
     is_plain = pair.is_next and not {"joint", "tangent"} & {low.role, high.role}
     return (pair.owner, _word(pair).split("_")[0]) if is_plain else None

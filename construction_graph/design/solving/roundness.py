@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from occbridge.text import INCH
 
-NOT_ROUND = 4.5  # digits
+NOT_ROUND, _ODD = 4.5, 2.0  # digits
 
 # Of a step: how rarely an arbitrary number is taken for its multiple, in a noisy file and in an exact one.
 _ODDS, _ODDS_IF_EXACT = 0.006, 0.001
@@ -53,6 +53,10 @@ class Rounding:
         if self.is_imperial:
             return min(self._on(_IMPERIAL, value), (number, digits + _FOREIGN), key=lambda own: own[1])
         return number, digits
+
+    def is_odd(self, number: float) -> bool:
+        """Whether it takes hundredths at least, in either unit."""
+        return self._on(_METRIC, number)[1] >= _ODD and self._on(_IMPERIAL, number)[1] >= _ODD
 
     def is_in_inches(self, number: float) -> bool:
         return self.is_imperial and self.length(number)[1] == self._on(_IMPERIAL, number)[1] < NOT_ROUND

@@ -22,7 +22,15 @@ from .loci import Finding, Locus, crossing, findings, numbers_of
 from .offers import Offer
 from .roundness import Rounding
 
-_SHORT, _MOST_TERMS = 30, 2  # characters of a formula, and terms of a factor, that need no name
+_SHORT, _LONG_FACTOR = 30, 60  # characters of a formula, and of a sum in it, that need no name
+_MOST_TERMS = 2  # of a size that needs none
+_COMPARED = {
+    **dict.fromkeys(("radius", "diameter", "size", "angle"), ("small", "large")),
+    **dict.fromkeys(("length", "height", "depth"), ("short", "long")),
+    **dict.fromkeys(("width", "spacing", "gap"), ("narrow", "wide")),
+    **dict.fromkeys(("margin", "inset", "offset", "distance"), ("near", "far")),
+    **dict.fromkeys(("thickness", "wall"), ("thin", "thick")),
+}
 _DIGIT = 1.3  # what each digit of a number adds to the cost of an offer
 _HELD = 4.0  # and what a point adds that relations may yet fix
 _DRIFT, _ANGLE_DRIFT = 3, 0.05  # tolerances and degrees by which a formula may miss the part's number
@@ -70,7 +78,7 @@ class Solver:
     def parameter(self, name: str, value: float, family: Hashable = None, letter: str = "") -> Expression:
         """A stated number, or the equal one of its family."""
         if (known := self._in_family(family, value)) is None:
-            name = self._unused(name, letter)
+            name = self._unused(name, *_variants(name, letter, value < self.values.get(name, 0)))
             self.parameters[name] = self.values[name] = value
             known = Expression.of(name)
             self._families[family] = (*self._families.get(family, ()), (value, known))
@@ -106,7 +114,7 @@ class Solver:
                 signs = [1 if self.value(own) >= 0 else -1 for own in arguments]
                 arguments = [own * sign for own, sign in zip(arguments, signs)]
                 arguments = [
-                    self._formula("reach", own) if len(own) > _MOST_TERMS else own for own in arguments
+                    self._formula("reach", own) if len(str(own)) > _LONG_FACTOR else own for own in arguments
                 ]
                 factor *= math.prod(signs) if term.function in ("product", "quotient") else 1
             if term.function in ("asin", "atan2", "sin", "tan") and self.value(arguments[0]) < 0:
@@ -184,7 +192,9 @@ class Solver:
             return False
         stated = offer.stated or Expression(number)
         if offer.name and number and not offer.stated:
-            stated = self.parameter(offer.name, abs(number), offer.family, offer.letter)
+            # Two odd lengths are not equal by chance.
+            is_odd = offer.slack is None and self.rounding.is_odd(number)
+            stated = self.parameter(offer.name, abs(number), "odd" if is_odd else offer.family, offer.letter)
             self.angles.update(stated.names if offer.slack is not None else ())
             stated *= 1 if number > 0 else -1
         self._derive(self._fix(offer.expression - stated))
@@ -231,12 +241,25 @@ class Solver:
         kin = self._families.get(family, ()) if family else ()
         return next((own for other, own in kin if abs(other - value) <= self.rounding.tolerance), None)
 
-    def _unused(self, name: str, letter: str = "") -> str:
-        options = [name, *[f"{name}_{letter}"] * (bool(letter) and not name.endswith(f"_{letter}"))]
+    def _unused(self, name: str, *variants: str) -> str:
         numbered = (f"{name}_{number}" for number in count(2))
-        name = next(own for own in chain(options, numbered) if own not in self.values)
+        name = next(own for own in chain([name], variants, numbered) if own not in self.values)
         self._ages[name] = len(self._ages)
         return name
+
+
+def _variants(name: str, letter: str, is_less: bool) -> Iterator[str]:
+    """Other names, for when one is taken: by direction, and by how it compares with its namesake."""
+    if letter and not name.endswith(f"_{letter}"):
+        yield f"{name}_{letter}"
+    owner, _, word = name.rpartition("_")
+    if word in _COMPARED:
+        adjective = _COMPARED[word][not is_less]
+        yield (
+            f"{adjective}_{name}"
+            if owner in ("corner", "chamfer", "fillet")
+            else f"{owner}_{adjective}_{word}"
+        )
 
 
 def _cancelled(quotient: Expression, factor: Expression) -> Expression | None:

@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import singledispatch
 from typing import NamedTuple
 
 from occbridge.text import printable
 
 from ... import model
+from ...model.expressions import Values
 from ...model.graph import Remedies
 from ..layout import Brackets, Chain, Code, call, fits, flat, lines, summed, times
 from .edges import HELPERS as EDGE_HELPERS
 from .edges import edges_code
 from .paths import arc_helix_code, path_code
 from .places import copied, datum_lines, placed, point_code
-from .sketches import has_splines, sketch_code
+from .sketches import has_splines, is_table, sketch_code
 
 HELPERS = EDGE_HELPERS | {
     "flange_section": '''
@@ -50,13 +52,14 @@ class Setting(NamedTuple):
     stem: str
     remedies: Remedies
     datums: dict[str, model.Datum]  # those that the script has defined so far
+    values: Values
 
 
 class _Terms:
     """The statements that lead up to an operation's own."""
 
-    def __init__(self, id: str) -> None:
-        self._id, self.lines = id, list[str]()
+    def __init__(self, id: str, values: Values) -> None:
+        self._id, self._values, self.lines = id, values, list[str]()
 
     def named(self, word: str, code: Code) -> str:
         self.lines += lines(code, f"{self._id}_{word} = ")
@@ -74,9 +77,28 @@ class _Terms:
 
     def sketch(self, sketch: model.Sketch, word: str = "profile") -> Code:
         word = word.replace("profile", "spline") if has_splines(sketch) else word
-        statements, code = sketch_code(sketch, f"{self._id}_{word}")
+        statements, code = sketch_code(sketch, f"{self._id}_{word}", self._values)
         self.lines += statements
         return self.named(word, code) if len(flat(code)) > _LONGEST_INLINE_SKETCH else code
+
+    def swept(self, function: str, planes: list[str], sketch: model.Sketch, *arguments: str) -> Code:
+        """A call on a sketch. One outline that takes several lines stands within it, and needs no name."""
+        statements, code = sketch_code(sketch, name := f"{self._id}_profile", self._values)
+        *places, shape = [factor for _, factor in code.links] if isinstance(code, Chain) else [code]
+        start = f"{function}({''.join(f'{flat(own)} * ' for own in (*planes, *places))}"
+        is_apart = (
+            len(sketch) > 1 or statements or is_table(name) or has_splines(sketch) or fits(code, f"{name} = ")
+        )
+        if is_apart or not isinstance(shape, Brackets) or len(start) > _LONGEST_INLINE_SKETCH:
+            code = self.sketch(sketch)
+            return call(function, times(*planes, _enclosed(code)) if planes else code, *arguments)
+        return _within(start, shape, f", {', '.join(arguments)})")
+
+
+def _within(start: str, code: Brackets, end: str) -> Brackets:
+    if len(code.items) == 1 and isinstance(only := code.items[0], Brackets):
+        return _within(start + code.opening, only, code.closing + end)
+    return replace(code, opening=start + code.opening, closing=code.closing + end)
 
 
 @singledispatch
@@ -110,7 +132,7 @@ def _shell(shell: model.Shell, setting: Setting) -> Iterator[str]:
 
 @statement.register
 def _boolean(boolean: model.Boolean, setting: Setting) -> Iterator[str]:
-    terms = _Terms(boolean.id)
+    terms = _Terms(boolean.id, setting.values)
     solid = _solid(boolean.solid, terms)
     yield from datum_lines(boolean.places, setting.datums)
     yield from terms.lines
@@ -151,18 +173,15 @@ def _solid(solid: model.Solid, terms: _Terms) -> Code:
 
 @_solid.register
 def _extrusion(solid: model.Extrusion, terms: _Terms) -> Code:
-    return call(
-        "extrude",
-        terms.sketch(solid.sketch),
-        str(solid.amount),
-        *[f"taper={solid.taper}"] * bool(solid.taper),
+    return terms.swept(
+        "extrude", [], solid.sketch, str(solid.amount), *[f"taper={solid.taper}"] * bool(solid.taper)
     )
 
 
 @_solid.register
 def _revolution(solid: model.Revolution, terms: _Terms) -> Code:
     angle = [] if solid.angle is None else [str(solid.angle)]
-    return call("revolve", times("Plane.XZ", _enclosed(terms.sketch(solid.sketch))), "Axis.Z", *angle)
+    return terms.swept("revolve", ["Plane.XZ"], solid.sketch, "Axis.Z", *angle)
 
 
 @_solid.register

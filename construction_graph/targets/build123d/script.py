@@ -41,7 +41,8 @@ def script(construction: Construction, stem: str = "part") -> str:
     numbers, placement = construction.numbers, construction.placement
     datums: dict[str, model.Datum] = {}
     blocks = [
-        list(statement(own, Setting(n == 0, stem, remedies, datums))) for n, own in enumerate(operations)
+        list(statement(own, Setting(n == 0, stem, remedies, datums, numbers.values)))
+        for n, own in enumerate(operations)
     ]
     _skip_merging(blocks, [operation.id in remedies.unmerged for operation in operations])
     if rest := [block for block, own in zip(blocks, operations) if isinstance(own, model.Remainder)]:

@@ -8,38 +8,59 @@ from dataclasses import replace
 from itertools import groupby
 
 from ... import model
-from ...model.expressions import ZERO, Expression, literal
+from ...model.expressions import ZERO, Expression, Values, literal
 from ...model.skeletons import half_of, skeleton_of
-from ..layout import Brackets, Chain, Code, call, fits, flat, lines, summed
+from ..layout import Brackets, Chain, Code, call, fits, lines, summed
 from .edges import nearest
 from .places import placed, point_code
 
-_LONG_OUTLINE = 330  # characters; a shorter one is no longer when it is written whole
+_APART = 1e-3  # millimetres between two levels that `group_by` is sure to tell apart
 
 
-def sketch_code(figures: Sequence[model.Figure], name: str) -> tuple[list[str], Code]:
+def sketch_code(figures: Sequence[model.Figure], name: str, values: Values) -> tuple[list[str], Code]:
     """The statements that a sketch needs first, under a name, and then the sketch itself."""
-    drawn = [_figure(figure, "outline" if place else name) for place, figure in enumerate(figures)]
+    drawn = [_figure(figure, "outline" if place else name, values) for place, figure in enumerate(figures)]
     signs = ["", *("-" if figure.subtract else "+" for figure in figures[1:])]
     (first, code), *others = drawn
     whole = Chain(tuple(zip(signs, (own for _, own in drawn)))) if others else code
-    is_table = "lettering" in name or "spline" in name  # data, which reads best as one block
-    if not others or ((is_table or fits(whole, f"{name} = ")) and not any(own for own, _ in others)):
+    if not others or ((is_table(name) or fits(whole, f"{name} = ")) and not any(own for own, _ in others)):
         return first, whole
     return [
         line for sign, (own, code) in zip(signs, drawn) for line in (*own, *summed(name, [(sign, code)]))
     ], name
 
 
-def _figure(figure: model.Figure, name: str) -> tuple[list[str], Code]:
-    side, code = _halved(figure.shape) or (None, _sharp(figure.shape))
-    statements, (code, corners) = lines(side, "side = ") if side else [], _with_corners(figure.shape, code)
+def is_table(name: str) -> bool:
+    """Whether a sketch is data, which reads best as one block under its name."""
+    return "lettering" in name or "spline" in name
+
+
+def _figure(figure: model.Figure, name: str, values: Values) -> tuple[list[str], Code]:
+    ways = [(list[str](), _sharp(figure.shape, values))]
+    if halves := _halved(figure.shape, values):
+        ways.append((lines(halves[0], "side = "), halves[1]))
+    statements, code = min(ways, key=lambda way: len(way[0]) + len(lines(way[1], f"{name} = ")))
+    code, corners = _with_corners(figure.shape, code)
     for (kind, size), points in corners.items():
         statements += lines(code, f"{name} = ")
-        vertices = nearest(f"{name}.vertices()", points)
+        outermost = _outermost(skeleton_of(figure.shape), points, values)
+        vertices = f"{name}.vertices(){outermost}" if outermost else nearest(f"{name}.vertices()", points)
         if not fits(code := call(kind, vertices, str(size)), f"{name} = "):
-            statements, code = statements + lines(vertices, "corners = "), call(kind, "corners", str(size))
+            statements, code = statements + lines(vertices, "vertices = "), call(kind, "vertices", str(size))
     return statements, placed(figure.places, code)[0]
+
+
+def _outermost(skeleton: model.Outline, points: Sequence[model.Point], values: Values) -> str:
+    """A selector for some corners, if they are all those at one end of an outline."""
+    for axis, letter in enumerate("XY"):
+        for side in (0, -1) if len(points) > 1 and len({point[axis] for point in points}) == 1 else ():
+            level, others = (
+                points[0][axis](values),
+                (own.end for own in skeleton.strokes if own.end not in points),
+            )
+            if all((point[axis](values) - level) * (1 + 2 * side) > _APART for point in others):
+                return f".group_by(Axis.{letter})[{side}]"
+    return ""
 
 
 def has_splines(figures: Sequence[model.Figure]) -> bool:
@@ -68,7 +89,7 @@ def _with_corners(
     return code, corners
 
 
-def _sharp(shape: model.Shape) -> Code:
+def _sharp(shape: model.Shape, values: Values) -> Code:
     """A shape but for its chamfers, and but for its radii unless build123d has it rounded."""
     match shape:
         case model.Circle(diameter):
@@ -88,7 +109,12 @@ def _sharp(shape: model.Shape) -> Code:
         case model.Polygon(points):
             return _polygon([*map(point_code, points)], _own_radii(shape))
         case model.Outline(strokes):
-            return Brackets("make_face([", tuple(_curves(strokes[-1].end, strokes)), "])")
+            # From the end of a curve, so that no run of lines is in two pieces.
+            first = max(
+                (n for n, own in enumerate(strokes, 1) if not isinstance(own, model.LineTo)), default=0
+            )
+            strokes = strokes[first:] + strokes[:first]
+            return Brackets("make_face([", tuple(_curves(strokes[-1].end, strokes, values)), "])", True)
     raise TypeError(shape)
 
 
@@ -107,9 +133,9 @@ def _polygon(points: list[str], radii: Sequence[Expression]) -> Code:
     return call("make_face", call("FilletPolyline", *points, rounding, "close=True", fill=True))
 
 
-def _halved(shape: model.Shape) -> tuple[Code, Code] | None:
-    """One side of a long outline that is symmetric, and the whole from that `side`."""
-    if not isinstance(shape, model.Polygon | model.Outline) or len(flat(_sharp(shape))) < _LONG_OUTLINE:
+def _halved(shape: model.Shape, values: Values) -> tuple[Code, Code] | None:
+    """One side of an outline that is symmetric, and the whole from that `side`."""
+    if not isinstance(shape, model.Polygon | model.Outline):
         return None
     if (half := half_of(skeleton := skeleton_of(shape))) is None or half[2] - half[1] < 2:
         return None
@@ -129,26 +155,27 @@ def _halved(shape: model.Shape) -> tuple[Code, Code] | None:
         code
         for at, stroke in crossing
         if at[axis] and (at[axis] + stroke.end[axis]) == ZERO
-        for code in _curves(at, [stroke])
+        for code in _curves(at, [stroke], values)
     ]
     whole = Brackets(
         "make_face([", ("*side", f"mirror(side, Plane.{('YZ', 'XZ')[axis]})", *across), "])", True
     )
-    return Brackets("[", tuple(_curves(start, strokes[1 : count + 1])), "]"), whole
+    return Brackets("[", tuple(_curves(start, strokes[1 : count + 1], values)), "]", True), whole
 
 
-def _curves(start: model.Point, strokes: Sequence[model.Stroke]) -> Iterator[Code]:
-    here = point_code(start)
+def _curves(start: model.Point, strokes: Sequence[model.Stroke], values: Values) -> Iterator[Code]:
     for straight, run in groupby(strokes, lambda stroke: isinstance(stroke, model.LineTo)):
         if straight:
-            ends = [point_code(stroke.end) for stroke in run]
-            yield call("Polyline" if len(ends) > 1 else "Line", here, *ends, fill=True)
-            here = ends[-1]
+            ends = [stroke.end for stroke in run]
+            yield call("Polyline" if len(ends) > 1 else "Line", *map(point_code, [start, *ends]), fill=True)
+            start = ends[-1]
         for stroke in () if straight else run:
-            end = point_code(stroke.end)
+            here, end = point_code(start), point_code(stroke.end)
             match stroke:
                 case model.RadiusArcTo(_, radius):
                     yield call("RadiusArc", here, end, str(radius))
+                case model.ArcTo() if sagitta := _sagitta(start, stroke, values):
+                    yield call("SagittaArc", here, end, str(sagitta))
                 case model.ArcTo(_, through):
                     yield call("ThreePointArc", here, point_code(through), end)
                 case model.SplineTo(ellipse=model.EllipseArc(centre, (x, y), first, sweep)):
@@ -170,4 +197,13 @@ def _curves(start: model.Point, strokes: Sequence[model.Stroke]) -> Iterator[Cod
                         *[Brackets("weights=[", tuple(map(literal, weights)), "]", True)] * bool(weights),
                     ]
                     yield call("BSpline", *lists)
-            here = end
+            start = stroke.end
+
+
+def _sagitta(start: model.Point, arc: model.ArcTo, values: Values) -> Expression:
+    """How far an arc bulges to its left, if its chord is square and it is drawn through its middle."""
+    for axis, along in ((0, 1), (1, 0)):
+        if not (arc.end[axis] - start[axis] or arc.through[along] * 2 - start[along] - arc.end[along]):
+            is_forward = (arc.end[along] - start[along])(values) > 0
+            return (arc.through[axis] - start[axis]) * (1 if is_forward == axis else -1)
+    return ZERO
