@@ -77,6 +77,10 @@ class Dimensions:
         seen = (regularities(*own, self.tolerance, self.original.size) for own in zip(scales, tables))
         for zero in chain(self.regularities, *seen):
             self.solver.equations.add(zero)
+        sizes = dict[float, Expression]()  # two odd ones are not equal by chance
+        for offer in (own for own in self.offers if own.cost < 0 and own.slack is None and not self.is_plain):
+            if self.solver.rounding.is_odd(size := self.number(self.solver.value(offer.expression))):
+                self.solver.equations.add(offer.expression - sizes.setdefault(size, offer.expression))
         # What two features would both state is named by the first: a hole through a plate has no depth.
         firsts = dict[Hashable, Offer]()
         for offer in self.offers:

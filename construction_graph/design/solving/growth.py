@@ -10,7 +10,7 @@ from .equations import Equations
 from .marks import Row, Scale
 from .offers import LAST, LONGEST_ROW_END, Offer
 
-_LEAST_ROUND = 4  # occurrences
+_LEAST_ROUND, _NEARER = 4, 0.4  # for round occurrences: how many, and the share of an end that is allowed
 _SHORT_END = 0.3  # of a row's length: beside a fine row, even several pitches are only an end
 
 
@@ -47,8 +47,7 @@ def _fills(row: Row, scale: Scale) -> bool:
     if scale.reach is None or (row.is_round and row.copies < _LEAST_ROUND):
         return False
     end, length = max(row.first - scale.reach[0], scale.reach[1] - row.last), row.last - row.first
-    pitches = 1 if row.is_round else LONGEST_ROW_END
-    return end <= length * max(_SHORT_END, pitches / (row.copies - 1))
+    return end <= length * max(_SHORT_END, LONGEST_ROW_END / (row.copies - 1)) * (_NEARER if row.is_round else 1)
 
 
 def _rank(row: Row) -> tuple[int, float]:

@@ -21,6 +21,8 @@ _OTHER_OWNER, _APART, _SKIPPING, _FROM_ORIGIN, _FROM_HUB, _FROM_BASE = 1.0, 1.5,
 _WALL, _EQUAL_WALLS, _EQUAL_MARGINS, _ROW_END, _WIDTH = -1.2, -3.5, -1.7, -6.0, -0.3
 _CIRCLES = {"face": "", "centre": "centre_"}
 _FAR = 1.0  # for a distance across the whole part: what is near an end should stay near it
+# A small step is stated: as the difference of two long lengths, it would not survive an edit of either.
+_DETAIL, _SMALL = -1.5, 0.04  # a cost; a share of the part
 _MOST_PARTNERS = 5
 _LEAST_EQUAL_STEPS = 3  # in one direction; two are chance
 LONGEST_ROW_END = 2.5  # pitches; further from the end, a row stands on a body and does not size it
@@ -98,7 +100,8 @@ def _pairs(scale: Scale, table: Table, is_real: np.ndarray, tolerance: float) ->
         _WIDTH - roles,
         _SKIPPING * np.log2(1 + skipped) + _FROM_HUB * hubs * (1 + 2 * same * hubs[:, None]),
     )
-    cost += np.abs(values[:, None] - values) / (np.ptp(values) + tolerance) * _FAR * ~is_width
+    shares = np.abs(values[:, None] - values) / (np.ptp(values) + tolerance)
+    cost += shares * _FAR * ~is_width + _DETAIL * (same & (shares < _SMALL) & (not scale.is_radial))
     # A circle is measured by its diameter, to its centre, or to its extreme for an overall size.
     faces = table.having("face")
     is_thin = (np.abs(values[:, None] - values) < _THIN_TUBE * values) & (
