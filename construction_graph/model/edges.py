@@ -38,3 +38,4 @@ class EdgeRule:
     radius: Expression | None = None
     along: AxisName | None = None  # straight, and in this direction
     concave: bool | None = None
+    length: Expression | None = None  # of a straight one

@@ -38,7 +38,7 @@ class Creases:
 
     @cached_property
     def numbers(self) -> np.ndarray:
-        """For each edge, the x, y and z that it keeps, and its radius."""
+        """For each edge, the x, y and z that it keeps, its radius and its length."""
         edges, curve = self.body._edges, BRepAdaptor_Curve()
         owner, node = edges.nodes_of(np.arange(self.count))
         gaps = np.abs(edges.nodes[node] - self.middles[owner])
@@ -47,11 +47,12 @@ class Creases:
         for edge in np.flatnonzero(edges.exact & ~self.straight).tolist():
             curve.Initialize(self.shapes[edge])
             radii[edge] = curve.Circle().Radius() if curve.GetType() == GeomAbs_Circle else np.nan
-        return np.column_stack([np.where(keeps, self.middles, np.nan), radii])
+        lengths = np.where(self.straight, norm(self.ends[:, 1] - self.ends[:, 0]), np.nan)
+        return np.column_stack([np.where(keeps, self.middles, np.nan), radii, lengths])
 
     def picked(self, rule: model.EdgeRule, values: Values) -> np.ndarray:
         mask = self.is_sharp.copy()
-        for column, wanted in zip(self.numbers.T, (rule.x, rule.y, rule.z, rule.radius)):
+        for column, wanted in zip(self.numbers.T, (rule.x, rule.y, rule.z, rule.radius, rule.length)):
             mask &= wanted is None or np.abs(column - wanted(values)) < SLACK
         if rule.along:
             mask &= self.straight & (np.abs(self.tangents[:, model.AXES.index(rule.along)]) > 1 - 1e-9)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import combinations
 from typing import Any
 
@@ -63,23 +64,28 @@ def point_on(creases: Creases, edge: int, dimensions: Dimensions) -> model.Point
 
 
 def _rules(creases: Creases, edge: int, dimensions: Dimensions) -> Iterator[model.EdgeRule]:
-    *levels, radius = creases.numbers[edge].tolist()
+    *levels, radius, _ = creases.numbers[edge].tolist()
     known: dict[str, Any] = {"xyz"[axis]: dimensions.at(axis, value) for axis, value in enumerate(levels)}
     known |= {"radius": dimensions.radius(radius), "concave": bool(creases.is_concave[edge])}
     if creases.straight[edge] and (along := np.abs(creases.tangents[edge])).max() > 1 - 1e-9:
-        known["along"] = model.AXES[along.argmax()]
+        known["along"] = model.AXES[axis := int(along.argmax())]
+        low, high = (dimensions.at(axis, end) for end in sorted(creases.ends[edge, :, axis].tolist()))
+        # A length tells the rim of a pocket from that of the face, and each direction has its own.
+        for level in ({letter: known[letter]} for letter in "xyz" if known[letter] is not None):
+            if low is not None and high is not None:
+                yield model.EdgeRule(**level, along=known["along"], length=high - low)
     conditions = [own for own in known.items() if own[1] is not None]
     for count in range(_MOST_CONDITIONS + 1):
         yield from (model.EdgeRule(**dict(some)) for some in combinations(conditions, count))
 
 
 def _either(rule: model.EdgeRule) -> model.EdgeRule:
-    return model.EdgeRule(rule.x, rule.y, rule.z, rule.radius, rule.along)
+    return replace(rule, concave=None)
 
 
 def _weight(rule: model.EdgeRule) -> float:
     """Fewer conditions are better, and a kind or a direction is better than a place."""
-    numbers = [own for own in (rule.x, rule.y, rule.z, rule.radius) if own is not None]
+    numbers = [own for own in (rule.x, rule.y, rule.z, rule.radius, rule.length) if own is not None]
     return (
         sum(1 + len(own) / 10 for own in numbers) + 0.8 * bool(rule.along) + 1.3 * (rule.concave is not None)
     )

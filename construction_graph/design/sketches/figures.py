@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -11,9 +12,12 @@ import numpy as np
 from occbridge.kernel.motions import compose, move
 
 from ... import model
-from ...primitives.curves import Circle, Loop, reversed_loop, shifted
+from ...model.expressions import ZERO
+from ...model.skeletons import skeleton_of
+from ...primitives.curves import Circle, Line, Loop, reversed_loop, shifted
 from ...primitives.steps import Lattice, Repeat, Ring
 from ...search.trees.grouping import arrangements
+from ..solving.loci import OnCircle
 from .forms import Form, form_of
 from .patterns import in_plane
 from .plane import Plane
@@ -64,7 +68,22 @@ def _with_teeth(plane: Plane, loop: Loop, is_hole: bool, adds: bool) -> Iterator
         else "gap"
     )
     tooth = teeth.tooth if teeth.adds else reversed_loop(teeth.tooth)
-    yield _repeated(replace(plane, name=name), tooth, repeat, not teeth.adds, teeth.adds == adds)
+    yield (one := _repeated(replace(plane, name=name), tooth, repeat, not teeth.adds, teeth.adds == adds))
+    if isinstance(root, Circle) and all(isinstance(segment.curve, Line) for segment in tooth):
+        _stand_on(plane, root, one)
+
+
+def _stand_on(plane: Plane, root: Circle, tooth: model.Figure) -> None:
+    """Keep the feet of a tooth on its circle, so that it stays attached to a smaller one."""
+    dimensions, last = plane.dimensions, tooth.places[-1]
+    if isinstance(last, model.Turn):
+        return
+    x, y = last.point if isinstance(last, model.Shift) else (ZERO, ZERO)
+    radius = plane.radii(root.centre).mark(root.radius, "tangent", plane.swept(root.centre), is_real=False)
+    for stroke in skeleton_of(tooth.shape).strokes:
+        foot = x + stroke.end[0], y + stroke.end[1]
+        if abs(math.hypot(*map(dimensions.solver.value, foot)) - root.radius) <= dimensions.tolerance:
+            dimensions.loci.append(OnCircle(foot, (ZERO, ZERO), radius, None, "root"))
 
 
 def _repeated(plane: Plane, loop: Loop, repeat: Repeat, subtract: bool, adds: bool) -> model.Figure:

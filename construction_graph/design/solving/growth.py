@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -11,11 +11,12 @@ from .marks import Row, Scale
 from .offers import LAST, LONGEST_ROW_END, Offer
 
 _LEAST_ROUND, _NEARER = 4, 0.4  # for round occurrences: how many, and the share of an end that is allowed
+_OWN_SIZE = -1.0  # the cost of an offer, below which it is the size of one feature
 _SHORT_END = 0.3  # of a row's length: beside a fine row, even several pitches are only an end
 
 
 def with_growth(
-    offers: Iterable[Offer],
+    offers: Sequence[Offer],
     scales: Iterable[Scale],
     equations: Equations,
     values: Mapping[str, float],
@@ -35,6 +36,9 @@ def with_growth(
             )
             if side is not None and mark.role != "tangent":
                 moves.add(mark.expression - row.span * ((side - origin) / 2))
+    # What lies partly along the row keeps its size, and so moves with the part of it that lies beyond.
+    for offer in sorted((own for own in offers if counts and own.cost < _OWN_SIZE), key=lambda own: own.cost):
+        moves.add(offer.expression)
     for offer in offers:
         is_square = str(offer.name).endswith("_size")  # it would grow one way only
         move = moves.known(offer.expression) if counts and not (offer.stated or is_square) else None
@@ -47,7 +51,9 @@ def _fills(row: Row, scale: Scale) -> bool:
     if scale.reach is None or (row.is_round and row.copies < _LEAST_ROUND):
         return False
     end, length = max(row.first - scale.reach[0], scale.reach[1] - row.last), row.last - row.first
-    return end <= length * max(_SHORT_END, LONGEST_ROW_END / (row.copies - 1)) * (_NEARER if row.is_round else 1)
+    return end <= length * max(_SHORT_END, LONGEST_ROW_END / (row.copies - 1)) * (
+        _NEARER if row.is_round else 1
+    )
 
 
 def _rank(row: Row) -> tuple[int, float]:

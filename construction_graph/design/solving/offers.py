@@ -101,7 +101,8 @@ def _pairs(scale: Scale, table: Table, is_real: np.ndarray, tolerance: float) ->
         _SKIPPING * np.log2(1 + skipped) + _FROM_HUB * hubs * (1 + 2 * same * hubs[:, None]),
     )
     shares = np.abs(values[:, None] - values) / (np.ptp(values) + tolerance)
-    cost += shares * _FAR * ~is_width + _DETAIL * (same & (shares < _SMALL) & (not scale.is_radial))
+    is_detail = same & (shares < _SMALL) & np.outer(~hubs, ~hubs) & (not scale.is_radial)
+    cost += shares * _FAR * ~is_width + _DETAIL * is_detail
     # A circle is measured by its diameter, to its centre, or to its extreme for an overall size.
     faces = table.having("face")
     is_thin = (np.abs(values[:, None] - values) < _THIN_TUBE * values) & (

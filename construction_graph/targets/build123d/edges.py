@@ -26,6 +26,10 @@ def at(axis, level):
 def of_radius(radius):
     return lambda edge: edge.geom_type == GeomType.CIRCLE and abs(edge.radius - radius) < 1e-5
 """,
+    "of_length": """
+def of_length(length):
+    return lambda edge: abs(edge.length - length) < 1e-5
+""",
 }
 _SELECTORS = {
     "all": "part.edges()",
@@ -54,5 +58,6 @@ def _picked(rule: model.EdgeRule) -> str:
     levels = zip("XYZ", (rule.x, rule.y, rule.z))
     filters = [f"Axis.{rule.along}"] * bool(rule.along) + [f"of_radius({rule.radius})"] * bool(rule.radius)
     filters += [f'at("{axis}", {level})' for axis, level in levels if level is not None]
+    filters += [f"of_length({rule.length})"] * bool(rule.length)
     filters += [f"lambda edge: {'not ' * (not rule.concave)}edge.is_interior"] * (rule.concave is not None)
     return "part.edges()" + "".join(f".filter_by({own})" for own in filters)

@@ -12,7 +12,7 @@ def near(first, *more):
     return sum(map(cq.NearestToPointSelector, more), cq.NearestToPointSelector(first))
 ''',
     "creases": '''
-def creases(part, x=None, y=None, z=None, radius=None, along=None, concave=None):
+def creases(part, x=None, y=None, z=None, radius=None, along=None, concave=None, length=None):
     """The sharp edges that meet every condition."""
     solid = part.findSolid()
     for edge in solid.Edges():
@@ -20,6 +20,8 @@ def creases(part, x=None, y=None, z=None, radius=None, along=None, concave=None)
         gaps = [b - a for point in points for a, b in zip((x, y, z), point) if a is not None]
         if radius is not None:
             gaps.append(edge.radius() - radius if kind == "CIRCLE" else 1)
+        if length is not None:
+            gaps.append(edge.Length() - length)
         if along:
             run = (points[-1] - points[0]).toTuple()
             gaps += [b for a, b in zip("XYZ", run) if a != along] if kind == "LINE" else [1]

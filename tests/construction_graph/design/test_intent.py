@@ -28,6 +28,34 @@ def header(count):
     return b.Part() + cells + b.GridLocations(2.54, 0, count, 1) * pin
 
 
+def shroud(count):
+    """Two slots in one wall stay by the end pins, and three feet at the ends and in the middle."""
+    length = 2.5 * count + 6.3
+    box = b.Box(length, 6, 7, align=LOW) - b.Pos(Z=2) * b.Box(length - 1.8, 4, 7, align=LOW)
+    box -= b.Pos(0, -2.5, 3) * b.GridLocations(2.5 * count - 3, 0, 2, 1) * b.Box(1.5, 2, 7, align=LOW)
+    box += b.Pos(0, 2, -0.3) * b.GridLocations(length / 2 - 2, 0, 3, 1) * b.Cylinder(0.5, 1, align=LOW)
+    pin = b.Pos(Z=-3.4) * b.Box(0.64, 0.64, 9.4, align=LOW)
+    return box + b.GridLocations(2.5, 0, count, 1) * b.chamfer(pin.edges().group_by(b.Axis.Z)[-1], 0.2)
+
+
+def socket(count):
+    cells = b.Pos(Z=2) * b.GridLocations(2.5, 0, count, 1) * b.Box(1, 1.2, 7, align=LOW)
+    block = b.Box(2.5 * count + 0.4, 3, 8, align=LOW) - cells
+    rims = block.faces().sort_by(b.Axis.Z)[-1].inner_wires()
+    return b.chamfer([edge for rim in rims for edge in rim.edges()], 0.3)
+
+
+def staggered(count):
+    """Legs on alternate sides, and a hole for each."""
+    leg, holes = b.Box(0.6, 2, 0.3, align=LOW), b.GridLocations(2, 0, 2 * count - 1, 1) * b.Cylinder(0.5, 9)
+    left, right = (b.Pos(0, y) * b.GridLocations(4, 0, n, 1) * leg for y, n in ((2, count), (-2, count - 1)))
+    return b.Box(4 * count - 1.3, 2.6, 3, align=LOW) + left + right - holes
+
+
+def splined(root):
+    return b.extrude(b.Circle(root / 2) + b.PolarLocations(20, 7) * b.Rectangle(10, 4), 6)
+
+
 def link(centres):
     sine = (11 - 6) / centres
     side = [(x + r * sine, r * math.sqrt(1 - sine**2)) for x, r in ((0, 11), (centres, 6))]
@@ -58,6 +86,10 @@ def stop(length):
     [
         (lid, "base_length", 81.7, 110, "edge_margin = 8.0"),
         (header, "pin_count", 3, 5, "pin_pitch"),
+        (shroud, "pin_count", 3, 5, "pin_size = 0.64"),
+        (socket, "pocket_count", 3, 6, "of_length("),
+        (staggered, "pad_count", 3, 4, "_count - 1"),
+        (splined, "base_diameter", 40, 36, "root_x"),
         (link, "base_length", 47, 60, "hull of two circles"),
         (tube, "wall_thickness", 2.5, 4, "corner_radius"),
         (flatted_shaft, "base_diameter", 13, 17, "sqrt("),
@@ -91,6 +123,18 @@ def test_what_stands_on_a_slanted_face_stays_on_it():
         assert len(edited.faces) == faces, name
     (height,) = (name for name, value in graph.parameters.items() if value == 4)
     assert height.startswith("boss")
+
+
+def test_like_sizes_are_told_apart_by_a_word_and_end_corners_need_no_points():
+    outline = b.chamfer(b.Rectangle(60, 30).vertices().group_by(b.Axis.X)[0], 5)
+    outline = b.chamfer(outline.vertices().group_by(b.Axis.X)[-1], 2)
+    script = (recovery := recover(b.extrude(outline, 4), variants=0)).script
+    sizes = {value: name for name, value in recovery.graph.parameters.items() if "chamfer" in name}
+    assert sizes in (
+        {5: "chamfer_size", 2: "small_chamfer_size"},
+        {2: "chamfer_size", 5: "large_chamfer_size"},
+    )
+    assert script.count(".vertices().group_by(") == 2
 
 
 def test_an_inch_part_is_written_in_inches_and_a_clearance_hole_says_so():
