@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from occbridge.kernel.arrays import norm, unit
-from occbridge.kernel.motions import turn
+from occbridge.kernel.motions import translation, turn
 
 from .. import model
 from ..model.expressions import ZERO, Expression
@@ -62,10 +62,21 @@ class Copier:
             case Lattice(steps, counts, skipped):
                 rows, numbers = [], []
                 for step, count in zip(steps, counts):
-                    length, number = self.row(
-                        step, count, "xyz"[np.abs(step).argmax()] * (len(steps) > 1), False
-                    )
-                    x, y, z = (length * share for share in dimensions.direction(unit(step)))
+                    if count == 2 and np.abs(unit(step)).max() < 1:  # the second is placed along each axis
+                        number, (x, y, z) = (
+                            Expression(2.0),
+                            (
+                                self._spacing(part * axis, 2, f"_{letter}") * np.sign(part) if part else ZERO
+                                for part, axis, letter in zip(
+                                    step * (np.abs(step) > dimensions.tolerance), np.eye(3), "xyz"
+                                )
+                            ),
+                        )
+                    else:
+                        length, number = self.row(
+                            step, count, "xyz"[np.abs(step).argmax()] * (len(steps) > 1), False
+                        )
+                        x, y, z = (length * share for share in dimensions.direction(unit(step)))
                     rows.append((x, y, z))
                     numbers.append(number)
                 gaps = np.transpose(np.unravel_index(np.array(skipped, int), counts))
@@ -85,11 +96,7 @@ class Copier:
         if not (
             self.is_counted(step, count) or (count == 2 and is_within and dimensions.known_count(2, step))
         ):
-            spacing = dimensions.solver.unknown(length)
-            name = f"{self._name}_spacing{suffix * (not is_even)}"
-            dimensions.offers.append(Offer(spacing, name, _SPACING, (self._name, "spacing")))
-            self._shift(step * (count - 1), spacing * (count - 1), None)
-            return spacing, Expression(float(count))
+            return self._spacing(step, count, suffix * (not is_even)), Expression(float(count))
         pitch, number = self.pitch_and_count(step, count, letter, is_even)
         scale.is_measured = True
         # What is repeated has its own sizes before its row has margins.
@@ -105,6 +112,14 @@ class Copier:
                 dimensions.offers[place] = offer._replace(cost=offer.cost + SURE)
         self._shift(step * (count - 1), span_of(number, pitch), pitch)
         return pitch, number
+
+    def _spacing(self, step: np.ndarray, count: int, suffix: str) -> Expression:
+        spacing = self._dimensions.solver.unknown(float(norm(step)))
+        self._dimensions.offers.append(
+            Offer(spacing, f"{self._name}_spacing{suffix}", _SPACING, (self._name, "spacing"))
+        )
+        self._shift(step * (count - 1), spacing * (count - 1), None)
+        return spacing
 
     def is_counted(self, step: np.ndarray, count: int) -> bool:
         """Three that only span a finer row, as the feet of a connector do, stay three."""
@@ -204,6 +219,22 @@ def _between(one: Mark, other: Mark, among: list[Mark]) -> Mark:
     return Mark(
         (one.value + other.value) / 2, (one.expression + other.expression) / 2, "middle", one.owner, box
     )
+
+
+def from_first_occurrence(step: Step) -> Step:
+    """A grid from another corner, if its own is left out: what is drawn there has no faces to measure."""
+    match step.repeats:
+        case [Lattice(steps, counts, skipped), *others] if 0 in skipped:
+            for axis in range(len(counts)):
+                order = np.flip(np.arange(math.prod(counts)).reshape(counts), axis).ravel()
+                if order[0] not in skipped:
+                    motion = translation(steps[axis] * (counts[axis] - 1))
+                    back = np.where(np.arange(len(counts))[:, None] == axis, -steps, steps)
+                    lattice = Lattice(back, counts, tuple(sorted(order[list(skipped)].tolist())))
+                    return Step(
+                        step.adds, tuple(own.moved(motion) for own in step.primitives), (lattice, *others)
+                    )
+    return step
 
 
 def name_rows(dimensions: Dimensions, steps: Iterable[tuple[str, Step]]) -> None:

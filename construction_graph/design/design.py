@@ -16,7 +16,7 @@ from ..primitives.steps import Step
 from ..search.candidates import Candidate, Hollow
 from ..search.trees.tree import StepTree
 from .bolt_circles import on_bolt_circle
-from .copying import name_rows
+from .copying import from_first_occurrence, name_rows
 from .dimensioning import Dimensioner
 from .dimensions import Dimensions
 from .nouns import id_of, in_order, standard_sizes
@@ -68,7 +68,7 @@ def dimension(candidate: Candidate, style: Style, earlier: Design | None = None)
     for step, key in zip(steps, keys):
         if key not in known and key not in new:
             ids.append(id_of(step, original, ids, is_first=step is steps[0]))
-            new[key] = ids[-1], on_bolt_circle(step, dimensions)
+            new[key] = ids[-1], on_bolt_circle(from_first_occurrence(step), dimensions)
     name_rows(dimensions, new.values())
     dimensioner = Dimensioner(dimensions, style, candidate.tree)
     drawn = {key: dimensioner.boolean(step, name) for key, (name, step) in new.items()}

@@ -183,7 +183,11 @@ class Search:
     def _has_plain_tree(self) -> bool:
         """One that makes each face as a designer would, which another strategy seldom betters."""
         is_small = len(self._space.original) <= _FEW_FACES  # the others' trees are its variants
-        return not is_small and any(
+        # A tree that spells a row out in one outline has no atypical face, and no count either.
+        has_row = any(
+            own.kind != "circular" and max(own.count) > 2 for own in self._space.original.repetitions
+        )
+        return not (is_small or has_row) and any(
             not own.unexplained.any() and own.tree.atypical_faces() < _FEW_ATYPICAL for own in self._queue
         )
 

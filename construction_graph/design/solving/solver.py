@@ -192,9 +192,10 @@ class Solver:
             return False
         stated = offer.stated or Expression(number)
         if offer.name and number and not offer.stated:
-            # Two odd lengths are not equal by chance.
+            # Two odd lengths are not equal by chance, nor are two of one kind in one feature.
             is_odd = offer.slack is None and self.rounding.is_odd(number)
-            stated = self.parameter(offer.name, abs(number), "odd" if is_odd else offer.family, offer.letter)
+            family = "odd" if is_odd else offer.family or offer.name
+            stated = self.parameter(offer.name, abs(number), family, offer.letter)
             self.angles.update(stated.names if offer.slack is not None else ())
             stated *= 1 if number > 0 else -1
         self._derive(self._fix(offer.expression - stated))

@@ -48,7 +48,9 @@ def socket(count):
 def staggered(count):
     """Legs on alternate sides, and a hole for each."""
     leg, holes = b.Box(0.6, 2, 0.3, align=LOW), b.GridLocations(2, 0, 2 * count - 1, 1) * b.Cylinder(0.5, 9)
-    left, right = (b.Pos(0, y) * b.GridLocations(4, 0, n, 1) * leg for y, n in ((2, count), (-2, count - 1)))
+    left, right = (
+        b.Pos(0, 2 * y, 1.5 + y) * b.GridLocations(4, 0, count - (y < 0), 1) * leg for y in (1, -1)
+    )
     return b.Box(4 * count - 1.3, 2.6, 3, align=LOW) + left + right - holes
 
 
@@ -87,8 +89,8 @@ def stop(length):
         (lid, "base_length", 81.7, 110, "edge_margin = 8.0"),
         (header, "pin_count", 3, 5, "pin_pitch"),
         (shroud, "pin_count", 3, 5, "pin_size = 0.64"),
-        (socket, "pocket_count", 3, 6, "of_length("),
-        (staggered, "pad_count", 3, 4, "_count - 1"),
+        (socket, "slot_count", 3, 6, "of_length("),
+        (staggered, "pin_count", 3, 4, "2 * pin_count - 1"),
         (splined, "base_diameter", 40, 36, "root_x"),
         (link, "base_length", 47, 60, "hull of two circles"),
         (tube, "wall_thickness", 2.5, 4, "corner_radius"),
