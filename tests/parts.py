@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from OCP.BRep import BRep_Tool
 from OCP.BRepAdaptor import BRepAdaptor_Curve
 from OCP.BRepAlgoAPI import BRepAlgoAPI_Cut, BRepAlgoAPI_Fuse
 from OCP.BRepBuilderAPI import (
@@ -177,6 +178,14 @@ def ellipsoid(*radii):
     for index, radius in enumerate(radii, 1):
         stretch.SetValue(index, index, radius)
     return BRepBuilderAPI_GTransform(ball((0, 0, 0), 1), stretch, True).Shape()
+
+
+def lump(*radii):
+    """An ellipsoid with a dent in its upper half, so that no operation makes it."""
+    shape = ellipsoid(*radii)
+    surface = BRep_Tool.Surface_s(cells(shape, 2)[0])
+    surface.SetPole(4, 4, surface.Pole(4, 4).Translated(gp_Vec(0, 0, -radii[2] / 10)))
+    return shape
 
 
 def spindle(reach, bulge):

@@ -24,6 +24,7 @@ from .solids.letters import letterings
 from .solids.lofts import lofts
 from .solids.prisms import lone_prisms
 from .solids.screws import screws
+from .solids.trimmed import trimmed_lofts
 from .solids.tubes import own_frame, tubes
 from .solids.twists import twisted_extrusions
 from .walls import Shell, find_shell
@@ -32,7 +33,7 @@ _LEAST_POCKETS = 2
 _MANY_FACES = 500  # with fewer, the search can afford to weigh each feature against the others
 _MOST_SIDES = 8  # of a polygon; more are teeth
 # Each finds solids that the search cannot draw, on the part as it is without its blends.
-_SOLID_RECOGNISERS = twisted_extrusions, lofts, drafted_extrusions
+_SOLID_RECOGNISERS = twisted_extrusions, lofts, trimmed_lofts, drafted_extrusions
 
 
 @dataclass(frozen=True, eq=False)

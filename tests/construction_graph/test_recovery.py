@@ -15,12 +15,12 @@ from parts import (
     cone,
     cut,
     drilled_plate,
-    ellipsoid,
     elliptic_rod,
     flange,
     fuse,
     gear,
     lofted,
+    lump,
     moved,
     needs_corpus,
     polar,
@@ -157,7 +157,7 @@ def test_the_additive_tree_is_a_union_with_interfaces():
 
 
 def test_a_free_form_is_named_and_comes_from_a_remainder(tmp_path):
-    dome = moved(ellipsoid(9, 6, 4), translation(np.array([20.0, 15, 11])))
+    dome = moved(lump(9, 6, 4), translation(np.array([20.0, 15, 11])))
     shape = cut(fuse(block(), dome), rod((5, 5, 0), 2, 12))
     recovery = recover(shape)
     free = [

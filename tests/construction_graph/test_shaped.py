@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 from designs import at, graph_of
-from parts import box, cut, ellipsoid, fuse, lettered, moved, rod, volume
+from parts import box, cut, fuse, lettered, lump, moved, rod, volume
 from shaped import bent_pipe, bent_sheet, disc, hollowed, lofted_through, polygon, spring, threaded
 
 from construction_graph import ConstructionGraph, recover
@@ -67,7 +67,7 @@ def test_lettering_is_one_last_operation_with_one_dimension():
 
 
 def test_a_face_that_no_operation_makes_is_approximated():
-    dome = moved(ellipsoid(16, 9, 6), translation(np.array([20.0, 15, 5])))
+    dome = moved(lump(16, 9, 6), translation(np.array([20.0, 15, 5])))
     part = fuse(box((0, 0, -2), (40, 30, 9)), dome)
     recovery = recover(part)
     modelled = recovery.graph.replay(tuple(own for own in recovery.graph.trees()[0] if hasattr(own, "solid")))
@@ -78,7 +78,7 @@ def test_a_face_that_no_operation_makes_is_approximated():
 
 def test_the_script_of_an_incomplete_part_is_run(monkeypatch):
     pytest.importorskip("build123d")
-    dome = moved(ellipsoid(16, 9, 6), translation(np.array([20.0, 15, 5])))
+    dome = moved(lump(16, 9, 6), translation(np.array([20.0, 15, 5])))
     monkeypatch.setattr(checker, "script", lambda _: "from build123d import *\nresult = Box(1, 2, 3)")
     reason = recover(fuse(box((0, 0, -2), (40, 30, 9)), dome)).reason
     assert "`modelled` is not verified: in build123d, the operations leave another solid" in reason

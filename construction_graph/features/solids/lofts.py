@@ -46,7 +46,7 @@ from .profiles import (
     uses_of,
 )
 
-_SLACK = 5  # tolerances: an exporter only approximates a loft
+SLACK = 5  # tolerances: an exporter only approximates a loft
 _SECTIONS = 7  # of a smooth loft, whose own are not known
 _MOST_DIRECTIONS = 8
 
@@ -85,7 +85,7 @@ def lofts(original: Original) -> Iterator[Recognised]:
         spans = np.array(
             [(heights.min(), heights.max()) for own in original.points for heights in [own @ direction]]
         )
-        is_alike = np.ptp(spans[boundary.sides], axis=1).max(1) < _SLACK * original.tolerance
+        is_alike = np.ptp(spans[boundary.sides], axis=1).max(1) < SLACK * original.tolerance
         label = components(len(original), *boundary.sides[is_alike].T)
         for own in np.unique(label[is_free]).tolist():
             walls = np.flatnonzero(label == own)
@@ -97,7 +97,7 @@ def lofts(original: Original) -> Iterator[Recognised]:
 def _between(
     original: Original, walls: np.ndarray, direction: np.ndarray, start: float, end: float
 ) -> Recognised | None:
-    edges, uses, slack = original.boundary.edge_pieces, uses_of(original, walls), _SLACK * original.tolerance
+    edges, uses, slack = original.boundary.edge_pieces, uses_of(original, walls), SLACK * original.tolerance
     owner, node = edges.nodes_of(edges.use_edge[uses])
     heights = move(original.into_frame, edges.nodes[node]) @ direction
     ends = [
@@ -162,7 +162,7 @@ def _is_ruled(original: Original, ring: list[Link], frame: np.ndarray) -> bool:
             grid = _grid(original, link.piece, frame)
             lines = grid if _rises_with_u(grid) else grid.swapaxes(0, 1)
             bulge = norm(cross(lines - lines[0], unit(lines[-1] - lines[0]))).max()
-            if kind != Kind.EXTRUSION and bulge > _SLACK * original.tolerance:
+            if kind != Kind.EXTRUSION and bulge > SLACK * original.tolerance:
                 return False
     return True
 
@@ -179,11 +179,11 @@ def _section(original: Original, ring: list[Link], lowest: Loop, frame: np.ndarr
         (low, high), across = (limits[:2], limits[2:])[:: 1 if by_u else -1]
         line, lines = surface.UIso if by_u else surface.VIso, grid if by_u else grid.swapaxes(0, 1)
         if (
-            np.ptp(lines[..., 2], axis=1).max() > _SLACK * original.tolerance
+            np.ptp(lines[..., 2], axis=1).max() > SLACK * original.tolerance
             or not lines[..., 2].min() < level < lines[..., 2].max()
         ):
             return ()
-        place = brentq(_height_above, low, high, (line, across[0], motion, level))
+        place = brentq(height_above, low, high, (line, across[0], motion, level))
         segment = segment_of(Spline.of(line(place), across[0], across[1], motion), original.tolerance)
         rim, (here, there) = (
             lines[0 if lines[0, 0, 2] < lines[-1, 0, 2] else -1, :, :2],
@@ -197,12 +197,12 @@ def _section(original: Original, ring: list[Link], lowest: Loop, frame: np.ndarr
             return ()
         loop.append(own or line_between(before.last, after.first))  # type: ignore[union-attr]
     is_closed = all(
-        norm(a.last - b.first) < _SLACK * original.tolerance for a, b in zip(loop[-1:] + loop, loop)
+        norm(a.last - b.first) < SLACK * original.tolerance for a, b in zip(loop[-1:] + loop, loop)
     )
     return closed(loop) if is_closed else ()
 
 
-def _height_above(place: float, line: Any, along: float, motion: np.ndarray, level: float) -> float:
+def height_above(place: float, line: Any, along: float, motion: np.ndarray, level: float) -> float:
     return float(move(motion, np.array(line(place).Value(along).Coord()))[2] - level)
 
 
@@ -212,7 +212,7 @@ def _closed_mesh(original: Original, walls: np.ndarray, frame: np.ndarray, start
     corners = [move(inverse(frame), mesh.nodes[mesh.triangles[np.isin(mesh.faces, pieces)]])]
     rims = move(inverse(frame), mesh.rims(pieces))
     for level in (start, end):
-        own = rims[np.abs(rims[..., 2] - level).max(1) < _SLACK * original.tolerance]
+        own = rims[np.abs(rims[..., 2] - level).max(1) < SLACK * original.tolerance]
         corners.append(np.concatenate([own, np.broadcast_to(own.mean((0, 1)), (len(own), 1, 3))], axis=1))
     nodes = np.concatenate(corners).reshape(-1, 3)
     return replace(mesh, nodes=nodes, triangles=np.arange(len(nodes)).reshape(-1, 3))

@@ -4,7 +4,7 @@ import runpy
 import numpy as np
 import pytest
 import shapely
-from parts import blended, box, cone, cut, ellipsoid, fuse, moved, prism, random_motion, rod, volume
+from parts import blended, box, cone, cut, fuse, lump, moved, prism, random_motion, rod, volume
 
 from construction_graph import ConstructionGraph, recover
 from construction_graph.checking import checker
@@ -45,7 +45,7 @@ def test_blends_that_the_script_fails_on_are_left_out(monkeypatch):
     script = checker.script
     monkeypatch.setattr(checker, "script", lambda own: script(own).replace("fillet(", "broken("))
     plate = blended(box((0, 0, 0), (40, 30, 9)), 0.5)
-    reason = recover(fuse(plate, moved(ellipsoid(6, 4, 3), translation(np.array([20.0, 15, 8]))))).reason
+    reason = recover(fuse(plate, moved(lump(6, 4, 3), translation(np.array([20.0, 15, 8]))))).reason
     assert "has no blends" in reason and "not verified" not in reason
 
 
