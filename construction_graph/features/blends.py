@@ -85,6 +85,7 @@ def blend_networks(outlines: Outlines, uneven: bool = False) -> list[Network]:
         f: own for f, own in blends.items() if f not in tips or own.kind == "fillet" or tips & {*own.supports}
     }
     blends |= {blend.face: blend for blend in _tails(outlines, rims, blends)}
+    blends |= {blend.face: blend for blend in _free_chamfers(boundary, rims, blends)}
     corners = {blend.face: blend for blend in _corners(boundary, rims, blends)}
     blends |= corners
 
@@ -307,6 +308,24 @@ def _tails(outlines: Outlines, rims: list[_Rim], blends: dict[int, Blend]) -> It
                 and np.isin(blend.supports, smooth).any()
             ):
                 yield replace(blend, face=face, supports=(), ends=())
+
+
+def _free_chamfers(boundary: MaximalBoundary, rims: list[_Rim], blends: dict[int, Blend]) -> Iterator[Blend]:
+    """The faces that carry a chamfer on along a spline, which they can do only as free forms."""
+    todo, seen = [own for own in blends.values() if own.kind == "chamfer" and not own.other_size], {*blends}
+    for blend in todo:
+        rim = rims[blend.face]
+        turn = rim.turns[np.isin(rim.beyond, blend.supports)][0]
+        for face in sorted(set(rim.beyond[np.abs(rim.turns) < SMOOTH].tolist()) - seen - {-1}):
+            own = rims[face]
+            supports = np.unique(own.beyond[np.abs(own.turns - turn) < SMOOTH])
+            is_like = len(supports) > 1 and np.isin(supports, blend.supports).any()
+            if is_like and not boundary.surfaces.analytic[face]:
+                seen.add(face)
+                todo.append(
+                    replace(blend, face=face, supports=tuple(supports.tolist()), ends=_ends(own, supports))
+                )
+                yield todo[-1]
 
 
 def _corners(boundary: MaximalBoundary, rims: list[_Rim], blends: dict[int, Blend]) -> Iterator[Blend]:

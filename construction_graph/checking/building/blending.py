@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import partial
+from functools import cache, partial
 from itertools import groupby
 from typing import Literal
 
@@ -16,12 +16,15 @@ from ... import model
 from ...design.design import Design
 from ...features.blends import Network
 from ...model.expressions import Expression
+from ...primitives.rounding import roundest
 from .builder import Builder
 from .edges import SharpEdges
 from .selecting import point_on, rules_for
 from .staging import next_stage
 
 _MOST_FAILURES = 8  # after these, the rest are left to the primitives untried
+_PAST_A_BAND = 2, 3  # tolerances less: the face moves by under half of that, on a square edge
+_REACH = 3  # sizes from its edges, within which the body decides whether a blend can be made
 _SMALLER = 0.95, 0.75, 0.5
 
 Made = tuple[model.Blend, naming.Body]
@@ -96,7 +99,7 @@ class Blender:
         """As much of a network as the kernel takes, and again on the result, while the edges get fewer."""
         stages, most, size = list[Made](), math.inf, self._sizes[network]
         while 0 < len(chosen := self._edges(body, network)) < most:
-            blended = partial(self._made, body, network.kind, size, len(stages), may_shrink=True)
+            blended = partial(self._made, body, network.kind, size, len(stages), is_stage=True)
             if not (stage := next_stage(self._builder.sharp_edges(body), chosen, blended)):
                 break
             stages.append(stage)
@@ -111,33 +114,37 @@ class Blender:
         stage: int,
         chosen: np.ndarray,
         insists: bool,
-        may_shrink: bool = False,
+        is_stage: bool = False,
     ) -> Made | None:
         """One operation on some edges."""
         sharp = self._builder.sharp_edges(body)
         name, runs = f"{kind}_{self._names.count(kind) + stage + 1}", sharp.chains(chosen)
         firsts, every = tuple(run[0] for run in runs), tuple(edge for run in runs for edge in run)
-        selector, rules = _selector(sharp, chosen), rules_for(sharp, runs, self._dimensions)
-        tries = [(firsts, size, rules)]
+        tolerance, tries = sharp.original.tolerance, [(firsts, size)]
         if insists:
             # The kernel follows a smooth run from any one of its edges, but not past a slight kink.
-            tries += [(every, size, ())] * (every != firsts)
+            tries += [(every, size)] * (every != firsts and not sharp.are_followed(firsts, every))
             # Nor does it make a blend that uses up a face, unless a thin strip of that face is left.
-            margin = Expression(10.0 ** math.floor(math.log10(sharp.original.tolerance)))
-            tries.append((firsts, size - margin, rules))
-        if insists and may_shrink and self._builder.is_careful:  # a smaller blend is nearer than none
-            tries += [(firsts, size * share, rules) for share in _SMALLER]
-        for edges, size, rules in tries:
+            tries.append((firsts, size - 10.0 ** math.floor(math.log10(tolerance))))
+        if insists and not is_stage:  # and it can fail on a narrow band of sizes, with no cause in the shape
+            tries.append((firsts, size - roundest(*(own * tolerance for own in _PAST_A_BAND))))
+        if insists and is_stage and self._builder.is_careful:  # a smaller blend is nearer than none
+            tries += [(firsts, size * share) for share in _SMALLER]
+        surroundings = sharp.surroundings(chosen, _REACH * size(self._dimensions.values))
+        selector, rules = _selector(sharp, chosen), cache(partial(rules_for, sharp, runs, self._dimensions))
+        for edges, size in tries:
+            attempt = kind, size(self._dimensions.values), len(edges), surroundings
+            if attempt in self._builder.refused_blends:
+                continue
             picks = (
-                model.Edge(
-                    point_on(sharp, e, self._dimensions),
-                    str(body.reference(sharp.shapes[e])),
-                )
+                model.Edge(point_on(sharp, e, self._dimensions), str(body.reference(sharp.shapes[e])))
                 for e in edges
             )
-            blend = model.Blend(name, kind, size, tuple(picks), selector, rules)
+            blend = model.Blend(name, kind, size, tuple(picks), selector, rules() if edges == firsts else ())
             if result := self._builder.applied(body, blend, self._dimensions.values):
                 return blend, result
+            if not (self._builder.is_careful or self._builder.is_late()):
+                self._builder.refused_blends.add(attempt)
         return None
 
 

@@ -37,6 +37,7 @@ class Builder:
 
     def __init__(self, original: Original) -> None:
         self.original, self.refused = original, frozenset[Hashable]()
+        self.refused_blends = set[Hashable]()  # by their surroundings, so also on other bodies
         self.longest_call = LONGEST_CALL * max(1, len(original) / _FACES_FOR_A_CALL)
         self.is_careful = False  # whether a valid solid that is near counts for more than the exact steps
         self.is_late: Callable[[], bool] = bool  # once it is, nothing more is built

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
+from OCP.BRepFilletAPI import BRepFilletAPI_MakeFillet
 from OCP.TopoDS import TopoDS_Shape
 
 from occbridge.boundary.part import Part
@@ -12,6 +14,7 @@ from occbridge.boundary.proximity import Proximity
 from occbridge.boundary.surfaces import Kind
 from occbridge.kernel.arrays import components, dot, norm, unit
 from occbridge.kernel.motions import move
+from occbridge.kernel.shapes import as_edge
 
 from ...features.blends import Blend
 from ...features.original import Original
@@ -21,6 +24,7 @@ _TANGENT = 0.997  # the least cosine along a smooth run
 _ON_SUPPORT = 10  # tolerances from an edge to a surface that it lies on
 _BY_DEPTH, _BY_SIZE = 1.3, 0.6  # how far an edge may be from its blend's points
 _ROOM, _LENIENCE = 0.1, 100  # around a free-form support, of the size; and by what its gaps are divided
+_SAME_DECIMALS = 10  # the kernel's answer can turn on any digit before that
 _PROBES, _BULGE = 60, 0.1  # points on a blend; how far a curve may be off a chord, of the chord's length
 
 
@@ -66,6 +70,25 @@ class SharpEdges(Creases):
         )
         label = components(len(chosen), a // 2, b // 2)[order]
         return [chosen[order[label == own]].tolist() for own in dict.fromkeys(label.tolist())]
+
+    def are_followed(self, firsts: Sequence[int], every: Sequence[int]) -> bool:
+        """Whether the kernel, given the first edge of each chain, goes on to all the others."""
+        builder = BRepFilletAPI_MakeFillet(self.body.shape)
+        with suppress(Exception):  # OCP's exceptions share no base class of their own
+            for edge in firsts:
+                builder.Add(as_edge(self.shapes[edge]))
+        return all(builder.Contour(as_edge(self.shapes[edge])) for edge in every)
+
+    def surroundings(self, chosen: np.ndarray, reach: float) -> int:
+        """A number that is the same for any body with these edges, and the same others near them."""
+        edges = self.body._edges
+        low, high = self.ends.min(1), self.ends.max(1)
+        owner, node = edges.nodes_of(np.arange(self.count))
+        np.minimum.at(low, owner, edges.nodes[node])
+        np.maximum.at(high, owner, edges.nodes[node])
+        near = ((low[:, None] < high[chosen] + reach) & (high[:, None] > low[chosen] - reach)).all(2).any(1)
+        rows = np.column_stack([self.ends.reshape(-1, 6), self.middles, np.isin(np.arange(self.count), chosen)])
+        return hash(frozenset(map(tuple, rows[near].round(_SAME_DECIMALS).tolist())))
 
     def _gaps(self, support: int) -> np.ndarray:
         """From the middle of each edge to a support's surface."""
