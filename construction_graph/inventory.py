@@ -31,7 +31,7 @@ class Blend:
     convex: bool
     faces: tuple[int, ...]
     repetition: int | None = None
-    other_size: float | None = None  # the shorter distance of a chamfer that has two
+    other_size: float | None = None  # the shorter distance of a chamfer, or the least radius of a fillet
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,7 +132,8 @@ def _shapes_a_hole(outlines: Outlines, face: int) -> bool:
 
 def _blend(outlines: Outlines, network: Network) -> Blend:
     size, first, faces = tidy(round(network.size, 6)), network.blends[0], outlines.pieces(network.faces)
-    other_size = first.other_size and tidy(round(first.other_size, 6))
+    other_size = network.smallest_radius or first.other_size
+    other_size = other_size and tidy(round(other_size, 6))
     return Blend(network.kind, size, bool(first.is_convex), faces, other_size=other_size)
 
 

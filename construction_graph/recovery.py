@@ -20,6 +20,7 @@ from .design.style import EXACT, PLAIN, ROUNDED, STYLES
 from .features.recognition import recognise
 from .result import Recovery
 from .search.search import STRATEGIES, Search
+from .swept_fillets import SweptFillets
 from .writing import Trial, write
 
 _MOST_CANDIDATES = 16
@@ -81,6 +82,7 @@ def _trials(search: Search, checker: Checker, tell: Callable[[str], object]) -> 
     first = ROUNDED  # the style that has done best so far
     stubborn = set[tuple[int, ...]]()  # the sets of missed faces that another style has not changed
     is_near = False  # some trial has left a valid solid that is near the part
+    fillets = SweptFillets(checker)
     for number, candidate in zip(range(1, _MOST_CANDIDATES + 1), search):
         tell(f"building candidate {number}, of {counted(len(candidate.tree.steps), 'step')}")
         trials: list[Trial] = []
@@ -102,10 +104,15 @@ def _trials(search: Search, checker: Checker, tell: Callable[[str], object]) -> 
             is_near = careful.verdict.misfit < 1
         if verdict.fault is None:
             return
+        for trial in fillets.after(Trial(candidate, design, verdict)):
+            yield trial
+            if trial.verdict.fault is None:
+                return
         is_near |= verdict.misfit < 1
         tell("searching again")
         first = EXACT if design.style == PLAIN else design.style  # the plain style is a last resort
         search.learn(candidate, verdict.missed, verdict.strays, verdict.unmade, len(trials))
+    yield from fillets.left()
 
 
 def _is_another_style_worthwhile(trials: list[Trial], stubborn: set[tuple[int, ...]], search: Search) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -42,6 +42,8 @@ class Design:
     early: tuple[Network, ...]  # the blends to be made as soon as their edges are there
     known: dict[Hashable, model.Boolean]  # also those of earlier designs, by their steps
     shell: tuple[Hollow, Expression] | None = None  # with its thickness; it has no openings yet
+    smallest_radii: dict[Network, Expression] = field(default_factory=dict)  # of the fillets that vary
+    swept: tuple[Network, ...] = ()  # the fillets to be made as solids of their own, as those that vary must
 
     @property
     def numbers(self) -> Numbers:
@@ -73,15 +75,20 @@ def dimension(candidate: Candidate, style: Style, earlier: Design | None = None)
     dimensioner = Dimensioner(dimensions, style, candidate.tree)
     drawn = {key: dimensioner.boolean(step, name) for key, (name, step) in new.items()}
     blends = {own: dimensions.size(_SIZE_NAMES[own.kind], own.size, own.kind) for own in candidate.networks}
+    radii = {own: own.smallest_radius for own in candidate.networks}
+    smallest = {
+        own: dimensions.size("fillet_least_radius", size, "fillet") for own, size in radii.items() if size
+    }
     shell = candidate.hollow and (candidate.hollow, wall_of(candidate.hollow.shell, dimensions))
     dimensions.solve()
     known |= {key: _solved(boolean, dimensions) for key, boolean in drawn.items()}
     placement = np.round(original.frame, dimensions.decimals + 3) + 0.0
     placement[:, 3] = [dimensions.number(value) for value in original.frame[:, 3].tolist()]
     booleans = tuple(known[key] for key in keys)
-    return Design(
+    design = Design(
         original.part.name, style, dimensions, placement, booleans, blends, candidate.early, known, shell
     )
+    return replace(design, smallest_radii=smallest, swept=tuple(smallest))
 
 
 def _added(tree: StepTree) -> np.ndarray:

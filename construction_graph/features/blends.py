@@ -11,11 +11,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from occbridge.boundary.maximal import MaximalBoundary
+from occbridge.boundary.proximity import Proximity
 from occbridge.boundary.surfaces import Kind
 from occbridge.kernel.arrays import components, cross, dot, groups, norm, unit
 
 from ..primitives.rounding import roundest
 from .outlines import SMOOTH, LocalShape, Outlines
+from .rolling import Groove
 
 _LEAST_TURN, _MOST_TURN = 0.08, 2.9  # radians from one support to the other; a half turn is a slot's end
 _LEAST_BEVEL, _MOST_BEVEL = 0.15, 1.1  # radians from a chamfer to each support; π/4 on a square edge
@@ -23,6 +25,7 @@ _SQUARE = 1e-4  # radians between two turns that are equal, or from a right angl
 _LARGEST_FILLET, _LARGEST_CHAMFER = 0.15, 0.06  # of the part's size
 _SAME_SIZE = 0.02  # a free-form fillet only approximates its radius
 _ROUGH_RADIUS = 0.1  # how far its curvature may be off at its border
+_LEAST_GROWTH, _ARC_PROBES = 20, 8  # tolerances by which a radius varies; points at which that is tested
 _MOST_SPRINGS, _ROUNDS = 4, 4  # edges on which a ball is measured; steps of Newton's method
 
 
@@ -37,7 +40,7 @@ class Blend:
     supports: tuple[int, ...]  # none for a corner between other blends
     depth: float  # from the face to the sharp edge
     ends: tuple[int, ...]  # the faces that it meets at a crease, other than its supports
-    other_size: float | None = None  # the shorter distance of a chamfer that has two
+    other_size: float | None = None  # a chamfer's shorter distance, or a varying fillet's least radius
     is_rolled: bool = False  # a free-form fillet whose radius is known from the ball that made it
 
 
@@ -53,6 +56,12 @@ class Network:
     @property
     def kind(self) -> Literal["fillet", "chamfer"]:
         return self.blends[0].kind
+
+    @property
+    def smallest_radius(self) -> float | None:
+        """Of a fillet whose radius varies; `size` is its largest."""
+        varies = self.kind == "fillet" and any(blend.other_size for blend in self.blends)
+        return min(blend.other_size or blend.size for blend in self.blends) if varies else None
 
     @property
     def faces(self) -> list[int]:
@@ -75,7 +84,10 @@ def blend_networks(outlines: Outlines, uneven: bool = False) -> list[Network]:
     boundary, rims = outlines.boundary, list(_rims(outlines))
     blends = {}
     for face, rim in enumerate(rims):
-        if blend := _fillet(outlines, face, rim) or _chamfer(boundary, face, rim, uneven):
+        blend = _fillet(outlines, face, rim) or _chamfer(boundary, face, rim, uneven)
+        if boundary.surfaces.kind[face] == Kind.FREEFORM:
+            blend = _variable_fillet(outlines, face, rim) or blend
+        if blend:
             blends[face] = blend
     # The flat at the tip of a chamfered pin only looks like a chamfer between the two that rest on it.
     tips = {
@@ -120,15 +132,17 @@ def hard_networks(networks: list[Network]) -> list[Network]:
 
 def _run_together(a: Blend, b: Blend) -> bool:
     rests = a.face in b.supports or b.face in a.supports
-    return (
-        (a.kind, a.is_convex) == (b.kind, b.is_convex)
-        and abs(a.size - b.size) <= _SAME_SIZE * a.size
-        and abs((a.other_size or a.size) - (b.other_size or b.size)) <= _SAME_SIZE * a.size
-        and not rests
-    )
+    least, other_least = a.other_size or a.size, b.other_size or b.size
+    if a.kind == "fillet":  # their ranges overlap
+        is_alike = max(least, other_least) - min(a.size, b.size) <= _SAME_SIZE * a.size
+    else:
+        is_alike = max(abs(a.size - b.size), abs(least - other_least)) <= _SAME_SIZE * a.size
+    return (a.kind, a.is_convex) == (b.kind, b.is_convex) and is_alike and not rests
 
 
 def _network(boundary: MaximalBoundary, blends: tuple[Blend, ...], layer: int, cornered: set[int]) -> Network:
+    if blends[0].kind == "fillet" and any(blend.other_size for blend in blends):
+        return Network(blends, max(blend.size for blend in blends), layer, False)
     exact = [blend for blend in blends if boundary.surfaces.analytic[blend.face]]
     sure = exact or [blend for blend in blends if blend.is_rolled]
     size = float(np.median([blend.size for blend in sure or blends]))
@@ -207,7 +221,7 @@ def _fillet(outlines: Outlines, face: int, rim: _Rim) -> Blend | None:
     )
     if goes_round or not _LEAST_TURN < turn < _MOST_TURN:
         return None
-    depth = radius * (1 / math.cos(min(turn, 2.4) / 2) - 1)
+    depth = _depth(radius, turn)
     supports = np.unique(rim.beyond[springs])
     ends = _ends(rim, supports)
     return Blend(
@@ -237,6 +251,50 @@ def _ball_radius(outlines: Outlines, face: int, springs: np.ndarray, rough: floa
     low, middle, high = np.quantile(radii, [0.1, 0.5, 0.9]).tolist()
     slack = max(high - low, outlines.tolerance / 10)
     return roundest(middle - slack, middle + slack) if slack < 2 * outlines.tolerance else None
+
+
+def _variable_fillet(outlines: Outlines, face: int, rim: _Rim) -> Blend | None:
+    """A free form of arcs, each from where a ball touches one support to where it touches the other."""
+    boundary, surfaces, tolerance = outlines.boundary, outlines.surfaces, outlines.tolerance
+    smooth = np.flatnonzero((np.abs(rim.turns) < SMOOTH) & surfaces.analytic[rim.beyond] & (rim.beyond >= 0))
+    longest = smooth[np.argsort(-rim.lengths[smooth], kind="stable")]
+    springs = list({boundary.super_face[rim.beyond[own]]: own for own in longest[::-1].tolist()}.values())
+    springs = sorted(springs, key=lambda own: -rim.lengths[own])[:2]
+    if len(springs) < 2:
+        return None
+    supports, shape = rim.beyond[springs], outlines.local_shape(face, rim.points[springs[0]])
+    curvature = shape.curvatures[np.abs(shape.directions @ rim.tangents[springs[0]]).argmin()]
+    if abs(curvature) * _LARGEST_FILLET * boundary.size < 1:
+        return None
+    groove, uses = Groove(surfaces[supports], curvature > 0), outlines.uses(face).start + smooth
+    points, opposite = (
+        outlines.samples.points[outlines.along(uses[outlines.beyond[uses] == own])] for own in supports
+    )
+    balls, others = (groove.touching(own, n, 1 / abs(curvature)) for n, own in enumerate((points, opposite)))
+    least, most = min(balls.radii.min(), others.radii.min()), max(balls.radii.max(), others.radii.max())
+    # Where a fillet runs on to a further support, a few points of one side seem to have another radius.
+    growth = min(np.ptp(np.quantile(own.radii, [0.25, 0.75])) for own in (balls, others))
+    if growth < max(_SAME_SIZE * most, _LEAST_GROWTH * tolerance) or least < tolerance:
+        return None
+    if not (groove.fit(balls, tolerance).all() and groove.fit(others, tolerance).all()):
+        return None
+    # The end sections may be cut short by other faces.
+    inner = balls.rows(np.argsort(norm(points - rim.points[springs[0]]))[: max(len(points) // 2, 1)])
+    arcs = np.vstack([inner.middles, inner.centres - inner.radii[:, None] * inner.normals[:, 1]])
+    proximity = Proximity(boundary.part)
+    for point in arcs[:: len(arcs) // _ARC_PROBES + 1]:
+        if min(proximity.gap(piece, point) for piece in boundary.pieces[face]) > 2 * tolerance:
+            return None
+    turn = math.acos(np.clip(dot(balls.normals[:, 0], balls.normals[:, 1]).min(), -1, 1))
+    if not _LEAST_TURN < turn < _MOST_TURN:
+        return None
+    least, most = (roundest(own - tolerance / 2, own + tolerance / 2) for own in (least, most))
+    depth, sides = _depth(most, turn), tuple(sorted(supports.tolist()))
+    return Blend(face, "fillet", most, bool(curvature > 0), sides, depth, _ends(rim, supports), least, True)
+
+
+def _depth(radius: float, turn: float) -> float:
+    return radius * (1 / math.cos(min(turn, 2.4) / 2) - 1)
 
 
 def _chamfer(boundary: MaximalBoundary, face: int, rim: _Rim, uneven: bool) -> Blend | None:
@@ -297,7 +355,7 @@ def _ends(rim: _Rim, supports: np.ndarray) -> tuple[int, ...]:
 def _tails(outlines: Outlines, rims: list[_Rim], blends: dict[int, Blend]) -> Iterator[Blend]:
     """The faces that carry a fillet on along one of its supports, where the other is out of reach."""
     surfaces = outlines.surfaces
-    for blend in (own for own in blends.values() if own.kind == "fillet"):
+    for blend in (own for own in blends.values() if own.kind == "fillet" and not own.other_size):
         rim = rims[blend.face]
         for face in set(rim.beyond[np.abs(rim.turns) < SMOOTH].tolist()) - {*blends, *blend.supports}:
             surface, smooth = surfaces[face], rims[face].beyond[np.abs(rims[face].turns) < SMOOTH]

@@ -11,7 +11,7 @@ from occbridge.boundary.mesh import Mesh
 from symmetry import Analysis, Repetition
 
 from ..primitives.primitive import Recognised
-from .blends import Network, blend_networks
+from .blends import Network, blend_networks, hard_networks
 from .frame import natural_frame
 from .holes import hole_faces
 from .original import Original
@@ -77,6 +77,15 @@ class Features:
         ]
         return replace(self, separate=self.separate + last, shell=shell)
 
+    def without_lofted_fillets(self) -> Features:
+        """A round corner of a loft may pass for a fillet whose radius varies, and the loft says more."""
+        varying = [own for own in self.networks if own.smallest_radius]
+        if not varying:
+            return self
+        sharp, _ = self.sharp_core(hard_networks([own for own in self.networks if own not in varying]))
+        lofted = [own for own in varying if sharp.claimed[own.faces].any()]
+        return replace(self, networks=[own for own in self.networks if own not in lofted])
+
     def sharp_core(self, aside: Sequence[Network]) -> tuple[Original, list[Recognised]]:
         """The part without some of its blends, and the solids that are recognised on it."""
         sharp, solids = self.original.sharpened(aside), list(self.solids)
@@ -97,6 +106,7 @@ def recognise(analysis: Analysis, mesh: Mesh, with_blends: bool = True) -> Featu
     bare = Features(original, blend_networks(outlines) if with_blends else [], list(_separate(original)), [])
     needed = bare.with_solids(swept)
     needed = needed.with_solids(list(screws(needed.original)))
+    needed = needed.without_lofted_fillets()
     letters = list(letterings(needed.original, outlines))
     features = needed.with_solids([*letters, *sheet])
     if len(original) > _MANY_FACES and with_blends and not sheet:

@@ -6,6 +6,7 @@ from typing import Literal
 
 from .edges import Edge, EdgeRule, Selector
 from .expressions import ZERO, Expression, apply
+from .fillets import SweptFillet
 from .paths import Helix, Path
 from .places import Copies, Place, Point, Point3, Tilt, Workplane
 from .sketches import Figure, LineTo, Outline, RadiusArcTo, Sketch, Stroke
@@ -152,7 +153,9 @@ class Flange:
         return Extrusion((Figure(Outline((*strokes, LineTo((ZERO, ZERO))))),), self.width)
 
 
-Solid = Extrusion | Revolution | Hole | Twist | Lettering | Sweep | Thread | Coil | Loft | Flange
+Solid = (
+    Extrusion | Revolution | Hole | Twist | Lettering | Sweep | Thread | Coil | Loft | Flange | SweptFillet
+)
 
 
 @stored_as("Feature")

@@ -55,6 +55,8 @@ def hole_labels(holes: Sequence[Entry]) -> list[str]:
 
 
 def describe_blend(blend: Entry) -> str:
+    if blend["kind"] == "fillet" and blend.get("other_size"):
+        return f"fillet R{number(blend['other_size'])} to R{number(blend['size'])}"
     sizes = " × ".join(number(own) for own in (blend["size"], blend.get("other_size")) if own)
     return f"{'fillet R' if blend['kind'] == 'fillet' else 'chamfer '}{sizes}"
 

@@ -8,6 +8,7 @@ from functools import singledispatch
 from typing import TypeVar
 
 import numpy as np
+from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeFace
 from OCP.BRepOffsetAPI import BRepOffsetAPI_ThruSections
 from OCP.BRepPrimAPI import BRepPrimAPI_MakePrism, BRepPrimAPI_MakeRevol
 from OCP.BRepTools import BRepTools
@@ -23,6 +24,7 @@ from .. import model
 from ..model.expressions import ZERO, Values
 from ..model.placing import product
 from .faces import faces_of, moved
+from .fillets import fillet_sections, fillet_solids
 from .paths import start_of, swept, swept_in_arcs, wire_of
 
 AnyOperation = TypeVar("AnyOperation", bound=model.Operation)
@@ -82,6 +84,8 @@ def _profiles(solid: model.Solid, values: Values) -> list[TopoDS_Shape]:
             return faces_of([model.Figure(model.Circle(solid.head_diameter))], values)
         case model.Flange():
             return _profiles(solid.extrusion, values)
+        case model.SweptFillet(runs=runs):
+            return [BRepBuilderAPI_MakeFace(fillet_sections(solid, run, values)[0]).Face() for run in runs]
     return faces_of(solid.sketch, values)
 
 
@@ -148,3 +152,8 @@ def _loft(loft: model.Loft, values: Values) -> list[TopoDS_Shape]:
 @_solids.register
 def _flange(flange: model.Flange, values: Values) -> list[TopoDS_Shape]:
     return _solids(flange.extrusion, values)
+
+
+@_solids.register
+def _swept_fillet(fillet: model.SweptFillet, values: Values) -> list[TopoDS_Shape]:
+    return fillet_solids(fillet, values)

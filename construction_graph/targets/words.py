@@ -127,6 +127,12 @@ def _flange(flange: model.Flange, values: Values) -> str:
 
 
 @describe.register
+def _swept_fillet(fillet: model.SweptFillet, values: Values) -> str:
+    radii = (f"R{number(own(values))}" for own in (fillet.radius, fillet.largest_radius) if own is not None)
+    return f"fillet {' to '.join(radii)}, swept in {counted(len(fillet.runs) + len(fillet.corners), 'piece')}"
+
+
+@describe.register
 def _shell(shell: model.Shell, values: Values) -> str:
     openings = counted(len(shell.openings), "face")
     return f"shell to a wall of {number(shell.thickness(values))}, open at {openings}"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cache, partial
 from itertools import groupby
 from typing import Literal
@@ -21,13 +22,14 @@ from .builder import Builder
 from .edges import SharpEdges
 from .selecting import point_on, rules_for
 from .staging import next_stage
+from .sweeping import swept
 
 _MOST_FAILURES = 8  # after these, the rest are left to the primitives untried
 _PAST_A_BAND = 2, 3  # tolerances less: the face moves by under half of that, on a square edge
 _REACH = 3  # sizes from its edges, within which the body decides whether a blend can be made
 _SMALLER = 0.95, 0.75, 0.5
 
-Made = tuple[model.Blend, naming.Body]
+Made = tuple[model.Blend | model.Boolean, naming.Body]
 
 
 class Blender:
@@ -37,6 +39,7 @@ class Blender:
         """`in_stages`, a network that the kernel refuses is made a few runs at a time."""
         self._in_stages = in_stages
         self._builder, self._sizes, self._dimensions = builder, design.blends, design.dimensions
+        self._design, self._swept = design, design.swept
         self.done: list[Network] = []
         self._names: list[str] = []
         self._failures = 0
@@ -44,11 +47,12 @@ class Blender:
     def blend(self, body: naming.Body, networks: Sequence[Network]) -> Iterator[Made]:
         """Networks of one size go in one operation, or else in halves. Larger ones go first."""
 
-        def key(network: Network) -> tuple[int, bool, float]:
+        def key(network: Network) -> tuple[int, bool, float, int]:
             return (
                 network.layer,
                 network.kind == "fillet",
                 -self._sizes[network](self._dimensions.values),
+                network.faces[0] if network in self._swept else -1,
             )
 
         todo = [list(same) for _, same in groupby(sorted(networks, key=key), key)]
@@ -58,7 +62,7 @@ class Blender:
             group = todo.pop(0)
             for step in self._operations(body, group):
                 yield step
-                self._names.append(step[0].kind)
+                self._names.append(group[0].kind)
                 body = step[1]
             if len(group) > 1 and group[0] not in self.done:
                 todo[:0] = [group[: len(group) // 2], group[len(group) // 2 :]]
@@ -69,7 +73,7 @@ class Blender:
                 todo, retried = [[network] for network, old in failed_on.items() if old is not body], True
 
     def has_edges_for(self, body: naming.Body, network: Network) -> bool:
-        return all(
+        return network not in self._swept and all(
             len(self._builder.sharp_edges(body).behind(blend)) for blend in network.blends if blend.supports
         )
 
@@ -81,7 +85,11 @@ class Blender:
         if step := self._apply(body, group):
             self.done += group
             return [step]
-        stages = self._stages(body, group[0]) if self._in_stages and len(group) == 1 else []
+        stages = (
+            self._stages(body, group[0])
+            if self._in_stages and len(group) == 1 and group[0] not in self._swept
+            else []
+        )
         if stages and len(self._edges(stages[-1][1], group[0])) == 0:
             self.done += group
             return stages
@@ -89,11 +97,20 @@ class Blender:
         return stages if self._builder.is_careful else []
 
     def _apply(self, body: naming.Body, group: list[Network]) -> Made | None:
+        if group[0] in self._swept:
+            return self._sweep(body, group[0])
         found = [self._edges(body, network) for network in group]
         if not all(map(len, found)):
             return None
         kind, size = group[0].kind, self._sizes[group[0]]
         return self._made(body, kind, size, 0, np.unique(np.concatenate(found)), insists=len(group) == 1)
+
+    def _sweep(self, body: naming.Body, network: Network) -> Made | None:
+        if (boolean := swept(network, self._design)) is None:
+            return None
+        boolean = replace(boolean, id=f"fillet_{self._names.count('fillet') + 1}")
+        result = self._builder.applied(body, boolean, self._dimensions.values)
+        return None if result is None else (boolean, result)
 
     def _stages(self, body: naming.Body, network: Network) -> list[Made]:
         """As much of a network as the kernel takes, and again on the result, while the edges get fewer."""
@@ -126,7 +143,8 @@ class Blender:
             tries += [(every, size)] * (every != firsts and not sharp.are_followed(firsts, every))
             # Nor does it make a blend that uses up a face, unless a thin strip of that face is left.
             tries.append((firsts, size - 10.0 ** math.floor(math.log10(tolerance))))
-        if insists and not is_stage:  # and it can fail on a narrow band of sizes, with no cause in the shape
+        # And it can fail on a narrow band of sizes, with no cause in the shape. That is tried late.
+        if insists and self._in_stages and not is_stage:
             tries.append((firsts, size - roundest(*(own * tolerance for own in _PAST_A_BAND))))
         if insists and is_stage and self._builder.is_careful:  # a smaller blend is nearer than none
             tries += [(firsts, size * share) for share in _SMALLER]

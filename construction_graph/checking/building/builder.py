@@ -6,9 +6,11 @@ from collections.abc import Callable, Hashable
 from functools import lru_cache
 from typing import NamedTuple
 
+from OCP.TopAbs import TopAbs_SHELL
+
 import naming
 from occbridge.kernel.serving import begin
-from occbridge.kernel.shapes import is_valid, volume_of
+from occbridge.kernel.shapes import explore, is_valid, volume_of
 
 from ... import model
 from ...features.original import Original
@@ -72,6 +74,10 @@ class Builder:
     ) -> bool:
         if not isinstance(operation, model.Boolean):
             return self._is_valid(result)
+        if body and isinstance(operation.solid, model.SweptFillet):  # it may leave a void, or a crumb
+            shells, earlier = (len([*explore(own.shape, TopAbs_SHELL)]) for own in (result, body))
+            if shells > earlier or not self._is_valid(result):
+                return False
         before, after = self._volume(body) if body else 0.0, self._volume(result)
         return after > 0 and (after - before) * (1 if operation.kind == "add" else -1) > -_ROUGH * before
 

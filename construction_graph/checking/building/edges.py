@@ -87,7 +87,9 @@ class SharpEdges(Creases):
         np.minimum.at(low, owner, edges.nodes[node])
         np.maximum.at(high, owner, edges.nodes[node])
         near = ((low[:, None] < high[chosen] + reach) & (high[:, None] > low[chosen] - reach)).all(2).any(1)
-        rows = np.column_stack([self.ends.reshape(-1, 6), self.middles, np.isin(np.arange(self.count), chosen)])
+        rows = np.column_stack(
+            [self.ends.reshape(-1, 6), self.middles, np.isin(np.arange(self.count), chosen)]
+        )
         return hash(frozenset(map(tuple, rows[near].round(_SAME_DECIMALS).tolist())))
 
     def _gaps(self, support: int) -> np.ndarray:

@@ -31,6 +31,8 @@ def build(builder: Builder, design: Design) -> Build:
     """
     early = list(design.early)
     best = _Sequence(builder, design, early).built()
+    if set(best.unmade) <= set(design.swept):  # those need no edges, so no order helps them
+        return best
     more = [own for own in _with_supports(best.unmade, design) if own not in early]
     if more and not builder.is_late():
         second = _Sequence(builder, design, early + more).built()

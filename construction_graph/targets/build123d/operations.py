@@ -15,12 +15,17 @@ from ...model.graph import Remedies
 from ..layout import Brackets, Chain, Code, call, fits, flat, lines, summed, times
 from .edges import HELPERS as EDGE_HELPERS
 from .edges import edges_code
+from .fillets import HELPERS as FILLET_HELPERS
+from .fillets import corner_code, run_code, stations_code
 from .paths import arc_helix_code, path_code
 from .places import copied, datum_lines, placed, point_code
 from .sketches import has_splines, is_table, sketch_code
 
-HELPERS = EDGE_HELPERS | {
-    "flange_section": '''
+HELPERS = (
+    EDGE_HELPERS
+    | FILLET_HELPERS
+    | {
+        "flange_section": '''
 def flange_section(thickness, radius, angle, length):
     """A bend that starts along x and turns toward y, and the straight run after it."""
     outer = JernArc((0, 0), (1, 0), radius + thickness, angle)
@@ -29,7 +34,7 @@ def flange_section(thickness, radius, angle, length):
     tip = [end + run, end + run + across] if length else []
     return make_face([outer, Polyline(end, *tip, end + across), *inner, Line((0, thickness), (0, 0))])
 ''',
-    "arc_helix": '''
+        "arc_helix": '''
 def arc_helix(pitch, height, radius, arc, lefthand=False):
     """A helix as the part's modeller wrote it: in flat arcs of up to `arc` degrees."""
     count = ceil(360 * height / pitch / arc - 0.01)
@@ -38,7 +43,8 @@ def arc_helix(pitch, height, radius, arc, lefthand=False):
     poles = [Vector(radius / weights[i], 0, i * rise / 2).rotate(Axis.Z, i * turn / 2) for i in range(3)]
     return Wire([Pos(Z=i * rise) * Rot(Z=i * turn) * Bezier(*poles, weights=weights) for i in range(count)])
 ''',
-}
+    }
+)
 _OPERATORS = {"add": "part += ", "cut": "part -= "}
 _LONGEST_INLINE_SKETCH = 88
 
@@ -229,6 +235,18 @@ def _loft(loft: model.Loft, terms: _Terms) -> Code:
 def _flange(flange: model.Flange, terms: _Terms) -> Code:
     sizes = flange.thickness, flange.radius, flange.angle, flange.length
     return call("extrude", call("flange_section", *map(str, sizes)), str(flange.width))
+
+
+@_solid.register
+def _swept_fillet(fillet: model.SweptFillet, terms: _Terms) -> Code:
+    distinct = {run.stations: run for run in fillet.runs}
+    tables = {
+        stations: terms.named("spline" + f"_{n}" * (len(distinct) > 1), stations_code(fillet, run))
+        for n, (stations, run) in enumerate(distinct.items(), 1)
+    }
+    pieces = [run_code(fillet, run, tables[run.stations]) for run in fillet.runs]
+    pieces += [corner_code(fillet, corner) for corner in fillet.corners]
+    return pieces[0] if len(pieces) == 1 else Brackets("[", tuple(pieces), "]")
 
 
 def _enclosed(code: Code) -> Code:

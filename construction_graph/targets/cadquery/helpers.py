@@ -56,6 +56,33 @@ def bent(points, radii):
     edges += [cq.Edge.makeLine(here, after)] if (after - here).Length > 1e-7 else []
     return cq.Wire.assembleEdges(edges)
 ''',
+    "fillet_run": '''
+def fillet_run(stations, depth, margin, radius, largest_radius=0):
+    """Between a ball and the two faces that it rolls on, and `depth` radii into those.
+
+    A station is a point, the faces' normals, a point behind their edge, and how far the radius has grown.
+    """
+    sections = []
+    for n, (point, normals, root, *growth) in enumerate(stations):
+        r, root = radius + sum(growth) * (largest_radius - radius), cq.Vector(root)
+        a, b, *third = (cq.Vector(normal).normalized() for normal in normals)
+        mitre, along = (a + b) / (1 + a.dot(b)), a.cross(b).normalized()
+        slide = sum((1 - mitre.dot(c)) / along.dot(c) for c in third)
+        centre = cq.Vector(point) + (mitre + along * slide) * r
+        arc = [centre - way * (r + margin) for way in (a, mitre.normalized(), b)]
+        if n in (0, len(stations) - 1):  # an end has to be flat
+            root += along * along.dot(centre - root)
+        back = [centre - b * (1 + depth) * r, root, centre - a * (1 + depth) * r]
+        sides = map(cq.Edge.makeLine, [arc[2], *back], [*back, arc[0]])
+        sections.append(cq.Wire.assembleEdges([cq.Edge.makeThreePointArc(*arc), *sides]))
+    return cq.Solid.makeLoft(sections)
+''',
+    "stopped": '''
+def stopped(solid, point, normal):
+    """What is on that side of a plane to which its normal points."""
+    reach = 2 * solid.BoundingBox().DiagonalLength
+    return solid.intersect(cq.Solid.makeCylinder(reach, reach, point, normal))
+''',
     "helix": '''
 def helix(pitch, height, radius, lefthand=False):
     """In pieces of under a turn, which the kernel sweeps and joins reliably."""

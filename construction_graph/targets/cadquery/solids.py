@@ -8,9 +8,11 @@ from functools import singledispatch
 from ... import model
 from ...model.expressions import ZERO, Values
 from ...model.poses import UPRIGHT, Pose
+from ..build123d.fillets import sizes_code, stations_code
 from ..build123d.paths import arc_helix_code
+from ..build123d.places import numbers_code
 from ..layout import Brackets, Code, call, list_of
-from ..support import as_revolution, centre_of, unknown
+from ..support import Inexpressible, as_revolution, centre_of, unknown
 from .chains import Links, Statements, point_code
 from .places import Pattern, workplane
 from .sketches import drawn, sketch_named, spline_code
@@ -104,6 +106,21 @@ def _loft(loft: model.Loft, pose: Pose, statements: Statements, values: Values) 
     )
     solid = call("cq.Solid.makeLoft", list_of(sections), f"ruled={loft.ruled}")
     return _moved([call("cq.Workplane().add", solid)], pose, statements)
+
+
+@solid_links.register
+def _swept_fillet(fillet: model.SweptFillet, pose: Pose, statements: Statements, values: Values) -> Links:
+    if fillet.corners:
+        raise Inexpressible("the corner of a swept fillet is not exported")
+    pieces = []
+    for run in fillet.runs:
+        table = statements.term("spline", [stations_code(fillet, run)])
+        piece = call("fillet_run", table, *sizes_code(fillet))
+        for stop in run.stops:
+            piece = call("stopped", piece, numbers_code(stop.point), numbers_code(stop.normal))
+        pieces.append(piece)
+    solids = statements.term("pieces", [list_of(pieces)])
+    return _moved([f"cq.Workplane().add(cq.Compound.makeCompound({solids}))"], pose, statements)
 
 
 def _moved(links: Links, pose: Pose, statements: Statements) -> Links:
