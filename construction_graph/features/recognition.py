@@ -82,8 +82,11 @@ class Features:
         varying = [own for own in self.networks if own.smallest_radius]
         if not varying:
             return self
-        sharp, _ = self.sharp_core(hard_networks([own for own in self.networks if own not in varying]))
-        lofted = [own for own in varying if sharp.claimed[own.faces].any()]
+        _, solids = self.sharp_core(hard_networks([own for own in self.networks if own not in varying]))
+        walls = [{*solid.walls.tolist()} for solid in solids]
+        lofted = [
+            own for own in varying if any(some & {*own.faces} and some - {*own.faces} for some in walls)
+        ]
         return replace(self, networks=[own for own in self.networks if own not in lofted])
 
     def sharp_core(self, aside: Sequence[Network]) -> tuple[Original, list[Recognised]]:
