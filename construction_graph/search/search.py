@@ -49,6 +49,7 @@ _MOST_BLEND_FAILURES = 2  # trees on which a blend may fail before it is left to
 _PATIENCE = 4000  # faces times operations of the failed trials, up to which a blend gets further tries
 _MOST_WITH_SOLIDS = 6  # candidates
 _LONG_SEARCH = 6e7  # of effort; after a longer search, its tree is tried before another is sought
+_QUICK_SEARCH, _MUCH_SHORTER = 1e7, 0.85  # of effort; and of a description's length
 _FEW_ATYPICAL = 1  # faces
 _LONGEST_RIVAL = 1.5  # times the best description
 # A variant costs as much to build as the first tree, so larger parts get none unasked.
@@ -101,6 +102,8 @@ class Search:
             hard = [network for network in blamed if network in space.original.networks]
             if self._lost < _PATIENCE and (earlier := with_early_blends(tried, blamed)):
                 self._add(earlier, origin._replace(repairs=origin.repairs + 1))
+                return
+            if self._lost >= _PATIENCE and self._finds_shorter_tree(tried):
                 return
             self._failed_blends += [hard] * bool(hard)
             self._simple = [network for network in self._simple if network in hard or network not in blamed]
@@ -190,6 +193,15 @@ class Search:
         return not (is_small or has_row) and any(
             not own.unexplained.any() and own.tree.atypical_faces() < _FEW_ATYPICAL for own in self._queue
         )
+
+    def _finds_shorter_tree(self, failed: Candidate) -> bool:
+        """Quick searches cost less than the failed builds did, and a tidier tree may take the blends."""
+        while self._strategies and self._strategies[0].features_first and self._space.effort < _QUICK_SEARCH:
+            self._search(self._strategies.pop(0))
+            whole = (own for own in self._queue if not own.unexplained.any())
+            if any(own.length < _MUCH_SHORTER * failed.length for own in whole):
+                return True
+        return False
 
     def _gives_up_blends(self) -> bool:
         """Another tree may take them, and reads better than one that sweeps their faces."""

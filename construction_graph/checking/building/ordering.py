@@ -38,7 +38,9 @@ def build(builder: Builder, design: Design) -> Build:
         second = _Sequence(builder, design, early + more).built()
         if _lack(second, design) < _lack(best, design):
             best, early = second, early + more
-    if best.unmade and not builder.is_late():
+    # Stages get round a corner, but not round faces that could not be merged.
+    is_split = any(body._step.is_unmerged for body in best.bodies) and not builder.is_careful
+    if best.unmade and not (is_split or builder.is_late()):
         early = [own for own in early if own in design.early or own not in best.unmade]
         staged = _Sequence(builder, design, early, in_stages=True).built()
         best = min(staged, best, key=lambda way: _lack(way, design))

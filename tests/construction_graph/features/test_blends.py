@@ -1,3 +1,4 @@
+import pytest
 from parts import blended, box, cut, fuse, rod
 
 import symmetry
@@ -36,3 +37,14 @@ def test_a_fillet_that_has_lost_one_support_still_belongs_to_its_run():
     shaved = cut(blended(block, 3, lambda p: p[2] == 20), box((0, 39, 0), (60, 1, 20)))
     (network,) = (own for own in find_networks(symmetry.analyse(shaved)) if own.size == 3)
     assert sorted(len(blend.supports) for blend in network.blends) == [0] + [2] * 7
+
+
+def test_a_chamfer_that_runs_on_along_a_spline_is_one_network():
+    b = pytest.importorskip("build123d")
+    wave = b.Spline((0, 0), (20, -6), (40, 0), tangents=[(1, 0), (1, 0)])
+    plate = b.extrude(
+        b.make_face([wave, b.Polyline((40, 0), (60, 0), (60, 30), (-9, 30), (-9, 0), (0, 0))]), 9
+    )
+    bevelled = b.chamfer(plate.edges().group_by(b.Axis.Z)[-1].sort_by_distance((50, 0, 9))[0], 1)
+    (network,) = find_networks(symmetry.analyse(bevelled))
+    assert (network.kind, network.size, len(network.blends)) == ("chamfer", pytest.approx(1), 3)

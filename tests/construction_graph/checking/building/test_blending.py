@@ -37,3 +37,20 @@ def test_a_fillet_that_comes_before_a_hole_brings_along_the_fillet_that_it_rests
     recovery = recover(cut(rounded, rod((12, 20, 6), 1.5, 30)))
     assert recovery.complete
     assert [own.kind for own in recovery.graph.trees()[0]][-3:] == ["fillet", "fillet", "cut"]
+
+
+def test_a_fillet_steps_past_a_band_of_radii_on_which_the_kernel_fails(monkeypatch):
+    asked = []
+
+    def fussy(operation, body, values):
+        if isinstance(operation, model.Blend):
+            asked.append((len(operation.edges), operation.size(values)))
+            if operation.size(values) > 3 - candidate.tree.original.tolerance:
+                raise naming.OperationError(operation.id, "not this radius")
+        return applied(operation, body, values)
+
+    monkeypatch.setattr(building, "applied", fussy)
+    candidate = searched(blended(box((0, 0, 0), (63, 37, 19)), 3))
+    verdict = checked(dimension(candidate, ROUNDED), candidate.tree.original)
+    assert (verdict.fault, str(verdict.tree[-1].size)) == (None, "fillet_radius - 0.002")
+    assert len(asked) == len(set(asked))

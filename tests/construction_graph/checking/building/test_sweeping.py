@@ -7,7 +7,7 @@ from OCP.BRepFilletAPI import BRepFilletAPI_MakeFillet
 from parts import blended, box, cut, fuse, rod
 from stages import checked, searched
 
-from construction_graph import ConstructionGraph, model, recover
+from construction_graph import ConstructionGraph, find_features, model, recover
 from construction_graph.checking import check
 from construction_graph.checking.building.sweeping import with_swept_fillets
 from construction_graph.checking.comparison import compare
@@ -67,6 +67,8 @@ def test_a_fillet_whose_radius_varies_has_both_radii_as_dimensions(tmp_path):
     recovery = recover(tapering(box((0, 0, 0), (60, 40, 20)), 2, 6, lambda p: p[1:] == (0, 20)))
     assert recovery.complete
     recovery.graph.save(tmp_path / "part.graph.json")
+    (blend,) = find_features(recovery.analysis.part).blends
+    assert (blend.kind, blend.other_size, blend.size) == ("fillet", 2, 6)
     graph = ConstructionGraph.load(tmp_path / "part.graph.json")
     assert (graph.parameters["fillet_least_radius"], graph.parameters["fillet_radius"]) == (2, 6)
     even = graph.with_parameters(fillet_least_radius=6, base_height=25).history()[-1]
