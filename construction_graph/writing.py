@@ -92,7 +92,7 @@ def write(
     if verdict.is_of_script:  # the graph lacks nothing, and no remainder would mend the script
         return Recovery(analysis, graph(), False, verdict.fault, (), checker.timed_out)
     own_reason, unexplained = _reason(best)
-    reason = f"{_reason(trials[0])[0] if trials else reason}; {remark}" if remark else own_reason
+    reason = f"{remark} (at first, {_reason(trials[0])[0] if trials else reason})" if remark else own_reason
     reason += f"; `modelled` is not verified: {script_fault}" * bool(script_fault)
     deviation = None
     with suppress(Aborted):

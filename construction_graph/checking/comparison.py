@@ -13,7 +13,8 @@ from occbridge.boundary.maximal import maximal_boundary
 from occbridge.boundary.part import Part
 from occbridge.boundary.proximity import Proximity
 from occbridge.kernel.arrays import norm
-from occbridge.kernel.shapes import cells, is_valid
+from occbridge.kernel.shapes import cells
+from occbridge.kernel.validity import is_valid
 from occbridge.text import counted
 
 REACH = 5  # tolerances: how far the two boundaries may be apart

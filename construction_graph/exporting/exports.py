@@ -15,7 +15,8 @@ from occbridge.boundary.part import RELATIVE_TOLERANCE, Part
 from occbridge.errors import OccbridgeError
 from occbridge.files.step.export import step_of
 from occbridge.files.writing import write_bytes
-from occbridge.kernel.shapes import cells, from_text, is_valid
+from occbridge.kernel.shapes import cells, from_text
+from occbridge.kernel.validity import is_valid
 from occbridge.kernel.worker import Aborted, isolated
 
 from .. import model

@@ -7,7 +7,8 @@ from functools import lru_cache
 from typing import Any
 
 import naming
-from occbridge.kernel.shapes import cells, is_valid
+from occbridge.kernel.shapes import cells
+from occbridge.kernel.validity import is_valid
 
 from .. import model
 from ..model.expressions import Expression, Values

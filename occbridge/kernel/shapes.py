@@ -12,10 +12,7 @@ from OCP.Bnd import Bnd_Box
 from OCP.BRep import BRep_Builder, BRep_Tool
 from OCP.BRepAlgoAPI import BRepAlgoAPI_Common
 from OCP.BRepBndLib import BRepBndLib
-from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy
-from OCP.BRepCheck import BRepCheck_Analyzer
 from OCP.BRepGProp import BRepGProp
-from OCP.BRepLib import BRepLib
 from OCP.BRepTools import BRepTools
 from OCP.Geom import Geom_BSplineCurve
 from OCP.gp import gp_Pnt, gp_Trsf
@@ -53,13 +50,12 @@ except ImportError:  # OCP 7.9
     IntegerArray = TColStd.TColStd_Array1OfInteger
 
 CELL_TYPES = (TopAbs_VERTEX, TopAbs_EDGE, TopAbs_FACE, TopAbs_SOLID)
-as_vertex, as_edge, as_wire, as_face, as_solid = (
+as_vertex, as_edge, as_wire, as_face, as_shell, as_solid = (
     getattr(TopoDS, name, None) or getattr(TopoDS, f"{name}_s")
-    for name in ("Vertex", "Edge", "Wire", "Face", "Solid")
+    for name in ("Vertex", "Edge", "Wire", "Face", "Shell", "Solid")
 )
 CELL_CASTS = (as_vertex, as_edge, as_face, as_solid)
 PRECISION = 1e-7  # millimetres: the kernel takes points this near to each other as one
-_MANY_EDGES = 600  # with fewer, a copy costs more than it saves
 
 
 def unwrap(shape: Any) -> TopoDS_Shape:
@@ -195,19 +191,6 @@ def trsf_of(matrix: np.ndarray) -> gp_Trsf:
     trsf = gp_Trsf()
     trsf.SetValues(*np.asarray(matrix, float)[:3].ravel())
     return trsf
-
-
-def is_valid(shape: TopoDS_Shape) -> bool:
-    """The kernel's verdict. It projects the edges of a flat face anew for each pair of that face's holes.
-
-    So a shape with many edges is judged by a copy that stores those projections.
-    """
-    if index_of(shape, 1).Extent() > _MANY_EDGES:
-        shape = BRepBuilderAPI_Copy(shape, False, False).Shape()
-        for face in map(as_face, cells(shape, 2)):
-            for edge in explore(face, TopAbs_EDGE):
-                BRepLib.BuildPCurveForEdgeOnPlane_s(as_edge(edge), face)
-    return bool(BRepCheck_Analyzer(shape).IsValid())
 
 
 def to_text(shape: TopoDS_Shape) -> str:

@@ -10,7 +10,8 @@ from OCP.TopAbs import TopAbs_SHELL
 
 import naming
 from occbridge.kernel.serving import begin
-from occbridge.kernel.shapes import explore, is_valid, volume_of
+from occbridge.kernel.shapes import explore, volume_of
+from occbridge.kernel.validity import is_valid
 
 from ... import model
 from ...features.original import Original

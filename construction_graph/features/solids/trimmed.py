@@ -49,7 +49,7 @@ def trimmed_lofts(original: Original) -> Iterator[Recognised]:
 
 
 def _grid(original: Original, surface: Any) -> np.ndarray:
-    us, vs = (np.linspace(*own, _LINES).tolist() for own in np.reshape(surface.Bounds(), (2, 2)))
+    us, vs = (np.linspace(low, high, _LINES).tolist() for low, high in np.reshape(surface.Bounds(), (2, 2)))
     return move(original.into_frame, np.array([[surface.Value(u, v).Coord() for v in vs] for u in us]))
 
 
@@ -67,7 +67,8 @@ def _lofted(
     if np.ptp(lines[..., 2], axis=1).max() > tolerance or max(rises.min(), -rises.max()) < SLACK * tolerance:
         return None
     ends = np.sort(lines[[0, -1], 0, 2])
-    levels = np.linspace(*_extent(original, walls, frame[:, 2], ends), _LEVELS)
+    start, end = _extent(original, walls, frame[:, 2], ends)
+    levels = np.linspace(start, end, _LEVELS)
     is_closed = norm(lines[:, 0] - lines[:, -1]).max() < tolerance
     motion, within = (
         compose(inverse(frame), original.into_frame),
@@ -86,8 +87,8 @@ def _lofted(
         return None
     mesh, loops = _mesh(points, levels), tuple(map(anticlockwise, sections))
     box, polygon = np.array([mesh.nodes.min(0), mesh.nodes.max(0)]), polygon_of(loops[0], original.deflection)
-    loft = Loft(Sweep(frame, False), loops[:1], polygon, *levels[[0, -1]].tolist(), box, loops, 0.0, mesh)
-    probes = np.random.default_rng(0).uniform(*box, (_PROBES, 3))
+    loft = Loft(Sweep(frame, False), loops[:1], polygon, start, end, box, loops, 0.0, mesh)
+    probes = np.random.default_rng(0).uniform(box[0], box[1], (_PROBES, 3))
     is_filled = original.mesh.sides(move(frame, probes[loft.holds(probes)]))[0]
     adds = bool(is_closed and 2 * is_filled.sum() > len(is_filled))
     is_kept = (is_filled != adds).sum() < _MOST_UNDONE * len(is_filled)
