@@ -31,8 +31,9 @@ from .style import Style
 Places = tuple[model.Place, ...]
 Drawn = tuple[model.Solid, Expression, Places]  # with the level of its plane, and where it stands on that
 
-# Costs, as in offers.py. A cut from one earlier face to another goes through, and has no depth of its own.
-_LENGTH, _BETWEEN = -1.5, 1.5
+# Costs, as in offers.py. A depth follows from other sizes where a cut goes through, or leaves only a floor.
+_LENGTH, _FOLLOWS = -1.5, 1.5
+_DEEP = 2 / 3  # of the part
 _PLANES = "XY", "YZ", "XZ"
 
 
@@ -165,11 +166,9 @@ def _extrusion(plane: Plane, primitives: tuple[Primitive, ...], step: Step) -> D
     levels.mark((low + high) / 2, "middle", plane.swept(outline), (bottom + top) / 2, are_real)
     if are_real:
         word = length_word(step, levels.scale.letter)
-        plane.offer(
-            top - bottom,
-            f"{plane.name}_{word}",
-            _BETWEEN if is_between and not step.adds else _LENGTH,
-            (plane.name.rstrip("_0123456789").split("_")[-1], word),
-        )
+        noun, reach = plane.name.rstrip("_0123456789").split("_")[-1], levels.scale.reach
+        is_deep = noun in ("pocket", "slot") and reach and high - low > _DEEP * (reach[1] - reach[0])
+        cost = _FOLLOWS if is_deep or (is_between and not step.adds) else _LENGTH
+        plane.offer(top - bottom, f"{plane.name}_{word}", cost, (noun, word))
     solid = first.solid(sketch, bottom - top if is_downward else top - bottom, dimensions)
     return solid, top if is_downward else bottom, ()

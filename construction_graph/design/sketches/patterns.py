@@ -135,7 +135,7 @@ def _ring(plane: Plane, ring: Ring, loops: Sequence[Loop]) -> Pattern:
         step = float(steps[np.argmin(np.round(rank, 6))])
     turns = [math.degrees(math.atan2(*(own.direction @ plane.frame[:, :2])[::-1])) for own in earlier]
     angle = step + _own_angle(loops, hub, bearing, [own - step for own in turns], dimensions.tolerance)
-    angle = (angle + 180) % 360 - 180
+    angle = 180 - round(180 - angle, 9) % 360
     if earlier:
         gap = (angle - turns[0] + 180) % 360 - 180
         is_between = abs(abs(gap) - 180 / ring.count) < 1e-4

@@ -18,13 +18,17 @@ def offer_steps(
 ) -> None:
     """A diameter and a length for each cylinder of a half section that the part has."""
     walls = [index for index, axis in enumerate(axes) if axis == 0 and plane.is_face(0, loop[index].last[0])]
+    levels = [segment.last[1] for segment in loop]
+    height = max(levels) - min(levels) - plane.dimensions.tolerance
     for index in walls:
         noun, is_outer = _noun(plane.name, is_cut, loop, walls, index), _is_outer(loop, index)
         is_hole = is_outer == is_cut
         plane.offer(points[index][0] * 2, f"{noun}_diameter", _DIAMETER, ("diameter", is_hole))
         length = (points[index][1] - points[index - 1][1]) * (1 if is_outer else -1)
         sides = axes[index - 1], axes[(index + 1) % len(axes)]
-        if all(
+        # A bore through all of a turned part has no depth of its own.
+        is_through = is_hole and not is_cut and abs(loop[index].last[1] - loop[index].first[1]) >= height
+        if not is_through and all(
             plane.is_face(1, end[1]) or side != 1
             for side, end in zip(sides, (loop[index].first, loop[index].last))
         ):

@@ -22,6 +22,7 @@ from .corners import heading, is_chamfer
 from .plane import Plane
 
 _ANGLE, _ODD_ANGLE, _FROM_CENTRE, _ACROSS, _CHAMFER = -0.3, 1.5, 1.0, -0.5, -0.5  # costs, as in offers.py
+_HULL_ANGLE = 6.0
 
 
 class Arc(NamedTuple):
@@ -76,6 +77,8 @@ class Slants:
             )
         if not plane.has_wall(segment):
             return angle
+        if start_offset and end_offset:  # the two circles give its angle, which is round only by chance
+            offers = [own if own.cost == SURE else own._replace(cost=_HULL_ANGLE) for own in offers]
         dimensions.offers += offers
         if not (plane.is_radial or plane.is_leaning):
             self._hold_across(segment, angle, offers, [(start, start_offset), (end, end_offset)])

@@ -62,7 +62,9 @@ class Rounding:
         return self.is_imperial and self.length(number)[1] == self._on(_IMPERIAL, number)[1] < NOT_ROUND
 
     def angle(self, degrees: float, tolerance: float) -> tuple[float, float]:
-        return Rounding(tolerance, self.decimals + 1)._on(_METRIC[:-1], degrees)
+        """Nobody states hundredths of a degree, so those count as not round."""
+        number, digits = Rounding(tolerance, self.decimals + 1)._on(_METRIC[:-1], degrees)
+        return number, digits if digits <= 1 else NOT_ROUND
 
     def _on(self, scale: tuple[tuple[float, float], ...], value: float) -> tuple[float, float]:
         for step, digits in scale:

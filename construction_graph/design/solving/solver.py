@@ -113,10 +113,11 @@ class Solver:
             if term.function in ("product", "quotient", "square", "hypot"):
                 signs = [1 if self.value(own) >= 0 else -1 for own in arguments]
                 arguments = [own * sign for own, sign in zip(arguments, signs)]
+                factor *= math.prod(signs) if term.function in ("product", "quotient") else 1
+            if term.function in ("product", "quotient", "square", "hypot", "atan2"):
                 arguments = [
                     self._formula("reach", own) if len(str(own)) > _LONG_FACTOR else own for own in arguments
                 ]
-                factor *= math.prod(signs) if term.function in ("product", "quotient") else 1
             if term.function in ("asin", "atan2", "sin", "tan") and self.value(arguments[0]) < 0:
                 arguments[0], factor = -arguments[0], -factor
             if term.function == "product" and (left := _cancelled(*arguments)):
@@ -133,7 +134,8 @@ class Solver:
             size = self.solved(offer.expression)
             is_long = len(size) > _MOST_TERMS or any(isinstance(term, Call) for term, _ in size.terms)
             if offer.name and offer.slack is None and is_long and self.value(size) > 0:
-                (name,) = self._formula(offer.name, size).names
+                own = offer.name.replace("base_", "overall_") if offer.name in self.parameters else offer.name
+                (name,) = self._formula(own, size).names
                 named[name] = size
         return named
 

@@ -54,6 +54,10 @@ def staggered(count):
     return b.Box(4 * count - 1.3, 2.6, 3, align=LOW) + left + right - holes
 
 
+def flange(plate):
+    return b.Cylinder(50, plate, align=LOW) + b.Cylinder(23, plate + 17, align=LOW) - b.Cylinder(12.5, 99)
+
+
 def splined(root):
     return b.extrude(b.Circle(root / 2) + b.PolarLocations(20, 7) * b.Rectangle(10, 4), 6)
 
@@ -91,6 +95,7 @@ def stop(length):
         (shroud, "pin_count", 3, 5, "pin_size = 0.64"),
         (socket, "slot_count", 3, 6, "of_length("),
         (staggered, "pin_count", 3, 4, "2 * pin_count - 1"),
+        (flange, "flange_length", 9, 14, "hub_length = 17.0"),
         (splined, "base_diameter", 40, 36, "root_x"),
         (link, "base_length", 47, 60, "hull of two circles"),
         (tube, "wall_thickness", 2.5, 4, "corner_radius"),
@@ -125,6 +130,16 @@ def test_what_stands_on_a_slanted_face_stays_on_it():
         assert len(edited.faces) == faces, name
     (height,) = (name for name, value in graph.parameters.items() if value == 4)
     assert height.startswith("boss")
+
+
+def test_the_sides_of_a_link_have_no_angle_even_if_that_is_round():
+    parameters = recover(link(44.17), variants=0).graph.parameters  # they lean by 6.4997°
+    assert not [name for name in parameters if "angle" in name]
+
+
+def test_a_thin_floor_is_stated_and_not_the_depth_of_its_pocket():
+    box = b.Box(40, 30, 20, align=LOW) - b.Pos(Z=2) * b.Box(34, 24, 20, align=LOW)
+    assert sorted(recover(box, variants=0).graph.parameters.values()) == [2, 3, 20, 30, 40]
 
 
 def test_like_sizes_are_told_apart_by_a_word_and_end_corners_need_no_points():
