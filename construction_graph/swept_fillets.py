@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from .checking.building.sweeping import with_swept_fillets
 from .checking.checker import Checker
-from .design.design import Design
-from .search.candidates import Candidate
+from .design.design import Design, dimension
+from .search.candidates import Candidate, with_steps_through
 from .writing import Trial
 
 # Further candidates that must fail first. Extrusions and revolutions may yet make all but a free form.
@@ -41,4 +42,6 @@ class SweptFillets:
     def left(self) -> Iterator[Trial]:
         if self._held:
             (candidate, design), self._held, self._count = self._held, None, self._count + 1
+            if (longer := with_steps_through(candidate, design.swept)) is not candidate:
+                candidate, design = longer, replace(dimension(longer, design.style), swept=design.swept)
             yield Trial(candidate, design, self._checker.check(design))

@@ -9,7 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from occbridge.boundary.surfaces import Kind
+
 from ..features.blends import Network
+from ..features.frame import PARALLEL
 from ..features.solids.screws import Screw
 from ..features.walls import Shell
 from ..primitives.curves import Line
@@ -120,6 +123,26 @@ def with_early_blends(candidate: Candidate, networks: Sequence[Network]) -> Cand
     for step in ending:
         tree.lengthen(step, max(network.size for network in networks))
     return replace(candidate, tree=tree, early=tuple(networks))
+
+
+def with_steps_through(candidate: Candidate, networks: Sequence[Network]) -> Candidate:
+    """An extrusion that ends on no face, under some blends, runs on: it may stop just short of them."""
+    tree, original = candidate.tree.with_steps(candidate.tree.steps), candidate.tree.original
+    planes = original.surfaces[original.surfaces.kind == Kind.PLANE]
+    for step in candidate.tree.steps:
+        first = step.primitives[0]
+        origin, axis = first.sweep.frame[:, 3], first.sweep.frame[:, 2]
+        levels = ((planes.origin - origin) @ axis)[np.abs(planes.axis @ axis) > 1 - PARALLEL]
+        free = [end for end in (first.start, first.end) if (np.abs(levels - end) > original.tolerance).all()]
+        for network in (own for own in networks if own.blends[0].is_convex == step.adds):
+            heights = (np.vstack([original.points[face] for face in network.faces]) - origin) @ axis
+            if any(
+                heights.min() - original.deflection < end < heights.max() + original.deflection
+                for end in free
+            ):
+                tree.lengthen(step, network.size / 2)
+                break
+    return candidate if tree.steps == candidate.tree.steps else replace(candidate, tree=tree)
 
 
 def with_shell(candidate: Candidate, shell: Shell) -> Candidate | None:
