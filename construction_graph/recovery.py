@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import suppress
 from typing import Literal
 
@@ -80,7 +80,7 @@ def recover(
 def _trials(search: Search, checker: Checker, tell: Callable[[str], object]) -> Iterator[Trial]:
     """Each candidate, the shortest description first, until one is the part. The verdicts alone decide."""
     first = ROUNDED  # the style that has done best so far
-    stubborn = set[tuple[int, ...]]()  # the sets of missed faces that another style has not changed
+    stubborn = set[Hashable]()  # the symptoms that another style has not changed
     is_near = False  # some trial has left a valid solid that is near the part
     fillets = SweptFillets(checker)
     for number, candidate in zip(range(1, _MOST_CANDIDATES + 1), search):
@@ -93,8 +93,8 @@ def _trials(search: Search, checker: Checker, tell: Callable[[str], object]) -> 
             if not _is_another_style_worthwhile(trials, stubborn, search):
                 break
         _, design, verdict = min(trials, key=Trial.shortfall)
-        failures = [own.verdict.missed for own in trials]
-        stubborn |= {verdict.missed} if failures.count(verdict.missed) > 1 else set()
+        if sum(own.verdict.symptom == verdict.symptom for own in trials) > 1:
+            stubborn.add(verdict.symptom)
         is_spoilt = verdict.misfit == math.inf or verdict.unmade or {*design.booleans} - {*verdict.tree}
         if verdict.tree and verdict.misfit >= 1 and is_spoilt and not is_near:
             trials.append(careful := Trial(candidate, design, checker.check(design, is_careful=True)))
@@ -115,13 +115,17 @@ def _trials(search: Search, checker: Checker, tell: Callable[[str], object]) -> 
     yield from fillets.left()
 
 
-def _is_another_style_worthwhile(trials: list[Trial], stubborn: set[tuple[int, ...]], search: Search) -> bool:
+def _is_another_style_worthwhile(trials: list[Trial], stubborn: set[Hashable], search: Search) -> bool:
     candidate, design, verdict = min(trials, key=Trial.shortfall)
     if verdict.fault is None:  # for fewer slivers
         is_cheap = len(trials) == 1 and not (stubborn or candidate.is_slow_to_build)
         return design.style == ROUNDED and verdict.slivers > 0 and is_cheap
     if not verdict.shortfall:  # the right shape, but invalid, or wrong in the script alone
-        return () not in stubborn
+        return verdict.symptom not in stubborn
+    blamed = candidate.blamed_networks(verdict.missed, verdict.strays, verdict.unmade)
+    if blamed and verdict.misfit < 1 and search.can_be_swept(blamed):  # digits seldom sway a blend
+        return False
     if len(trials) > 1:
         return trials[-1].verdict.missed != trials[0].verdict.missed
-    return not (verdict.missed in stubborn - {()} or search.is_to_blame(candidate, verdict.strays))
+    is_known = verdict.missed and verdict.symptom in stubborn  # surplus faces alone tell too little
+    return not (is_known or search.is_to_blame(candidate, verdict.strays))

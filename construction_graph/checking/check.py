@@ -60,6 +60,11 @@ class Verdict(NamedTuple):
         """How far from the part the solid is, in faces."""
         return len(self.missed) + len(self.strays) / _STRAYS_A_FACE
 
+    @property
+    def symptom(self) -> Hashable:
+        """The same for two trials that fail alike."""
+        return self.missed, bool(self.shortfall)
+
 
 class Built(NamedTuple):
     """What a script is written from. The worker tells it before it compares, so that the script can start."""

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from occbridge.boundary.surfaces import Kind
+from occbridge.kernel.motions import move
 
 from ..features.blends import Network
 from ..features.frame import PARALLEL
@@ -69,6 +70,7 @@ class Candidate:
     ) -> list[Network]:
         """The blends that the kernel could not make, or made in another way than the part has them."""
         original = self.tree.original
+        strays = move(original.into_frame, strays)
         wrong = {*unmade, *original.boundary.face_of[list(missed)].tolist()}
         blamed = [network for network in self.networks if wrong & set(network.faces)]
         for network in () if blamed else self.networks:

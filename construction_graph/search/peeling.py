@@ -13,6 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from occbridge.kernel.arrays import in_box
+
 from ..primitives.primitive import Recognised
 from .grids.grid import Block, VoxelGrid
 from .grids.proposals import GOOD_ENOUGH, Goals, Proposal, proposals
@@ -22,10 +24,7 @@ _MOST_BLOCKS = 400
 _MOST_FILLERS = 12  # blocks in a row that make no face; more would be a staircase along some surface
 _CLEARING = 0.2  # the worth of a cut in front of a face that an addition made, against making it
 _BY_ADDING, _BY_CUTTING = 0.7, 0.8  # what a face loses in worth if it is hollow, or if it stands out
-_OUTERMOST, _WAITING = (
-    0.02,
-    0.1,
-)  # the worth of cutting a side of the part's box; of a recognised solid's wall
+_OUTERMOST, _WAITING = 0.02, 0.1  # the worth of cutting a side of the box; of a recognised solid's wall
 _HOLLOW, _WHOLE_FACES_ONLY = 0.6, 10  # the most convexity of a face worth clearing; a `partial` for features
 
 
@@ -98,7 +97,7 @@ class Peeling:
         while not self.is_done and not self.space.is_exhausted and len(self.blocks) < _MOST_BLOCKS:
             if self._peel_recognised(self._solids):
                 continue
-            found = [proposal for adds in (True, False) for proposal in self._all_proposals(adds)]
+            found = self._best_proposals()
             fillers = 0 if any(len(proposal.gains) for proposal in found) else fillers + 1
             if found and fillers <= (3 if self.pending.any() else _MOST_FILLERS):
                 self._take_best(found)
@@ -121,7 +120,7 @@ class Peeling:
 
     def _goals(self, adds: bool, only: np.ndarray | None = None) -> Goals:
         """Each face to make; each face to clear the front of; and last, all else that is undecided."""
-        original, (_, inside, face) = self.space.original, self.space.samples
+        original, (points, inside, face) = self.space.original, self.space.samples
         count, useful, pending = len(original), self.undecided & (inside == adds), self.pending
         if adds:
             worth, goal = 1 - _BY_ADDING * (1 - original.convexity), np.where(pending, face, 2 * count)
@@ -131,14 +130,9 @@ class Peeling:
             )
             goal = np.where(pending, face, np.where(face >= 0, count + face, 2 * count))
             # Empty space is in the way only between the things that are still to be filled.
-            points, unfilled = (
-                self.space.samples.points,
-                self.space.samples.points[self.undecided & inside],
-            )
-            between = (
-                (points > unfilled.min(0, initial=np.inf)) & (points < unfilled.max(0, initial=-np.inf))
-            ).all(1)
-            useful &= between | pending
+            unfilled, between = np.compress(self.undecided & inside, points.T, axis=1), pending.copy()
+            between[in_box(points, unfilled.min(1, initial=np.inf), unfilled.max(1, initial=-np.inf))] = True
+            useful &= between
         for solid in self._solids:
             worth[solid.walls] *= _WAITING  # they wait for what stands in the solid's way to be peeled
         if only is not None:
@@ -152,15 +146,19 @@ class Peeling:
         size[-1] += pending.any() * (size[-1] // 20 + 1)  # the volume is not finished before the faces are
         return Goals(adds, goal, self._barred(adds), worth, size, faces, self.strategy.partial)
 
-    def _all_proposals(self, adds: bool) -> list[Proposal]:
-        goals = self._goals(adds)
-        for grid in self.space.grids:
-            if (grid, adds) not in self._proposals:
-                scale = self.strategy.turn if grid.sweep.turns else 1
-                self._proposals[grid, adds] = [
-                    o._replace(score=scale * o.score) for o in self._proposed(grid, goals)
-                ]
-        return [proposal for grid in self.space.grids for proposal in self._proposals[grid, adds]]
+    def _best_proposals(self) -> list[Proposal]:
+        """Those of every grid whose faces are worth enough to rival the best one."""
+        goals = {adds: self._goals(adds) for adds in (True, False)}
+        scales = {grid: self.strategy.turn if grid.sweep.turns else 1 for grid in self.space.grids}
+        keys = [(grid, adds) for adds in goals for grid in scales]
+        bounds = {key: scales[key[0]] * goals[key[1]].most_for(key[0]) for key in keys}
+        best = 0.0
+        for grid, adds in sorted(keys, key=lambda key: (key not in self._proposals, -bounds[key])):
+            if (grid, adds) not in self._proposals and bounds[grid, adds] >= GOOD_ENOUGH * best:
+                found = self._proposed(grid, goals[adds])
+                self._proposals[grid, adds] = [own._replace(score=scales[grid] * own.score) for own in found]
+            best = max([best, *(own.score for own in self._proposals.get((grid, adds), ()))])
+        return [proposal for key in keys for proposal in self._proposals.get(key, ())]
 
     def _proposed(self, grid: VoxelGrid, goals: Goals) -> Iterator[Proposal]:
         self.space.spend_on(grid)

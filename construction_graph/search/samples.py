@@ -116,8 +116,9 @@ class Sampler:
         original = self.original
         points = points[self.random.permutation(len(points))[:_MOST_FAULTS]]
         steps = OFFSET * original.tolerance * unit(self.random.normal(size=(_AROUND_FAULT * len(points), 3)))
-        points = np.repeat(points, _AROUND_FAULT, axis=0) + steps
-        return self.confirmed(self.in_volume(points)) + self._by_kernel(points[~self._are_clear(points)])
+        points = np.tile(points, (_AROUND_FAULT, 1)) + steps
+        unclear = points[~self._are_clear(points)][: 2 * _MOST_FAULTS]
+        return self.confirmed(self.in_volume(points)) + self._by_kernel(unclear)
 
     def beside_faces(self, pairs: np.ndarray) -> Samples:
         """Some of the pairs that are astride no face, but too near a curved one for the mesh to tell."""

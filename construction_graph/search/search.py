@@ -83,7 +83,7 @@ class Search:
             if not aside or (not failed and self._space.unfit.any()):
                 return
             aside = [network for network in aside if failed and network not in failed]
-            aside, is_retry = [] if is_retry and self._can_be_swept(aside) else aside, True
+            aside, is_retry = [] if is_retry and self.can_be_swept(aside) else aside, True
 
     def learn(
         self,
@@ -98,12 +98,12 @@ class Search:
         if not self._passes_fresh_samples(tried) or tried.hollow:  # its twin with cuts is in the queue
             return
         space, origin = self._space, self._origins[tried]
-        if blamed := tried.blamed_networks(missed, move(space.original.into_frame, strays), unmade):
+        if blamed := tried.blamed_networks(missed, strays, unmade):
             hard = [network for network in blamed if network in space.original.networks]
             if self._lost < _PATIENCE and (earlier := with_early_blends(tried, blamed)):
                 self._add(earlier, origin._replace(repairs=origin.repairs + 1))
                 return
-            if self._lost >= _PATIENCE and self._finds_shorter_tree(tried):
+            if self._lost >= _PATIENCE and not self.can_be_swept(hard) and self._finds_shorter_tree(tried):
                 return
             self._failed_blends += [hard] * bool(hard)
             self._simple = [network for network in self._simple if network in hard or network not in blamed]
@@ -157,7 +157,8 @@ class Search:
         self._search(self._strategies.pop(0))
         if self._queue and len(self._queue[0].tree.steps) > _SHORT_TREE:  # only features keep a long one tidy
             self._strategies.sort(key=lambda strategy: not strategy.features_first)
-        if self._strategies and self._space.effort < _LONG_SEARCH and not self._has_plain_tree():
+        is_enough = self._space.effort > _LONG_SEARCH or self._has_plain_tree()
+        if self._strategies and not is_enough:
             self._search(self._strategies.pop(0))
         tried = set[tuple[int, tuple[float, ...]]]()
         while not self._gives_up_blends():
@@ -204,11 +205,12 @@ class Search:
         return False
 
     def _gives_up_blends(self) -> bool:
-        """Another tree may take them, and reads better than one that sweeps their faces."""
+        """At once if they can be swept. Else another tree may take them."""
         failures, most = self._failed_blends, _MOST_BLEND_FAILURES if self._lost < _PATIENCE else 1
-        return len(failures) > most - self._can_be_swept(next(iter(failures), []))
+        return bool(failures) and (self.can_be_swept(failures[0]) or len(failures) > most)
 
-    def _can_be_swept(self, networks: Sequence[Network]) -> bool:
+    def can_be_swept(self, networks: Sequence[Network]) -> bool:
+        """Whether extrusions and revolutions could make the faces of some blends."""
         return all(self._features.original.surfaces.analytic[own.faces].all() for own in networks)
 
     def _search(

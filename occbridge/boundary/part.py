@@ -42,10 +42,14 @@ class Part:
     _paths: Sequence[TreePath] = field(default=(), repr=False)  # by occurrence
 
     def __getstate__(self) -> tuple[Any, ...]:
-        return to_text(self.shape), self.name, self.placements, self.step_ids, self.colours, self._paths
+        return self._text, self.name, self.placements, self.step_ids, self.colours, self._paths
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         Part.__init__(self, from_text(state[0]), *state[1:])
+
+    @cached_property
+    def _text(self) -> str:
+        return to_text(self.shape)
 
     @property
     def wrapped(self) -> TopoDS_Shape:

@@ -72,7 +72,7 @@ class Subdivision:
 
     def locate(self, points: np.ndarray) -> np.ndarray:
         """The cell that each point is in. Boxes choose the pairs to test, so no point needs a geometry."""
-        order = np.argsort(points[:, 0], kind="stable")
+        order = np.argsort(points[:, 0])
         (x, y), found = points[order].T.copy(), np.full(len(points), len(self))
         left, bottom, right, top = shapely.bounds(self.polygons).T
         starts, ends = np.searchsorted(x, [left, right]).tolist()

@@ -29,6 +29,10 @@ class Goals(NamedTuple):
     face: np.ndarray  # by goal: the face that a grid must fit, or -1
     partial: float  # what is taken off for each goal that a block only begins
 
+    def most_for(self, grid: VoxelGrid) -> float:
+        """The score of a block that would finish every goal that fits a grid."""
+        return float(self.worth @ (np.append(grid.faces, True)[self.face] & (self.size > 0)))
+
 
 class Proposal(NamedTuple):
     score: float
