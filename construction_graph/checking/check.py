@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import importlib
 import pickle
 import warnings
@@ -83,6 +84,7 @@ def has_build123d() -> bool:
         importlib.import_module("build123d")
     except ImportError:  # also beside a kernel that it was not built for
         return False
+    gc.freeze()  # or each full collection would go through all that it has loaded
     return True
 
 

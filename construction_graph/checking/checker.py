@@ -123,8 +123,6 @@ class Checker:
             start = time.monotonic()
             self._scripter.run(check.has_build123d)
             self._loading = time.monotonic() - start
-        if not (as_variant or is_careful or design.blends or design.shell):  # its script is known already
-            self._start_script(design, Built(design.booleans))
         verdict = self._built(design, as_variant, is_careful)
         if not (verdict.fault or as_variant):
             fault = self.script_fault(design, verdict)
@@ -178,7 +176,10 @@ class Checker:
                 work = partial(
                     check.check, self._original, design, self._refused, as_variant, is_careful, is_late
                 )
-                verdict = self._start(self._worker, work, self._spare / 2, on_step)()
+                result = self._start(self._worker, work, self._spare / 2, on_step)
+                if not (as_variant or is_careful or design.blends or design.shell):  # its script is known
+                    on_step(Built(design.booleans))
+                verdict = result()
                 self.timed_out |= verdict.is_cut_short
                 return verdict
             except Aborted as error:

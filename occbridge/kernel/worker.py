@@ -31,7 +31,9 @@ Cause = Literal["time", "step", "memory", "killed", "crash", "error"]
 
 _TICK = 0.2  # seconds between looks at a busy worker
 _GRACE = 0.5  # seconds for a worker to tidy up
-_PATIENCE = 2.0  # seconds for work that is no longer wanted to end: a new process would take longer to load
+_WORTH_WAITING = (
+    2.0  # seconds for work that is no longer wanted to end: a new process would take longer to load
+)
 _STARTING = Step("starting", 300.0)
 _MOST_KEPT = 600e6  # bytes: the kernel returns little memory, so a larger idle worker is replaced
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -117,7 +119,7 @@ class Worker:
 
     def drop_work(self, seconds: float = 0.0) -> None:
         """Forget the work that nobody has waited for, and stop it if it does not end in time."""
-        deadline = time.monotonic() + seconds
+        deadline = time.monotonic() + seconds * self._is_alive
         with suppress(Empty):
             while self._is_busy:
                 answer = self._answers.get(timeout=max(deadline - time.monotonic(), 0))
@@ -170,7 +172,7 @@ class Worker:
     def _send(
         self, work: Callable[[], Any], seconds: float = math.inf, is_awaited: bool = True
     ) -> subprocess.Popen[bytes]:
-        self.drop_work(_PATIENCE if self._is_alive else 0)
+        self.drop_work(_WORTH_WAITING)
         self._is_busy = is_awaited
         if self._process is None or not self._is_alive:
             # -P: a script in the user's folder must not stand in for a module.
@@ -208,6 +210,7 @@ class Pool:
             worker = self._idle.pop() if self._idle else self._all[-1]
         try:
             yield worker
+            worker.drop_work(_WORTH_WAITING)
         finally:
             worker.drop_work()
             if worker.successor or worker.is_spent:
