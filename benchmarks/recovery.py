@@ -55,7 +55,6 @@ def main(files: list[Path]) -> None:
     for stage, owner, name in (
         ("read", recovery, "as_part"),
         ("analyse", symmetry, "analyse"),
-        ("recognise", Checker, "mesh"),
         ("recognise", recovery, "recognise"),
         ("dimension", recovery, "dimension"),
         ("check", Checker, "check"),

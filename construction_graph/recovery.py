@@ -58,7 +58,7 @@ def recover(
         trials, search, reason = list[Trial](), None, "no operation was found"
         try:
             tell("recognising features")
-            features = recognise(analysis, checker.mesh(), with_blends=prefer == "designer")
+            features = recognise(analysis, checker.mesh, with_blends=prefer == "designer")
             checker.load(features.original)
             search = Search(features, prefer, checker.keep_time)
             tell("searching")

@@ -27,7 +27,9 @@ def row(titles: list[str], width: float) -> list[plt.Axes]:
 
 def draw_search(recovery: construction_graph.Recovery) -> None:
     """The side view, in which the gusset is drawn."""
-    space = SearchSpace(recognise(recovery.analysis, mesh_of(recovery.analysis.part)), [], lambda: None)
+    space = SearchSpace(
+        recognise(recovery.analysis, lambda: mesh_of(recovery.analysis.part)), [], lambda: None
+    )
     blocks = peeled(space, STRATEGIES["designer"][0]).blocks
     block = next(own for own in blocks if own.primitive.segment_count == 3)
     cells, points = block.grid.arrangement.cells, block.grid.sweep.coordinates(space.samples.points)

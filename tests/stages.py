@@ -13,7 +13,7 @@ from construction_graph.search.search import Search
 
 def recognised(shape):
     analysis = symmetry.analyse(shape)
-    return recognise(analysis, mesh_of(analysis.part))
+    return recognise(analysis, lambda: mesh_of(analysis.part))
 
 
 def searched(shape):

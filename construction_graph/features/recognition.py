@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,7 +17,7 @@ from .holes import hole_faces
 from .original import Original
 from .outlines import Outlines
 from .pockets import blind_pockets
-from .sheets import find_sheet
+from .sheets import Sheet, find_sheet
 from .solids.drafts import drafted_extrusions
 from .solids.flanges import base_of, flanges, on_base
 from .solids.letters import letterings
@@ -98,15 +98,20 @@ class Features:
         return sharp, solids
 
 
-def recognise(analysis: Analysis, mesh: Mesh, with_blends: bool = True) -> Features:
-    """Without blends, there is no shell and no sheet metal either: all is left to extrusions."""
-    outlines = Outlines(analysis._matcher.boundary)
-    original, sheet = _as_sheet(analysis, mesh, outlines) if with_blends else (None, [])
-    original = original or Original(analysis, natural_frame(analysis), mesh)
+def recognise(analysis: Analysis, meshed: Callable[[], Mesh], with_blends: bool = True) -> Features:
+    """Without blends, there is no shell and no sheet metal either: all is left to extrusions.
+
+    The mesh is asked for once, and late, since a worker may still be making it.
+    """
+    outlines, natural = Outlines(analysis._matcher.boundary), natural_frame(analysis)
+    networks = blend_networks(outlines) if with_blends else []
+    shell, bent = (find_shell(outlines), find_sheet(outlines)) if with_blends else (None, None)
+    original, sheet = _as_sheet(analysis, mesh := meshed(), outlines, bent)
+    original = original or Original(analysis, natural, mesh)
     swept = list(tubes(original))
     if (frame := own_frame(original, swept)) is not None:
         swept = list(tubes(original := Original(analysis, frame, mesh)))
-    bare = Features(original, blend_networks(outlines) if with_blends else [], list(_separate(original)), [])
+    bare = Features(original, networks, list(_separate(original)), [])
     needed = bare.with_solids(swept)
     needed = needed.with_solids(list(screws(needed.original)))
     needed = needed.without_lofted_fillets()
@@ -114,13 +119,15 @@ def recognise(analysis: Analysis, mesh: Mesh, with_blends: bool = True) -> Featu
     features = needed.with_solids([*letters, *sheet])
     if len(original) > _MANY_FACES and with_blends and not sheet:
         features = needed.with_apart([*lone_prisms(features.original, outlines), letters])
-    features = features.with_shell(find_shell(outlines) if with_blends and not sheet else None)
+    features = features.with_shell(None if sheet else shell)
     return replace(features, fallback=needed if letters or sheet or features.apart else None)
 
 
-def _as_sheet(analysis: Analysis, mesh: Mesh, outlines: Outlines) -> tuple[Original | None, list[Recognised]]:
+def _as_sheet(
+    analysis: Analysis, mesh: Mesh, outlines: Outlines, sheet: Sheet | None
+) -> tuple[Original | None, list[Recognised]]:
     """A part of bent sheet, standing on its base, and its flats and flanges."""
-    if (sheet := find_sheet(outlines)) and sheet.bends:
+    if sheet and sheet.bends:
         base = base_of(sheet, outlines.boundary)
         original = Original(analysis, on_base(natural_frame(analysis, base), outlines, base), mesh)
         if solids := list(flanges(original, outlines, sheet)):

@@ -50,7 +50,7 @@ _PATIENCE = 4000  # faces times operations of the failed trials, up to which a b
 _MOST_WITH_SOLIDS = 6  # candidates
 _LONG_SEARCH = 6e7  # of effort; after a longer search, its tree is tried before another is sought
 _QUICK_SEARCH, _MUCH_SHORTER = 1e7, 0.85  # of effort; and of a description's length
-_FEW_ATYPICAL = 1  # faces
+_FEW_STEPS, _FEW_ATYPICAL = 3, 1  # of a plain tree; of its faces
 _LONGEST_RIVAL = 1.5  # times the best description
 # A variant costs as much to build as the first tree, so larger parts get none unasked.
 _FEW_FACES, _FEW_FACES_TO_REARRANGE = 16, 64
@@ -185,14 +185,15 @@ class Search:
                 return
 
     def _has_plain_tree(self) -> bool:
-        """One that makes each face as a designer would, which another strategy seldom betters."""
+        """One of very few steps, or that makes each face as a designer would: others seldom better it."""
         is_small = len(self._space.original) <= _FEW_FACES  # the others' trees are its variants
         # A tree that spells a row out in one outline has no atypical face, and no count either.
         has_row = any(
             own.kind != "circular" and max(own.count) > 2 for own in self._space.original.repetitions
         )
+        trees = (own.tree for own in self._queue if not own.unexplained.any())
         return not (is_small or has_row) and any(
-            not own.unexplained.any() and own.tree.atypical_faces() < _FEW_ATYPICAL for own in self._queue
+            len(own.steps) <= _FEW_STEPS or own.atypical_faces() < _FEW_ATYPICAL for own in trees
         )
 
     def _finds_shorter_tree(self, failed: Candidate) -> bool:
