@@ -20,8 +20,9 @@ from .design.style import EXACT, PLAIN, ROUNDED, STYLES
 from .features.recognition import recognise
 from .result import Recovery
 from .search.search import STRATEGIES, Search
-from .swept_fillets import SweptFillets
-from .writing import Trial, write
+from .trials.swept_fillets import SweptFillets
+from .trials.trial import Trial
+from .writing import write
 
 _MOST_CANDIDATES = 16
 

@@ -1,7 +1,9 @@
 from parts import box, cut, flange, fuse, prism, rod
-from stages import dimensioned, through_pickle
+from stages import dimensioned, searched, through_pickle
 
 from construction_graph import model, recover
+from construction_graph.design.design import dimension
+from construction_graph.design.style import ROUNDED
 from occbridge.boundary.maximal import maximal_boundary
 from occbridge.boundary.part import Part
 
@@ -14,6 +16,13 @@ def test_a_design_names_its_numbers_and_survives_a_pickle():
         "hole_diameter": 6,
         "hole_circle_diameter": 80,
     }.items() <= design.dimensions.values.items()
+
+
+def test_a_variant_leaves_nothing_in_the_design_that_the_next_one_starts_from():
+    first, others = dimensioned(flange()), [searched(flange(count)) for count in (5, 7)]
+    variants = [dimension(other, ROUNDED, first) for other in others]
+    assert [max(v for v in own.dimensions.values.values() if type(v) is int) for own in variants] == [6, 7]
+    assert not (first.dimensions.offers or first.dimensions.regularities or first.dimensions.loci)
 
 
 def test_two_sketches_on_one_slanted_wall_keep_it_in_an_edit():

@@ -7,6 +7,7 @@ from stages import recognised, searched, through_pickle
 from construction_graph.primitives.curves import TURN
 from construction_graph.primitives.primitive import Primitive
 from construction_graph.primitives.sweep import Sweep
+from construction_graph.search.grids.proposals import Goals
 from construction_graph.search.search import Search
 from construction_graph.search.trees.grouping import _unturned
 from construction_graph.search.trees.rows import redrawn
@@ -26,6 +27,13 @@ def test_the_steps_hold_the_points_that_the_part_holds(seed):
     tree = searched(shape).tree
     points = random.uniform(tree.original.low.min(0), tree.original.high.max(0), (2000, 3))
     assert np.array_equal(tree.contain(points), tree.original.mesh.sides(points)[0])
+
+
+def test_passing_over_grids_changes_no_step(monkeypatch):
+    plate = cut(drilled_plate([(20, 15), (70, 40)]), rod((20, 15, 2), 4, 2), box((40, 0, 1), (9, 20, 3)))
+    key = searched(plate).key
+    monkeypatch.setattr(Goals, "most_for", lambda *_: np.inf)
+    assert searched(plate).key == key
 
 
 def test_the_search_stops_when_it_is_told_to():

@@ -49,6 +49,12 @@ def test_a_step_is_limited_in_processor_time_and_is_named(worker):
     assert (stopped.value.cause, stopped.value.step) == ("step", ("spinning", 100))
 
 
+def test_the_caller_hears_of_each_step(worker):
+    steps = []
+    worker.start(partial(spin, 0), on_step=steps.append)()
+    assert steps == [None, ("spinning", 0)]
+
+
 def test_preparation_gives_no_answer_even_where_it_fails(worker):
     worker.prepare(partial(truediv, 1, 0))
     worker.prepare(partial(truediv, 1, 2))
@@ -78,10 +84,9 @@ def test_leaving_a_stream_stops_the_work(worker):
     assert not psutil.pid_exists(pid)
 
 
-def test_work_that_nobody_waits_for_costs_the_worker_only_if_it_has_not_ended(worker):
+def test_work_that_nobody_waits_for_costs_the_worker_only_if_it_goes_on(worker):
     first = worker.run(os.getpid)
-    worker.start(os.getpid)
-    wait_until(lambda: worker._answers.qsize() >= 3)
+    worker.start(partial(time.sleep, 0.05))
     assert worker.run(os.getpid) == first
     worker.start(partial(time.sleep, 600))
     assert worker.run(os.getpid) != first

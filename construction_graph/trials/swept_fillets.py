@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from .checking.building.sweeping import with_swept_fillets
-from .checking.checker import Checker
-from .design.design import Design, dimension
-from .search.candidates import Candidate, with_steps_through
-from .writing import Trial
+from ..checking.building.sweeping import with_swept_fillets
+from ..checking.checker import Checker
+from ..design.design import Design, dimension
+from ..search.candidates import Candidate, with_steps_through
+from .trial import Trial
 
 # Further candidates that must fail first. Extrusions and revolutions may yet make all but a free form.
 _PATIENCE, _PATIENCE_WITH_FREE_FORMS = 7, 1

@@ -9,8 +9,8 @@ from construction_graph.checking.check import Verdict
 from construction_graph.design.design import dimension
 from construction_graph.design.style import ROUNDED
 from construction_graph.search.candidates import with_steps_through
-from construction_graph.swept_fillets import SweptFillets
-from construction_graph.writing import Trial
+from construction_graph.trials.swept_fillets import SweptFillets
+from construction_graph.trials.trial import Trial
 
 
 @pytest.fixture(scope="module")
