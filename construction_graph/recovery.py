@@ -38,9 +38,10 @@ def recover(
 ) -> Recovery:
     """Find the operations that build one part: a path, a shape or a `Part`.
 
-    After `budget` seconds the best result so far is returned, and says so. `prefer="additive"` asks for a
-    union of extrusions, with cuts only where nothing else serves. `variants` is how many other constructions
-    to build for the graph; by default one for a small part, and else none. `progress` is told each stage.
+    After `budget` seconds the best result so far is returned, and says so. If none is near the part, a rough
+    model takes further time. `prefer="additive"` asks for a union of extrusions, with cuts only where nothing
+    else serves. `variants` is how many other constructions to build for the graph; by default one for a small
+    part, and else none. `progress` is told each stage.
     """
     if not (math.isfinite(budget) and budget > 0):
         raise ValueError(f"the budget must be a positive number of seconds, not {budget}")
@@ -124,7 +125,7 @@ def _is_another_style_worthwhile(trials: list[Trial], stubborn: set[Hashable], s
     if not verdict.shortfall:  # the right shape, but invalid, or wrong in the script alone
         return verdict.symptom not in stubborn
     blamed = candidate.blamed_networks(verdict.missed, verdict.strays, verdict.unmade)
-    if blamed and verdict.misfit < 1 and search.can_be_swept(blamed):  # digits seldom sway a blend
+    if blamed and verdict.misfit < 1 and search.can_draw(blamed):  # digits seldom sway a blend
         return False
     if len(trials) > 1:
         return trials[-1].verdict.missed != trials[0].verdict.missed

@@ -63,6 +63,7 @@ def write(
         return Recovery(analysis, graph(), False, verdict.fault, (), checker.timed_out)
     own_reason, unexplained = best.reason()
     reason = f"{remark} (at first, {trials[0].reason()[0] if trials else reason})" if remark else own_reason
+    reason += f"; {own_reason}" * bool(remark and not verdict.tree)
     reason += f"; `modelled` is not verified: {script_fault}" * bool(script_fault)
     deviation = None
     with suppress(Aborted):

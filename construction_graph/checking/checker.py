@@ -30,7 +30,7 @@ T = TypeVar("T")
 
 _RESERVE = 0.15  # of the budget: kept for the variants, or for the remainder of an incomplete part
 _FIRST_BUILD = 0.4  # of the budget: what a search must leave, so that something is built
-_OVERTIME = 0.4  # of the budget: for a rough model, where nothing else is near the part
+_OVERTIME = 0.4  # of the budget: for each last resort, where no near trial has a sound script
 _TRIES = 3
 _recoveries = count()
 
@@ -72,7 +72,7 @@ class Checker:
             self._worker.prepare_successor(check.start)
 
     def allow_overtime(self) -> tuple[int, bytes]:
-        """Start the clock anew, for a rough model. Returns the part, as `check.loaded` takes it."""
+        """Start the clock anew, for a last resort. Returns the part, as `check.loaded` takes it."""
         self._deadline = max(self._deadline, self._now() + _OVERTIME / _RESERVE * self.reserve)
         self._end, self._has_built = self._deadline + self.reserve, True
         return self._original

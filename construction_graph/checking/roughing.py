@@ -59,9 +59,10 @@ def _stages(sent: tuple[int, bytes], checker: Checker) -> Iterator[tuple[Candida
     stock, earlier = Stock(original, checker.run(partial(_mesh_of, original.part))), None
     points = stock.points[: len(stock.points) // 2 * 2]  # samples come in pairs
     tree = StepTree(original, Samples(points, np.zeros(len(points), bool), np.full(len(points), -1)), ())
+    unexplained = np.ones(len(original), bool)  # only a comparison can show that a face is made
     for ways in stock.choices():
         for step in ways:
-            candidate = Candidate(tree.with_steps([*tree.steps, step]), (), np.zeros(len(original), bool))
+            candidate = Candidate(tree.with_steps([*tree.steps, step]), (), unexplained)
             misfit = _tried(sent, design := dimension(candidate, style, earlier), checker)
             log.debug("rough step %d: misfit %.2f", len(design.booleans), misfit)
             if misfit < math.inf:

@@ -39,6 +39,10 @@ class Run:
     stations: tuple[Station, ...]
     stops: tuple[Stop, ...] = ()
 
+    def __post_init__(self) -> None:
+        if len(self.stations) < 2:
+            raise ValueError("a run has two stations or more")
+
 
 @stored_as("SweptFillet")
 class SweptFillet:
@@ -55,3 +59,7 @@ class SweptFillet:
     depth: float
     runs: tuple[Run, ...]
     corners: tuple[Station, ...] = ()
+
+    def __post_init__(self) -> None:
+        if any(len(corner.normals) != 3 for corner in self.corners):
+            raise ValueError("a corner has three normals")

@@ -83,7 +83,7 @@ class Search:
             if not aside or (not failed and self._space.unfit.any()):
                 return
             aside = [network for network in aside if failed and network not in failed]
-            aside, is_retry = [] if is_retry and self.can_be_swept(aside) else aside, True
+            aside, is_retry = [] if is_retry and self.can_draw(aside) else aside, True
 
     def learn(
         self,
@@ -103,7 +103,7 @@ class Search:
             if self._lost < _PATIENCE and (earlier := with_early_blends(tried, blamed)):
                 self._add(earlier, origin._replace(repairs=origin.repairs + 1))
                 return
-            if self._lost >= _PATIENCE and not self.can_be_swept(hard) and self._finds_shorter_tree(tried):
+            if self._lost >= _PATIENCE and not self.can_draw(hard) and self._finds_shorter_tree(tried):
                 return
             self._failed_blends += [hard] * bool(hard)
             self._simple = [network for network in self._simple if network in hard or network not in blamed]
@@ -206,11 +206,11 @@ class Search:
         return False
 
     def _gives_up_blends(self) -> bool:
-        """At once if they can be swept. Else another tree may take them."""
+        """At once if the search can draw their faces. Else another tree may take them."""
         failures, most = self._failed_blends, _MOST_BLEND_FAILURES if self._lost < _PATIENCE else 1
-        return bool(failures) and (self.can_be_swept(failures[0]) or len(failures) > most)
+        return bool(failures) and (self.can_draw(failures[0]) or len(failures) > most)
 
-    def can_be_swept(self, networks: Sequence[Network]) -> bool:
+    def can_draw(self, networks: Sequence[Network]) -> bool:
         """Whether extrusions and revolutions could make the faces of some blends."""
         return all(self._features.original.surfaces.analytic[own.faces].all() for own in networks)
 

@@ -63,6 +63,8 @@ _FAULTS = {
 def _sizes(operation: model.Operation) -> Iterator[Expression]:
     """Those that must keep their sign."""
     solid = operation.solid if isinstance(operation, model.Boolean) else operation
+    if isinstance(solid, model.SweptFillet):
+        yield from filter(None, (solid.radius, solid.largest_radius))
     for part in (solid, *(figure.shape for figure in getattr(solid, "sketch", ()))):
         for name in ("amount", "depth", "diameter", "head_depth", "across_flats", "size", "thickness"):
             yield from [size] if isinstance(size := getattr(part, name, None), Expression) else []

@@ -25,10 +25,11 @@ _MANY_HOLES, _HOLES_AT_ONCE = 100, 20  # in one face
 
 
 def is_valid(shape: TopoDS_Shape) -> bool:
-    """The kernel projects the edges of a flat face anew for each pair of that face's holes.
+    """Whether the kernel finds no fault in a shape.
 
-    So a shape with many edges is judged by a copy that stores those projections. It also searches a whole
-    face for each of its edges, so solids that have a face with many holes are judged in parts.
+    It projects the edges of a flat face anew for each pair of that face's holes, so a shape with many edges
+    is judged by a copy that stores those projections. It also searches a whole face for each of its edges,
+    so solids that have a face with many holes are judged in parts.
     """
     if index_of(shape, 1).Extent() <= _MANY_EDGES:
         return bool(BRepCheck_Analyzer(shape).IsValid())

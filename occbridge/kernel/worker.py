@@ -31,9 +31,7 @@ Cause = Literal["time", "step", "memory", "killed", "crash", "error"]
 
 _TICK = 0.2  # seconds between looks at a busy worker
 _GRACE = 0.5  # seconds for a worker to tidy up
-_WORTH_WAITING = (
-    2.0  # seconds for work that is no longer wanted to end: a new process would take longer to load
-)
+_WORTH_WAITING = 2.0  # seconds for unwanted work to end: a new process would take longer to load
 _STARTING = Step("starting", 300.0)
 _MOST_KEPT = 600e6  # bytes: the kernel returns little memory, so a larger idle worker is replaced
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")

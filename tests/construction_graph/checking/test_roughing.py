@@ -8,6 +8,7 @@ from parts import blended, box, cone, cut, fuse, lump, moved, prism, random_moti
 
 from construction_graph import ConstructionGraph, recover
 from construction_graph.checking import checker
+from construction_graph.checking.check import Verdict
 from construction_graph.checking.roughing import _mesh_of
 from construction_graph.primitives.curves import Circle, Line
 from construction_graph.search.roughing.shadows import loop_along, shadow
@@ -38,6 +39,14 @@ def test_a_part_without_a_tree_is_roughed_out(monkeypatch, tmp_path):
     modelled = runpy.run_path(saved["script"])["modelled"]
     assert volume(modelled) == pytest.approx(volume(shape), rel=0.015)
     assert modelled.area == pytest.approx(Part(shape)._measures.area.sum(), rel=0.04)
+
+
+def test_a_rough_model_that_could_not_be_compared_claims_no_face(monkeypatch):
+    monkeypatch.setattr("construction_graph.recovery._trials", lambda *_: [])
+    monkeypatch.setattr(checker.Checker, "check", lambda *_, **__: Verdict("the replay stopped"))
+    recovery = recover(box((0, 0, 0), (40, 30, 12)))
+    assert "only roughed out" in recovery.reason and "not verified" in recovery.reason
+    assert recovery.explained == 0
 
 
 def test_blends_that_the_script_fails_on_are_left_out(monkeypatch):

@@ -15,6 +15,7 @@ from construction_graph.design.design import dimension
 from construction_graph.design.style import ROUNDED
 from construction_graph.model.construction import Construction
 from construction_graph.targets.build123d.script import script
+from naming import OperationError
 from occbridge import Part
 from occbridge.kernel.shapes import cells
 
@@ -73,6 +74,8 @@ def test_a_fillet_whose_radius_varies_has_both_radii_as_dimensions(tmp_path):
     assert (graph.parameters["fillet_least_radius"], graph.parameters["fillet_radius"]) == (2, 6)
     even = graph.with_parameters(fillet_least_radius=6, base_height=25).history()[-1]
     assert Part(even.shape).volume == pytest.approx(60 * (40 * 25 - 36 * (1 - math.pi / 4)), 1e-4)
+    with pytest.raises(OperationError, match="changed sides"):
+        graph.with_parameters(fillet_least_radius=-1).history()
 
 
 @pytest.mark.parametrize(
