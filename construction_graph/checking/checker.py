@@ -49,7 +49,7 @@ class Checker:
         self.reserve = _RESERVE * budget
         self._first_deadline, self._has_built = self._end - _FIRST_BUILD * budget, False
         self._original, self._refused = (0, b""), frozenset[Hashable]()
-        self.timed_out = False
+        self.timed_out, self._overtime_end = False, 0.0
         self._meshing = self._start(worker, partial(mesh_of, part), 0.0)
 
     def _now(self) -> float:
@@ -73,7 +73,8 @@ class Checker:
 
     def allow_overtime(self) -> tuple[int, bytes]:
         """Start the clock anew, for a last resort. Returns the part, as `check.loaded` takes it."""
-        self._deadline = max(self._deadline, self._now() + _OVERTIME / _RESERVE * self.reserve)
+        self._overtime_end = self._overtime_end or self._now() + _OVERTIME / _RESERVE * self.reserve
+        self._deadline = max(self._deadline, self._overtime_end)
         self._end, self._has_built = self._deadline + self.reserve, True
         return self._original
 
