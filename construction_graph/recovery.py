@@ -16,7 +16,7 @@ from occbridge.text import counted
 
 from .checking.checker import Checker
 from .design.design import dimension
-from .design.style import EXACT, PLAIN, ROUNDED, STYLES
+from .design.style import EXACT, ROUNDED, STYLES
 from .features.recognition import recognise
 from .result import Recovery
 from .search.search import STRATEGIES, Search
@@ -112,8 +112,10 @@ def _trials(search: Search, checker: Checker, tell: Callable[[str], object]) -> 
                 return
         is_near |= verdict.misfit < 1
         tell("searching again")
-        first = EXACT if design.style == PLAIN else design.style  # the plain style is a last resort
         search.learn(candidate, verdict.missed, verdict.strays, verdict.unmade, len(trials))
+        first = (
+            EXACT if search.has_lost_much or design.style != ROUNDED else ROUNDED
+        )  # PLAIN is a last resort
     yield from fillets.left()
 
 
@@ -125,7 +127,7 @@ def _is_another_style_worthwhile(trials: list[Trial], stubborn: set[Hashable], s
     if not verdict.shortfall:  # the right shape, but invalid, or wrong in the script alone
         return verdict.symptom not in stubborn
     blamed = candidate.blamed_networks(verdict.missed, verdict.strays, verdict.unmade)
-    if blamed and verdict.misfit < 1 and search.can_draw(blamed):  # digits seldom sway a blend
+    if blamed and verdict.misfit < 1 and search.is_easy_to_draw(blamed):  # digits seldom sway a blend
         return False
     if len(trials) > 1:
         return trials[-1].verdict.missed != trials[0].verdict.missed

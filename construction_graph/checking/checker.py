@@ -16,9 +16,11 @@ from occbridge.boundary.part import Part
 from occbridge.kernel.worker import Aborted, Worker
 
 from ..design.design import Design
+from ..design.style import ROUNDED
 from ..features.original import Original, mesh_of
 from ..model.construction import Construction
 from ..model.graph import Remedies, Tree
+from ..model.operations import Boolean
 from ..targets.build123d.script import script
 from . import check
 from .building.builder import Call
@@ -31,6 +33,8 @@ T = TypeVar("T")
 _RESERVE = 0.15  # of the budget: kept for the variants, or for the remainder of an incomplete part
 _FIRST_BUILD = 0.4  # of the budget: what a search must leave, so that something is built
 _OVERTIME = 0.4  # of the budget: for each last resort, where no near trial has a sound script
+# Operations times faces times checks so far. Beyond it, a script waits for the replay, which may well fail.
+_MOST_AT_STAKE = 5000
 _TRIES = 3
 _recoveries = count()
 
@@ -49,7 +53,7 @@ class Checker:
         self.reserve = _RESERVE * budget
         self._first_deadline, self._has_built = self._end - _FIRST_BUILD * budget, False
         self._original, self._refused = (0, b""), frozenset[Hashable]()
-        self.timed_out, self._overtime_end = False, 0.0
+        self.timed_out, self._overtime_end, self._checks = False, 0.0, 0
         self._meshing = self._start(worker, partial(mesh_of, part), 0.0)
 
     def _now(self) -> float:
@@ -118,7 +122,7 @@ class Checker:
 
     def check(self, design: Design, as_variant: bool = False, is_careful: bool = False) -> Verdict:
         """A design's verdict. If it is the part, its script must be too, unless it is only a variant."""
-        self._has_built = True
+        self._has_built, self._checks = True, self._checks + 1
         self.keep_time()
         if not self._loading:
             start = time.monotonic()
@@ -166,8 +170,10 @@ class Checker:
         When the time is up, what has been built by then is compared, in half of the reserve.
         """
 
+        stake = len(design.booleans) * len(design.dimensions.original) * self._checks
+
         def on_step(step: Any) -> None:
-            if isinstance(step, Built):
+            if isinstance(step, Built) and stake < _MOST_AT_STAKE:
                 with suppress(Aborted):
                     self._start_script(design, step)
 
@@ -188,6 +194,8 @@ class Checker:
                     return Verdict(f"the replay stopped: {error}")
                 log.info("%s: %s", error.step.operation.id, error)
                 self._refused |= {error.step}
+                if design.style == ROUNDED and isinstance(error.step.operation, Boolean) and not is_careful:
+                    return Verdict(f"the replay stopped: {error}")  # more decimals are the likelier cure
 
 
 def _script(design: Design, tree: Tree, remedies: Remedies) -> str:

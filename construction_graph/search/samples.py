@@ -28,7 +28,7 @@ from .trees.apart import Apart
 OFFSET = 3  # tolerances from a face to its samples
 _RIM = 3  # deflections from an edge, within which a sharp notch can hold a sample
 _LEAST_PER_FACE = 10
-_MOST_FAULTS = 50
+_MOST_STRAYS, _MOST_FAULTS = 1000, 50  # for the mesh to tell; pairs for the kernel, which is slow
 _TOWARD_EDGES = 0.8  # under 1, points lie more often near the sides of their triangles
 _ON_FREE_FORM, _AROUND_FAULT = 150, 8  # points for each
 _MESH_MARGIN, _FAR = 1.3, 0.2  # times the mesh's measured error; of the size, beyond any free form's reach
@@ -114,7 +114,7 @@ class Sampler:
     def at_faults(self, points: np.ndarray) -> Samples:
         """Samples around points where a replay left the part's boundary."""
         original = self.original
-        points = points[self.random.permutation(len(points))[:_MOST_FAULTS]]
+        points = points[self.random.permutation(len(points))[:_MOST_STRAYS]]
         steps = OFFSET * original.tolerance * unit(self.random.normal(size=(_AROUND_FAULT * len(points), 3)))
         points = np.tile(points, (_AROUND_FAULT, 1)) + steps
         unclear = points[~self._are_clear(points)][: 2 * _MOST_FAULTS]

@@ -48,7 +48,7 @@ _MOST_REPAIRS = 3  # of one candidate
 _MOST_BLEND_FAILURES = 2  # trees on which a blend may fail before it is left to extrusions and revolutions
 _PATIENCE = 4000  # faces times operations of the failed trials, up to which a blend gets further tries
 _MOST_WITH_SOLIDS = 6  # candidates
-_LONG_SEARCH = 6e7  # of effort; after a longer search, its tree is tried before another is sought
+_LONG_SEARCH = 3.5e7  # of effort; after a longer search, its tree is tried before another is sought
 _QUICK_SEARCH, _MUCH_SHORTER = 1e7, 0.85  # of effort; and of a description's length
 _FEW_STEPS, _FEW_ATYPICAL = 3, 1  # of a plain tree; of its faces
 _LONGEST_RIVAL = 1.5  # times the best description
@@ -83,7 +83,7 @@ class Search:
             if not aside or (not failed and self._space.unfit.any()):
                 return
             aside = [network for network in aside if failed and network not in failed]
-            aside, is_retry = [] if is_retry and self.can_draw(aside) else aside, True
+            aside, is_retry = [] if is_retry and self._can_draw(aside) else aside, True
 
     def learn(
         self,
@@ -100,10 +100,10 @@ class Search:
         space, origin = self._space, self._origins[tried]
         if blamed := tried.blamed_networks(missed, strays, unmade):
             hard = [network for network in blamed if network in space.original.networks]
-            if self._lost < _PATIENCE and (earlier := with_early_blends(tried, blamed)):
+            if not self.has_lost_much and (earlier := with_early_blends(tried, blamed)):
                 self._add(earlier, origin._replace(repairs=origin.repairs + 1))
                 return
-            if self._lost >= _PATIENCE and not self.can_draw(hard) and self._finds_shorter_tree(tried):
+            if self.has_lost_much and not self.is_easy_to_draw(hard) and self._finds_shorter_tree(tried):
                 return
             self._failed_blends += [hard] * bool(hard)
             self._simple = [network for network in self._simple if network in hard or network not in blamed]
@@ -114,6 +114,11 @@ class Search:
             else:
                 plain = self._tree(origin.found, plainly=True)
                 self._add(replace(tried, tree=plain, networks=space.original.networks), origin)
+
+    @property
+    def has_lost_much(self) -> bool:
+        """Whether failed builds have cost so much that the surest way should come next."""
+        return self._lost >= _PATIENCE
 
     def is_to_blame(self, tried: Candidate, strays: np.ndarray) -> bool:
         """Whether a candidate's own steps are wrong, and not the way in which they were written or built."""
@@ -207,10 +212,16 @@ class Search:
 
     def _gives_up_blends(self) -> bool:
         """At once if the search can draw their faces. Else another tree may take them."""
-        failures, most = self._failed_blends, _MOST_BLEND_FAILURES if self._lost < _PATIENCE else 1
-        return bool(failures) and (self.can_draw(failures[0]) or len(failures) > most)
+        failures, most = self._failed_blends, 1 if self.has_lost_much else _MOST_BLEND_FAILURES
+        if not failures or self.is_easy_to_draw(failures[0]):
+            return bool(failures)
+        return len(failures) > most - self._can_draw(failures[0])
 
-    def can_draw(self, networks: Sequence[Network]) -> bool:
+    def is_easy_to_draw(self, networks: Sequence[Network]) -> bool:
+        """Whether a few more steps would do in the place of some blends."""
+        return sum(len(own.faces) for own in networks) <= _FEW_FACES and self._can_draw(networks)
+
+    def _can_draw(self, networks: Sequence[Network]) -> bool:
         """Whether extrusions and revolutions could make the faces of some blends."""
         return all(self._features.original.surfaces.analytic[own.faces].all() for own in networks)
 
