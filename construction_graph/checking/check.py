@@ -15,7 +15,7 @@ import numpy as np
 from OCP.BOPAlgo import BOPAlgo_Options
 from OCP.BRepAdaptor import BRepAdaptor_Surface
 from OCP.BRepBuilderAPI import BRepBuilderAPI_NurbsConvert
-from OCP.GeomAbs import GeomAbs_SurfaceOfExtrusion, GeomAbs_SurfaceOfRevolution
+from OCP.GeomAbs import GeomAbs_Circle, GeomAbs_Line, GeomAbs_SurfaceOfExtrusion, GeomAbs_SurfaceOfRevolution
 from OCP.TopoDS import TopoDS_Shape
 
 import naming
@@ -158,8 +158,11 @@ def script_fault(original: tuple[int, bytes], text: str, operations: int, built:
 
 def _can_be_weighed(shape: TopoDS_Shape) -> bool:
     """The kernel integrates a swept spline rightly only as NURBS, and a merged edge can bar those."""
-    kinds = {BRepAdaptor_Surface(as_face(face), False).GetType() for face in cells(shape, 2)}
-    if not kinds & {GeomAbs_SurfaceOfExtrusion, GeomAbs_SurfaceOfRevolution}:
+    surfaces = (BRepAdaptor_Surface(as_face(face), False) for face in cells(shape, 2))
+    swept = (
+        own for own in surfaces if own.GetType() in (GeomAbs_SurfaceOfExtrusion, GeomAbs_SurfaceOfRevolution)
+    )
+    if all(own.BasisCurve().GetType() in (GeomAbs_Line, GeomAbs_Circle) for own in swept):
         return True
     with suppress(Exception):  # OCP's exceptions share no base class of their own
         return bool(BRepBuilderAPI_NurbsConvert(shape, True).IsDone())

@@ -50,7 +50,7 @@ _PATIENCE = 4000  # faces times operations of the failed trials, up to which a b
 _MOST_WITH_SOLIDS = 6  # candidates
 _LONG_SEARCH = 3.5e7  # of effort; after a longer search, its tree is tried before another is sought
 _QUICK_SEARCH, _MUCH_SHORTER = 1e7, 0.85  # of effort; and of a description's length
-_FEW_STEPS, _FEW_ATYPICAL = 3, 1  # of a plain tree; of its faces
+_FEW_STEPS, _FEW_ATYPICAL = 3, 3  # of a plain tree; of its faces
 _LONGEST_RIVAL = 1.5  # times the best description
 # A variant costs as much to build as the first tree, so larger parts get none unasked.
 _FEW_FACES, _FEW_FACES_TO_REARRANGE = 16, 64
@@ -151,7 +151,9 @@ class Search:
             if is_fair and not rival.unexplained.any():
                 rivals.setdefault(frozenset(rival.key), rival)
         searched = list(rivals.values())[1:]
-        return [*others, *searched[: faces <= _FEW_FACES]] if count is None else [*others, *searched][:count]
+        if count is None:
+            return [*others, *searched[:1]] if faces <= _FEW_FACES else others[:1]
+        return [*others, *searched][:count]
 
     def _candidates(self, aside: Sequence[Network]) -> Iterator[Candidate]:
         self._space = SearchSpace(self._features, aside, self._keep_time)
@@ -190,7 +192,7 @@ class Search:
                 return
 
     def _has_plain_tree(self) -> bool:
-        """One of very few steps, or that makes each face as a designer would: others seldom better it."""
+        """One of very few steps, or that makes its faces as a designer would: others seldom better it."""
         is_small = len(self._space.original) <= _FEW_FACES  # the others' trees are its variants
         # A tree that spells a row out in one outline has no atypical face, and no count either.
         has_row = any(

@@ -22,7 +22,8 @@ from .edges import SharpEdges
 
 LONGEST_CALL = 10  # seconds of processor time; the kernel's booleans and fillets can run for ever
 _FACES_FOR_A_CALL = 600  # a larger part gets so much longer: one pattern may make all its faces
-_MOST_CALLS, _COPIES_FOR_A_CALL = 3, 12  # a thread gets the time of so many, and a pattern up to that
+_THREAD_CALLS = 6  # a thread gets the time of so many
+_MOST_CALLS, _COPIES_FOR_A_CALL = 3, 12  # and a pattern up to so many
 _ROUGH = 0.02  # of the volume: the kernel's quick rule is no better on splines
 _KEPT_BODIES = 128
 
@@ -88,4 +89,4 @@ def _calls_in(operation: model.Operation, values: Values) -> float:
     if not isinstance(operation, model.Boolean):
         return 1
     copies = len(product([*operation.places, *operation.copies], values)) / _COPIES_FOR_A_CALL
-    return _MOST_CALLS if isinstance(operation.solid, model.Thread) else min(max(copies, 1), _MOST_CALLS)
+    return _THREAD_CALLS if isinstance(operation.solid, model.Thread) else min(max(copies, 1), _MOST_CALLS)
