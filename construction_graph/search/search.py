@@ -50,7 +50,7 @@ _PATIENCE = 4000  # faces times operations of the failed trials, up to which a b
 _MOST_WITH_SOLIDS = 6  # candidates
 _LONG_SEARCH = 3.5e7  # of effort; after a longer search, its tree is tried before another is sought
 _QUICK_SEARCH, _MUCH_SHORTER = 1e7, 0.85  # of effort; and of a description's length
-_FEW_STEPS, _FEW_ATYPICAL = 3, 3  # of a plain tree; of its faces
+_FEW_ATYPICAL = 3  # faces
 _LONGEST_RIVAL = 1.5  # times the best description
 # A variant costs as much to build as the first tree, so larger parts get none unasked.
 _FEW_FACES, _FEW_FACES_TO_REARRANGE = 16, 64
@@ -192,16 +192,14 @@ class Search:
                 return
 
     def _has_plain_tree(self) -> bool:
-        """One of very few steps, or that makes its faces as a designer would: others seldom better it."""
+        """One that makes its faces as a designer would, which another strategy seldom betters."""
         is_small = len(self._space.original) <= _FEW_FACES  # the others' trees are its variants
         # A tree that spells a row out in one outline has no atypical face, and no count either.
         has_row = any(
             own.kind != "circular" and max(own.count) > 2 for own in self._space.original.repetitions
         )
         trees = (own.tree for own in self._queue if not own.unexplained.any())
-        return not (is_small or has_row) and any(
-            len(own.steps) <= _FEW_STEPS or own.atypical_faces() < _FEW_ATYPICAL for own in trees
-        )
+        return not (is_small or has_row) and any(own.atypical_faces() < _FEW_ATYPICAL for own in trees)
 
     def _finds_shorter_tree(self, failed: Candidate) -> bool:
         """Quick searches cost less than the failed builds did, and a tidier tree may take the blends."""
