@@ -74,6 +74,7 @@ _RING = (m.Figure(m.Circle(bore)), m.Figure(m.Circle(bore - wall), subtract=True
 _BENT = m.Polyline(
     (at(0, 0, 0), at(length, 0, 0), at(length, width, 0), at(length, width, width)), (h, pitch)
 )
+_BOX_SECTION = m.Figure(m.Rectangle((h, bore))), m.Figure(m.Rectangle((h - wall, bore - wall)), subtract=True)
 _RIDGE = m.Polygon((at(bore - 0.5, -0.8), at(bore + bevel, 0), at(bore - 0.5, 0.8)))
 _ELL = at(0, 0), at(length, 0), at(length, pitch), at(pitch, pitch), at(pitch, width), at(0, width)
 WINDING = m.Spline((at(0, 0, 0), at(30, 0, 0), at(30, 30, 0), at(30, 30, 30)), (0, 0, 0, 0, 1, 1, 1, 1), 3)
@@ -198,6 +199,12 @@ DESIGNS = {
         )
     ),
     "pipe": graph_of(m.Boolean("pipe", "add", m.Sweep(_RING, (_BENT,)), (m.Workplane("YZ", h),))),
+    "duct": graph_of(
+        m.Boolean("duct", "add", m.Sweep(_BOX_SECTION, (_BENT,), (0, 0.6, 0.8)), (m.Workplane("YZ", h),))
+    ),
+    "edges_by_length": graph_of(
+        PLATE, m.Blend("round", "fillet", bevel, (), rules=(m.EdgeRule(length=width),))
+    ),
     "spring": graph_of(
         m.Boolean("coil", "add", m.Sweep(_RING[:1], (m.Helix(width / 4, pitch, h * 2, True),)))
     ),
@@ -238,3 +245,10 @@ def shelled():
 
 
 DESIGNS["shell"] = shelled()
+
+# Not among the designs, since FreeCAD has no such feature. The ball rolls inside the plate's edge at x = 0.
+_STATIONS = tuple(m.Station((0, y, 8), ((1, 0, 0), (0, 0, -1)), (-0.5, y, 8.5), y / 20) for y in (0, 10, 20))
+SWEPT_FILLET = graph_of(
+    m.Boolean("base", "add", prism(m.Rectangle(at(30, 18)), 8), (m.Shift(at(15, 10)),)),
+    m.Boolean("round", "cut", m.SweptFillet(radius, bore, 0.002, 0.1, (m.Run(_STATIONS),))),
+)

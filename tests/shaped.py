@@ -14,10 +14,11 @@ from OCP.BRepLib import BRepLib
 from OCP.GC import GC_MakeArcOfCircle
 from OCP.Geom import Geom_CylindricalSurface
 from OCP.Geom2d import Geom2d_Line
-from OCP.gp import gp_Ax2, gp_Ax3, gp_Circ, gp_Dir, gp_Dir2d, gp_Pnt, gp_Pnt2d
+from OCP.gp import gp_Ax2, gp_Ax3, gp_Circ, gp_Dir, gp_Dir2d, gp_Elips, gp_Pnt, gp_Pnt2d
 from parts import box, cut, fuse, moved, rod
 
 import naming
+from construction_graph.targets.faces import spline_edge
 from occbridge import Part
 from occbridge.kernel.motions import rotation, translation
 from occbridge.kernel.shapes import cells
@@ -71,17 +72,48 @@ def swept(face, path, frenet=False):
     return solid(naming.sweep(naming.track(face, "face"), naming.track(path, "path"), frenet=frenet))
 
 
-def bent_pipe(outer=4.0, inner=3.0, bend=10.0):
+def bent_path(bend=10.0):
     """Up by 40, along x by 50 and along y by 30, from corner to corner."""
     sag = bend * (1 - 0.5**0.5)
-    path = wire(
+    return wire(
         run((0, 0, 0), (0, 0, 40 - bend)),
         run((0, 0, 40 - bend), (sag, 0, 40 - sag), (bend, 0, 40)),
         run((bend, 0, 40), (50 - bend, 0, 40)),
         run((50 - bend, 0, 40), (50 - sag, sag, 40), (50, bend, 40)),
         run((50, bend, 40), (50, 30, 40)),
     )
-    return cut(*(swept(disc((0, 0, 0), (0, 0, 1), radius), path) for radius in (outer, inner)))
+
+
+def bent_pipe(outer=4.0, inner=3.0, bend=10.0):
+    return cut(*(swept(disc((0, 0, 0), (0, 0, 1), radius), bent_path(bend)) for radius in (outer, inner)))
+
+
+def rectangle(x, y):
+    return polygon([(-x / 2, -y / 2, 0), (x / 2, -y / 2, 0), (x / 2, y / 2, 0), (-x / 2, y / 2, 0)])
+
+
+def duct(width=12.0, wall=1.0, bend=10.0):
+    return cut(*(swept(rectangle(width - 2 * own, 8 - 2 * own), bent_path(bend)) for own in (0, wall)))
+
+
+def angle_bar(height=6.0):
+    corners = [(0, 0), (8, 0), (8, 2), (2, 2), (2, height), (0, height)]
+    return swept(polygon([(x, y, 0) for x, y in corners]), bent_path(12.0))
+
+
+def arch(section):
+    """Along a flat spline."""
+    poles = [gp_Pnt(*own) for own in ((0, 0, 0), (0, 0, 30), (30, 0, 50), (70, 0, 30))]
+    return swept(section, wire(spline_edge(poles, (0, 0, 0, 0, 1, 1, 1, 1), 3)))
+
+
+def oval(x=5.0, y=3.0):
+    ellipse = gp_Elips(gp_Ax2(), x, y)
+    return BRepBuilderAPI_MakeFace(wire(BRepBuilderAPI_MakeEdge(ellipse).Edge())).Face()
+
+
+def oval_arch(width=10.0):
+    return arch(oval(width / 2))
 
 
 def spring(wire_radius=0.8, radius=6.0, pitch=4.0, turns=2.5, hand=1):

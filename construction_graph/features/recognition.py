@@ -18,6 +18,7 @@ from .original import Original
 from .outlines import Outlines
 from .pockets import blind_pockets
 from .sheets import Sheet, find_sheet
+from .solids.bars import bars
 from .solids.drafts import drafted_extrusions
 from .solids.flanges import base_of, flanges, on_base
 from .solids.letters import letterings
@@ -108,19 +109,27 @@ def recognise(analysis: Analysis, meshed: Callable[[], Mesh], with_blends: bool 
     shell, bent = (find_shell(outlines), find_sheet(outlines)) if with_blends else (None, None)
     original, sheet = _as_sheet(analysis, mesh := meshed(), outlines, bent)
     original = original or Original(analysis, natural, mesh)
-    swept = list(tubes(original))
-    if (frame := own_frame(original, swept)) is not None:
-        swept = list(tubes(original := Original(analysis, frame, mesh)))
+    round_ones, others = _sweeps(original, outlines, with_blends and not sheet)
+    if (frame := own_frame(original, round_ones + others)) is not None:
+        round_ones, others = _sweeps(original := Original(analysis, frame, mesh), outlines, bool(others))
     bare = Features(original, networks, list(_separate(original)), [])
-    needed = bare.with_solids(swept)
+    needed = bare.with_solids(round_ones)
     needed = needed.with_solids(list(screws(needed.original)))
     needed = needed.without_lofted_fillets()
     letters = list(letterings(needed.original, outlines))
-    features = needed.with_solids([*letters, *sheet])
-    if len(original) > _MANY_FACES and with_blends and not sheet:
+    bent_solids = sheet or [own for own in others if not needed.original.claimed[own.walls].any()]
+    features = needed.with_solids([*letters, *bent_solids])
+    if len(original) > _MANY_FACES and with_blends and not bent_solids:
         features = needed.with_apart([*lone_prisms(features.original, outlines), letters])
-    features = features.with_shell(None if sheet else shell)
-    return replace(features, fallback=needed if letters or sheet or features.apart else None)
+    features = features.with_shell(None if bent_solids else shell)
+    return replace(features, fallback=needed if letters or bent_solids or features.apart else None)
+
+
+def _sweeps(original: Original, outlines: Outlines, with_bars: bool) -> tuple[list[Recognised], ...]:
+    """Tubes, and bars. The round side of a bar is no tube."""
+    found = list(bars(original, outlines)) if with_bars else []
+    walls = [face for bar in found for face in bar.walls]
+    return [own for own in tubes(original) if not np.isin(own.walls, walls).all()], found
 
 
 def _as_sheet(

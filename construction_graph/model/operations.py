@@ -8,7 +8,7 @@ from .edges import Edge, EdgeRule, Selector
 from .expressions import ZERO, Expression, apply
 from .fillets import SweptFillet
 from .paths import Helix, Path
-from .places import Copies, Place, Point, Point3, Tilt, Workplane
+from .places import Copies, Direction, Place, Point, Point3, Tilt, Workplane
 from .sketches import Figure, LineTo, Outline, RadiusArcTo, Sketch, Stroke
 from .storage import stored_as
 
@@ -66,14 +66,15 @@ class Lettering(Extrusion):
 
 @stored_as("Sweep")
 class Sweep:
-    """A round section carried along a path: a rod, a pipe or a spring.
+    """A section carried along a path, turning as little as it can: a rod, a pipe, a spring or a bar.
 
-    The sketch is a circle or a ring. It stands square to the path, with its origin at the path's start.
+    The sketch stands square to the path, with its origin at the path's start.
     """
 
     method = "sweep"
     sketch: Sketch
     path: Path
+    x_direction: Direction | None = None  # of the sketch; a round one needs none
 
 
 @stored_as("Thread")

@@ -43,11 +43,12 @@ def wire_of(path: model.Path, values: Values) -> Any:
     return wire.Wire()
 
 
-def start_of(wire: Any) -> np.ndarray:
+def start_of(wire: Any, x_direction: model.Direction | None) -> np.ndarray:
     """The motion from the plane XY to the one that is square to a wire at its start."""
     curve, point, tangent, trsf = BRepAdaptor_CompCurve(wire), gp_Pnt(), gp_Vec(), gp_Trsf()
     curve.D1(curve.FirstParameter(), point, tangent)
-    trsf.SetDisplacement(gp_Ax3(), gp_Ax3(point, gp_Dir(tangent)))
+    across = [gp_Dir(*x_direction)] if x_direction else []
+    trsf.SetDisplacement(gp_Ax3(), gp_Ax3(point, gp_Dir(tangent), *across))
     return matrix_of(trsf)
 
 

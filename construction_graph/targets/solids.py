@@ -75,8 +75,8 @@ def _profiles(solid: model.Solid, values: Values) -> list[TopoDS_Shape]:
     match solid:
         case model.Revolution(sketch) | model.Thread(sketch):
             return drawn(sketch, product([model.Workplane("XZ")], values)[0])
-        case model.Sweep(sketch, path):
-            return drawn(sketch, start_of(wire_of(path, values)))
+        case model.Sweep(sketch, path, x_direction):
+            return drawn(sketch, start_of(wire_of(path, values), x_direction))
         case model.Loft(sections):
             planes = (product(own.places, values)[0] for own in sections)
             return [face for own, plane in zip(sections, planes) for face in drawn(own.sketch, plane)]
@@ -131,7 +131,8 @@ def _twist(twist: model.Twist, values: Values) -> list[TopoDS_Shape]:
 @_solids.register
 def _sweep(sweep: model.Sweep, values: Values) -> list[TopoDS_Shape]:
     wire, is_helix = wire_of(sweep.path, values), isinstance(sweep.path[0], model.Helix)
-    return [swept(moved(face, start_of(wire)), wire, is_helix) for face in faces_of(sweep.sketch, values)]
+    start = start_of(wire, sweep.x_direction)
+    return [swept(moved(face, start), wire, is_helix) for face in faces_of(sweep.sketch, values)]
 
 
 @_solids.register

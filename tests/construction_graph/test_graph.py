@@ -36,6 +36,14 @@ def test_a_stored_graph_of_version_2_opens_whole_and_follows_its_formulas():
     assert "hole_diameter = 0.136 * IN  # #8-32 UNC tap drill" in graph.script()
 
 
+def test_each_stored_kind_of_operation_of_version_2_opens_whole():
+    for line in SAMPLE.with_name("version-2.kinds.jsonl").read_text().splitlines():
+        name, wanted, stored = json.loads(line)
+        graph = ConstructionGraph.from_dict(stored)
+        assert holds(json.loads(json.dumps(graph.to_dict())), stored), name
+        assert volume(graph.replay()) == pytest.approx(wanted, rel=1e-4), name
+
+
 @pytest.mark.parametrize(
     ("change", "cause"),
     [

@@ -6,7 +6,19 @@ import numpy as np
 import pytest
 from designs import at, graph_of
 from parts import box, cut, fuse, lettered, lump, moved, rod, volume
-from shaped import bent_pipe, bent_sheet, disc, hollowed, lofted_through, polygon, spring, threaded
+from shaped import (
+    angle_bar,
+    bent_pipe,
+    bent_sheet,
+    disc,
+    duct,
+    hollowed,
+    lofted_through,
+    oval_arch,
+    polygon,
+    spring,
+    threaded,
+)
 
 from construction_graph import ConstructionGraph, recover
 from construction_graph import model as m
@@ -28,6 +40,9 @@ def adapter(height=20.0):
     ("make", "types", "edit", "sibling"),
     [
         (bent_pipe, ["sweep"], {"bend_radius": 12, "wall_thickness": 0.5}, {"bend": 12, "inner": 3.5}),
+        (duct, ["sweep"], {"section_width": 14, "wall_thickness": 2}, {"width": 14, "wall": 2}),
+        (angle_bar, ["sweep"], {"section_height": 7}, {"height": 7}),
+        (oval_arch, ["sweep"], {"section_width": 13}, {"width": 13}),
         (spring, ["sweep"], {"coil_pitch": 5}, {"pitch": 5}),
         (tray, ["extrude", "shell", "extrude"], {"wall_thickness": 1.2}, {"wall": 1.2}),
         (bent_sheet, ["extrude", "flange", "flange"], {"sheet_thickness": 2.5}, {"thickness": 2.5}),

@@ -9,6 +9,7 @@ import numpy as np
 from occbridge.boundary.surfaces import Kind
 
 from ... import model
+from ...features.solids.bars import Bar
 from ...features.solids.coils import Coil
 from ...features.solids.flanges import Flange
 from ...features.solids.flares import Flare
@@ -26,9 +27,10 @@ from ..dimensions import Dimensions
 from .drawing import Drawing, Placed
 from .outlines import placed_letters, placed_loft, placed_roughing
 from .sheets import placed_flange, placed_flare
-from .sweeps import placed_coil, placed_screw, placed_tube
+from .sweeps import placed_bar, placed_coil, placed_screw, placed_tube
 
 _PLACED: dict[type[Primitive], Callable[..., Placed]] = {
+    Bar: placed_bar,
     Coil: placed_coil,
     Flange: placed_flange,
     Flare: placed_flare,

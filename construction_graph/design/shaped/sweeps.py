@@ -1,4 +1,4 @@
-"""Threads, springs and tubes, and the paths that they follow."""
+"""Threads, springs, tubes and bars, and the paths that they follow."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from occbridge.kernel.arrays import norm, unit
 from occbridge.kernel.motions import compose, move, rotation, translation, turn
 
 from ... import model
+from ...features.solids.bars import Bar
 from ...features.solids.coils import Coil
 from ...features.solids.runs import Run
 from ...features.solids.screws import Screw
@@ -20,6 +21,7 @@ from ...features.solids.spines import Helix
 from ...features.solids.tubes import Tube
 from ...model.expressions import ZERO, Expression
 from .drawing import Drawing, Placed
+from .sections import section_of
 
 _WIDEST_BEND = math.radians(170)  # a wider one has no corner to be drawn by
 _NEAR_SHOULDER = 3  # pitches from a flat face, within which a thread's end follows it
@@ -110,6 +112,13 @@ def placed_tube(tube: Tube, drawing: Drawing) -> Placed:
         drawing.size("coil_diameter", 2 * path.radius) / 2, pitch, pitch * turns, path.hand < 0
     )
     return model.Sweep(tuple(sketch), (helix,)), drawing.places(frame, drawing.point(frame[:, 3]))
+
+
+def placed_bar(bar: Bar, drawing: Drawing) -> Placed:
+    sketch, angle = section_of(bar.loops, drawing)
+    across = turn(bar.sweep.frame, bar.stations[0, :, :2] @ [math.cos(angle), math.sin(angle)])
+    path = tuple(_curves(bar.path, bar.sweep.frame, drawing))
+    return model.Sweep(sketch, path, drawing.dimensions.direction(across)), ()
 
 
 def _curves(

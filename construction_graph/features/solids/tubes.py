@@ -84,16 +84,16 @@ def tubes(original: Original) -> Iterator[Recognised]:
 
 
 def own_frame(original: Original, solids: list[Recognised]) -> np.ndarray | None:
-    """Where most of a part is one tube: the frame of its helix, or the part's at the start of its path."""
+    """Where most of a part is one sweep: the frame of its helix, or the part's at the start of its path."""
     area = original.boundary.area
     coiled = [own for own in solids if isinstance(own.primitive, Coil)]
     if sum(area[own.walls].sum() for own in coiled) > _MOST_OF * area.sum():
         return compose(original.frame, coiled[0].primitive.sweep.frame)
-    for tube in (own.primitive for own in solids if area[own.walls].sum() > _MOST_OF * area.sum()):
-        assert isinstance(tube, Tube)
-        is_coil = isinstance(tube.path, Helix)
-        if is_coil or len(original.surfaces.kind[original.surfaces.kind == Kind.PLANE]) <= 2:
-            return compose(original.frame, tube.sweep.frame if is_coil else translation(tube.spine[0]))
+    for own in (own for own in solids if area[own.walls].sum() > _MOST_OF * area.sum()):
+        swept: Any = own.primitive
+        is_coil = isinstance(swept.path, Helix)
+        if is_coil or (np.delete(original.surfaces.kind, own.walls) == Kind.PLANE).sum() <= 2:
+            return compose(original.frame, swept.sweep.frame if is_coil else translation(swept.spine[0]))
     return None
 
 
@@ -121,7 +121,7 @@ def _tube(original: Original, chain: list[Run], bore: list[Run]) -> Recognised:
     if helix and helix.misfit < slack:
         frame, path = helix.frame, helix._replace(frame=IDENTITY)
     else:
-        frame, path = IDENTITY, tuple(_curves(chain, slack / EXACT))
+        frame, path = IDENTITY, tuple(path_curves(chain, slack / EXACT))
     spine = _spine(path, 2 * math.sqrt(original.tolerance * radius))  # no bend is tighter than the section
     rim, length = np.array([radius, 0.0]), float(norm(np.diff(spine, axis=0)).sum())
     loop = (Segment(Circle(np.zeros(2), radius), 0.0, TURN, rim, rim),)
@@ -157,7 +157,7 @@ def _spine(path: tuple[Run | BSpline, ...] | Helix, step: float) -> np.ndarray:
     return np.concatenate([pieces[0][:1], *(own[1:] for own in pieces)])
 
 
-def _curves(chain: list[Run], tolerance: float) -> Iterator[Run | BSpline]:
+def path_curves(chain: list[Run], tolerance: float) -> Iterator[Run | BSpline]:
     """Free runs as splines that meet their neighbours smoothly, none of more than a turn.
 
     The kernel sweeps each edge of a path with a limited number of spans.

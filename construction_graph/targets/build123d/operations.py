@@ -18,7 +18,7 @@ from .edges import edges_code
 from .fillets import HELPERS as FILLET_HELPERS
 from .fillets import corner_code, run_code, stations_code
 from .paths import arc_helix_code, path_code
-from .places import copied, datum_lines, placed, point_code
+from .places import copied, datum_lines, numbers_code, placed, point_code
 from .sketches import has_splines, is_table, sketch_code
 
 HELPERS = (
@@ -208,7 +208,8 @@ def _twist(twist: model.Twist, terms: _Terms) -> Code:
 @_solid.register
 def _sweep(sweep: model.Sweep, terms: _Terms) -> Code:
     path = terms.path(sweep.path)
-    section = times(f"Plane({path} @ 0, z_dir={path} % 0)", _enclosed(terms.sketch(sweep.sketch)))
+    across = f"x_dir={numbers_code(sweep.x_direction)}, " if sweep.x_direction else ""
+    section = times(f"Plane({path} @ 0, {across}z_dir={path} % 0)", _enclosed(terms.sketch(sweep.sketch)))
     return call("sweep", section, path, *["is_frenet=True"] * isinstance(sweep.path[0], model.Helix))
 
 

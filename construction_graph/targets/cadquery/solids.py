@@ -81,7 +81,8 @@ def _twist(twist: model.Twist, pose: Pose, statements: Statements, values: Value
 @solid_links.register
 def _sweep(sweep: model.Sweep, pose: Pose, statements: Statements, values: Values) -> Links:
     path, is_helix = _path(sweep.path, statements), isinstance(sweep.path[0], model.Helix)
-    start = f"cq.Workplane(cq.Plane({path}.positionAt(0), normal={path}.tangentAt(0)))"
+    across = f"xDir={numbers_code(sweep.x_direction)}, " if sweep.x_direction else ""
+    start = f"cq.Workplane(cq.Plane({path}.positionAt(0), {across}normal={path}.tangentAt(0)))"
     swept = call(".sweep", path, *["isFrenet=True"] * is_helix)
     return _moved([start, *drawn(sweep.sketch, statements), swept], pose, statements)
 

@@ -156,7 +156,7 @@ def _helix(helix: model.Helix, axis: Code, is_reversed: bool, place: Place, unit
 
 @feature_lines.register
 def _sweep(sweep: model.Sweep, place: Place, units: Units) -> Iterator[str]:
-    yield from place.sketch(units, start_of(sweep.path, units.values))
+    yield from place.sketch(units, start_of(sweep, units.values))
     if isinstance(helix := sweep.path[0], model.Helix):
         axis, is_reversed = axis_code(place.body, place.label, place.plane.origin, place.plane.axes[2], units)
         yield from _helix(helix, axis, is_reversed, place, units)

@@ -18,9 +18,9 @@ _FLAT = 1e-7  # millimetres
 Curve = model.Polyline | model.Arc | model.Spline
 
 
-def start_of(path: model.Path, values: Values) -> Pose:
+def start_of(sweep: model.Sweep, values: Values) -> Pose:
     """At the path's start, with z along it."""
-    match curve := path[0]:
+    match curve := sweep.path[0]:
         case model.Helix(radius, pitch, _, left_handed):
             start = radius, ZERO, ZERO
             along = ZERO, radius * (-math.tau if left_handed else math.tau), pitch
@@ -31,6 +31,8 @@ def start_of(path: model.Path, values: Values) -> Pose:
             start, along = _points(curve)[0], _minus(*_points(curve)[1::-1])
     z = _unit(along, values)
     x = _unit(_cross(Pose().axes[int(np.abs(vector(z, values)).argmin())], z), values)
+    if given := sweep.x_direction:
+        x = Expression(given[0]), Expression(given[1]), Expression(given[2])
     return Pose(start, (x, _cross(z, x), z))
 
 

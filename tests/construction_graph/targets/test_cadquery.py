@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 
 import pytest
-from designs import DESIGNS, EDITS, PLATE, ROD, at, bore, graph_of, h, measures_of, radius, wall
+from designs import DESIGNS, EDITS, PLATE, ROD, SWEPT_FILLET, at, bore, graph_of, h, measures_of, radius, wall
 from programs import FOUND, answer_of, needs
 
 from construction_graph import model
@@ -51,7 +51,8 @@ def test_each_script_makes_the_part_and_follows_edits_as_the_model_does(tmp_path
         "seat", "cut", model.Hole(radius, h / 2, bore, wall), (model.Workplane("XY", h / 2),)
     )
     wanted = {}
-    for name, graph in (DESIGNS | {"sunk": graph_of(PLATE, sunk), "names": with_awkward_names()}).items():
+    others = {"sunk": graph_of(PLATE, sunk), "names": with_awkward_names(), "swept_fillet": SWEPT_FILLET}
+    for name, graph in (DESIGNS | others).items():
         text, edits = script_of(graph), {key: own for key, own in EDITS.items() if key in graph.parameters}
         (tmp_path / f"{name}_cq.py").write_text(text, "utf-8")
         for key, value in edits.items():

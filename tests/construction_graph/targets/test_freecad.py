@@ -4,7 +4,7 @@ import json
 from dataclasses import replace
 
 import pytest
-from designs import DESIGNS, EDITS, PLATE, WINDING, at, graph_of, h, measures_of, width
+from designs import DESIGNS, EDITS, PLATE, SWEPT_FILLET, WINDING, at, graph_of, h, measures_of, width
 from programs import FOUND, answer_of, needs
 
 from construction_graph import model
@@ -90,6 +90,8 @@ def test_what_a_body_cannot_hold_is_said_by_operation():
     graph = graph_of(PLATE, model.Boolean("wire", "add", wire), model.Shell("hollow", h / 8, ()))
     with pytest.raises(Inexpressible, match=r"wire \(its path has a spline.*hollow \(a Thickness needs"):
         macro(graph._construction(), 1)
+    with pytest.raises(Inexpressible, match=r"round \("):
+        macro(SWEPT_FILLET._construction(), 1)
 
 
 def test_every_term_gets_the_unit_of_its_sum():

@@ -1,0 +1,299 @@
+"""Bent bars and ducts: a flat end of any outline, whose corners run on along parallel curves.
+
+Any one of those curves gives the path, since a section that does not twist is square to them all.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache, cached_property
+from itertools import pairwise
+from typing import Literal, NamedTuple
+
+import numpy as np
+import shapely
+from OCP.BRepAdaptor import BRepAdaptor_Curve
+from OCP.GeomAbs import GeomAbs_Circle
+from OCP.gp import gp_Pnt, gp_Vec
+from scipy.interpolate import BSpline
+from scipy.spatial import cKDTree
+
+from occbridge.boundary.surfaces import Kind
+from occbridge.kernel.arrays import cross, dot, max_by, norm, unit
+from occbridge.kernel.motions import IDENTITY, move, turn
+
+from ...primitives.curves import Line, Loop, left_of, polygon_of, reversed_loop, shifted
+from ...primitives.primitive import Recognised
+from ...primitives.shaped import Shaped
+from ...primitives.sweep import Sweep
+from ..original import Original
+from ..outlines import SMOOTH, Outlines
+from .profiles import Link, anticlockwise, loop_of, merged, rings, uses_of
+from .runs import Run
+from .spines import EXACT
+from .tubes import path_curves
+
+_LEAST_COVER = 0.8  # of the swept area, that the walls must have
+_LEAST_STEPS = 16  # along a curved edge
+_TWIST = 0.2  # radians: along a spline in space, each modeller turns a section in its own way
+_MOST_BROKEN = 2  # rails of one ring, as by a hole
+
+
+@dataclass(frozen=True, eq=False)
+class Bar(Shaped):
+    """Its loops are its section, whose origin is on the path."""
+
+    path: tuple[Run | BSpline, ...]
+    stations: np.ndarray  # the section's frames along the path, as close as the tolerance asks
+
+    def noun(self, adds: bool) -> str:
+        return "duct" if len(self.loops) > 1 else "bar" if adds else "channel"
+
+    @property
+    def segment_count(self) -> int:
+        return sum(map(len, self.loops)) + len(self.path)
+
+    @property
+    def spine(self) -> np.ndarray:
+        return self.stations[..., 3]
+
+    def _in_section(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Where some points are in the nearest section, and how far they are past an end."""
+        nearest = self._tree.query(points)[1]
+        local = np.einsum("nij,ni->nj", self.stations[nearest, :, :3], points - self.stations[nearest, :, 3])
+        return local[:, :2], local[:, 2] * (1.0 * (nearest == len(self.stations) - 1) - (nearest == 0))
+
+    def farthest(self, points: np.ndarray) -> float:
+        """How far from its skin some points are, at most."""
+        flat, past = self._in_section(points)
+        return float(np.max([shapely.distance(self.polygon.boundary, shapely.points(flat)), past], initial=0))
+
+    def holds(self, points: np.ndarray) -> np.ndarray:
+        flat, past = self._in_section(points)
+        return shapely.contains_xy(self.polygon, *flat.T) & (past <= 0)
+
+    def skin(self, count: int, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        frames, rim = self.stations[random.integers(len(self.stations), size=count)], self.polygon.boundary
+        places = random.random((count, 1)) + np.array([0, 1e-7])
+        flat = shapely.get_coordinates(shapely.line_interpolate_point(rim, places, normalized=True))
+        here, across = flat[::2], left_of(unit(flat[1::2] - flat[::2]))
+        points, normals = (np.einsum("nij,nj->ni", frames[..., :2], own) for own in (here, across))
+        return points + frames[..., 3], normals
+
+    @cached_property
+    def _tree(self) -> cKDTree:
+        middle = np.reshape(self.polygon.bounds, (2, 2)).mean(0)
+        return cKDTree(self.stations[..., :2] @ middle + self.stations[..., 3])
+
+
+class _Stretch(NamedTuple):
+    """One of the part's own edges, in the direction in which a rail runs."""
+
+    edge: int
+    is_forward: bool
+    end: int  # a vertex
+    point: np.ndarray  # at that end
+    tangent: np.ndarray
+
+
+def bars(original: Original, outlines: Outlines) -> Iterator[Recognised]:
+    rails, taken = _Rails(original), np.zeros(len(original), bool)
+    for cap in _square_ends(outlines):
+        own = list(rings(original, uses_of(original, [cap])))
+        for ring in own:
+            if not taken[[link.beyond for link in ring]].any() and (found := _bar(rails, cap, ring, own)):
+                taken[found.walls] = True
+                yield found
+
+
+def _square_ends(outlines: Outlines) -> list[int]:
+    """The flat faces with a loop that is square to all its walls, some of which bend; the lowest first."""
+    kind, loop = outlines.surfaces.kind, outlines.loop
+    may_bend = (kind != Kind.PLANE) & (kind != Kind.CYLINDER)
+    may_bend[outlines.face[np.abs(outlines.turn) < SMOOTH]] = True
+    turning = np.round(outlines.turn / (math.pi / 2))
+    is_square = np.abs(np.abs(outlines.turn) - math.pi / 2) < SMOOTH
+    is_end = np.abs(np.bincount(loop, turning * is_square)) == np.bincount(loop)
+    is_end &= max_by(loop, may_bend[outlines.beyond], len(is_end)) > 0
+    caps = np.unique(outlines.face[is_end[loop] & (kind[outlines.face] == Kind.PLANE)]).tolist()
+    return sorted(caps, key=lambda cap: np.round(outlines.boundary.centroid[cap][::-1], 3).tolist())
+
+
+class _Rails:
+    """The runs of edges that continue each other, seams included."""
+
+    def __init__(self, original: Original) -> None:
+        self.original, self.edges = original, original.boundary.edge_pieces
+        self._curve = cache(lambda edge: BRepAdaptor_Curve(self.edges.shapes[edge]))
+
+    def along(self, edge: int, is_forward: bool, steps: int) -> tuple[np.ndarray, np.ndarray]:
+        """Points of an edge, and its directions there."""
+        curve, point, tangent, rows = self._curve(edge), gp_Pnt(), gp_Vec(), []
+        way = 1 if is_forward else -1
+        for place in np.linspace(curve.FirstParameter(), curve.LastParameter(), steps + 1)[::way].tolist():
+            curve.D1(place, point, tangent)
+            rows.append((point.Coord(), tangent.Coord()))
+        points, tangents = np.swapaxes(rows, 0, 1)
+        return move(self.original.into_frame, points), way * unit(turn(self.original.into_frame, tangents))
+
+    def steps(self, edge: int) -> np.ndarray:
+        return self.edges.steps[self.edges.node_start[edge] :][: self.edges.node_count[edge]]
+
+    def kind(self, edge: int) -> Literal["line", "arc", "free"]:
+        """A file may hold a straight edge as a spline."""
+        if self._curve(edge).GetType() == GeomAbs_Circle:
+            return "arc"
+        steps = self.steps(edge)
+        return "line" if norm(cross(steps, unit(steps.sum(0)))).sum() < self.original.noise else "free"
+
+    def is_circle(self, ring: list[Link]) -> bool:
+        if any(self.kind(link.edge) != "arc" for link in ring):
+            return False
+        centres = [self._curve(link.edge).Circle().Location().Coord() for link in ring]
+        return bool(np.ptp(centres, axis=0).max() < self.original.tolerance)
+
+    def leaving(self, vertex: int, direction: np.ndarray) -> Iterator[_Stretch]:
+        """The rail that starts at a vertex in a direction."""
+        seen = set[int]()
+        while True:
+            for edge, end in np.argwhere(self.edges.ends == vertex).tolist():
+                points, tangents = self.along(edge, end == 0, 1)
+                if edge not in seen and norm(tangents[0] - direction) < (SMOOTH if seen else _TWIST):
+                    break
+            else:
+                return
+            vertex, direction = int(self.edges.ends[edge, 1 - end]), tangents[1]
+            seen.add(edge)
+            yield _Stretch(edge, end == 0, vertex, points[1], direction)
+
+    def of(self, ring: list[Link], direction: np.ndarray) -> list[_Stretch]:
+        """The plainest of those that leave a ring, if most are bent and end square to one plane."""
+        ends, count = list[list[list[_Stretch]]](), 0
+        for link in ring:
+            rail = list(self.leaving(int(self.edges.ends[link.edge, 1 - link.is_forward]), direction))
+            if any(self.kind(own.edge) != "line" for own in rail):
+                if (alike := next((own for own in ends if self._end_alike(own[0], rail)), None)) is None:
+                    ends.append(alike := [])
+                alike.append(rail)
+            count += bool(rail)
+            if count - max(map(len, ends), default=0) > _MOST_BROKEN:
+                return []
+        most = max(ends, key=len, default=[])
+        return min(most, key=self._cost) if 2 * len(most) > count else []
+
+    def _end_alike(self, one: list[_Stretch], other: list[_Stretch]) -> bool:
+        gap, tangent = other[-1].point - one[-1].point, one[-1].tangent
+        return bool(max(abs(unit(gap) @ tangent), norm(other[-1].tangent - tangent)) < _TWIST)
+
+    def _cost(self, rail: list[_Stretch]) -> tuple[int, int, float]:
+        """Its free curves, and how many radii it has; then the tighter bends, which a drawing states."""
+        kinds = [self.kind(own.edge) for own in rail]
+        arcs = (self._curve(own.edge).Circle() for own, kind in zip(rail, kinds) if kind == "arc")
+        radii = {round(arc.Radius() / self.original.tolerance) for arc in arcs}
+        return kinds.count("free"), len(radii), sum(radii)
+
+
+def _bar(rails: _Rails, cap: int, ring: list[Link], others: list[list[Link]]) -> Recognised | None:
+    """The bar that starts in one ring of a flat face: under the face, or standing on it."""
+    original, normal = rails.original, rails.original.surfaces.axis[cap]
+    if rails.is_circle(ring):  # a tube's, or a hole's
+        return None
+    for side in (-1, 1):
+        rail = rails.of(ring, side * normal)
+        if len(rail) > 1 or (rail and rails.kind(rail[0].edge) == "free"):  # one arc is a revolution
+            break
+    else:
+        return None
+    frame = original.sketch_frame(normal, rails.along(*rail[0][:2], 1)[0][0], align=False)
+    frame[:, 1:3] *= side * np.sign(frame[:, 2] @ normal)
+    seen = loop_of(original, ring, frame)
+    adds = anticlockwise(seen) is not seen
+    bores = [own for own in others if own is not ring and adds and side < 0 and rails.of(own, -normal)]
+    loops = [anticlockwise(merged(loop_of(original, own, frame), original)) for own in (ring, *bores)]
+    origin = _path_point(loops[0], original.tolerance)
+    frame[:, 3] += frame[:, :2] @ origin
+    loops = [shifted(own, -origin) for own in (loops[0], *map(reversed_loop, loops[1:]))]
+    outer, *holes = (polygon_of(own, original.tolerance / 4).exterior for own in loops)
+    shapely.prepare(section := shapely.Polygon(outer, holes))
+    reach = float(norm(shapely.get_coordinates(outer)).max())
+    stations, runs = _carried(rails, rail, frame, -origin, math.sqrt(original.tolerance * reach / 2))
+    if _is_extrusion(loops, stations, original.tolerance):
+        return None
+    spine = stations[..., 3]
+    length, bounds = norm(np.diff(spine, axis=0)).sum(), np.array([spine.min(0), spine.max(0)])
+    path = tuple(path_curves(runs, original.tolerance))
+    bounds += [[-reach], [reach]]
+    bar = Bar(Sweep(IDENTITY, False), tuple(loops), section, 0.0, length, bounds, path, stations)
+    is_free = any(run.kind == "free" for run in runs)
+    is_flat = np.linalg.svd(spine - spine[0], compute_uv=False)[-1] < original.tolerance * len(spine)
+    slack = _TWIST * reach if is_free and not is_flat else EXACT * original.tolerance
+    walls, misfit = _walls(original, bar, {link.beyond for own in (ring, *bores) for link in own}, slack)
+    if original.boundary.area[walls].sum() < _LEAST_COVER * section.length * length:
+        return None
+    return Recognised(adds, bar, walls, True, (misfit + original.tolerance) * is_free)
+
+
+def _path_point(loop: Loop, tolerance: float) -> np.ndarray:
+    """The centre of a section that has one; else the corner that is its origin already."""
+    polygon = polygon_of(loop, tolerance / 4)
+    places = np.array([0.25, 0.5, 0.75])
+    marks = np.array([own.curve.at(own.start + places * (own.end - own.start)) for own in loop])
+    poles = np.concatenate([getattr(own.curve, "poles", marks[0]) for own in loop])
+    centroid = np.array(polygon.centroid.coords[0])
+    middles = (
+        marks.mean((0, 1)),
+        (poles.min(0) + poles.max(0)) / 2,
+        np.reshape(polygon.bounds, (2, 2)).mean(0),
+    )
+    return next((own for own in middles if norm(own - centroid) < tolerance), np.zeros(2))
+
+
+def _carried(
+    rails: _Rails, rail: list[_Stretch], first: np.ndarray, corner: np.ndarray, step: float
+) -> tuple[np.ndarray, list[Run]]:
+    """The frames of a section whose corner runs along a rail, and the runs that its origin then makes."""
+    samples = []
+    for own in rail:
+        length = norm(rails.steps(own.edge)).sum()
+        samples.append(rails.along(own.edge, own.is_forward, 2 * (int(length / step) + _LEAST_STEPS)))
+    points, z = (np.concatenate(own) for own in zip(*samples))
+    z[0], x = first[:, 2], [first[:, 0]]
+    for before, after in pairwise(z):  # by the least turn that takes one direction to the next
+        x.append(x[-1] - (x[-1] @ after) / (1 + before @ after) * (before + after))
+    across = np.stack([x, cross(z, np.array(x))], axis=2)
+    stations = np.dstack([across, z, points - across @ corner])
+    runs = []
+    for own, frames in zip(rail, np.split(stations, np.cumsum([len(own) for own, _ in samples])[:-1])):
+        kind, spine, tangents = rails.kind(own.edge), frames[..., 3], frames[[0, -1], :, 2]
+        bend = norm(spine[1] - spine[0]) / norm(frames[1, :, 2] - frames[0, :, 2]) if kind == "arc" else 0.0
+        runs.append(Run(kind, spine[[0, -1]] if kind == "line" else spine, tangents, 0.0, (), 0.0, bend))
+    return stations, runs
+
+
+def _is_extrusion(loops: list[Loop], stations: np.ndarray, tolerance: float) -> bool:
+    """A rectangle that stays upright on a flat path is a strip, which one sketch draws better."""
+    sides = [own.curve.direction for own in loops[0] if isinstance(own.curve, Line)]
+    if len(loops) > 1 or not len(sides) == len(loops[0]) == 4 or abs(sides[0] @ sides[1]) > SMOOTH:
+        return False
+    uprights = (stations[0, :, :2] @ side for side in sides[:2])
+    return any(np.ptp(dot(stations[..., 3], upright)) < tolerance for upright in uprights)
+
+
+def _walls(original: Original, bar: Bar, seeds: set[int], slack: float) -> tuple[np.ndarray, float]:
+    """The faces that lie wholly on a bar's skin, from some at its start onward; and how far off they are."""
+    gaps, seen, mesh, ends = dict[int, float](), set[int](), original.mesh, bar.stations[[0, -1]]
+    while seeds := seeds - seen:
+        seen.add(face := seeds.pop())
+        nodes, triangles = (
+            original.points[face],
+            mesh.triangles[original.boundary.face_of[mesh.faces] == face],
+        )
+        is_end = np.abs(dot(nodes[:, None] - ends[..., 3], ends[..., 2])).max(0).min() < slack
+        # A hole may have all its nodes on the skin, so the middles of its triangles count too.
+        gap, inner = bar.farthest(nodes), bar.farthest(mesh.nodes[triangles].mean(1))
+        if gap < slack and inner < slack + 2 * original.mesh_error[face] and not is_end:
+            gaps[face] = gap
+            seeds |= set(original.boundary.outline(np.array([face]))[2].tolist())
+    return np.array(sorted(gaps), int), max(gaps.values(), default=0.0)
