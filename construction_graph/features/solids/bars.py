@@ -8,21 +8,17 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import pairwise
-from typing import Literal, NamedTuple
 
 import numpy as np
 import shapely
-from OCP.BRepAdaptor import BRepAdaptor_Curve
-from OCP.GeomAbs import GeomAbs_Circle
-from OCP.gp import gp_Pnt, gp_Vec
 from scipy.interpolate import BSpline
 from scipy.spatial import cKDTree
 
 from occbridge.boundary.surfaces import Kind
 from occbridge.kernel.arrays import cross, dot, max_by, norm, unit
-from occbridge.kernel.motions import IDENTITY, move, turn
+from occbridge.kernel.motions import IDENTITY
 
 from ...primitives.curves import Line, Loop, left_of, polygon_of, reversed_loop, shifted
 from ...primitives.primitive import Recognised
@@ -31,14 +27,13 @@ from ...primitives.sweep import Sweep
 from ..original import Original
 from ..outlines import SMOOTH, Outlines
 from .profiles import Link, anticlockwise, loop_of, merged, rings, uses_of
+from .rails import TWIST, Rails, Stretch
 from .runs import Run
 from .spines import EXACT
 from .tubes import path_curves
 
 _LEAST_COVER = 0.8  # of the swept area, that the walls must have
 _LEAST_STEPS = 16  # along a curved edge
-_TWIST = 0.2  # radians: along a spline in space, each modeller turns a section in its own way
-_MOST_BROKEN = 2  # rails of one ring, as by a hole
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,18 +83,8 @@ class Bar(Shaped):
         return cKDTree(self.stations[..., :2] @ middle + self.stations[..., 3])
 
 
-class _Stretch(NamedTuple):
-    """One of the part's own edges, in the direction in which a rail runs."""
-
-    edge: int
-    is_forward: bool
-    end: int  # a vertex
-    point: np.ndarray  # at that end
-    tangent: np.ndarray
-
-
 def bars(original: Original, outlines: Outlines) -> Iterator[Recognised]:
-    rails, taken = _Rails(original), np.zeros(len(original), bool)
+    rails, taken = Rails(original), np.zeros(len(original), bool)
     for cap in _square_ends(outlines):
         own = list(rings(original, uses_of(original, [cap])))
         for ring in own:
@@ -121,81 +106,7 @@ def _square_ends(outlines: Outlines) -> list[int]:
     return sorted(caps, key=lambda cap: np.round(outlines.boundary.centroid[cap][::-1], 3).tolist())
 
 
-class _Rails:
-    """The runs of edges that continue each other, seams included."""
-
-    def __init__(self, original: Original) -> None:
-        self.original, self.edges = original, original.boundary.edge_pieces
-        self._curve = cache(lambda edge: BRepAdaptor_Curve(self.edges.shapes[edge]))
-
-    def along(self, edge: int, is_forward: bool, steps: int) -> tuple[np.ndarray, np.ndarray]:
-        """Points of an edge, and its directions there."""
-        curve, point, tangent, rows = self._curve(edge), gp_Pnt(), gp_Vec(), []
-        way = 1 if is_forward else -1
-        for place in np.linspace(curve.FirstParameter(), curve.LastParameter(), steps + 1)[::way].tolist():
-            curve.D1(place, point, tangent)
-            rows.append((point.Coord(), tangent.Coord()))
-        points, tangents = np.swapaxes(rows, 0, 1)
-        return move(self.original.into_frame, points), way * unit(turn(self.original.into_frame, tangents))
-
-    def steps(self, edge: int) -> np.ndarray:
-        return self.edges.steps[self.edges.node_start[edge] :][: self.edges.node_count[edge]]
-
-    def kind(self, edge: int) -> Literal["line", "arc", "free"]:
-        """A file may hold a straight edge as a spline."""
-        if self._curve(edge).GetType() == GeomAbs_Circle:
-            return "arc"
-        steps = self.steps(edge)
-        return "line" if norm(cross(steps, unit(steps.sum(0)))).sum() < self.original.noise else "free"
-
-    def is_circle(self, ring: list[Link]) -> bool:
-        if any(self.kind(link.edge) != "arc" for link in ring):
-            return False
-        centres = [self._curve(link.edge).Circle().Location().Coord() for link in ring]
-        return bool(np.ptp(centres, axis=0).max() < self.original.tolerance)
-
-    def leaving(self, vertex: int, direction: np.ndarray) -> Iterator[_Stretch]:
-        """The rail that starts at a vertex in a direction."""
-        seen = set[int]()
-        while True:
-            for edge, end in np.argwhere(self.edges.ends == vertex).tolist():
-                points, tangents = self.along(edge, end == 0, 1)
-                if edge not in seen and norm(tangents[0] - direction) < (SMOOTH if seen else _TWIST):
-                    break
-            else:
-                return
-            vertex, direction = int(self.edges.ends[edge, 1 - end]), tangents[1]
-            seen.add(edge)
-            yield _Stretch(edge, end == 0, vertex, points[1], direction)
-
-    def of(self, ring: list[Link], direction: np.ndarray) -> list[_Stretch]:
-        """The plainest of those that leave a ring, if most are bent and end square to one plane."""
-        ends, count = list[list[list[_Stretch]]](), 0
-        for link in ring:
-            rail = list(self.leaving(int(self.edges.ends[link.edge, 1 - link.is_forward]), direction))
-            if any(self.kind(own.edge) != "line" for own in rail):
-                if (alike := next((own for own in ends if self._end_alike(own[0], rail)), None)) is None:
-                    ends.append(alike := [])
-                alike.append(rail)
-            count += bool(rail)
-            if count - max(map(len, ends), default=0) > _MOST_BROKEN:
-                return []
-        most = max(ends, key=len, default=[])
-        return min(most, key=self._cost) if 2 * len(most) > count else []
-
-    def _end_alike(self, one: list[_Stretch], other: list[_Stretch]) -> bool:
-        gap, tangent = other[-1].point - one[-1].point, one[-1].tangent
-        return bool(max(abs(unit(gap) @ tangent), norm(other[-1].tangent - tangent)) < _TWIST)
-
-    def _cost(self, rail: list[_Stretch]) -> tuple[int, int, float]:
-        """Its free curves, and how many radii it has; then the tighter bends, which a drawing states."""
-        kinds = [self.kind(own.edge) for own in rail]
-        arcs = (self._curve(own.edge).Circle() for own, kind in zip(rail, kinds) if kind == "arc")
-        radii = {round(arc.Radius() / self.original.tolerance) for arc in arcs}
-        return kinds.count("free"), len(radii), sum(radii)
-
-
-def _bar(rails: _Rails, cap: int, ring: list[Link], others: list[list[Link]]) -> Recognised | None:
+def _bar(rails: Rails, cap: int, ring: list[Link], others: list[list[Link]]) -> Recognised | None:
     """The bar that starts in one ring of a flat face: under the face, or standing on it."""
     original, normal = rails.original, rails.original.surfaces.axis[cap]
     if rails.is_circle(ring):  # a tube's, or a hole's
@@ -228,7 +139,7 @@ def _bar(rails: _Rails, cap: int, ring: list[Link], others: list[list[Link]]) ->
     bar = Bar(Sweep(IDENTITY, False), tuple(loops), section, 0.0, length, bounds, path, stations)
     is_free = any(run.kind == "free" for run in runs)
     is_flat = np.linalg.svd(spine - spine[0], compute_uv=False)[-1] < original.tolerance * len(spine)
-    slack = _TWIST * reach if is_free and not is_flat else EXACT * original.tolerance
+    slack = TWIST * reach if is_free and not is_flat else EXACT * original.tolerance
     walls, misfit = _walls(original, bar, {link.beyond for own in (ring, *bores) for link in own}, slack)
     if original.boundary.area[walls].sum() < _LEAST_COVER * section.length * length:
         return None
@@ -251,7 +162,7 @@ def _path_point(loop: Loop, tolerance: float) -> np.ndarray:
 
 
 def _carried(
-    rails: _Rails, rail: list[_Stretch], first: np.ndarray, corner: np.ndarray, step: float
+    rails: Rails, rail: list[Stretch], first: np.ndarray, corner: np.ndarray, step: float
 ) -> tuple[np.ndarray, list[Run]]:
     """The frames of a section whose corner runs along a rail, and the runs that its origin then makes."""
     samples = []
