@@ -18,16 +18,16 @@ from .original import Original
 from .outlines import Outlines
 from .pockets import blind_pockets
 from .sheets import Sheet, find_sheet
-from .solids.bars import bars
 from .solids.drafts import drafted_extrusions
 from .solids.flanges import base_of, flanges, on_base
 from .solids.letters import letterings
 from .solids.lofts import lofts
 from .solids.prisms import lone_prisms
-from .solids.screws import screws
 from .solids.trimmed import trimmed_lofts
-from .solids.tubes import own_frame, tubes
 from .solids.twists import twisted_extrusions
+from .sweeps.bars import bars
+from .sweeps.screws import screws
+from .sweeps.tubes import own_frame, tubes
 from .walls import Shell, find_shell
 
 _LEAST_POCKETS = 2

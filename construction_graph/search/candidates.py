@@ -14,7 +14,7 @@ from occbridge.kernel.motions import move
 
 from ..features.blends import Network
 from ..features.frame import PARALLEL
-from ..features.solids.screws import Screw
+from ..features.sweeps.screws import Screw
 from ..features.walls import Shell
 from ..primitives.curves import Line
 from ..primitives.steps import OPERATION_COST, Step

@@ -9,14 +9,14 @@ import numpy as np
 from occbridge.boundary.surfaces import Kind
 
 from ... import model
-from ...features.solids.bars import Bar
-from ...features.solids.coils import Coil
 from ...features.solids.flanges import Flange
 from ...features.solids.flares import Flare
 from ...features.solids.letters import Letters
 from ...features.solids.lofts import Loft
-from ...features.solids.screws import Screw
-from ...features.solids.tubes import Tube
+from ...features.sweeps.bars import Bar
+from ...features.sweeps.coils import Coil
+from ...features.sweeps.screws import Screw
+from ...features.sweeps.tubes import Tube
 from ...features.walls import Shell
 from ...model.expressions import Expression
 from ...primitives.primitive import Primitive

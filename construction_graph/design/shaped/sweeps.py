@@ -13,12 +13,12 @@ from occbridge.kernel.arrays import norm, unit
 from occbridge.kernel.motions import compose, move, rotation, translation, turn
 
 from ... import model
-from ...features.solids.bars import Bar
-from ...features.solids.coils import Coil
-from ...features.solids.runs import Run
-from ...features.solids.screws import Screw
-from ...features.solids.spines import Helix
-from ...features.solids.tubes import Tube
+from ...features.sweeps.bars import Bar
+from ...features.sweeps.coils import Coil
+from ...features.sweeps.runs import Run
+from ...features.sweeps.screws import Screw
+from ...features.sweeps.spines import Helix
+from ...features.sweeps.tubes import Tube
 from ...model.expressions import ZERO, Expression
 from .drawing import Drawing, Placed
 from .sections import section_of

@@ -17,8 +17,7 @@ from occbridge.kernel.motions import foot, inverse, move
 from ...primitives.shaped import Shaped
 from ...primitives.sweep import Sweep
 from ..original import Original
-from .profiles import closed, line_between
-from .spines import EXACT
+from .profiles import EXACT, closed, line_between
 
 OVERRUN = 1 / 8  # of the thickness: how far the bend runs on, so that the cut grazes none of its faces
 _SECTIONS, _ON_EDGE = 7, 100

@@ -23,6 +23,8 @@ from ...primitives.rounding import snap
 from ...primitives.sweep import Sweep
 from ..original import Original
 
+EXACT = 3  # tolerances from its faces, within which a fitted solid counts as theirs
+
 
 class Link(NamedTuple):
     """One of the part's own edges, run with a face on its left."""

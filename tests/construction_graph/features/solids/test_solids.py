@@ -9,7 +9,7 @@ from shaped import bent_pipe, bent_sheet, disc, hollowed, lofted_through, polygo
 from stages import recognised
 
 import naming
-from construction_graph.features.solids.spines import spline_through
+from construction_graph.features.sweeps.spines import spline_through
 
 ELL = [(0, 0, 0), (30, 0, 0), (30, 10, 0), (12, 10, 0), (12, 24, 0), (0, 24, 0)]
 

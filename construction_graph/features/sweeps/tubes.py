@@ -22,9 +22,10 @@ from ...primitives.primitive import Recognised
 from ...primitives.shaped import Shaped
 from ...primitives.sweep import Sweep
 from ..original import Original
+from ..solids.profiles import EXACT
 from .coils import Coil, coils
 from .runs import ALIKE, Run, chains
-from .spines import EXACT, Helix, helix_through, interpolated, spline_through
+from .spines import Helix, helix_through, interpolated, spline_through
 
 _MOST_OF = 0.8  # of the area
 _ROUGH = 0.05  # of the radius

@@ -17,9 +17,10 @@ from ...primitives.primitive import Recognised
 from ...primitives.rounding import snap
 from ...primitives.sweep import Sweep
 from ..original import Original
+from ..solids.profiles import EXACT
 from .runs import Run
 from .screws import Screw
-from .spines import EXACT, helix_through
+from .spines import helix_through
 
 _SAME_SLOPE = 2e-3
 

@@ -16,7 +16,7 @@ from occbridge.kernel.motions import move, turn
 
 from ..original import Original
 from ..outlines import SMOOTH
-from .profiles import Link
+from ..solids.profiles import Link
 
 TWIST = 0.2  # radians: along a spline in space, each modeller turns a section in its own way
 _MOST_BROKEN = 2  # rails of one ring, as by a hole

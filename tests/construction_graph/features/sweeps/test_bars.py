@@ -4,7 +4,7 @@ from parts import blended, box, cut, fuse, moved, random_motion, rod
 from shaped import arch, bent_path, bent_pipe, duct, oval, polygon, rectangle, swept
 from stages import recognised
 
-from construction_graph.features.solids.bars import Bar
+from construction_graph.features.sweeps.bars import Bar
 
 
 def bars_of(shape, seed=0):

@@ -14,10 +14,10 @@ from occbridge.kernel.motions import compose, foot, inverse, move, rotation, tra
 
 from ...primitives.rounding import snap
 from ..original import Original
+from ..solids.profiles import EXACT
 
 _ROUGH = 0.05  # radians by which a curve's direction may be off a screw motion's, at a first look
 _LEAST_SWEEP = 1.5  # radians; a shorter piece of any curve is nearly a helix
-EXACT = 3  # tolerances from a helix
 _ARCS_A_TURN, _ARC_SLACK = np.arange(2.5, 12, 0.01), 0.02  # that are tried; degrees to a round one
 _MOST_RIPPLE = 0.03  # of the pitch: how far the widest arcs stray from the true helix
 AT_JOINT = 0.01  # of an arc: an end that is so near a joint is at it

@@ -22,8 +22,8 @@ from ...primitives.rounding import snap
 from ...primitives.shaped import Shaped
 from ...primitives.sweep import Sweep
 from ..original import Original
+from ..solids.profiles import anticlockwise, circle_through, closed, line_between
 from ..threads import standard_name
-from .profiles import anticlockwise, circle_through, closed, line_between
 from .spines import AT_JOINT, Helix, helix_through, risen
 
 _ROUGH = 0.01  # of the pitch: how far an exporter's face may be from the true screw surface

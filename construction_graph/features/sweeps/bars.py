@@ -26,10 +26,9 @@ from ...primitives.shaped import Shaped
 from ...primitives.sweep import Sweep
 from ..original import Original
 from ..outlines import SMOOTH, Outlines
-from .profiles import Link, anticlockwise, loop_of, merged, rings, uses_of
+from ..solids.profiles import EXACT, Link, anticlockwise, loop_of, merged, rings, uses_of
 from .rails import TWIST, Rails, Stretch
 from .runs import Run
-from .spines import EXACT
 from .tubes import path_curves
 
 _LEAST_COVER = 0.8  # of the swept area, that the walls must have

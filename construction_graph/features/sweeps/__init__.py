@@ -1,0 +1,1 @@
+"""Solids whose section travels along a path: rods, pipes, bars, springs and threads."""
