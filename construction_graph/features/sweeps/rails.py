@@ -84,10 +84,8 @@ class Rails:
         ends, count = list[list[list[Stretch]]](), 0
         sides = np.array([norm(self.steps(link.edge)).sum() for link in ring])
         # The corner between the longest sides is first, as the heel of an angle bar is.
-        for row in np.argsort(
-            -np.round((sides + np.roll(sides, 1)) / self.original.tolerance), kind="stable"
-        ):
-            link = ring[row]
+        reach = np.round((sides + np.roll(sides, 1)) / self.original.tolerance)
+        for link in (ring[row] for row in np.argsort(-reach, kind="stable")):
             rail = list(self.leaving(int(self.edges.ends[link.edge, 1 - link.is_forward]), direction))
             if any(self.kind(own.edge) != "line" for own in rail):
                 if (alike := next((own for own in ends if self._end_alike(own[0], rail)), None)) is None:
