@@ -121,6 +121,16 @@ def spring(wire_radius=0.8, radius=6.0, pitch=4.0, turns=2.5, hand=1):
     return swept(section, helix(radius, pitch, turns, hand), frenet=True)
 
 
+def flat_spring(pitch=5.0, is_upright=True):
+    """Of 3 × 1.5 wire, whose section stands in a plane through the axis or else square to the helix."""
+    up = np.array([0, 0, 1]) if is_upright else np.array([0, -pitch, math.tau * 10])
+    up = 0.75 * up / np.linalg.norm(up)
+    section = polygon(
+        [np.array([x, 0, 0]) + way * up for x, way in ((8.5, -1), (11.5, -1), (11.5, 1), (8.5, 1))]
+    )
+    return swept(section, helix(10, pitch, 1.5), frenet=True)
+
+
 def threaded(is_inner, hand=1):
     """M6 × 1 through a length of 2.3: a piece of rod, or a square nut."""
     foot, tip = (2.4, 3.0) if is_inner else (3.06, 2.45)

@@ -86,7 +86,7 @@ def blend_networks(outlines: Outlines, uneven: bool = False) -> list[Network]:
     for face, rim in enumerate(rims):
         blend = _fillet(outlines, face, rim) or _chamfer(boundary, face, rim, uneven)
         if boundary.surfaces.kind[face] == Kind.FREEFORM:
-            blend = _variable_fillet(outlines, face, rim) or blend
+            blend = _variable_fillet(outlines, face, rim) or blend or _curved_chamfer(outlines, face, rim)
         if blend:
             blends[face] = blend
     # The flat at the tip of a chamfered pin only looks like a chamfer between the two that rest on it.
@@ -346,6 +346,30 @@ def _chamfer(boundary: MaximalBoundary, face: int, rim: _Rim, uneven: bool) -> B
         _ends(rim, supports),
         other_size,
     )
+
+
+def _curved_chamfer(outlines: Outlines, face: int, rim: _Rim) -> Blend | None:
+    """A free form whose two sides keep one distance from an edge, as around a hole in a slanted face."""
+    boundary, turns = outlines.boundary, np.abs(rim.turns)
+    sides = np.flatnonzero(
+        (turns > _LEAST_BEVEL) & (turns < math.pi / 2) & boundary.surfaces.analytic[rim.beyond]
+    )
+    longest = sides[np.argsort(-rim.lengths[sides], kind="stable")]
+    supports = np.array(list(dict.fromkeys(rim.beyond[longest].tolist()))[:2], int)
+    sides = sides[np.isin(rim.beyond[sides], supports)]
+    if len(supports) < 2 or np.ptp(np.sign(rim.turns[sides])):
+        return None
+    is_convex = bool(rim.turns[sides[0]] > 0)
+    points = outlines.samples.points[outlines.along(outlines.uses(face).start + sides)]
+    groove = Groove(boundary.surfaces[supports], is_convex)
+    edge = groove.settled(points, np.zeros(len(points)))
+    low, high = np.quantile(norm(edge.centres - points), [0, 1]).tolist()
+    is_even = groove.fit(edge, boundary.tolerance).all() and high - low < 2 * boundary.tolerance
+    if not is_even or high > _LARGEST_CHAMFER * boundary.size:
+        return None
+    size = roundest(low - boundary.tolerance / 2, high + boundary.tolerance / 2)
+    depth = size * math.sin(turns[sides].max())
+    return Blend(face, "chamfer", size, is_convex, tuple(supports.tolist()), depth, _ends(rim, supports))
 
 
 def _ends(rim: _Rim, supports: np.ndarray) -> tuple[int, ...]:

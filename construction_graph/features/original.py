@@ -8,12 +8,13 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
+from OCP.BRepAdaptor import BRepAdaptor_Surface
 
 from occbridge.boundary.maximal import MaximalBoundary
 from occbridge.boundary.mesh import Mesh, tessellate
 from occbridge.boundary.part import Part
 from occbridge.boundary.surfaces import Kind, Surface, Surfaces
-from occbridge.kernel.arrays import cross, firsts, groups, max_by, norm, perpendicular, unit
+from occbridge.kernel.arrays import cross, dot, firsts, groups, max_by, norm, perpendicular, unit
 from occbridge.kernel.motions import foot, inverse, move
 from symmetry import Analysis
 
@@ -26,6 +27,7 @@ _DEFLECTION = 3e-4  # of the size
 _NOISE = 2e-6  # of the size: what a file's numbers may be moved by, to be round or equal
 _FINEST = 3e-7  # millimetres, just above the kernel's own tolerance
 _MISFITS = 20  # a file's precision, in distances from its vertices to their faces
+_PROBED = 30  # triangles of a free form
 _CREASE = 0.01  # the least sine of the turn across an edge
 
 
@@ -148,7 +150,19 @@ class Original:
             [(corners + np.roll(corners, 1, axis=1)) / 2, corners.mean(1, keepdims=True)], axis=1
         )
         measured = max_by(face, np.abs(self.surfaces[face[:, None]].distance(probes)).max(1), len(self))
-        return np.where(self.surfaces.analytic, measured, 2 * self.deflection)
+        for own in np.flatnonzero(~self.surfaces.analytic).tolist():
+            measured[own] = max(2 * self.deflection, *map(self._bulge, self.boundary.pieces[own]))
+        return measured
+
+    def _bulge(self, piece: int) -> float:
+        """How far a face stands off the middles of its largest triangles."""
+        mesh, surface = self.mesh, BRepAdaptor_Surface(self.part.faces[piece], False)
+        rows = np.arange(*np.searchsorted(mesh.faces, [piece, piece + 1]))
+        triangles = mesh.triangles[rows[np.argsort(-mesh.areas[rows], kind="stable")[:_PROBED]]]
+        points = [surface.Value(u, v).Coord() for u, v in mesh.parameters[triangles].mean(1).tolist()]
+        a, b, c = mesh.nodes[triangles.T]
+        heights = dot(move(self.into_frame, np.reshape(points, (-1, 3))) - a, unit(cross(b - a, c - a)))
+        return float(np.abs(heights).max(initial=0))
 
     @cached_property
     def convexity(self) -> np.ndarray:

@@ -109,11 +109,11 @@ def recognise(analysis: Analysis, meshed: Callable[[], Mesh], with_blends: bool 
     shell, bent = (find_shell(outlines), find_sheet(outlines)) if with_blends else (None, None)
     original, sheet = _as_sheet(analysis, mesh := meshed(), outlines, bent)
     original = original or Original(analysis, natural, mesh)
-    round_ones, others = _sweeps(original, outlines, with_blends and not sheet)
-    if (frame := own_frame(original, round_ones + others)) is not None:
-        round_ones, others = _sweeps(original := Original(analysis, frame, mesh), outlines, bool(others))
+    swept, others = _sweeps(original, outlines, with_bars := with_blends and not sheet)
+    if (frame := own_frame(original, swept + others)) is not None:
+        swept, others = _sweeps(original := Original(analysis, frame, mesh), outlines, with_bars)
     bare = Features(original, networks, list(_separate(original)), [])
-    needed = bare.with_solids(round_ones)
+    needed = bare.with_solids(swept)
     needed = needed.with_solids(list(screws(needed.original)))
     needed = needed.without_lofted_fillets()
     letters = list(letterings(needed.original, outlines))
@@ -126,10 +126,12 @@ def recognise(analysis: Analysis, meshed: Callable[[], Mesh], with_blends: bool 
 
 
 def _sweeps(original: Original, outlines: Outlines, with_bars: bool) -> tuple[list[Recognised], ...]:
-    """Tubes, and bars. The round side of a bar is no tube."""
+    """Tubes and coils; and the other bars, which the search might draw too."""
     found = list(bars(original, outlines)) if with_bars else []
-    walls = [face for bar in found for face in bar.walls]
-    return [own for own in tubes(original) if not np.isin(own.walls, walls).all()], found
+    walls = [face for bar in found for face in bar.walls]  # a round one is no tube
+    needed = [own for own in tubes(original) if not np.isin(own.walls, walls).all()]
+    coiled = [own for own in found if own.primitive.noun(own.adds) == "coil"]
+    return needed + coiled, [own for own in found if own not in coiled]
 
 
 def _as_sheet(

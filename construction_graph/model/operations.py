@@ -90,7 +90,7 @@ class Thread:
 
 @stored_as("Coil")
 class Coil(Thread):
-    """A stretch of a spring whose round section stands in a plane through its axis."""
+    """A stretch of a spring whose section stands in a plane through its axis."""
 
     method = "sweep"
 

@@ -33,7 +33,8 @@ _TOWARD_EDGES = 0.8  # under 1, points lie more often near the sides of their tr
 _ON_FREE_FORM, _AROUND_FAULT = 150, 8  # points for each
 _MESH_MARGIN, _FAR = 1.3, 0.2  # times the mesh's measured error; of the size, beyond any free form's reach
 _CLEAR = 0.7  # of a sample's distance from its own face: no other may be nearer
-_CORNERS = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]]) * 3**0.5  # around a ball of radius 1
+# Around a ball of radius 1; and its centre, for a wire that is thinner than the ball.
+_CORNERS = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1], [0, 0, 0]]) * 3**0.5
 
 
 class Samples(NamedTuple):

@@ -1,17 +1,19 @@
 """Shaped parts from end to end: each is complete, is stored, and follows an edit."""
 
 import re
+from functools import partial
 
 import numpy as np
 import pytest
 from designs import at, graph_of
-from parts import box, cut, fuse, lettered, lump, moved, rod, volume
+from parts import blended, box, cut, fuse, lettered, lump, moved, rod, volume
 from shaped import (
     angle_bar,
     bent_pipe,
     bent_sheet,
     disc,
     duct,
+    flat_spring,
     hollowed,
     lofted_through,
     oval_arch,
@@ -44,6 +46,8 @@ def adapter(height=20.0):
         (angle_bar, ["sweep"], {"section_height": 7}, {"height": 7}),
         (oval_arch, ["sweep"], {"section_width": 13}, {"width": 13}),
         (spring, ["sweep"], {"coil_pitch": 5}, {"pitch": 5}),
+        (flat_spring, ["sweep"], {"coil_pitch": 6, "coil_length": 9}, {"pitch": 6}),
+        (partial(flat_spring, is_upright=False), ["sweep"], {"coil_pitch": 8}, {"pitch": 8}),
         (tray, ["extrude", "shell", "extrude"], {"wall_thickness": 1.2}, {"wall": 1.2}),
         (bent_sheet, ["extrude", "flange", "flange"], {"sheet_thickness": 2.5}, {"thickness": 2.5}),
         (adapter, ["loft"], {"base_height": 31}, {"height": 31}),
@@ -56,6 +60,17 @@ def test_an_edit_gives_the_sibling(make, types, edit, sibling):
     assert [operation["type"] for operation in construction["operations"]] == types
     edited = ConstructionGraph.from_dict(recovery.graph.to_dict()).with_parameters(**edit).replay()
     assert volume(edited) == pytest.approx(volume(make(**sibling)), rel=5e-3)
+
+
+def test_a_chamfer_around_a_slanted_hole_is_one():
+    def drilled(size):
+        plate = cut(box((-20, -15, 0), (40, 30, 12)), rod((-6, 0, -10), 5, 40, along=(0.36, 0, 1)))
+        return blended(plate, size, lambda p: abs(p[2] - 12) < 1e-6 and max(map(abs, p[:2])) < 14, True)
+
+    recovery = recover(drilled(1), variants=0)
+    assert recovery.complete, recovery.reason
+    edited = recovery.graph.with_parameters(chamfer_size=1.5).replay()
+    assert volume(edited) == pytest.approx(volume(drilled(1.5)), rel=1e-4)
 
 
 def test_a_thread_is_named_by_its_standard():

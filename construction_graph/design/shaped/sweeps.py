@@ -10,7 +10,7 @@ import numpy as np
 from scipy.interpolate import BSpline
 
 from occbridge.kernel.arrays import norm, unit
-from occbridge.kernel.motions import compose, move, rotation, translation, turn
+from occbridge.kernel.motions import compose, inverse, move, rotation, translation, turn
 
 from ... import model
 from ...features.sweeps.bars import Bar
@@ -28,36 +28,38 @@ _NEAR_SHOULDER = 3  # pitches from a flat face, within which a thread's end foll
 
 
 def placed_screw(screw: Screw, drawing: Drawing) -> Placed:
-    dimensions, frame, pitch = (
-        drawing.dimensions,
-        screw.sweep.frame,
-        drawing.size("thread_pitch", screw.pitch),
-    )
-    words = ("minor", "major")[:: 1 if screw.radii[0] < screw.radii[1] else -1]
+    dimensions, frame, noun = drawing.dimensions, screw.sweep.frame, screw.noun(drawing.adds)
+    pitch = drawing.size(f"{noun}_pitch", screw.pitch)
+    words = (("inner", "outer") if screw.is_wire else ("minor", "major"))[
+        :: 1 if screw.radii[0] < screw.radii[1] else -1
+    ]
     radii = {
-        own: drawing.size(f"thread_{word}_diameter", 2 * own) / 2 for own, word in zip(screw.radii, words)
+        own: drawing.size(f"{noun}_{word}_diameter", 2 * own) / 2 for own, word in zip(screw.radii, words)
     }
 
     for value, radius in radii.items():  # the blank's cylinders then follow
         dimensions.around(frame[:, 2], frame[:, 3]).mark(value, "face", screw.box, radius)
 
+    # A thread's section grows with its pitch, and a wire's does not.
+    depth_value = float(np.ptp(screw.polygon.bounds[1::2])) if screw.is_wire else screw.pitch
+    depth = drawing.size("wire_thickness", depth_value) if screw.is_wire else pitch
+
     def point(own: np.ndarray) -> model.Point:
         radius = min(radii, key=lambda radius: abs(radius - own[0]))
-        return radii[radius] + dimensions.constant(own[0] - radius), pitch * round(
-            own[1] / screw.pitch, dimensions.decimals
-        )
+        height = depth * round(own[1] / depth_value, dimensions.decimals)
+        return radii[radius] + dimensions.constant(own[0] - radius), height
 
     def level(height: float, shoulder: float | None, word: str) -> Expression | None:
         """Along the axis, from the flat face near one end."""
         if shoulder is None or abs(shoulder - height) > _NEAR_SHOULDER * screw.pitch:
             return None
         gap = abs(shoulder - height)
-        margin = drawing.size(f"thread_{word}_margin", gap) if gap > dimensions.tolerance else ZERO
+        margin = drawing.size(f"{noun}_{word}_margin", gap) if gap > dimensions.tolerance else ZERO
         return dimensions.level(frame[:, 2], base + shoulder) + margin * (1 if height > shoulder else -1)
 
     base = float(frame[:, 3] @ frame[:, 2])
     start, end = level(0.0, screw.shoulders[0], "start"), level(screw.end, screw.shoulders[1], "end")
-    length = drawing.size("thread_length", screw.end) if start is None or end is None else end - start
+    length = drawing.size(f"{noun}_length", screw.end) if start is None or end is None else end - start
     if start is None:
         start = dimensions.level(frame[:, 2], base) if end is None else end - length
     helix = model.Helix(radii[screw.radii[0]], pitch, length, screw.hand < 0)
@@ -67,9 +69,8 @@ def placed_screw(screw: Screw, drawing: Drawing) -> Placed:
     ]
     origin = drawing.moved((across[0], across[1], across[2]), start, frame[:, 2])
     sketch = (model.Figure(drawing.outline(screw.loops[0], point)),)
-    return model.Thread(sketch, helix, screw.standard, round(360 * screw.arc, 6)), drawing.places(
-        frame, origin
-    )
+    kind, standard = (model.Coil, "") if screw.is_wire else (model.Thread, screw.standard)
+    return kind(sketch, helix, standard, round(360 * screw.arc, 6)), drawing.places(frame, origin)
 
 
 def placed_coil(coil: Coil, drawing: Drawing) -> Placed:
@@ -105,20 +106,38 @@ def placed_tube(tube: Tube, drawing: Drawing) -> Placed:
     if tube.bore:
         wall = drawing.size("wall_thickness", tube.radius - tube.bore)
         sketch.append(model.Figure(model.Circle(diameter - wall * 2), (), True))
-    if not isinstance(path, Helix):
-        return model.Sweep(tuple(sketch), tuple(_curves(path, frame, drawing))), ()
-    pitch, turns = drawing.size("coil_pitch", path.pitch), drawing.dimensions.angle(path.turns, "coil_turns")
-    helix = model.Helix(
-        drawing.size("coil_diameter", 2 * path.radius) / 2, pitch, pitch * turns, path.hand < 0
-    )
-    return model.Sweep(tuple(sketch), (helix,)), drawing.places(frame, drawing.point(frame[:, 3]))
+    return _swept(tuple(sketch), path, frame, None, drawing)
 
 
 def placed_bar(bar: Bar, drawing: Drawing) -> Placed:
     sketch, angle = section_of(bar.loops, drawing)
-    across = turn(bar.sweep.frame, bar.stations[0, :, :2] @ [math.cos(angle), math.sin(angle)])
-    path = tuple(_curves(bar.path, bar.sweep.frame, drawing))
-    return model.Sweep(sketch, path, drawing.dimensions.direction(across)), ()
+    across = bar.stations[0, :, :2] @ [math.cos(angle), math.sin(angle)]
+    return _swept(sketch, bar.path, bar.sweep.frame, across, drawing)
+
+
+def _swept(
+    sketch: model.Sketch,
+    path: Sequence[Run | BSpline] | Helix,
+    frame: np.ndarray,
+    across: np.ndarray | None,
+    drawing: Drawing,
+) -> Placed:
+    """A path and the direction of its sketch's x, both in a frame. A helix is drawn in a frame of its own."""
+
+    def direction(motion: np.ndarray) -> model.Direction | None:
+        if across is None:
+            return None
+        x, y, z = drawing.fine(turn(motion, across))
+        return x, y, z
+
+    if not isinstance(path, Helix):
+        return model.Sweep(sketch, tuple(_curves(path, frame, drawing)), direction(frame)), ()
+    pitch, turns = drawing.size("coil_pitch", path.pitch), drawing.dimensions.angle(path.turns, "coil_turns")
+    radius, frame = drawing.size("coil_diameter", 2 * path.radius) / 2, compose(frame, path.frame)
+    sweep = model.Sweep(
+        sketch, (model.Helix(radius, pitch, pitch * turns, path.hand < 0),), direction(inverse(path.frame))
+    )
+    return sweep, drawing.places(frame, drawing.point(frame[:, 3]))
 
 
 def _curves(

@@ -7,9 +7,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import Literal
 
 import numpy as np
 import shapely
@@ -18,10 +19,11 @@ from scipy.spatial import cKDTree
 
 from occbridge.boundary.surfaces import Kind
 from occbridge.kernel.arrays import cross, dot, max_by, norm, unit
-from occbridge.kernel.motions import IDENTITY
+from occbridge.kernel.motions import IDENTITY, compose, inverse, move, rotation, translation
 
 from ...primitives.curves import Line, Loop, left_of, polygon_of, reversed_loop, shifted
 from ...primitives.primitive import Recognised
+from ...primitives.rounding import snap
 from ...primitives.shaped import Shaped
 from ...primitives.sweep import Sweep
 from ..original import Original
@@ -29,25 +31,28 @@ from ..outlines import SMOOTH, Outlines
 from ..solids.profiles import EXACT, Link, anticlockwise, loop_of, merged, rings, uses_of
 from .rails import TWIST, Rails, Stretch
 from .runs import Run
+from .spines import Helix, helix_through
 from .tubes import path_curves
 
 _LEAST_COVER = 0.8  # of the swept area, that the walls must have
-_LEAST_STEPS = 16  # along a curved edge
+_Z = np.array([0.0, 0, 1])
 
 
 @dataclass(frozen=True, eq=False)
 class Bar(Shaped):
     """Its loops are its section, whose origin is on the path."""
 
-    path: tuple[Run | BSpline, ...]
+    path: tuple[Run | BSpline, ...] | Helix
     stations: np.ndarray  # the section's frames along the path, as close as the tolerance asks
 
     def noun(self, adds: bool) -> str:
+        if isinstance(self.path, Helix):
+            return "coil"
         return "duct" if len(self.loops) > 1 else "bar" if adds else "channel"
 
     @property
     def segment_count(self) -> int:
-        return sum(map(len, self.loops)) + len(self.path)
+        return sum(map(len, self.loops)) + (1 if isinstance(self.path, Helix) else len(self.path))
 
     @property
     def spine(self) -> np.ndarray:
@@ -120,29 +125,47 @@ def _bar(rails: Rails, cap: int, ring: list[Link], others: list[list[Link]]) -> 
     frame[:, 1:3] *= side * np.sign(frame[:, 2] @ normal)
     seen = loop_of(original, ring, frame)
     adds = anticlockwise(seen) is not seen
-    bores = [own for own in others if own is not ring and adds and side < 0 and rails.of(own, -normal)]
-    loops = [anticlockwise(merged(loop_of(original, own, frame), original)) for own in (ring, *bores)]
-    origin = _path_point(loops[0], original.tolerance)
+    ends = [
+        ring,
+        *(own for own in others if own is not ring and adds and side < 0 and rails.of(own, -normal)),
+    ]
+    outer, *holes = (anticlockwise(merged(loop_of(original, own, frame), original)) for own in ends)
+    if all(own[0].is_circle for own in (outer, *holes)):  # whose edges are splines
+        return None
+    origin = _path_point(outer, original.tolerance)
     frame[:, 3] += frame[:, :2] @ origin
-    loops = [shifted(own, -origin) for own in (loops[0], *map(reversed_loop, loops[1:]))]
-    outer, *holes = (polygon_of(own, original.tolerance / 4).exterior for own in loops)
+    loops = tuple(shifted(own, -origin) for own in (outer, *map(reversed_loop, holes)))
+    return _along(rails, rail, frame, loops, {link.beyond for own in ends for link in own}, adds)
+
+
+def _along(
+    rails: Rails, rail: list[Stretch], first: np.ndarray, loops: tuple[Loop, ...], seeds: set[int], adds: bool
+) -> Recognised | None:
+    """A section that starts in a frame and follows a rail, if the part has its walls."""
+    original, tolerance = rails.original, rails.original.tolerance
+    outer, *holes = (polygon_of(own, tolerance / 4).exterior for own in loops)
     shapely.prepare(section := shapely.Polygon(outer, holes))
     reach = float(norm(shapely.get_coordinates(outer)).max())
-    stations, runs = _carried(rails, rail, frame, -origin, math.sqrt(original.tolerance * reach / 2))
-    if _is_extrusion(loops, stations, original.tolerance):
+    kinds = [rails.kind(own.edge) for own in rail]
+    samples = [rails.sampled(own, math.sqrt(tolerance * reach / 2)) for own in rail]
+    points, tangents = (np.concatenate(own) for own in zip(*samples))
+    helix = _helix_of(original, points, first) if {*kinds} == {"free"} else None
+    stations = _screwed(helix, first, len(points)) if helix else _carried(points, tangents, first)
+    if _is_extrusion(loops, stations, tolerance):
         return None
-    spine = stations[..., 3]
-    length, bounds = norm(np.diff(spine, axis=0)).sum(), np.array([spine.min(0), spine.max(0)])
-    path = tuple(path_curves(runs, original.tolerance))
-    bounds += [[-reach], [reach]]
-    bar = Bar(Sweep(IDENTITY, False), tuple(loops), section, 0.0, length, bounds, path, stations)
-    is_free = any(run.kind == "free" for run in runs)
-    is_flat = np.linalg.svd(spine - spine[0], compute_uv=False)[-1] < original.tolerance * len(spine)
-    slack = TWIST * reach if is_free and not is_flat else EXACT * original.tolerance
-    walls, misfit = _walls(original, bar, {link.beyond for own in (ring, *bores) for link in own}, slack)
+    spine, is_free = stations[..., 3], "free" in kinds
+    length = norm(np.diff(spine, axis=0)).sum()
+    bounds = np.array([spine.min(0) - reach, spine.max(0) + reach])
+    bar = Bar(Sweep(IDENTITY, False), loops, section, 0.0, length, bounds, helix or (), stations)
+    is_flat = np.linalg.svd(spine - spine[0], compute_uv=False)[-1] < tolerance * len(spine)
+    slack = TWIST * reach if is_free and not (is_flat or helix) else EXACT * tolerance
+    walls, misfit = _walls(original, bar, seeds, slack)
     if original.boundary.area[walls].sum() < _LEAST_COVER * section.length * length:
         return None
-    return Recognised(adds, bar, walls, True, (misfit + original.tolerance) * is_free)
+    if not helix:
+        pieces = np.split(stations, np.cumsum([len(own) for own, _ in samples])[:-1])
+        bar = replace(bar, path=tuple(path_curves(list(map(_run, kinds, pieces)), tolerance)))
+    return Recognised(adds, bar, walls, True, (misfit + tolerance) * is_free)
 
 
 def _path_point(loop: Loop, tolerance: float) -> np.ndarray:
@@ -160,29 +183,41 @@ def _path_point(loop: Loop, tolerance: float) -> np.ndarray:
     return next((own for own in middles if norm(own - centroid) < tolerance), np.zeros(2))
 
 
-def _carried(
-    rails: Rails, rail: list[Stretch], first: np.ndarray, corner: np.ndarray, step: float
-) -> tuple[np.ndarray, list[Run]]:
-    """The frames of a section whose corner runs along a rail, and the runs that its origin then makes."""
-    samples = []
-    for own in rail:
-        length = norm(rails.steps(own.edge)).sum()
-        samples.append(rails.along(own.edge, own.is_forward, 2 * (int(length / step) + _LEAST_STEPS)))
-    points, z = (np.concatenate(own) for own in zip(*samples))
-    z[0], x = first[:, 2], [first[:, 0]]
+def _carried(points: np.ndarray, tangents: np.ndarray, first: np.ndarray) -> np.ndarray:
+    """The frames of a section whose corner runs along a rail."""
+    z, x = np.vstack([first[:, 2], tangents[1:]]), [first[:, 0]]
     for before, after in pairwise(z):  # by the least turn that takes one direction to the next
         x.append(x[-1] - (x[-1] @ after) / (1 + before @ after) * (before + after))
     across = np.stack([x, cross(z, np.array(x))], axis=2)
-    stations = np.dstack([across, z, points - across @ corner])
-    runs = []
-    for own, frames in zip(rail, np.split(stations, np.cumsum([len(own) for own, _ in samples])[:-1])):
-        kind, spine, tangents = rails.kind(own.edge), frames[..., 3], frames[[0, -1], :, 2]
-        bend = norm(spine[1] - spine[0]) / norm(frames[1, :, 2] - frames[0, :, 2]) if kind == "arc" else 0.0
-        runs.append(Run(kind, spine[[0, -1]] if kind == "line" else spine, tangents, 0.0, (), 0.0, bend))
-    return stations, runs
+    return np.dstack([across, z, points - across @ ((points[0] - first[:, 3]) @ first[:, :2])])
 
 
-def _is_extrusion(loops: list[Loop], stations: np.ndarray, tolerance: float) -> bool:
+def _run(kind: Literal["line", "arc", "free"], frames: np.ndarray) -> Run:
+    spine, tangents = frames[..., 3], frames[[0, -1], :, 2]
+    bend = norm(spine[1] - spine[0]) / norm(frames[1, :, 2] - frames[0, :, 2]) if kind == "arc" else 0.0
+    return Run(kind, spine[[0, -1]] if kind == "line" else spine, tangents, 0.0, (), 0.0, bend)
+
+
+def _helix_of(original: Original, rail: np.ndarray, first: np.ndarray) -> Helix | None:
+    """That of a frame's origin, if a rail is a helix that rises from there."""
+    rail = rail[np.append(True, norm(np.diff(rail, axis=0)) > original.tolerance)]
+    helix, exact = helix_through(rail, original), EXACT * original.tolerance
+    if helix is None or helix.misfit > exact or norm(helix.at(np.zeros(1))[0] - rail[0]) > exact:
+        return None
+    x, y, z = move(inverse(helix.frame), first[:, 3]).tolist()
+    start = compose(translation(z * _Z), rotation(0 * _Z, _Z, math.atan2(y, x)))
+    radius, turns = snap(math.hypot(x, y), exact), snap(helix.turns, exact / helix.radius / math.tau)
+    return helix._replace(frame=compose(helix.frame, start), radius=radius, turns=turns)
+
+
+def _screwed(helix: Helix, first: np.ndarray, count: int) -> np.ndarray:
+    (axis, origin), turns = helix.frame[:, 2:].T, np.linspace(0, helix.turns, count)
+    turned = np.array([rotation(origin, axis, helix.hand * math.tau * own) for own in turns.tolist()])
+    turned[..., 3] += helix.pitch * turns[:, None] * axis
+    return compose(turned, first)
+
+
+def _is_extrusion(loops: tuple[Loop, ...], stations: np.ndarray, tolerance: float) -> bool:
     """A rectangle that stays upright on a flat path is a strip, which one sketch draws better."""
     sides = [own.curve.direction for own in loops[0] if isinstance(own.curve, Line)]
     if len(loops) > 1 or not len(sides) == len(loops[0]) == 4 or abs(sides[0] @ sides[1]) > SMOOTH:

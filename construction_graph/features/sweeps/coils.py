@@ -32,9 +32,6 @@ class Coil(Screw):
     earlier: tuple[tuple[float, float], ...]  # the pitch and the turns of each stretch before it
     widest_pitch: float  # in its spring
 
-    def noun(self, adds: bool) -> str:
-        return "coil"
-
 
 def _stretches(chain: list[Run]) -> Iterator[Run]:
     """The runs that follow each other at one slope, as one."""
@@ -80,7 +77,8 @@ def coils(original: Original, chain: list[Run]) -> list[Recognised]:
             Sweep(helix.frame, False), (loop,), disc, 0.0, height,
             np.array([[-rim[0], -rim[0], -wire], [rim[0], rim[0], height + wire]]),
             helix.pitch, helix.hand, (radius, rim[0]), "", (None, None), helix.arc,
-            tuple(sizes[:place]), max(sizes)[0], precedence=len(helices) - place, is_chained=True,
+            tuple(sizes[:place]), max(sizes)[0],
+            precedence=len(helices) - place, is_chained=True, is_wire=True,
         )  # fmt: skip
         solids.append(Recognised(True, coil, np.array(run.faces), True, exact))
     return solids

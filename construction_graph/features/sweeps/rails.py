@@ -19,6 +19,7 @@ from ..outlines import SMOOTH
 from ..solids.profiles import Link
 
 TWIST = 0.2  # radians: along a spline in space, each modeller turns a section in its own way
+_LEAST_STEPS = 16  # along half an edge
 _MOST_BROKEN = 2  # rails of one ring, as by a hole
 
 
@@ -48,6 +49,11 @@ class Rails:
             rows.append((point.Coord(), tangent.Coord()))
         points, tangents = np.swapaxes(rows, 0, 1)
         return move(self.original.into_frame, points), way * unit(turn(self.original.into_frame, tangents))
+
+    def sampled(self, stretch: Stretch, step: float) -> tuple[np.ndarray, np.ndarray]:
+        """An odd number of points, no more than a step apart, with their directions."""
+        length = norm(self.steps(stretch.edge)).sum()
+        return self.along(stretch.edge, stretch.is_forward, 2 * (int(length / step) + _LEAST_STEPS))
 
     def steps(self, edge: int) -> np.ndarray:
         return self.edges.steps[self.edges.node_start[edge] :][: self.edges.node_count[edge]]

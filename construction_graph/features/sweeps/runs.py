@@ -8,11 +8,13 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 from OCP.BRepAdaptor import BRepAdaptor_Surface
+from OCP.gp import gp_Pnt, gp_Vec
+from OCP.TopAbs import TopAbs_REVERSED
 from scipy.spatial import cKDTree
 
 from occbridge.boundary.surfaces import Kind
 from occbridge.kernel.arrays import cross, dot, groups, norm, perpendicular, unit
-from occbridge.kernel.motions import foot, move
+from occbridge.kernel.motions import foot, move, turn
 
 from ...primitives.curves import TURN
 from ..original import Original
@@ -99,7 +101,7 @@ def _extent(angles: np.ndarray) -> tuple[float, float]:
 
 def _free(original: Original, face: int) -> Run | None:
     """A free form with one family of parameter lines that are circles of one radius."""
-    surface = BRepAdaptor_Surface(original.part.faces[original.boundary.pieces[face][0]])
+    surface = BRepAdaptor_Surface(first_piece := original.part.faces[original.boundary.pieces[face][0]])
     others = [BRepAdaptor_Surface(original.part.faces[piece]) for piece in original.boundary.pieces[face]]
     limits = [
         (o.FirstUParameter(), o.LastUParameter(), o.FirstVParameter(), o.LastVParameter()) for o in others
@@ -122,7 +124,7 @@ def _free(original: Original, face: int) -> Run | None:
     count = _ALONG + int(
         min(original.boundary.area[face] / girth / norm(first[0] - first).max() * 8, _MOST_TURNS * _A_TURN)
     )
-    if not (found := _circles(rounds := sections(way, count))):
+    if not (found := _circles(sections(way, count))):
         return None
     centres, normals, radius, misfit = found
     tangents = normals[[0, -1]] * np.sign(dot(normals[[0, -1]], np.diff(centres, axis=0)[[0, -1]]))[:, None]
@@ -132,9 +134,12 @@ def _free(original: Original, face: int) -> Run | None:
         radius, misfit = radius - flattening / 2, misfit + flattening
     else:
         flattening = 0.0
-    middle, slope = count // 2, float(np.sqrt(1 - np.minimum(slant, 1) ** 2).mean())
-    beside = centres[middle] + (1 - 2 * ALIKE) * (rounds[middle] - centres[middle])
-    is_solid = np.mean(original.mesh.sides(beside)[0]) > 0.5
+    slope = float(np.sqrt(1 - np.minimum(slant, 1) ** 2).mean())
+    point, along_u, along_v = gp_Pnt(), gp_Vec(), gp_Vec()
+    surface.D1(*((low + high) / 2).tolist(), point, along_u, along_v)
+    spoke = move(original.into_frame, np.array(point.Coord())) - centres[count // 2]
+    is_outward = spoke @ turn(original.into_frame, np.array(along_u.Crossed(along_v).Coord())) > 0
+    is_solid = is_outward != (first_piece.Orientation() == TopAbs_REVERSED)
     return Run(
         "free", centres, tangents, radius if is_solid else -radius, (face,), misfit, 0.0, flattening, slope
     )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import compress, pairwise
 from typing import NamedTuple
 
@@ -44,6 +44,7 @@ class Screw(Shaped):
     standard: str
     shoulders: tuple[float | None, float | None]  # the heights of the flat faces nearest to its two ends
     arc: float  # as in `Helix`
+    is_wire: bool = field(default=False, kw_only=True)  # it stands on no core
 
     @property
     def turns(self) -> float:
@@ -54,7 +55,7 @@ class Screw(Shaped):
         return self.polygon.area * self.turns * math.tau * self.radii[0]
 
     def noun(self, adds: bool) -> str:
-        return "thread"
+        return "coil" if self.is_wire else "thread"
 
     def holds(self, points: np.ndarray) -> np.ndarray:
         radii, heights, turns = _unscrewed(points, self, 0.0).T
@@ -173,7 +174,8 @@ class _Thread:
         self._local = local = original.surfaces.moved(inverse(helix.frame))
         is_round = np.isin(local.kind, (Kind.CYLINDER, Kind.CONE)) & (norm(local.origin[:, :2]) < self._limit)
         rounds = self._beside[is_round[self._beside]]
-        self._radii = local.radius[rounds[local.kind[rounds] == Kind.CYLINDER]]
+        cylinders = rounds[local.kind[rounds] == Kind.CYLINDER]
+        self._radii, self._senses = local.radius[cylinders], local.sense[cylinders]
         # With the material toward the axis, the traces run upward. Those of a square thread do not tell.
         rise = sum(own.segment.last[1] - own.segment.first[1] for own in traces)
         self._outward = 1 if (rise if abs(rise) > self._limit else local.sense[rounds].sum()) > 0 else -1
@@ -203,10 +205,12 @@ class _Thread:
                 lift = ((gap + self._limit) % self._helix.pitch - self._limit - gap) * self._outward
                 tooth[n] = tooth[n]._replace(segment=shifted((tooth[n].segment,), np.array([0, lift]))[0])
             room = abs(tooth.pop().segment.first[1] - tooth[-1].segment.last[1])
-            if room > self._limit and (
-                loop := self._section([own.segment for own in tooth], toward_tip, room)
-            ):
-                yield self._screw(loop, tooth, feet, adds, self._radius(high * toward_tip))
+            # The wire of a spring has a face of its own where a thread would stand on its core.
+            at_foot = np.abs(self._radii - low * toward_tip) < self._limit
+            is_wire = adds and bool((self._senses[at_foot] == -toward_tip).any())
+            segments = [own.segment for own in tooth]
+            if room > self._limit and (loop := self._section(segments, toward_tip * (not is_wire), room)):
+                yield self._screw(loop, tooth, feet, adds, self._radius(high * toward_tip), is_wire)
 
     def _radius(self, value: float) -> float:
         """That of a cylinder beside the thread, if one is near."""
@@ -214,7 +218,10 @@ class _Thread:
         return float(near[0]) if len(near) else snap(value, self._helix.misfit + self._original.noise)
 
     def _section(self, segments: list[Segment], toward_tip: int, room: float) -> Loop | None:
-        """Joined up, and closed a little beyond the foot, so that no face of it lies on the body's."""
+        """Joined up, and closed a little beyond the foot, so that no face of it lies on the body's.
+
+        With no way `toward_tip`, it is closed at the foot itself.
+        """
         joined = list[Segment]()
         for segment in segments:
             if isinstance(segment.curve, Line) and abs(segment.curve.direction[0]) > _ROUGH:
@@ -229,7 +236,7 @@ class _Thread:
             for own in (joined[0], joined[-1])
         )
         overlap /= 2 ** max(0, math.ceil(math.log2(3 * abs(overlap) * lean / room + 1e-9)))
-        for _ in range(2):
+        for _ in range(2 * bool(overlap)):
             last = joined[-1]
             if isinstance(last.curve, Line):
                 joined[-1] = line_between(last.first, _at_radius(last, last.last[0] + overlap))
@@ -240,7 +247,7 @@ class _Thread:
         return loop if polygon_of(loop, self._limit).is_valid else None
 
     def _screw(
-        self, loop: Loop, tooth: list[_Trace], feet: list[_Trace], adds: bool, tip: float
+        self, loop: Loop, tooth: list[_Trace], feet: list[_Trace], adds: bool, tip: float, is_wire: bool
     ) -> tuple[int, Recognised]:
         original, helix, local = self._original, self._helix, self._local
         heights = [segment.first[1] for segment in loop]
@@ -276,7 +283,7 @@ class _Thread:
             Sweep(compose(helix.frame, start), False), (loop,), polygon, 0.0, length,
             np.array([[-reach, -reach, low], [reach, reach, length + high]]),
             helix.pitch, helix.hand, (foot, tip), standard_name(2 * max(foot, tip), helix.pitch) or "",
-            (before, after) if before != after else (None, None), helix.arc,
+            (before, after) if before != after else (None, None), helix.arc, is_wire=is_wire,
         )  # fmt: skip
         origin, axis = helix.frame[:, 3], helix.frame[:, 2]
         blank = Surface(Kind.CYLINDER, origin, axis, foot, sense=self._outward)

@@ -94,7 +94,10 @@ def own_frame(original: Original, solids: list[Recognised]) -> np.ndarray | None
         swept: Any = own.primitive
         is_coil = isinstance(swept.path, Helix)
         if is_coil or (np.delete(original.surfaces.kind, own.walls) == Kind.PLANE).sum() <= 2:
-            return compose(original.frame, swept.sweep.frame if is_coil else translation(swept.spine[0]))
+            return compose(
+                original.frame,
+                compose(swept.sweep.frame, swept.path.frame) if is_coil else translation(swept.spine[0]),
+            )
     return None
 
 

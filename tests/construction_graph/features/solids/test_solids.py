@@ -1,6 +1,7 @@
 """Each recogniser on its own, in random placements."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,6 +10,9 @@ from shaped import bent_pipe, bent_sheet, disc, hollowed, lofted_through, polygo
 from stages import recognised
 
 import naming
+import symmetry
+from construction_graph.features.original import mesh_of
+from construction_graph.features.recognition import recognise
 from construction_graph.features.sweeps.spines import spline_through
 
 ELL = [(0, 0, 0), (30, 0, 0), (30, 10, 0), (12, 10, 0), (12, 24, 0), (0, 24, 0)]
@@ -31,6 +35,15 @@ def test_a_spring_is_found_with_its_hand(seed):
     assert (found.primitive.radius, helix.radius, helix.pitch, helix.turns, helix.hand) == pytest.approx(
         (0.8, 6, pitch, turns, (-1) ** seed), abs=1e-3
     )
+
+
+def test_a_wire_is_solid_however_badly_it_is_meshed():
+    analysis = symmetry.analyse(spring())
+    mesh = mesh_of(analysis.part)
+    (found,) = recognise(
+        analysis, lambda: replace(mesh, triangles=mesh.triangles[::3], faces=mesh.faces[::3])
+    ).solids
+    assert found.adds
 
 
 def test_a_pipe_is_one_solid_with_its_bore():
