@@ -142,6 +142,14 @@ def threaded(is_inner, hand=1):
     return cut(blank, moved(groove, rotation(np.zeros(3), np.array([0, 0, 1]), 0.6)))
 
 
+def bottle_cap():
+    """With a round bead of one and a half turns."""
+    bead = swept(
+        disc((14.3, 0, 4), (0, 1, 0), 1), moved(helix(14, 3, 1.5), translation(np.array([0, 0, 4]))), True
+    )
+    return fuse(cut(rod((0, 0, 0), 16, 12), rod((0, 0, 2), 14, 12)), bead)
+
+
 def lofted_through(*faces, ruled):
     return solid(naming.loft([naming.track(face, f"face{n}") for n, face in enumerate(faces)], ruled=ruled))
 

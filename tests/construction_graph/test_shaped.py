@@ -11,6 +11,7 @@ from shaped import (
     angle_bar,
     bent_pipe,
     bent_sheet,
+    bottle_cap,
     disc,
     duct,
     flat_spring,
@@ -71,6 +72,12 @@ def test_a_chamfer_around_a_slanted_hole_is_one():
     assert recovery.complete, recovery.reason
     edited = recovery.graph.with_parameters(chamfer_size=1.5).replay()
     assert volume(edited) == pytest.approx(volume(drilled(1.5)), rel=1e-4)
+
+
+def test_a_round_thread_has_no_standard_name():
+    construction = recover(bottle_cap(), variants=0).to_dict()["construction"]
+    assert construction["complete"]
+    assert construction["operations"][-1]["description"] == "add thread, 1.5 turns of pitch 3"
 
 
 def test_a_thread_is_named_by_its_standard():

@@ -127,6 +127,8 @@ def _free(original: Original, face: int) -> Run | None:
     if not (found := _circles(sections(way, count))):
         return None
     centres, normals, radius, misfit = found
+    if misfit > ALIKE * norm(np.diff(centres, axis=0)).sum():  # the turns of a short thread, and no sections
+        return None
     tangents = normals[[0, -1]] * np.sign(dot(normals[[0, -1]], np.diff(centres, axis=0)[[0, -1]]))[:, None]
     # Some modellers keep the section of a coil upright, and so make a wire that is not quite round.
     slant = np.abs(dot(unit(centres[2:] - centres[:-2]), normals[1:-1]))

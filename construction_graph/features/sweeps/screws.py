@@ -30,6 +30,7 @@ _ROUGH = 0.01  # of the pitch: how far an exporter's face may be from the true s
 _STEEPEST = 1.5  # pitch over diameter; anything steeper is a twist
 _MOST_EDGES, _ON_EDGE = 12, 1200  # that are tried for a helix; points on each
 _OVERLAP = 1 / 8  # of the pitch: how far the section reaches past the surface that it starts from
+_VEE = 0.34, 0.72  # sines of the flank angles that stand for a standard thread: about 20° to 45°
 _RUN_OUT = 0.1  # turns beyond an end that has no face of its own
 _Z = np.array([0.0, 0, 1])
 
@@ -142,7 +143,17 @@ def _traces(original: Original, helix: Helix, faces: np.ndarray) -> Iterator[_Tr
             found.append((points, normal, [face]))
     for points, normal, members in found:
         if fit := _fitted(points, normal, limit):
-            yield _Trace(fit[0], members, fit[1])
+            yield from (_Trace(own, members, fit[1]) for own in _flanks(fit[0]))
+
+
+def _flanks(segment: Segment) -> list[Segment]:
+    """A wide arc is parted where it turns back, as the bead in a bottle's cap does."""
+    low, high = sorted((segment.start, segment.end))
+    apex = math.pi * round((low + high) / math.tau)
+    if not isinstance(segment.curve, Circle) or min(apex - low, high - apex) < math.pi / 4:
+        return [segment]
+    point = segment.curve.at(np.array(apex))
+    return [segment._replace(end=apex, last=point), segment._replace(start=apex, first=point)]
 
 
 def _fitted(points: np.ndarray, normal: np.ndarray, limit: float) -> tuple[Segment, float] | None:
@@ -253,7 +264,7 @@ class _Thread:
         heights = [segment.first[1] for segment in loop]
         middle, walls = (
             (min(heights) + max(heights)) / 2,
-            np.array([face for own in tooth for face in own.faces]),
+            np.unique([face for own in tooth for face in own.faces]),
         )
         points = move(
             inverse(helix.frame), np.concatenate([original.points[face] for face in walls.tolist()])
@@ -279,10 +290,14 @@ class _Thread:
             min(flats.tolist(), key=lambda flat: abs(flat - own), default=None) for own in (0, length)
         )
         foot = self._radius(tooth[0].segment.first[0])
+        is_vee = any(
+            isinstance(own.curve, Line) and _VEE[0] < abs(own.curve.direction[1]) < _VEE[1] for own in loop
+        )
+        standard = standard_name(2 * max(foot, tip), helix.pitch) if is_vee else None
         screw = Screw(
             Sweep(compose(helix.frame, start), False), (loop,), polygon, 0.0, length,
             np.array([[-reach, -reach, low], [reach, reach, length + high]]),
-            helix.pitch, helix.hand, (foot, tip), standard_name(2 * max(foot, tip), helix.pitch) or "",
+            helix.pitch, helix.hand, (foot, tip), standard or "",
             (before, after) if before != after else (None, None), helix.arc, is_wire=is_wire,
         )  # fmt: skip
         origin, axis = helix.frame[:, 3], helix.frame[:, 2]
