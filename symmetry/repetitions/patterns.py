@@ -217,6 +217,8 @@ def _is_feature(matcher: Matcher, pattern: Pattern) -> bool:
         return True
     beyond = boundary.outline(pattern.faces[0])[2]
     if np.isin(beyond, pattern.faces[1:]).any():
-        return width > 3 and layout.pitch is not None
+        own = boundary.surfaces[pattern.faces[0]]
+        is_fluted = {-1, 1} <= {*own.sense[own.has_axis].tolist()}  # a polygon's corners all turn one way
+        return (width > 3 or is_fluted) and layout.pitch is not None
     has_ring = bool((boundary.edge_count[pattern.faces[0]] <= 2).any())
     return width > 2 or has_ring or (count > 4 and layout.pitch is not None)

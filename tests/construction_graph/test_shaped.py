@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pytest
 from designs import at, graph_of
-from parts import blended, box, cut, fuse, lettered, lump, moved, rod, volume
+from parts import blended, box, cone, cut, fuse, lettered, lump, moved, rod, volume
 from shaped import (
     angle_bar,
     bent_pipe,
@@ -28,6 +28,7 @@ from construction_graph import model as m
 from construction_graph.checking import checker
 from occbridge import Part
 from occbridge.kernel.motions import translation
+from occbridge.kernel.shapes import common
 
 
 def tray(wall=2.0):
@@ -61,6 +62,15 @@ def test_an_edit_gives_the_sibling(make, types, edit, sibling):
     assert [operation["type"] for operation in construction["operations"]] == types
     edited = ConstructionGraph.from_dict(recovery.graph.to_dict()).with_parameters(**edit).replay()
     assert volume(edited) == pytest.approx(volume(make(**sibling)), rel=5e-3)
+
+
+def test_the_flutes_of_a_domed_knob_are_one_pattern_of_circles():
+    angles = np.arange(7) * np.pi * 2 / 7
+    flutes = (rod((17 * np.cos(own), 17 * np.sin(own), 0), 4, 15) for own in angles)
+    dome = common([rod((0, 0, 0), 15, 14)], [cone((0, 0, 0), 30, 9, 14)])
+    recovery = recover(cut(dome, *flutes, box((-3, -2, 0), (5, 4, 7))), variants=0)
+    descriptions = [own["description"] for own in recovery.to_dict()["construction"]["operations"]]
+    assert any(own.startswith("cut 7 × Ø8 circle") for own in descriptions), descriptions
 
 
 def test_a_chamfer_around_a_slanted_hole_is_one():

@@ -41,6 +41,8 @@ def grouped(space: SearchSpace, blocks: Sequence[Block | Recognised], plainly: b
         space.samples,
         (Step(block.adds, (p,)) for block, p in zip(blocks, primitives) if p.polygon.area > 0),
     )
+    if not plainly:
+        _round_out(steps)
     for faces, repeats, back in patterns(space.original):
         _repeat(
             steps,
@@ -82,6 +84,21 @@ def _unturned(primitive: Primitive, original: Original) -> Primitive:
     shell, *rings = (polygon_of(loop, original.tolerance / 2).exterior for loop in (rim, *bores))
     loops = rim, *map(reversed_loop, bores)
     return Primitive(Sweep(frame, False), loops, shapely.Polygon(shell, rings), *sorted(ends[:, 2].tolist()))
+
+
+def _round_out(steps: StepTree) -> None:
+    """A flute or a notch in a rim is cut by a whole circle, of which the grid held only a piece."""
+    for step in [own for own in steps.steps if not own.adds]:
+        piece = step.primitives[0]
+        outline, *holes = piece.loops
+        if type(piece) is not Primitive or piece.sweep.turns or holes or len(outline) != 2:
+            continue
+        arcs = [own.curve for own in outline if isinstance(own.curve, Circle) and own.end > own.start]
+        if circle := min(arcs, key=lambda own: own.radius, default=None):
+            loop = (Segment(circle, 0, TURN, *circle.at(np.zeros(2))),)
+            disc = replace(piece, loops=(loop,), polygon=polygon_of(loop, steps.original.tolerance / 2))
+            if steps.holds(trial := [Step(False, (disc,)) if own is step else own for own in steps.steps]):
+                steps.steps = trial
 
 
 def _without_like_loops(steps: Sequence[Step]) -> Iterator[Step]:

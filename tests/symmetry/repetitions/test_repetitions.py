@@ -166,6 +166,12 @@ def test_the_flats_of_a_nut_and_of_a_socket():
     ]
 
 
+def test_a_few_flutes_are_no_polygon_though_the_part_does_not_turn():
+    flutes = (rod(polar(17, 72 * i), 4, 14) for i in range(5))
+    found = only(cut(rod((0, 0, 0), 15, 14), *flutes, box((-3, -2, 0), (5, 4, 7))))
+    assert (found.kind, found.count, found.in_profile) == ("circular", (5,), True)
+
+
 def test_keys_on_a_shaft_are_no_flats():
     key = box((8, -2, 2), (2.6, 4, 6))
     turns = rotation(np.zeros(3), np.eye(3)[2], np.pi / 3 * np.arange(6))
