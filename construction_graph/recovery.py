@@ -113,9 +113,8 @@ def _trials(search: Search, checker: Checker, tell: Callable[[str], object]) -> 
         is_near |= verdict.misfit < 1
         tell("searching again")
         search.learn(candidate, verdict.missed, verdict.strays, verdict.unmade, len(trials))
-        first = (
-            EXACT if search.has_lost_much or design.style != ROUNDED else ROUNDED
-        )  # PLAIN is a last resort
+        # The plain style is a last resort, so no candidate starts with it.
+        first = EXACT if search.has_lost_much or design.style != ROUNDED else ROUNDED
     yield from fillets.left()
 
 

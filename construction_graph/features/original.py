@@ -117,6 +117,12 @@ class Original:
         )
         return other
 
+    def triangles(self, face: int) -> np.ndarray:
+        """The corners of each triangle of a face."""
+        return np.asarray(
+            self.mesh.nodes[self.mesh.triangles[self.boundary.face_of[self.mesh.faces] == face]]
+        )
+
     def sketch_frame(self, z: np.ndarray, origin: np.ndarray, align: bool) -> np.ndarray:
         """Along a coordinate axis, that of the plane XY, YZ or XZ; else one square to the largest side."""
         z = unit(np.where(np.abs(z) < 1e-9, 0.0, z))

@@ -23,7 +23,7 @@ from occbridge.kernel.arrays import (
     upright,
 )
 
-from .blends import Blend
+from .blend_faces import Blend
 from .outlines import SMOOTH, Outlines, Vector, tidy, vector
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from scipy.spatial import cKDTree
 
 from occbridge.kernel.arrays import dot, in_box, norm, spread_along
 
-from ..features.blends import Blend
+from ..features.blend_faces import Blend
 from ..features.original import Original
 
 _MOST_SAMPLES = 5000
@@ -104,9 +104,7 @@ class Slivers:
     def _zone(self, blend: Blend) -> tuple[cKDTree, float]:
         """Points along the sides of a blend's triangles, and how far from them its sliver reaches."""
         original = self._original
-        corners = original.mesh.nodes[
-            original.mesh.triangles[original.boundary.face_of[original.mesh.faces] == blend.face]
-        ]
+        corners = original.triangles(blend.face)
         starts, sides = corners.reshape(-1, 3), (np.roll(corners, 1, axis=1) - corners).reshape(-1, 3)
         pitch = max(blend.size / 3, float(norm(sides).sum()) / _MOST_SAMPLES)
         spots = np.vstack(

@@ -16,7 +16,7 @@ from occbridge.kernel.arrays import components, dot, norm, unit
 from occbridge.kernel.motions import move
 from occbridge.kernel.shapes import as_edge
 
-from ...features.blends import Blend
+from ...features.blend_faces import Blend
 from ...features.original import Original
 from ...targets.picking import Creases
 

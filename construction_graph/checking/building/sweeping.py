@@ -20,7 +20,8 @@ from occbridge.kernel.shapes import compound
 
 from ... import model
 from ...design.design import Design
-from ...features.blends import Blend, Network
+from ...features.blend_faces import Blend
+from ...features.blends import Network
 from ...features.original import Original
 from ...features.outlines import SMOOTH, Outlines
 from ...features.rolling import Balls, Groove, Track
@@ -121,7 +122,7 @@ class _Sweeper:
     def _track(self, blend: Blend) -> Track:
         original = self._original
         groove = Groove(original.surfaces[_supports(original, blend)], self._is_convex)
-        mesh, rim = original.mesh, self._rim(blend.face)
+        rim = self._rim(blend.face)
         if blend.other_size:
             beyond = self._outlines.beyond[self._outlines.samples.use[self._outlines.around(blend.face)]]
             sides = (
@@ -131,8 +132,7 @@ class _Sweeper:
         else:
             points = np.vstack([rim, original.points[blend.face]])
             known = groove.through(points, np.full(len(points), self._radius(blend)))
-        corners = mesh.nodes[mesh.triangles[original.boundary.face_of[mesh.faces] == blend.face]]
-        return Track(groove, known.rows(groove.fit(known, self._tolerance)), corners)
+        return Track(groove, known.rows(groove.fit(known, self._tolerance)), original.triangles(blend.face))
 
     def _radius(self, blend: Blend) -> float:
         return blend.size if self._bare.largest_radius else self._bare.radius(self._values)

@@ -212,7 +212,7 @@ def _helix_of(original: Original, rail: np.ndarray, first: np.ndarray) -> Helix 
 
 def _screwed(helix: Helix, first: np.ndarray, count: int) -> np.ndarray:
     (axis, origin), turns = helix.frame[:, 2:].T, np.linspace(0, helix.turns, count)
-    turned = np.array([rotation(origin, axis, helix.hand * math.tau * own) for own in turns.tolist()])
+    turned = rotation(origin, axis, helix.hand * math.tau * turns)
     turned[..., 3] += helix.pitch * turns[:, None] * axis
     return compose(turned, first)
 
@@ -228,16 +228,13 @@ def _is_extrusion(loops: tuple[Loop, ...], stations: np.ndarray, tolerance: floa
 
 def _walls(original: Original, bar: Bar, seeds: set[int], slack: float) -> tuple[np.ndarray, float]:
     """The faces that lie wholly on a bar's skin, from some at its start onward; and how far off they are."""
-    gaps, seen, mesh, ends = dict[int, float](), set[int](), original.mesh, bar.stations[[0, -1]]
+    gaps, seen, ends = dict[int, float](), set[int](), bar.stations[[0, -1]]
     while seeds := seeds - seen:
         seen.add(face := seeds.pop())
-        nodes, triangles = (
-            original.points[face],
-            mesh.triangles[original.boundary.face_of[mesh.faces] == face],
-        )
+        nodes = original.points[face]
         is_end = np.abs(dot(nodes[:, None] - ends[..., 3], ends[..., 2])).max(0).min() < slack
         # A hole may have all its nodes on the skin, so the middles of its triangles count too.
-        gap, inner = bar.farthest(nodes), bar.farthest(mesh.nodes[triangles].mean(1))
+        gap, inner = bar.farthest(nodes), bar.farthest(original.triangles(face).mean(1))
         if gap < slack and inner < slack + 2 * original.mesh_error[face] and not is_end:
             gaps[face] = gap
             seeds |= set(original.boundary.outline(np.array([face]))[2].tolist())

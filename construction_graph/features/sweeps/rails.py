@@ -28,8 +28,7 @@ class Stretch(NamedTuple):
 
     edge: int
     is_forward: bool
-    end: int  # a vertex
-    point: np.ndarray  # at that end
+    point: np.ndarray  # at its far end
     tangent: np.ndarray
 
 
@@ -83,7 +82,7 @@ class Rails:
                 return
             vertex, direction = int(self.edges.ends[edge, 1 - end]), tangents[1]
             seen.add(edge)
-            yield Stretch(edge, end == 0, vertex, points[1], direction)
+            yield Stretch(edge, end == 0, points[1], direction)
 
     def of(self, ring: list[Link], direction: np.ndarray) -> list[Stretch]:
         """The plainest of those that leave a ring, if most are bent and end square to one plane."""

@@ -30,9 +30,10 @@ def start_of(sweep: model.Sweep, values: Values) -> Pose:
         case _:
             start, along = _points(curve)[0], _minus(*_points(curve)[1::-1])
     z = _unit(along, values)
-    x = _unit(_cross(Pose().axes[int(np.abs(vector(z, values)).argmin())], z), values)
     if given := sweep.x_direction:
         x = Expression(given[0]), Expression(given[1]), Expression(given[2])
+    else:
+        x = _unit(_cross(Pose().axes[int(np.abs(vector(z, values)).argmin())], z), values)
     return Pose(start, (x, _cross(z, x), z))
 
 
